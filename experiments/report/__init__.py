@@ -1,0 +1,1 @@
+"""Reports: one offline HTML page, with its figures."""

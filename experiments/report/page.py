@@ -1,0 +1,93 @@
+"""The page that every report is: the finding, warnings, figures and tables, then the settings."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+
+from jinja2 import Environment, StrictUndefined
+from matplotlib.figure import Figure
+
+from ..files import write_file
+from ..text import printable
+from .style import house_style
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str  # saved as figures/NAME.png and .pdf
+    caption: str
+    draw: Callable[[], Figure]
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+@dataclass(frozen=True)
+class Section:
+    heading: str
+    blocks: Sequence[str | Picture | Table | Code]  # a string is a paragraph of plain text
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    finding: str
+    sections: Sequence[Section]
+    command: str  # reproduces the result
+    settings: str
+    warnings: Sequence[str] = field(default_factory=tuple)
+
+
+def write_page(page: Page, folder: Path) -> Path:
+    """Write `report.html`, which holds its pictures, and each picture as PNG and PDF."""
+    images = {
+        block.name: base64.b64encode(_save_picture(block, folder / "figures")).decode()
+        for section in page.sections
+        for block in section.blocks
+        if isinstance(block, Picture)
+    }
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, finalize=printable
+    )
+    environment.filters["kind"] = lambda block: type(block).__name__
+    template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
+    path = folder / "report.html"
+    write_file(path, template.render(page=page, images=images, version=version("gospal")))
+    return path
+
+
+def render(draw: Callable[[], Figure], formats: Sequence[str]) -> list[bytes]:
+    """Draw a figure in the house style, and return it in each file format."""
+    # Without a date, the same figure gives the same bytes.
+    undated: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+    rendered = []
+    with house_style(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = draw()
+        for kind in formats:
+            buffer = io.BytesIO()
+            figure.savefig(buffer, format=kind, dpi=150, metadata=undated.get(kind))
+            rendered.append(buffer.getvalue())
+            figure.set_layout_engine("none")  # the layout is slow, and settled by now
+    return rendered
+
+
+def _save_picture(picture: Picture, folder: Path) -> bytes:
+    png, pdf = render(picture.draw, ["png", "pdf"])
+    write_file(folder / f"{picture.name}.png", png)
+    write_file(folder / f"{picture.name}.pdf", pdf)
+    return png

@@ -1,0 +1,31 @@
+"""Keep users' text as text, and word numbers for people."""
+
+import math
+import re
+
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def printable(text: object) -> str:
+    """Spell out control characters, which a terminal would obey."""
+    return _CONTROL.sub(lambda found: ascii(found.group())[1:-1], str(text))
+
+
+def number(value: float, signed: bool = False) -> str:
+    """About three significant digits, and no exponent at everyday sizes."""
+    if math.isnan(value):
+        return "n/a"
+    if value == 0:
+        return "0"
+    sign = "+" if signed else ""
+    if not 1e-4 <= abs(value) < 1e12:
+        return f"{value:{sign}.2e}"
+    return f"{value:{sign},.{max(0, 2 - math.floor(math.log10(abs(value))))}f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: list[str]) -> str:
+    return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)

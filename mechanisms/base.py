@@ -1,0 +1,94 @@
+"""What every mechanism does: draw without seeing bids, then clear any bids against the draws."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral, Real
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from .arrays import Bools, Floats, Ints
+from .errors import InputError
+from .graph import ConflictGraph
+
+# Far above any money, and low enough that sums and multiples of bids stay finite.
+MAX_BID = 1e150
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_orderings: int = 5040  # past this many, the orderings of the groups are sampled
+    time_limit: float = 60.0  # seconds that HiGHS may spend on one clearing
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.max_orderings, Integral) or not 1 <= self.max_orderings <= 10**6:
+            raise InputError(
+                f"max_orderings is {self.max_orderings!r}. Give a whole number from 1 to 1,000,000."
+            )
+        if not isinstance(self.time_limit, Real) or not self.time_limit > 0:
+            raise InputError(f"time_limit is {self.time_limit!r}. Give seconds above 0.")
+
+
+class Clearing(NamedTuple):
+    wins: Bools
+    prices: Floats
+
+
+class CriticalBids(NamedTuple):
+    """With all other bids fixed, a station wins if it bids above its threshold, and then pays."""
+
+    thresholds: Floats
+    prices: Floats | None  # None where a winner pays its own bid
+
+
+class Mechanism(ABC):
+    """A rule, prepared for one network. The first line of a subclass's docstring describes it."""
+
+    name: str
+    uses_groups: ClassVar[bool] = False
+
+    def __init__(
+        self,
+        graph: ConflictGraph,
+        operators: Sequence[Hashable] | None = None,
+        limits: Limits | None = None,
+    ) -> None:
+        """`operators` names each station's owner. By default each has its own."""
+        self.graph = graph
+        self.operators = range(graph.size) if operators is None else operators
+        self.limits = limits or Limits()
+        self.sampled_draws = 0  # how many draws so far had to sample their orderings
+
+    @cached_property
+    def owners(self) -> Ints:
+        return number_labels(self.operators)[0]
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Any:
+        """Make one frame's random draws. `groups` fixes each station's group, numbered from 0."""
+
+    @abstractmethod
+    def clear(self, draw: Any, bids: Floats) -> Clearing:
+        """Winners and prices. The caller has checked that bids lie in 0..MAX_BID."""
+
+    def clear_for(self, draw: Any, bids: Floats, stations: Ints) -> Clearing:
+        """The outcome of some stations only, which saves work where each price is costly."""
+        wins, prices = self.clear(draw, bids)
+        return Clearing(wins[stations], prices[stations])
+
+    def critical_bids(self, draw: Any, bids: Floats, stations: Ints) -> CriticalBids | None:
+        """A shortcut to what each of `stations`, its owner's only one, gets for another bid.
+
+        It assumes what experiments are meant to test, so callers check it against `clear`.
+        None means that there is no shortcut.
+        """
+        return None
+
+
+def number_labels(labels: Sequence[Hashable]) -> tuple[Ints, list[Any]]:
+    """Number labels by first appearance. Returns each entry's number, and the distinct labels."""
+    numbers: dict[Hashable, int] = {}
+    numbered = [numbers.setdefault(label, len(numbers)) for label in labels]
+    return np.array(numbered, dtype=np.int64), list(numbers)

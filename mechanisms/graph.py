@@ -1,0 +1,81 @@
+"""The conflict graph, in the array form that the kernels read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Ints
+from .errors import InputError
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+@dataclass(frozen=True, eq=False)
+class ConflictGraph:
+    """A simple undirected graph on stations 0..size-1."""
+
+    size: int
+    edges: Ints  # one row (low, high) for each conflict, sorted
+    starts: Ints  # station i's neighbours are neighbours[starts[i]:starts[i + 1]]
+    neighbours: Ints
+
+    @classmethod
+    def from_edges(cls, size: int, pairs: ArrayLike) -> ConflictGraph:
+        """Self-loops are dropped; repeated and reversed pairs are one conflict."""
+        ends = np.asarray(pairs, dtype=np.int64).reshape(-1, 2)
+        if ends.size and (ends.min() < 0 or ends.max() >= size):
+            raise InputError(f"An edge names a station outside 0..{size - 1}.")
+        first, second = ends[ends[:, 0] != ends[:, 1]].T
+        keys = np.sort(np.concatenate([first * size + second, second * size + first]))
+        keys = keys[np.diff(keys, prepend=-1) != 0]
+        tails, heads = (part.astype(np.int32) for part in np.divmod(keys, max(size, 1)))
+        starts = np.zeros(size + 1, dtype=np.int64)
+        np.cumsum(np.bincount(tails, minlength=size), out=starts[1:])
+        forward = tails < heads
+        return cls(size, np.column_stack([tails[forward], heads[forward]]), starts, heads)
+
+    @classmethod
+    def from_networkx(cls, graph: nx.Graph) -> ConflictGraph:
+        """Stations are numbered in the order of `graph.nodes`."""
+        number = {node: index for index, node in enumerate(graph)}
+        return cls.from_edges(len(number), [(number[u], number[v]) for u, v in graph.edges()])
+
+    @property
+    def degrees(self) -> Ints:
+        return np.diff(self.starts)
+
+    @cached_property
+    def components(self) -> Ints:
+        """Each station's connected component, numbered from 0."""
+        from .kernels.grouping import label_components
+
+        return label_components(self.starts, self.neighbours)
+
+    def by_component(self) -> tuple[Ints, Ints]:
+        """The stations sorted by component, and where each component starts among them."""
+        return members_by_label(self.components)
+
+    def subgraph(self, stations: Ints) -> ConflictGraph:
+        """The graph among `stations`, renumbered in the order given."""
+        number = np.full(self.size, -1)
+        number[stations] = np.arange(len(stations))
+        edges = number[self.edges]
+        return ConflictGraph.from_edges(len(stations), edges[(edges >= 0).all(axis=1)])
+
+    def clash(self, labels: np.ndarray) -> tuple[int, int] | None:
+        """Two neighbours that share a non-zero label, if there are any."""
+        first, second = labels[self.edges[:, 0]], labels[self.edges[:, 1]]
+        found = np.flatnonzero((first == second) & (first != 0))
+        return (int(self.edges[found[0], 0]), int(self.edges[found[0], 1])) if found.size else None
+
+
+def members_by_label(labels: Ints) -> tuple[Ints, Ints]:
+    """Label k's members are `members[starts[k]:starts[k + 1]]`. Returns (members, starts)."""
+    starts = np.concatenate([[0], np.cumsum(np.bincount(labels))])
+    return np.argsort(labels, kind="stable"), starts
