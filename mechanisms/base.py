@@ -39,7 +39,7 @@ class Clearing(NamedTuple):
 class CriticalBids(NamedTuple):
     """With all other bids fixed, a station wins if it bids above its threshold, and then pays."""
 
-    thresholds: Floats
+    thresholds: Floats  # NaN where it is not known
     prices: Floats | None  # None where a winner pays its own bid
 
 
@@ -92,3 +92,15 @@ def number_labels(labels: Sequence[Hashable]) -> tuple[Ints, list[Any]]:
     numbers: dict[Hashable, int] = {}
     numbered = [numbers.setdefault(label, len(numbers)) for label in labels]
     return np.array(numbered, dtype=np.int64), list(numbers)
+
+
+def at_thresholds(wins: Bools, thresholds: Floats, bids: Floats) -> Clearing:
+    """Each winner pays its threshold. Rounding never lifts that above its bid."""
+    return Clearing(wins, np.minimum(thresholds, bids) * wins)
+
+
+def split_bills(wins: Bools, bills: Floats, bids: Floats, owners: Ints) -> Clearing:
+    """Split each operator's bill over its winners, in proportion to their bids."""
+    won = bids * wins
+    shares = np.divide(won, np.bincount(owners, won)[owners], out=np.zeros(len(won)), where=wins)
+    return at_thresholds(wins, bills[owners] * shares, bids)

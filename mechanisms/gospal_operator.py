@@ -1,0 +1,31 @@
+"""GOSPAL repaired for operators with several stations."""
+
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Floats, Ints
+from .base import Clearing, CriticalBids, split_bills
+from .gospal import Gospal, RangeDraw
+from .graph import members_by_label
+from .kernels.bills import bill_operators
+
+
+class GospalOperator(Gospal):
+    """GOSPAL with one Clarke bill for each operator, split over its winners by their bids."""
+
+    name = "gospal-operator"
+
+    @cached_property
+    def _holdings(self) -> tuple[Ints, Ints]:
+        return members_by_label(self.owners)
+
+    def clear(self, draw: RangeDraw, bids: Floats) -> Clearing:
+        # Zero bidders stay in the range, or an operator could reshape it by withdrawing a station.
+        masks = draw.masks(np.ones(len(bids), dtype=bool))
+        wins, bills = bill_operators(masks, bids, len(draw.orderings), draw.tie, *self._holdings)
+        return split_bills(wins, bills, bids, self.owners)
+
+    def critical_bids(self, draw: RangeDraw, bids: Floats, stations: Ints) -> CriticalBids:
+        thresholds = draw.settle(bids, np.ones(len(bids), dtype=bool))[1][stations]
+        return CriticalBids(thresholds, thresholds)

@@ -1,0 +1,54 @@
+"""Best independent sets by HiGHS, for networks too wide for a tree decomposition."""
+
+import time
+
+import numpy as np
+
+from .arrays import Bools, Floats
+from .errors import RunError, TimeLimitError
+from .graph import ConflictGraph
+
+# HiGHS stops within an absolute gap of 1e-6, which at this scale is 1e-13 of the largest bid.
+LARGEST_WEIGHT = 1e7
+
+
+class Deadline:
+    def __init__(self, seconds: float) -> None:
+        self.seconds = seconds
+        self._end = time.monotonic() + seconds
+
+    def left(self) -> float:
+        return self._end - time.monotonic()
+
+
+def best_set(graph: ConflictGraph, bids: Floats, deadline: Deadline) -> Bools:
+    """An independent set of positive bidders with the highest total."""
+    from scipy.optimize import Bounds, LinearConstraint, milp
+    from scipy.sparse import csr_array
+
+    bidding = bids > 0
+    edges = graph.edges[bidding[graph.edges].all(axis=1)]
+    if not len(edges):
+        return bidding
+    rows = np.arange(0, edges.size + 1, 2, dtype=np.int32)
+    pairs = csr_array((np.ones(edges.size), edges.ravel(), rows), shape=(len(edges), graph.size))
+    if (seconds := deadline.left()) > 0:
+        result = milp(
+            -bids / bids.max() * LARGEST_WEIGHT,
+            integrality=np.ones(graph.size),
+            bounds=Bounds(0, bidding.astype(float)),
+            constraints=LinearConstraint(pairs, ub=1),
+            options={"mip_rel_gap": 0, "time_limit": seconds},
+        )
+        if result.status == 0:
+            return result.x > 0.5
+        if result.status != 1:
+            raise RunError(
+                f"HiGHS found no optimum among {graph.size:,} stations: {result.message}"
+            )
+    raise TimeLimitError(
+        f"Exact VCG reached its time limit of {deadline.seconds:g} s among {graph.size:,} stations "
+        f"with {len(graph.edges):,} conflicts. It gives no approximate answer, since that could "
+        "be manipulated. Raise the limit (--time-limit, or time_limit in a scenario), or use "
+        "another mechanism."
+    )

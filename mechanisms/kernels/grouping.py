@@ -1,0 +1,46 @@
+"""Label stations by group and by connected component."""
+
+import numpy as np
+from numba import njit
+
+from ..arrays import Ints
+
+
+@njit(cache=True)
+def first_free_groups(starts: Ints, neighbours: Ints, order: Ints) -> Ints:
+    """Visit the stations in `order`, and put each in the first group free of its neighbours."""
+    size = len(order)
+    groups = np.empty(size, np.int32)
+    groups[:] = -1
+    # taken_by[g + 1] is the last station to find a neighbour in group g, so it needs no clearing.
+    taken_by = np.zeros(size + 2, np.int32)
+    for station in order:
+        for slot in range(starts[station], starts[station + 1]):
+            taken_by[groups[neighbours[slot]] + 1] = station + 1
+        group = 0
+        while taken_by[group + 1] == station + 1:
+            group += 1
+        groups[station] = group
+    return groups
+
+
+@njit(cache=True)
+def label_components(starts: Ints, neighbours: Ints) -> Ints:
+    size = len(starts) - 1
+    labels = np.empty(size, np.int64)
+    labels[:] = -1
+    stack = np.empty(size, np.int64)
+    count = 0
+    for root in range(size):
+        if labels[root] >= 0:
+            continue
+        labels[root], stack[0], height = count, root, 1
+        while height:
+            height -= 1
+            station = stack[height]
+            for other in neighbours[starts[station] : starts[station + 1]]:
+                if labels[other] < 0:
+                    labels[other], stack[height] = count, other
+                    height += 1
+        count += 1
+    return labels
