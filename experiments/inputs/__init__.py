@@ -1,0 +1,17 @@
+"""Read the networks, bids and recorded values that users have."""
+
+from .networks import read_network
+from .options import ReadOptions
+from .proximity import conflicts_within
+from .reading import NetworkReading, with_isolated
+from .values import ValuesReading, read_values
+
+__all__ = [
+    "NetworkReading",
+    "ReadOptions",
+    "ValuesReading",
+    "conflicts_within",
+    "read_network",
+    "read_values",
+    "with_isolated",
+]

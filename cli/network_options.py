@@ -1,0 +1,74 @@
+"""The flags that say how to read a network, for every command that takes one."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+
+def text_option(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help, show_default=False)
+
+
+def _column(help: str) -> Any:
+    return Annotated[str | None, text_option("COLUMN", help)]
+
+
+NetworkArgument = Annotated[
+    str, typer.Argument(metavar="NETWORK", help="A graph file, a site list, or paper-example.")
+]
+Radius = Annotated[
+    str | None, text_option("DISTANCE", "Sites nearer than this conflict: 150m or 0.15km.")
+]
+_FORMATS = "sites, edges, adjacency, graphml, dimacs, metis or matrix-market."
+
+# A flag for each field of ReadOptions, which is not imported because it would slow --help down.
+NETWORK_OPTIONS: dict[str, Any] = {
+    "radius": Radius,
+    "format": Annotated[str | None, text_option("NAME", f"The network's format: {_FORMATS}")],
+    "encoding": Annotated[str | None, text_option("NAME", "Its encoding, such as cp1252.")],
+    "delimiter": Annotated[
+        str | None, text_option("NAME", "comma, semicolon, tab, space, pipe, or a character.")
+    ],
+    "decimal": Annotated[str | None, text_option("MARK", "The decimal mark: point or comma.")],
+    "sheet": Annotated[str | None, text_option("NAME", "The sheet of a workbook.")],
+    "header": Annotated[
+        bool | None,
+        typer.Option("--header/--no-header", help="Whether the first row is headings or counts."),
+    ],
+    "name_column": _column("The stations' names. A COLUMN is a heading, or a number from 1."),
+    "operator_column": _column("The stations' operators."),
+    "weight_column": _column("The stations' weights, which serve as default bids."),
+    "lat_column": _column("Latitude."),
+    "lon_column": _column("Longitude."),
+    "latlon_column": _column("One field of 'latitude, longitude'."),
+    "lonlat_column": _column("One field of 'longitude, latitude'."),
+    "x_column": _column("Planar x, in metres."),
+    "y_column": _column("Planar y, in metres."),
+    "source_column": _column("One end of each edge."),
+    "target_column": _column("The other end."),
+    "skip_unplaced": Annotated[
+        bool | None, typer.Option("--skip-unplaced", help="Leave out sites with no position.")
+    ],
+}
+
+
+def with_network_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command these flags. Those that the user sets arrive in its `**options`."""
+    signature = inspect.signature(command)
+    own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+    shared = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in NETWORK_OPTIONS.items()
+    ]
+
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        unset = {name for name in NETWORK_OPTIONS if arguments.get(name) is None}
+        command(**{name: value for name, value in arguments.items() if name not in unset})
+
+    wrapper.__signature__ = signature.replace(parameters=own + shared)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}
+    return wrapper

@@ -1,0 +1,105 @@
+"""Latitudes and longitudes as people write them, in degrees."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...mechanisms.arrays import Floats
+from .numerals import plain_floats
+from .source import Source, quoted
+
+_PART = r"(\d+(?:\.\d+)?)"
+_ANGLE = re.compile(rf"([-+]?) ?{_PART}(?:[°D: -]+{_PART}(?:['M: -]+{_PART})?)? ?(°|D|'|M|\"|'')?")
+_PACKED = re.compile(r"(\d{2,3})(\d\d)(\d\d(?:\.\d+)?)")  # 485130N
+_SIGNS = str.maketrans("−–º˚′’´″”,\xa0", "--°°'''\"\". ")
+_DECIMAL = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
+# WKT and GeoJSON both put the longitude first.
+_GEOMETRY = re.compile(
+    rf"(?:SRID=4326;)?(?:MULTI)?POINT ?Z? ?\(+ ?({_DECIMAL}) +({_DECIMAL})(?: {_DECIMAL})? ?\)+"
+    rf"|\{{.*coordinates\W+\[ ?({_DECIMAL}), ?({_DECIMAL})(?:, ?{_DECIMAL})? ?\].*\}}",
+    re.IGNORECASE,
+)
+_LIMITS = {"latitude": 90, "longitude": 180}
+
+
+def parse_degrees(source: Source, cells: Sequence[str], lines: Sequence[int], axis: str) -> Floats:
+    """`axis` is "latitude" or "longitude"."""
+    degrees = plain_floats(cells)
+    if degrees is None:
+        degrees = plain_floats([cell.replace(",", ".") for cell in cells])
+    if degrees is None:
+        # O is east in German (Ost) and west in the Romance languages (ouest, oeste, ovest).
+        sides = "NS" if axis == "latitude" else "EW"
+        other = "E" if any("W" in cell for cell in cells) else "W"
+        degrees = np.array([_angle(cell.upper().replace("O", other), sides) for cell in cells])
+    for index in np.flatnonzero(~(np.abs(degrees) <= _LIMITS[axis]))[:1].tolist():
+        if np.isnan(degrees[index]):
+            cause = "cannot be read. Write it like 48.8583 or 48°51'30\"" + (
+                "N." if axis == "latitude" else "E."
+            )
+        else:
+            cause = (
+                f"is out of the range ±{_LIMITS[axis]}. Check whether latitude and longitude are "
+                f"swapped. For metres, set {source.setting(x_column='NAME', y_column='NAME')}."
+            )
+        raise source.error(f"the {axis} {quoted(cells[index])} {cause}", lines[index])
+    return degrees
+
+
+def split_position(cell: str, lon_first: bool = False) -> tuple[str, str] | None:
+    """The latitude and the longitude in one field, if it holds two parts."""
+    if len(cell) > 300:
+        return None
+    if found := _GEOMETRY.fullmatch(cell):
+        return found[2] or found[4], found[1] or found[3]
+    cell = cell.strip("()[] ")
+    for separator in (";", "/", ", ", ",", None):
+        parts = cell.split(separator)
+        # In "48,85 2,35" and in "48,85" the commas are decimal marks.
+        if len(parts) == 2 and (separator != "," or re.search(r"[.°NS]", cell)):
+            break
+    else:
+        found = re.fullmatch(r"(\d.*[NS]) ?(\d.*[EWO])|([NS].*\S) ?([EWO].*)", cell)
+        if not found:
+            return None
+        parts = [found[1] or found[3], found[2] or found[4]]
+    first, second = (part.strip() for part in parts)
+    if "N" in first + second or "S" in first + second:  # letters outrank the order
+        lon_first = "N" in second or "S" in second
+    return (second, first) if lon_first else (first, second)
+
+
+def is_position(cell: str) -> bool:
+    parts = split_position(cell)
+    return parts is not None and not any(
+        np.isnan(_angle(part.upper().replace("O", "W"), sides))
+        for part, sides in zip(parts, ("NS", "EW"), strict=True)
+    )
+
+
+def is_geometry(cell: str) -> bool:
+    return len(cell) <= 300 and bool(_GEOMETRY.fullmatch(cell))
+
+
+def _angle(cell: str, sides: str) -> float:
+    """NaN where the text is no angle. `sides` holds the positive letter, then the negative."""
+    text = cell.translate(_SIGNS).strip()
+    if re.fullmatch(_DECIMAL, text) and not re.fullmatch(r"\d{1,3}E\d\d+", text):
+        return float(text)
+    text = re.sub(r"(?<=\d)(M ?[\d.]+)S", r'\1"', text)  # the s of 48d51m30s is not south
+    letters = [letter for letter in text if letter in sides]
+    if letters:  # before, after, or in place of the degree sign as in 21E00'30"
+        text = text.strip(sides + " ").replace(letters[0], "°")
+    if letters and (packed := _PACKED.fullmatch(text)):
+        text = " ".join(packed.groups())
+    found = _ANGLE.fullmatch(text) if len(text) < 60 else None
+    if not found or len(letters) > 1 or (found[1] == "-" and letters == [sides[0]]):
+        return np.nan
+    parts = [part for part in found.groups()[1:4] if part]
+    unit = {"°": 1, "D": 1, "'": 2, "M": 2, '"': 3, "''": 3, None: len(parts)}[found[5]]
+    # Published lists round 59.6 seconds up to 60.
+    if unit != len(parts) or "." in "".join(parts[:-1]) or any(float(p) > 60 for p in parts[1:]):
+        return np.nan
+    size = sum(float(part) / 60**place for place, part in enumerate(parts))
+    return -size if found[1] == "-" or letters == [sides[1]] else size

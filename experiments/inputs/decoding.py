@@ -1,0 +1,134 @@
+"""From bytes to text with plain line ends. An encoding that had to be guessed is reported."""
+
+import codecs
+import re
+from collections.abc import Iterator
+
+from .source import Source, quoted
+
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "koi8_r", "cp866"]
+_CODE_PAGES += ["cp932", "euc_jp", "gb18030", "big5", "cp949"]
+_LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+_SAMPLE = 2**16
+
+
+def decode(source: Source, data: bytes) -> str:
+    encoding = _marked(data) or source.options.encoding
+    text = _decode_as(source, data, encoding) if encoding else _decode_unmarked(source, data)
+    sample = text[:_SAMPLE]
+    if len(re.findall("[\x01-\x08\x0e-\x19\x1c-\x1f]", sample)) > 0.01 * len(sample) or (
+        sample.count("\0") > 0.4 * len(sample)
+    ):
+        raise source.error(
+            "this is not a text file. Save the data as CSV or .xlsx or, if it is text, "
+            f"name its encoding, as in {source.setting(encoding='utf-16-le')}."
+        )
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
+    text = text.replace("\0", "").removesuffix("\x1a")  # padding, and the end mark of DOS
+    if fenced := re.fullmatch(r"(\s*)```\w*(\n.*\n)```\s*", text, re.DOTALL):
+        text = fenced[1] + fenced[2]
+    if not text or text.isspace():
+        raise source.error("the file is empty. Save or fetch it again.")
+    source.check_limit(text.count("\n"), "rows")
+    return text
+
+
+def lines(text: str) -> Iterator[str]:
+    """The lines of decoded text, without holding them all at once."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", min(start + _SAMPLE, len(text) - 1))
+        end = len(text) if end < 0 else end
+        yield from text[start:end].split("\n")
+        start = end + 1
+
+
+def _marked(data: bytes) -> str | None:
+    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+
+
+def _decode_as(source: Source, data: bytes, encoding: str) -> str:
+    source.details["Encoding"] = encoding
+    try:
+        text = data.decode(encoding)
+        text.encode()  # a few codecs let lone surrogates through
+    except UnicodeError as error:
+        raise source.error(
+            f"this is not {encoding} text. Save it as UTF-8, or name its encoding, "
+            f"as in {source.setting(encoding='cp1252')}.",
+            data.count(b"\n", 0, getattr(error, "start", 0)) + 1,
+        ) from None
+    except (LookupError, ValueError):
+        raise source.error(
+            f"there is no encoding {encoding!r}. Give one such as utf-8, utf-16 or cp1252."
+        ) from None
+    return text
+
+
+def _decode_unmarked(source: Source, data: bytes) -> str:
+    sample = data[:_SAMPLE]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 8 and min(even, odd) < max(even, odd) / 8:
+        return _decode_as(source, data, "utf-16-be" if even > odd else "utf-16-le")
+    source.details["Encoding"] = "utf-8"
+    try:
+        return data.decode()
+    except UnicodeDecodeError as error:
+        first_fault = error.start
+    if declared := re.match(rb"\s*<\?xml[^>]*encoding=.((?![uU][tT][fF])[-\w]+)", sample):
+        return _decode_as(source, data, declared[1].decode())
+
+    text = data.decode(errors="surrogateescape")
+    stray = len(re.findall("[\udc80-\udcff]", text))
+    line = data.count(b"\n", 0, first_fault) + 1
+    if len(re.findall("[^\0-\x7f]", text)) >= 2 * stray:
+        guess, text = "UTF-8 with stray cp1252 bytes", text.translate(_STRAY_BYTES)
+    else:
+        guess = _guess_code_page(data, first_fault)
+        text = data.decode(guess, "replace")
+        if "\ufffd" in text:  # lost letters could make two names one
+            guess, text = "latin-1", data.decode("latin-1")
+    source.details["Encoding"] = f"{guess} (a guess)"
+    example = re.search(r"[^\s,;]{0,20}[^\0-\x7f][^\s,;]{0,20}", text.split("\n", line)[line - 1])
+    source.warn(
+        f"this is not UTF-8, so it was read as {guess}"
+        f"{f', which gives {quoted(example[0])}' if example else ''}. If that is wrong, "
+        f"name the encoding, as in {source.setting(encoding='cp1250')}.",
+        line,
+    )
+    return text
+
+
+def _guess_code_page(data: bytes, first_fault: int) -> str:
+    start = data.rfind(b"\n", 0, first_fault) + 1
+    rows = data[start : start + 16 * _SAMPLE].splitlines()
+    sample = b"\n".join([row for row in rows if not row.isascii()][:500])
+    high = len(re.findall(rb"[\x80-\xff]", sample))
+    if sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) < 0.3 * high:
+        # Accents here and there are too little for statistics: take the first page that spells.
+        return min(_LATIN_PAGES, key=lambda page: _oddities(sample.decode(page, "replace")))
+
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def _oddities(text: str) -> int:
+    """How often a word holds something other than a letter of the right case."""
+    count = text.count("\ufffd")
+    for before, sign in re.findall(r"(?<=(.))([^\0-\x7f])(?=[a-z])", f" {text}"):
+        if sign not in "’´–—«»“”°\xa0":
+            count += not sign.isalpha() or (sign.isupper() and before.islower())
+    return count

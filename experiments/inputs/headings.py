@@ -1,0 +1,38 @@
+"""The headings under which columns are commonly found, best first."""
+
+from .names import keys
+
+STATION = keys(
+    "station stationid stationname stationcode basestation bs bsid site siteid sitecode codesite "
+    "idsite siteref sitenumber siteno node nodeid vertex id name sitename"
+)
+SITE_NAME = STATION + keys(
+    "cellid cellname towerid antennaid idstacji stanmanfr idstation numsite codestation opref "
+    "numestacao standortid nom nombre nome nazwa naam navn code codigo callsign label ref "
+    "identifier objectid fid название 名称"
+)
+OPERATOR = keys(
+    "operator operatorname operatorid operateur nomoperateur nomop admlbnom exploitant operador "
+    "operadora operatore gestore betreiber netzbetreiber operatör operaattori nazwaoperatora "
+    "carrier carriername mno licensee licenseename licencee provider prestadora nomeentidade "
+    "owner company bidder оператор 运营商 事業者"
+)
+LATITUDE = keys(
+    "latitude lat latitud latitudine breitengrad breite breedtegraad breddegrad szerokosc "
+    "szerokoscgeograficzna szergeogr enlem широта 纬度 緯度 위도"
+)
+LONGITUDE = keys(
+    "longitude lon lng long longitud longitudine längengrad laengengrad länge laenge lengtegraad "
+    "lengdegrad dlugosc dlugoscgeograficzna dlgeogr boylam долгота 经度 経度 경도"
+)
+LAT_LON = keys(
+    "latlon latlng latlong latitudelongitude geopoint2d geopoint coordinates coordinate coords "
+    "coord coordonnees coordonneesgps coordenadas koordinaten position location geolocation gps"
+)
+LON_LAT = keys("lonlat lnglat longlat longitudelatitude")
+EASTING = keys("x easting eastings east xcoord coordx xcoordinate posx xpos utmx rechtswert")
+NORTHING = keys("y northing northings north ycoord coordy ycoordinate posy ypos utmy hochwert")
+BID = keys("bid bids bidamount bidvalue offer")
+VALUE = keys("value values valuation")
+FRAME = keys("frame frames round period step slot time timestamp date t")
+GROUP = keys("group groups")

@@ -1,0 +1,47 @@
+"""Names of stations and operators, and headings of columns, in the form that is compared."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from itertools import count
+
+
+def clean_name(name: object) -> str:
+    """Composed accents, ordinary spaces, and none at the ends. Case and zeros are kept."""
+    text = str(name)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", re.sub("[\xa0\u2007\u202f]", " ", text))
+        text = text.replace("\u200b", "")
+    return text.strip()
+
+
+def words(heading: str) -> list[str]:
+    """A heading's words, without case or accents: "SiteLat (°N)" gives site, lat and n."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])
+    letters = unicodedata.normalize("NFKD", spaced.casefold().replace("ł", "l").replace("ı", "i"))
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return re.findall(r"[^\W_]+", bare)
+
+
+def key(heading: str) -> str:
+    """A heading without case, accents, spaces, or a remark in brackets."""
+    return "".join(words(re.sub(r"[(\[].*", "", heading[:200])))
+
+
+def keys(headings: str) -> tuple[str, ...]:
+    return tuple(key(heading) for heading in headings.split())
+
+
+def made_unique(names: Sequence[str]) -> list[str]:
+    """The second "A" becomes "A#2" and the third "A#3", passing over names that are taken."""
+    taken, seen = set(names), Counter[str]()
+    unique = []
+    for name in names:
+        seen[name] += 1
+        if seen[name] > 1:
+            seen[name] = next(n for n in count(seen[name]) if f"{name}#{n}" not in taken)
+            name = f"{name}#{seen[name]}"
+            taken.add(name)
+        unique.append(name)
+    return unique

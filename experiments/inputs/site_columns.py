@@ -1,0 +1,174 @@
+"""Find the header of a site list, and the columns that say where its stations are."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from . import headings
+from .coordinates import is_geometry, is_position
+from .names import key, keys, words
+from .source import Source, quoted
+from .table import Header, Table, is_comment
+
+_OPENCELLID = "radio mcc net area cell unit lon lat range samples changeable created updated"
+_RADIOS = ("GSM", "UMTS", "LTE", "NR", "CDMA", "NBIOT")
+_PARTS = (
+    keys("d deg dg degree degrees grad"),
+    keys("m min mn minute minutes"),
+    keys("s sec sc second seconds sek"),
+    keys("dir direction hem hemisphere ns ew ref"),
+)
+_UNITS = keys("m metres meters km ft feet")
+_PLACING = ("lat", "lon", "latlon", "lonlat", "x", "y")
+
+
+@dataclass(frozen=True)
+class Placement:
+    kind: Literal["degrees", "latlon", "lonlat", "plane"]
+    first: list[int]  # latitude (or its degrees, minutes, seconds and side), x, or the one field
+    second: list[int]
+
+
+def named_columns(source: Source) -> dict[str, str | int]:
+    """The coordinate columns that the options name."""
+    given = source.options.given()
+    return {axis: given[f"{axis}_column"] for axis in _PLACING if f"{axis}_column" in given}
+
+
+def find_site_header(table: Table) -> Header | None:
+    named = named_columns(table.source)
+    rows = [(line, cells) for line, cells in table.head if not is_comment(cells)]
+    if table.source.options.header is not False:
+        if named and not all(str(wanted).isdecimal() for wanted in named.values()):
+            return table.find_header(lambda row: all(map(row.matches, named.values())))
+        if not named and (header := table.find_header(lambda row: _has_places(table, row))):
+            return header
+    for line, cells in rows[:60]:
+        if len(cells) in (13, 14) and cells[0].upper() in _RADIOS and cells[1].isdecimal():
+            table.source.details["Layout"] = "OpenCelliD, with no header"
+            return Header(line - 1, [*_OPENCELLID.split(), "averageSignal"], present=False)
+    if not named or not rows:
+        return None
+    width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
+    line, cells = next(row for row in rows if len(row[1]) >= width)
+    present = table.source.options.header
+    if present is None:
+        found = [i for wanted in named.values() for i in Header(line, cells).matches(wanted)]
+        present = not all(re.match(r"\W*[NSEW]? ?\d|POINT", cells[index]) for index in found)
+    if present:
+        return Header(line, cells)
+    widest = max(len(cells) for _, cells in rows)
+    return Header(line - 1, [f"column {n + 1}" for n in range(widest)], present=False)
+
+
+def find_placement(table: Table, header: Header) -> Placement:
+    source = table.source
+    named = {axis: [header.named(source, name)] for axis, name in named_columns(source).items()}
+    if named.keys() in ({"latlon"}, {"lonlat"}):
+        return Placement("latlon" if "latlon" in named else "lonlat", *named.values(), [])
+    planar = named.keys() <= {"x", "y"}
+    if not planar and not named.keys() <= {"lat", "lon"}:
+        raise source.error(
+            f"the options name columns for {', '.join(named)}. Name one kind of position: "
+            "lat and lon, latlon, lonlat, or x and y."
+        )
+    if not (named and planar):
+        lat = named.get("lat") or _angle_columns(header, headings.LATITUDE, headings.LONGITUDE)
+        lon = named.get("lon") or _angle_columns(header, headings.LONGITUDE, headings.LATITUDE)
+        if named or (lat and lon):
+            lat = named.get("lat") or _one_angle(source, header, lat, "lat")
+            lon = named.get("lon") or _one_angle(source, header, lon, "lon")
+            return Placement("degrees", lat, lon)
+        if field := _position_field(table, header):
+            return field
+    x = named.get("x") or _planar_columns(header, headings.EASTING)
+    y = named.get("y") or _planar_columns(header, headings.NORTHING)
+    return Placement("plane", _one(source, header, x, "x"), _one(source, header, y, "y"))
+
+
+def planar_unit(heading: str) -> str | None:
+    return next((word for word in words(heading)[1:] if word in _UNITS), None)
+
+
+def _has_places(table: Table, row: Header) -> bool:
+    if len(row.cells) > 1000:
+        return False
+    lat = _angle_columns(row, headings.LATITUDE, headings.LONGITUDE)
+    if lat and _angle_columns(row, headings.LONGITUDE, headings.LATITUDE):
+        return True
+    x, y = (_planar_columns(row, known) for known in (headings.EASTING, headings.NORTHING))
+    if x and y:  # stations of an edge list may be named x and y
+        return any(re.match(r"[-+]?[.,]?\d", cell) for cell in _below(table, row, y[0]))
+    return _position_field(table, row) is not None
+
+
+def _below(table: Table, header: Header, index: int) -> list[str]:
+    rows = (cells for line, cells in table.head if line > header.line and not is_comment(cells))
+    return [cells[index] for cells in rows if index < len(cells) and cells[index]][:10]
+
+
+def _angle_columns(header: Header, known: Sequence[str], other: Sequence[str]) -> list[int]:
+    """The columns that mention one axis and not the other."""
+    found = []
+    for index, cell in enumerate(header.cells):
+        if len(cell) < 60 and _mentions(cell, known) and not _mentions(cell, other):
+            found.append(index)
+    return found
+
+
+def _mentions(heading: str, known: Sequence[str]) -> bool:
+    parts = [part.rstrip("0123456789") for part in words(heading)]
+    whole = key(heading)
+    bare = re.sub(
+        r"^(site|station|cell|tower|gps|geo|wgs84|dec)|(dd|deg|dec|wgs84|stacji)$", "", whole
+    )
+    return whole in known or bare in known or any(part in known for part in parts)
+
+
+def _one_angle(source: Source, header: Header, found: list[int], axis: str) -> list[int]:
+    """One column, or those of its degrees, minutes, seconds and side."""
+    degrees, minutes, seconds, side = (
+        [i for i in found if set(part) & set(words(header.cells[i]))] for part in _PARTS
+    )
+    split = degrees + minutes + seconds
+    plain = [i for i in found if key(header.cells[i]) in headings.LATITUDE + headings.LONGITUDE]
+    plain = [index for index in plain if index not in minutes + seconds]
+    if len(degrees) == len(minutes) == 1 and len(set(split)) == len(split) <= 3:
+        if not set(plain) - set(split):
+            return split + [index for index in side if index not in split][:1]
+        return _one(source, header, [index for index in plain if index not in split], axis)
+    side = [index for index in side if index not in plain][:1]
+    rest = [index for index in found if index not in side]
+    decimal = [i for i in rest if {"dd", "dec", "decimal"} & set(words(header.cells[i]))]
+    return _one(source, header, decimal or plain or rest, axis) + side
+
+
+def _one(source: Source, header: Header, found: list[int], axis: str) -> list[int]:
+    if len(found) == 1:
+        return found
+    names = " or ".join(quoted(header.cells[index]) for index in found[:5])
+    cause = f"the {axis} column may be {names}" if found else f"no {axis} column was found"
+    example = {f"{axis}_column": header.cells[found[0]] if found else "NAME"}
+    raise source.error(f"{cause}. Name it, as in {source.setting(**example)}.", header.line)
+
+
+def _planar_columns(header: Header, known: Sequence[str]) -> list[int]:
+    bare = ["".join(word for word in words(cell) if word not in _UNITS) for cell in header.cells]
+    return [i for i, cell in enumerate(header.cells) if key(cell) in known or bare[i] in known]
+
+
+def _position_field(table: Table, header: Header) -> Placement | None:
+    """A column with a known heading and pairs below it, or else one of points in WKT or GeoJSON."""
+    geometry = None
+    for index, cell in enumerate(header.cells):
+        name = "".join(words(cell))
+        lon_first = any(known in name for known in headings.LON_LAT)
+        known = lon_first or key(cell) in headings.LAT_LON or "latlon" in name
+        if known and any(map(is_position, _below(table, header, index))):
+            return Placement("lonlat" if lon_first else "latlon", [index], [])
+        shape = re.search("geo|wkt|shape|point", name) and not is_geometry(cell)
+        if shape and any(map(is_geometry, _below(table, header, index))):
+            geometry = geometry or Placement("latlon", [index], [])
+    return geometry

@@ -1,0 +1,70 @@
+"""A file being read: its options, what has been understood so far, and how to word a fault."""
+
+import json
+import re
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ...mechanisms.errors import InputError
+from .limits import MAX_CONFLICTS, MAX_ROWS, MAX_STATIONS
+from .options import ReadOptions
+
+_LIMITS = {
+    "stations": MAX_STATIONS,
+    "conflicts": MAX_CONFLICTS,
+    "rows": MAX_ROWS,
+    "values": MAX_ROWS,
+}
+
+
+@dataclass
+class Source:
+    name: str
+    options: ReadOptions = field(default_factory=ReadOptions)
+    role: Literal["network", "bids", "values"] = "network"
+    line_word: str = "line"
+    details: dict[str, str] = field(default_factory=dict)  # encoding, delimiter, sheet
+    columns: dict[str, str] = field(default_factory=dict)  # purpose → heading
+    notes: list[str] = field(default_factory=list)  # what was dropped or merged as a rule
+    warnings: list[str] = field(default_factory=list)  # what the user should check
+
+    def place(self, line: int | None = None) -> str:
+        return self.name if line is None else f"{self.name}, {self.line_word} {line}"
+
+    def error(self, message: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.place(line)}: {message}")
+
+    def warn(self, message: str, line: int | None = None) -> None:
+        self.warnings.append(f"{self.place(line)}: {message}")
+
+    def setting(self, **values: str | bool) -> str:
+        """How to give these options for this file, on the command line and in a scenario."""
+        prefix = "bids-" if self.role == "bids" else ""
+        flags = " ".join(_flag(prefix + name, value) for name, value in values.items())
+        keys = ", ".join(
+            f"{name} = {json.dumps(value, ensure_ascii=False)}" for name, value in values.items()
+        )
+        if self.role == "network":
+            return f"{flags} (under [network]: {keys})"
+        return flags if self.role == "bids" else f"{keys} under [values]"
+
+    def check_limit(self, count: int, what: str, line: int | None = None) -> None:
+        if count > _LIMITS[what]:
+            raise self.error(
+                f"{count:,} {what} are past the limit of {_LIMITS[what]:,}. "
+                "Check that the file is sound, or use a part of it.",
+                line,
+            )
+
+
+def quoted(text: object) -> str:
+    """A piece of the user's file, short enough for a message."""
+    text = str(text)
+    return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def _flag(name: str, value: str | bool) -> str:
+    name = name.replace("_", "-")
+    if isinstance(value, bool):
+        return f"--{name}" if value else f"--no-{name}"
+    return f"--{name} {value if re.fullmatch(r'[-.A-Za-z0-9_]+', value) else quoted(value)}"
