@@ -1,0 +1,245 @@
+"""Audit a mechanism: search, shrink what is found, and give an account of it."""
+
+import math
+import os
+import shlex
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...mechanisms.errors import InputError, RunError, suggest
+from ...mechanisms.registry import MechanismSpec, load_mechanism
+from ..network import Network
+from ..text import counted, printable
+from .cases import STRATEGY_PROOFNESS, THREATS, Fault
+from .clock import OutOfTimeError
+from .counterexample import from_fault
+from .folder import check_folder, write_folder
+from .origin import plugin_of
+from .plan import DEFAULT_MAX_STATIONS, WHOLE_NETWORK, make_plan
+from .probing import HIGHEST_BID, Prober, Subject
+from .result import AuditResult, Searched, Settings
+from .search import CLEARING_SHARE, Search
+from .shrink import Shrinker
+from .station import Curve
+from .wording import plain_text
+
+DEFAULT_TOLERANCE = 1e-7
+SECONDS_PER_BUDGET = 40.0
+
+
+def audit(
+    mechanism: MechanismSpec,
+    threat: str = "station",
+    *,
+    network: Any = None,
+    seed: int = 0,
+    out: str | os.PathLike[str] | None = None,
+    budget: float = 1.0,
+    max_stations: int = DEFAULT_MAX_STATIONS,
+    tolerance: float = DEFAULT_TOLERANCE,
+    time_limit: float | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **reading: Any,
+) -> AuditResult:
+    """Search for a lie that gains, or a breach of another property, and shrink the first found.
+
+    `mechanism` is a name, `PATH.py:NAME` or a function. `threat` says who lies: a "station", an
+    "operator" or a "coalition". `network`, a file, "paper-example" or a NetworkX graph, is searched
+    as well as the generated graphs; `reading` holds the options for reading it, such as `radius`.
+    `budget` multiplies the count of instances, and `max_stations` bounds the generated ones.
+    `time_limit`, in processor seconds, cuts short the audit of a slow mechanism; it defaults to 40
+    for each unit of budget. `out` is a folder for the report and the counterexample.
+    """
+    reading = {key: value for key, value in reading.items() if value is not None}
+    settings = _settings(threat, seed, budget, max_stations, tolerance, time_limit, network)
+    if out is not None:
+        check_folder(Path(out))
+    own_network, notes = _read(network, reading)
+    rule = load_mechanism(mechanism)
+    plugin = plugin_of(mechanism)
+
+    subject = Subject(rule, settings.tolerance)
+    plan = make_plan(threat, settings.budget, settings.max_stations, own_network)
+    search = Search(subject, plan, settings.seed, settings.time_limit)
+    found, curve = None, []
+    with subject.clock.watching():
+        faults = search.run(progress)
+        probes, largest_gain = subject.probes, subject.largest_gain
+        tolerance_there = subject.tolerance_at_largest_gain
+        if faults:
+            fault, curve = _shrunk(subject, faults[0], settings)
+            found = from_fault(
+                fault,
+                mechanism=rule.name,
+                plugin=plugin,
+                threat=threat,
+                relative_tolerance=settings.tolerance,
+                probes_before=probes,
+            )
+    searched = [
+        Searched(
+            name=family.name,
+            description=family.description,
+            planned=family.count,
+            instances=tally.sizes.total(),
+            probes=tally.probes,
+            sizes=dict(sorted(tally.sizes.items())),
+        )
+        for family, tally in zip(plan, search.tallies, strict=True)
+    ]
+    instances = sum(family.instances for family in searched)
+    if not instances and not found:
+        raise RunError(
+            f"Mechanism {rule.name} finished no instance within the time limit of "
+            f"{settings.time_limit:g} s. Look for an endless loop, or raise --time-limit."
+        )
+    result = AuditResult(
+        verdict="violation" if found else "no-violation-found",
+        mechanism=rule.name,
+        instances=instances,
+        probes=probes,
+        draws=len(search.draw_seeds),
+        complete=not any(tally.skipped for tally in search.tallies),
+        largest_gain=largest_gain,
+        tolerance_at_largest_gain=tolerance_there,
+        counterexample=found,
+        also_broken=tuple(fault.property for fault in faults[1:]),
+        searched=tuple(searched),
+        settings=settings,
+        command=_command(mechanism if isinstance(mechanism, str) else plugin, settings, reading),
+        warnings=(*notes, *([] if found else _weaknesses(search, searched, settings))),
+        curve=tuple(curve),
+    )
+    return result if out is None else write_folder(result, Path(out))
+
+
+def assert_strategy_proof(
+    mechanism: MechanismSpec, threat: str = "station", **options: Any
+) -> AuditResult:
+    """For test suites: fail with the counterexample if `audit`, given these arguments, finds one."""
+    __tracebackhide__ = True
+    result = audit(mechanism, threat, **options)
+    if result.counterexample:
+        raise AssertionError(printable(plain_text(result.counterexample)))
+    if not result.complete:
+        warnings.warn(printable(" ".join(result.warnings)), stacklevel=2)
+    return result
+
+
+def _settings(
+    threat: Any, seed: Any, budget: Any, largest: Any, tolerance: Any, limit: Any, network: Any
+) -> Settings:
+    def check(name: str, value: Any, kind: type, low: float, high: float, wanted: str) -> None:
+        if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:  # type: ignore[operator]
+            raise InputError(f"{name} is {value!r}. Give {wanted}.")
+
+    if threat not in THREATS:
+        raise InputError(f"Unknown threat {threat!r}. {suggest(threat, THREATS)}")
+    check("seed", seed, Integral, 0, math.inf, "a whole number from 0")
+    check("budget", budget, Real, 0.001, 1e4, "a multiple of the default, from 0.001 to 10,000")
+    check("max_stations", largest, Integral, 2, 2000, "a whole number from 2 to 2,000")
+    check("tolerance", tolerance, Real, 1e-14, 0.1, "a number from 1e-14 to 0.1")
+    limit = SECONDS_PER_BUDGET * max(1, budget) if limit is None else limit
+    check("time_limit", limit, Real, 1e-3, math.inf, "seconds above 0, or inf")
+    if network is not None:
+        network = os.fspath(network) if isinstance(network, str | os.PathLike) else "GRAPH"
+    return Settings(
+        threat=threat,
+        seed=int(seed),
+        budget=float(budget),
+        max_stations=int(largest),
+        tolerance=float(tolerance),
+        time_limit=float(limit),
+        network=network,
+    )
+
+
+def _read(source: Any, reading: dict[str, Any]) -> tuple[Network | None, list[str]]:
+    if source is None:
+        if reading:
+            raise InputError(
+                f"{next(iter(reading))} is no option of the audit itself. "
+                "If it says how to read a network, give the network too."
+            )
+        return None, []
+    from ..inputs import read_network
+
+    read = read_network(source, **reading)
+    return read.network, list(read.warnings)
+
+
+def _shrunk(
+    subject: Subject, fault: Fault, settings: Settings
+) -> tuple[Fault, list[tuple[float, bool, float]]]:
+    """The fault made small, and for a lone liar its outcome across a range of bids."""
+    clock, limit = subject.clock, settings.time_limit
+    clock.deadline = clock.now() + limit / 2
+    clock.patience = limit * (CLEARING_SHARE if fault.instance.names is None else 1 / 2)
+    fault = Shrinker(subject, fault, settings.threat, np.random.default_rng(settings.seed)).run()
+    if fault.property != STRATEGY_PROOFNESS or len(fault.stations) > 1 or fault.other_bids is None:
+        return fault, []
+    (station,), values = fault.stations, fault.instance.values
+    marked = [float(values[station]), float(fault.other_bids[station])]
+    clock.deadline = clock.now() + limit / 10
+    with suppress(OutOfTimeError, RunError):
+        prober = Prober(subject, fault.instance)
+        prober.clear(values)
+        curve = Curve(prober, station)
+        curve.add([*marked, *np.linspace(0, 1.5 * max(marked), 151).tolist()])
+        curve.locate_changes()
+        return fault, [(bid, *outcome) for bid, outcome in sorted(curve.points.items())]
+    return fault, []
+
+
+def _weaknesses(search: Search, searched: list[Searched], settings: Settings) -> list[str]:
+    notes = []
+    if skipped := sum(tally.skipped for tally in search.tallies):
+        notes.append(
+            f"The search was cut short: {skipped:,} of "
+            f"{counted(sum(family.planned for family in searched), 'instance')} were left out "
+            f"to keep within {settings.time_limit:g} s of processor time, so the counts may differ "
+            "from run to run. Raise --time-limit, or lower --budget or --max-stations."
+        )
+    if search.too_slow:
+        size = min(size for size, _ in search.too_slow)
+        notes.append(
+            f"The mechanism was too slow on an instance of {size} stations, and those like it or "
+            f"larger were left out. --max-stations {size - 1} stays below that."
+        )
+    if search.subject.highest_bid < HIGHEST_BID:
+        notes.append(
+            f"The mechanism did not return from a very large bid, so bids above "
+            f"{search.subject.highest_bid:,.0f} were left out from then on. A bisection to a fixed "
+            "width does this."
+        )
+    if any(family.name == WHOLE_NETWORK and not family.instances for family in searched):
+        notes.append("No search of your whole network was finished in time.")
+    if settings.budget < 1:
+        notes.append(
+            f"The budget is {settings.budget:g} of the default, so rare faults may be missed."
+        )
+    return notes
+
+
+def _command(spec: str | None, settings: Settings, reading: dict[str, Any]) -> str:
+    usual = {
+        "budget": 1,
+        "max_stations": DEFAULT_MAX_STATIONS,
+        "tolerance": DEFAULT_TOLERANCE,
+        "time_limit": SECONDS_PER_BUDGET * max(1, settings.budget),
+    }
+    words = ["gospal", "audit", spec or "PATH.py:NAME"]
+    for key, value in (settings.model_dump() | reading).items():
+        flag = key.replace("_", "-")
+        if isinstance(value, bool):
+            words += [f"--{flag}"] if value else ["--no-header"] * (key == "header")
+        elif value != usual.get(key):
+            text = repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+            words += [f"--{flag}", text]
+    return shlex.join(words)

@@ -1,0 +1,85 @@
+"""The safety net under the budget: stop a mechanism that is slow, or that never returns."""
+
+import math
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import FrameType
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+_TICK = 0.05
+# A mechanism that waits for a subprocess uses no processor time of ours, so waiting counts a little.
+_WAITING_WEIGHT = 0.2
+_START_UP = ("<frozen importlib", f"{os.sep}numba{os.sep}")
+
+
+class OutOfTimeError(BaseException):
+    """The deadline has passed. Not an `Exception`, so that a plugin's own handlers let it by."""
+
+
+class StuckError(OutOfTimeError):
+    """One call took longer than the clock's patience."""
+
+
+class Clock:
+    """Counts processor seconds, so that a busy machine gives the same result as an idle one."""
+
+    def __init__(self) -> None:
+        self.deadline = math.inf
+        self.patience = math.inf
+        self._origin = time.thread_time(), time.monotonic()
+        self._excused = 0.0
+        self._last_tick = 0.0
+        self._call_began: float | None = None
+
+    def now(self) -> float:
+        working = time.thread_time() - self._origin[0]
+        waiting = time.monotonic() - self._origin[1]
+        return max(working, _WAITING_WEIGHT * waiting) - self._excused
+
+    def call(self, function: Callable[..., T], *arguments: Any) -> T:
+        began = self.now()
+        if began > self.deadline:
+            raise OutOfTimeError
+        self._call_began = began
+        try:
+            return function(*arguments)
+        finally:
+            self._call_began = None
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Inside this, a call that outlasts the patience is interrupted, where the system can."""
+        on_main_thread = threading.current_thread() is threading.main_thread()
+        if not hasattr(signal, "SIGVTALRM") or not on_main_thread:
+            yield
+            return
+        handler = signal.signal(signal.SIGVTALRM, self._tick)
+        timer = signal.setitimer(signal.ITIMER_VIRTUAL, _TICK, _TICK)
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_VIRTUAL, *timer)
+            signal.signal(signal.SIGVTALRM, signal.SIG_IGN if handler is None else handler)
+
+    def _tick(self, signal_number: int, frame: FrameType | None) -> None:
+        now, began = self.now(), self._call_began
+        if began is not None and _is_starting_up(frame):
+            # Importing and compiling happen once, and do not survive an interruption.
+            self._excused += now - max(self._last_tick, began)
+        elif began is not None and now - began > self.patience:
+            self._call_began = now
+            raise StuckError
+        self._last_tick = self.now()
+
+
+def _is_starting_up(frame: FrameType | None) -> bool:
+    while frame is not None and frame.f_code is not Clock.call.__code__:
+        if any(mark in frame.f_code.co_filename for mark in _START_UP):
+            return True
+        frame = frame.f_back
+    return False

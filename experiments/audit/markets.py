@@ -1,0 +1,128 @@
+"""The raw material of instances: graphs, values and owners of the kinds that hide faults."""
+
+from collections.abc import Callable
+from functools import cache
+
+import networkx as nx
+import numpy as np
+
+from ...mechanisms.arrays import Floats, Ints
+from ...mechanisms.graph import ConflictGraph
+
+Rng = np.random.Generator
+ATLAS_SIZE = 7
+
+
+@cache
+def atlas(smallest: int, largest: int) -> tuple[ConflictGraph, ...]:
+    """Every graph of these sizes, up to renumbering, the smallest first."""
+    return tuple(graph for graph in _whole_atlas() if smallest <= graph.size <= largest)
+
+
+@cache
+def _whole_atlas() -> tuple[ConflictGraph, ...]:
+    return tuple(ConflictGraph.from_networkx(graph) for graph in nx.graph_atlas_g()[1:])
+
+
+def shuffled(graph: ConflictGraph, rng: Rng) -> ConflictGraph:
+    return ConflictGraph.from_edges(graph.size, rng.permutation(graph.size)[graph.edges])
+
+
+def _pairs(adjacent: np.ndarray) -> Ints:
+    return np.argwhere(np.triu(adjacent, 1))
+
+
+def _scattered(size: int, rng: Rng, degree: float = 2.5) -> Ints:
+    return _pairs(rng.random((size, size)) < degree / size)
+
+
+def _tree(size: int, rng: Rng) -> Ints:
+    later = np.arange(1, size)
+    return np.column_stack([later, rng.integers(later)])
+
+
+def _ring(size: int, rng: Rng) -> Ints:
+    ring = np.column_stack([np.arange(size), np.roll(np.arange(size), 1)])
+    return ring[rng.integers(2) :]
+
+
+def _hub(size: int, rng: Rng) -> Ints:
+    spokes = np.arange(1, size if rng.random() < 0.5 else size * 2 // 3)
+    rest = _scattered(size, rng, degree=rng.integers(2))
+    return np.vstack([np.column_stack([spokes * 0, spokes]), rest])
+
+
+def _clique(size: int, rng: Rng) -> Ints:
+    members = size if size <= 12 and rng.random() < 0.5 else rng.integers(5, min(size, 12) + 1)
+    return np.vstack([_pairs(np.ones((members, members))), _scattered(size, rng, degree=1)])
+
+
+def _geometric(size: int, rng: Rng) -> Ints:
+    sites = rng.random((size, 2))
+    return _pairs(np.linalg.norm(sites[:, None] - sites, axis=2) < 1.1 / size**0.5)
+
+
+def _two_sided(size: int, rng: Rng) -> Ints:
+    side = rng.random(size) < 0.4
+    return _pairs((side[:, None] != side) & (rng.random((size, size)) < 0.7))
+
+
+def _islands(size: int, rng: Rng) -> Ints:
+    return _scattered(size, rng, degree=0.8)
+
+
+def _dense(size: int, rng: Rng) -> Ints:
+    return _scattered(size, rng, degree=min(0.7 * size, 8))
+
+
+SHAPES: tuple[Callable[[int, Rng], Ints], ...] = (
+    _tree, _hub, _clique, _scattered, _geometric, _islands, _two_sided, _ring, _dense,
+)  # fmt: skip
+
+
+def everyday_values(size: int, rng: Rng) -> Floats:
+    return rng.uniform(1, 15, size)
+
+
+def any_values(size: int, rng: Rng) -> Floats:
+    """Everyday values a third of the time; else ties, zeros, near ties or extreme sizes."""
+    values = everyday_values(size, rng)
+    some = rng.random(size) < 0.35
+    match rng.integers(15):
+        case 0:
+            return np.ceil(values)
+        case 1:
+            return np.ceil(values / 5) * rng.choice([1, 0.1, 2.5, 10])
+        case 2:
+            return np.where(some, values, values.max()) if some[0] else np.full(size, values[0])
+        case 3:
+            return np.where(some, 0.0, values)
+        case 4:
+            return values[0] * (1 + rng.uniform(-1, 1, size) * 10 ** rng.uniform(-6, -1))
+        case 5:
+            return 10 ** rng.uniform(-6, 9, size)
+        case 6:
+            return values * 10 ** rng.uniform(-8, -1)
+        case 7:
+            return values * 10 ** rng.uniform(2, 11)
+        case 8:
+            return np.where(some, values * 10 ** rng.uniform(-5, 5), values)
+        case 9:
+            return np.round(rng.uniform(0, rng.choice([1, 100]), size), 2)
+    return values
+
+
+def some_owners(size: int, rng: Rng) -> tuple[int, ...]:
+    """Operators of one to five stations each."""
+    largest, owners, order = rng.integers(2, 6), [0] * size, rng.permutation(size).tolist()
+    while order:
+        taken = min(rng.integers(1, largest + 1), len(order))
+        stations = [order.pop() for _ in range(taken)]
+        for station in stations:
+            owners[station] = min(stations)
+    return tuple(owners)
+
+
+def crowding(graph: ConflictGraph) -> int:
+    """A bound on the number of groups that a graph needs, which drives the cost of many rules."""
+    return int(graph.degrees[graph.edges].min(axis=1).max(initial=0)) + 1

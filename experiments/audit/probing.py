@@ -1,0 +1,101 @@
+"""The audit's only contact with a mechanism: build, draw and clear."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...mechanisms.arrays import Bools, Floats
+from ...mechanisms.base import Clearing, Mechanism
+from ...mechanisms.errors import PluginError, RunError, TimeLimitError
+from ...mechanisms.plugins import failure
+from ..text import counted
+from .cases import Instance
+from .clock import Clock, StuckError
+
+HIGHEST_BID = 1e15
+# Tolerance shrinks with the bids only down to this size: code that works to 1e-9 is not at fault.
+SMALLEST_SCALE = 0.1
+_ITEMS_IN_MESSAGE = 60
+
+
+@dataclass
+class Subject:
+    """The mechanism under audit, and the tally of what has been asked of it."""
+
+    rule: Any
+    tolerance: float
+    clock: Clock = field(default_factory=Clock)
+    highest_bid: float = HIGHEST_BID
+    probes: int = 0
+    largest_gain: float = 0.0
+    tolerance_at_largest_gain: float = 0.0
+    last_bids: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def slack(self, largest_bid: Any) -> Any:
+        """How far rounding may move one price, in a clearing with this largest bid."""
+        return self.tolerance * (largest_bid + SMALLEST_SCALE)
+
+
+class Prober:
+    """Clears bids against one instance's fixed draws, and keeps a row for each clearing."""
+
+    def __init__(self, subject: Subject, instance: Instance, built: Mechanism | None = None):
+        self.subject = subject
+        self.instance = instance
+        self.bids: list[Floats] = []
+        self.outcomes: list[Clearing] = []
+        values = subject.last_bids = instance.values
+        self.mechanism: Mechanism = built or self._call(
+            values, subject.rule.build, instance.graph, instance.operators
+        )
+        self._draw = self._call(
+            values, self.mechanism.draw, np.random.default_rng(instance.draw_seed)
+        )
+
+    def clear(self, bids: Floats) -> Clearing:
+        self.subject.last_bids = bids
+        wins, prices = self._call(bids, self.mechanism.clear, self._draw, bids.copy())
+        self.subject.probes += 1
+        outcome = Clearing(wins.copy(), prices.copy())
+        self.bids.append(bids)
+        self.outcomes.append(outcome)
+        return outcome
+
+    def table(self, rows: slice = slice(None)) -> tuple[Floats, Bools, Floats]:
+        """Bids, wins and prices, with a row for each clearing and a column for each station."""
+        outcomes = self.outcomes[rows]
+        return (
+            np.array(self.bids[rows]),
+            np.array([outcome.wins for outcome in outcomes]),
+            np.array([outcome.prices for outcome in outcomes]),
+        )
+
+    def _call(self, bids: Floats, function: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return self.subject.clock.call(function, *arguments)
+        except TimeLimitError as error:
+            raise StuckError from error
+        except RunError as error:
+            raise type(error)(f"{error}\n{_describe(self.instance, bids)}") from error
+        except Exception as error:
+            raise PluginError(
+                f"Mechanism {self.subject.rule.name} {failure(error)}\n"
+                f"{_describe(self.instance, bids)}"
+            ) from error
+
+
+def _describe(instance: Instance, bids: Floats) -> str:
+    def shown(items: list[Any]) -> str:
+        more = len(items) - _ITEMS_IN_MESSAGE
+        return f"{items[:_ITEMS_IN_MESSAGE]}{f' and {more:,} more' if more > 0 else ''}"
+
+    origin = "" if instance.names is None else " of your network"
+    return (
+        f"The instance has {counted(instance.graph.size, 'station')}{origin}.\n"
+        f"  conflicts: {shown([tuple(edge) for edge in instance.graph.edges.tolist()])}\n"
+        f"  bids: {shown(bids.tolist())}\n"
+        f"  operators: {shown(list(instance.operators))}\n"
+        f"  draw seed: {instance.draw_seed}"
+    )

@@ -1,0 +1,136 @@
+"""Run a stored counterexample again, on the mechanism as it is now."""
+
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ...mechanisms.errors import InputError, RunError
+from ...mechanisms.registry import MechanismSpec, load_mechanism
+from ..text import printable
+from .cases import DETERMINISM, STRATEGY_PROOFNESS, Fault
+from .checks import outcome_faults, repeat_fault
+from .clock import OutOfTimeError
+from .counterexample import Counterexample, from_fault, read_record, to_fault
+from .folder import COUNTEREXAMPLE, EARLIER
+from .origin import plugin_of, stored_plugin
+from .plan import Task
+from .probing import Prober, Subject
+from .result import ReplayResult
+from .retest import retest
+from .search import confirmed, examine
+
+_OTHER_DRAWS = 2000
+_SMALL = 8
+
+
+def replay(
+    file: str | os.PathLike[str], mechanism: MechanismSpec | None = None, *, time_limit: float = 40
+) -> ReplayResult:
+    """Clear the stored bids again, then probe the same instance with other bids and other draws.
+
+    Without `mechanism`, this runs the one that the file names, and first says which on standard
+    error. `time_limit` is in processor seconds.
+    """
+    if not time_limit > 0:
+        raise InputError(f"time_limit is {time_limit!r}. Give seconds above 0, or inf.")
+    path = _stored_file(Path(file))
+    stored = read_record(path, "counterexample", Counterexample)
+    if mechanism is None:
+        mechanism = stored_plugin(stored, path)
+        print(printable(f"{path} names {mechanism!r}. Loading it."), file=sys.stderr, flush=True)
+    rule = load_mechanism(mechanism)
+
+    subject = Subject(rule, stored.relative_tolerance)
+    subject.clock.deadline, subject.clock.patience = time_limit, time_limit / 2
+    fault, steps, notes = None, 0, []
+    with subject.clock.watching():
+        try:
+            for fault in _attempts(subject, to_fault(stored), stored.probes_before):
+                steps += 1
+                if fault:
+                    break
+        except OutOfTimeError:
+            if steps < 2:
+                raise RunError(
+                    f"Mechanism {rule.name} did not finish the stored instance in time. "
+                    "Look for an endless loop, or raise --time-limit."
+                ) from None
+            notes.append("Time ran out before all other draws were tried. Raise --time-limit.")
+    found = fault and from_fault(
+        fault,
+        mechanism=rule.name,
+        plugin=plugin_of(mechanism),
+        threat=stored.threat,
+        relative_tolerance=stored.relative_tolerance,
+        probes_before=max(stored.probes_before, subject.probes),
+    )
+    return ReplayResult(
+        verdict="violation" if found else "no-violation-found",
+        mechanism=rule.name,
+        counterexample=found,
+        as_stored=found is not None and steps == 1 and found.property == stored.property,
+        probes=subject.probes,
+        draws=max(1, min(steps - 1, 1 + _other_draws(stored.stations))),
+        warnings=tuple(notes),
+    )
+
+
+def _stored_file(path: Path) -> Path:
+    path = path / COUNTEREXAMPLE if path.is_dir() else path
+    earlier = sorted(path.parent.glob(EARLIER.format("*")), key=lambda one: (len(one.name), one))
+    if path.name == COUNTEREXAMPLE and not path.exists() and earlier:
+        raise InputError(
+            f"There is no {path}: the last audit in that folder found no violation. "
+            f"An earlier counterexample is {earlier[-1]}."
+        )
+    return path
+
+
+def _other_draws(size: int) -> int:
+    return _OTHER_DRAWS if size <= _SMALL else max(3, _OTHER_DRAWS * _SMALL**2 // size**2)
+
+
+def _attempts(subject: Subject, stored: Fault, probes_before: int) -> Iterator[Fault | None]:
+    """The stored clearings, a close search under the stored draw, then one step for each draw.
+
+    An edit may move the threshold, or use its random numbers in another order, and leave the fault.
+    """
+    instance, rng = stored.instance, np.random.default_rng(0)
+    first = Prober(subject, instance)
+    yield _stored_bids(first, stored)
+
+    small = instance.graph.size <= _SMALL
+    lying = stored.property == STRATEGY_PROOFNESS
+    groups = [stored.stations] if lying and len(stored.stations) > 1 else []
+    near = range(instance.graph.size) if small else stored.stations[:3]
+    lone = [station for station in near if len(instance.owned_with([station])) == 1]
+    close = Task(instance, lone, groups, extra=40, sweep=500 * small, joint_lies=80)
+    yield _searched(Prober(subject, instance, first.mechanism), close, rng)
+
+    suspects = [station for station in lone if station in stored.stations and not groups] or lone
+    for seed in range(_other_draws(instance.graph.size)):
+        other = stored.with_instance(draw_seed=seed)
+        turn = suspects[seed % len(suspects) :][:1] if suspects else []
+        quick = Task(other.instance, turn, groups, extra=1, joint_lies=4)
+        yield _stored_bids(Prober(subject, other.instance, first.mechanism), other) or _searched(
+            Prober(subject, other.instance, first.mechanism), quick, rng
+        )
+
+    # State may take as many calls to show as it took in the audit.
+    fault = repeat_fault(first, 0)
+    while not fault and stored.property == DETERMINISM and subject.probes < 2 * probes_before:
+        fault = repeat_fault(first, 0)
+    yield fault
+
+
+def _stored_bids(prober: Prober, stored: Fault) -> Fault | None:
+    faults = [fault] if (fault := retest(prober, stored)) else outcome_faults(prober)
+    return confirmed(prober, faults)[0] if faults else None
+
+
+def _searched(prober: Prober, task: Task, rng: np.random.Generator) -> Fault | None:
+    faults = examine(prober, task, rng)
+    return confirmed(prober, faults)[0] if faults else None

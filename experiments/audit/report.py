@@ -1,0 +1,90 @@
+"""The audit's HTML report, built from its manifest alone."""
+
+import json
+import os
+from functools import partial
+from pathlib import Path
+
+from ..report.page import Page, Picture, Section, Table, write_page
+from ..text import counted
+from . import figures, wording
+from .counterexample import Counterexample, read_record
+from .folder import COUNTEREXAMPLE, MANIFEST
+from .result import AuditResult
+
+
+def rebuild_report(folder: str | os.PathLike[str]) -> Path:
+    """Write `report.html` and the figures again, without calling the mechanism."""
+    folder = Path(folder)
+    return write_report(read_record(folder / MANIFEST, "audit", AuditResult), folder)
+
+
+def write_report(result: AuditResult, folder: Path) -> Path:
+    found = result.counterexample
+    properties = Table("Each property that the audit checks.", *wording.property_table(result))
+    sections = [Section("Properties", [properties]), _searched(result)]
+    if found:
+        sections.insert(0, _counterexample(result, found))
+    settings = result.settings.as_json()
+    page = Page(
+        title=f"Audit of {result.mechanism}",
+        finding=wording.finding(result) + ("" if found else f" {wording.CAVEAT}"),
+        sections=sections,
+        command=result.command,
+        settings="\n".join(
+            f"{key} = {json.dumps(value, ensure_ascii=False)}"
+            for key, value in settings.items()
+            if value is not None
+        ),
+        warnings=result.warnings,
+    )
+    return write_page(page, folder)
+
+
+def _counterexample(result: AuditResult, found: Counterexample) -> Section:
+    blocks: list[str | Picture | Table] = [
+        Picture(
+            "counterexample",
+            "Both clearings use the same random draws."
+            if found.second
+            else "The clearing at fault.",
+            partial(figures.draw_counterexample, found),
+        ),
+        Table(wording.instance_line(found), *wording.outcome_table(found)),
+        wording.star_line(found),
+    ]
+    if result.curve:
+        caption = (
+            "What the liar gains from each bid, with its value, the other bids and the draws fixed. "
+            "Under a strategy-proof rule no point lies above zero."
+        )
+        blocks.append(Picture("gain", caption, partial(figures.draw_curve, found, result.curve)))
+    blocks.append(
+        f"To test a repair, run “gospal replay {COUNTEREXAMPLE}” in the folder of this report."
+    )
+    return Section("The counterexample", blocks)
+
+
+def _searched(result: AuditResult) -> Section:
+    columns, rows = wording.searched_table(result)
+    pairs = [
+        ([*row, family.description], family)
+        for row, family in zip(rows, result.searched, strict=True)
+    ]
+    blocks: list[str | Picture | Table] = [
+        f"The threat is {wording.LIARS[result.settings.threat]}. An instance is a graph with its "
+        "owners, values and random draws. A probe is one real clearing."
+    ]
+    if result.counterexample:
+        blocks.append(
+            f"The search stopped at its first violation, after {counted(result.probes, 'probe')}. "
+            "That instance was then shrunk."
+        )
+    else:
+        caption = "How many instances of each size were searched. These are exact counts."
+        blocks.append(Picture("coverage", caption, partial(figures.draw_coverage, result)))
+    shown = [row for row, family in pairs if family.probes or not result.counterexample]
+    blocks.append(Table("The families of instances.", [*columns, "what it holds"], shown))
+    if not result.counterexample:
+        blocks.append(" ".join(wording.tolerance_lines(result)))
+    return Section("What was searched", blocks)

@@ -1,0 +1,164 @@
+"""Work through the plan until a fault is confirmed, the plan is done or time runs out."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .cases import DETERMINISM, INDIVIDUAL_RATIONALITY, PROPERTIES, Fault
+from .checks import outcome_faults, repeat_fault
+from .clock import OutOfTimeError, StuckError
+from .joint import search_grid, search_group
+from .markets import ATLAS_SIZE, Rng, crowding
+from .plan import WHOLE_NETWORK, Family, Task
+from .probing import Prober, Subject
+from .station import search_station
+
+_ROUNDS = 10
+_REMEMBERED = 60
+_CONFIRMATIONS = 10
+_SPARSE = 4
+# Past this, floats are more than 1e-9 apart, and a bisection to that width never ends.
+_SAFE_BID = 1e6
+# Shares of the time limit.
+FAMILY_SHARE, _INSTANCE_SHARE, CLEARING_SHARE = 0.5, 1 / 12, 1 / 50
+
+
+@dataclass
+class Tally:
+    """What was searched in one family. An instance counts once its search is finished."""
+
+    sizes: Counter[int] = field(default_factory=Counter)
+    probes: int = 0
+    skipped: int = 0
+    seconds: float = 0.0
+
+
+class Search:
+    def __init__(self, subject: Subject, plan: list[Family], seed: int, time_limit: float):
+        self.subject = subject
+        self.plan = plan
+        self.seed = seed
+        self.time_limit = time_limit
+        self.tallies = [Tally() for _ in plan]
+        self.draw_seeds: set[int] = set()
+        self.too_slow: list[tuple[int, int]] = []  # stations and crowding of instances given up
+        self._first_probers: list[Prober] = []
+
+    def run(self, progress: Callable[[int, int], None] | None = None) -> list[Fault]:
+        """The confirmed faults of the first instance that has any, the most basic first."""
+        total, faults = sum(family.count for family in self.plan), []
+        for done, (number, index) in enumerate(self._schedule()):
+            if progress and done % 20 == 0:
+                progress(done, total)
+            if faults := self._attempt(number, index):
+                break
+        drift = self._drift()
+        return [drift] if drift else faults
+
+    def _schedule(self) -> Iterator[tuple[int, int]]:
+        """A tenth of each family in turn, so that a search cut short has still looked everywhere."""
+        for turn in range(_ROUNDS):
+            for number, family in enumerate(self.plan):
+                start, end = (math.ceil(family.count * part / _ROUNDS) for part in (turn, turn + 1))
+                yield from ((number, index) for index in range(start, end))
+
+    def _attempt(self, number: int, index: int) -> list[Fault]:
+        family, tally, subject = self.plan[number], self.tallies[number], self.subject
+        clock, limit = subject.clock, self.time_limit
+        began, probes = clock.now(), subject.probes
+        if began > limit or tally.seconds > FAMILY_SHARE * limit:
+            tally.skipped += 1
+            return []
+        rng = np.random.default_rng([self.seed, number, index])
+        task = family.make(index, rng)
+        graph, whole = task.instance.graph, family.name == WHOLE_NETWORK
+        if task.instance.values.max() > subject.highest_bid or (
+            not whole and any(graph.size >= n and crowding(graph) >= k for n, k in self.too_slow)
+        ):
+            tally.skipped += 1
+            return []
+
+        allowance = limit * (FAMILY_SHARE if whole else _INSTANCE_SHARE)
+        clock.patience = allowance if whole else limit * CLEARING_SHARE
+        clock.deadline = min(began + allowance, limit)
+        prober, faults = None, []
+        try:
+            prober = Prober(subject, task.instance)
+            faults = examine(prober, task, rng)
+            tally.sizes[graph.size] += 1
+            self.draw_seeds.add(task.instance.draw_seed)
+            if len(self._first_probers) < _REMEMBERED and graph.size <= ATLAS_SIZE:
+                self._first_probers.append(prober)
+        except OutOfTimeError as stop:
+            tally.skipped += 1
+            if graph.size > ATLAS_SIZE and not whole and clock.now() < limit:
+                self.too_slow.append(
+                    (graph.size, crowding(graph) if crowding(graph) > _SPARSE else 0)
+                )
+            elif isinstance(stop, StuckError) and not whole and subject.last_bids.max() > _SAFE_BID:
+                subject.highest_bid = _SAFE_BID
+            faults = outcome_faults(prober) if prober and prober.bids else []
+        if faults and prober:
+            clock.deadline = clock.patience = math.inf
+            faults = confirmed(prober, faults)
+        tally.probes += subject.probes - probes
+        tally.seconds += clock.now() - began
+        return faults
+
+    def _drift(self) -> Fault | None:
+        """Clear the earliest instances again, for state that builds up over many calls."""
+        clock = self.subject.clock
+        clock.deadline = clock.now() + self.time_limit * _INSTANCE_SHARE
+        clock.patience = self.time_limit * CLEARING_SHARE
+        probes = self.subject.probes
+        try:
+            return next(filter(None, (repeat_fault(one, 0) for one in self._first_probers)), None)
+        except OutOfTimeError:
+            return None
+        finally:
+            self.tallies[0].probes += self.subject.probes - probes
+
+
+def examine(prober: Prober, task: Task, rng: Rng) -> list[Fault]:
+    """Search one instance. Returns at most one fault for each property, the most basic first."""
+    prober.clear(task.instance.values)
+    lie = next(filter(None, _lies(prober, task, rng)), None)
+    # Ties are where stray randomness shows, and the grid is full of them.
+    count = len(prober.bids)
+    repeats = range(0, count, 3) if task.exhaustive else (int(rng.integers(count)), 0)
+    unstable = next(filter(None, (repeat_fault(prober, row) for row in repeats)), None)
+    faults = [fault for fault in (unstable, *outcome_faults(prober), lie) if fault]
+
+    def precedence(fault: Fault) -> int:
+        # A price just above the threshold loses money only for values just above it too. Then the
+        # lie is the plainer evidence.
+        marginal = fault.instance.values is not task.instance.values
+        if fault.property == INDIVIDUAL_RATIONALITY and marginal:
+            return len(PROPERTIES)
+        return list(PROPERTIES).index(fault.property)
+
+    return sorted(faults, key=precedence)
+
+
+def _lies(prober: Prober, task: Task, rng: Rng) -> Iterator[Fault | None]:
+    if task.exhaustive:
+        yield search_grid(prober, task.groups)
+        return
+    for station in task.stations:
+        yield search_station(prober, station, rng, task.extra, task.sweep)
+    for group in task.groups:
+        yield search_group(prober, group, rng, task.joint_lies)
+
+
+def confirmed(prober: Prober, faults: list[Fault]) -> list[Fault]:
+    """Make the clearings behind `faults` again. If any comes out otherwise, that is the fault."""
+    evidence = [bids for fault in faults for bids in (fault.instance.values, fault.other_bids)]
+    rows = [row for row, bids in enumerate(prober.bids) if any(bids is one for one in evidence)]
+    for _ in range(_CONFIRMATIONS if prober.instance.graph.size <= ATLAS_SIZE else 1):
+        for row in rows:
+            if unstable := repeat_fault(prober, row):
+                return [unstable]
+    return faults[:1] if faults[0].property == DETERMINISM else faults

@@ -1,0 +1,168 @@
+"""Make a fault small enough to check by hand. Each step is kept only if real clearings show it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ...mechanisms.arrays import Ints
+from ...mechanisms.base import Mechanism, number_labels
+from ...mechanisms.errors import RunError
+from ...mechanisms.graph import ConflictGraph
+from .cases import DETERMINISM, STRATEGY_PROOFNESS, Fault
+from .clock import OutOfTimeError, StuckError
+from .markets import Rng
+from .probing import Prober, Subject
+from .retest import retest, search_again
+from .rounding import awkwardness, rounder_faults
+
+# Work is counted in clearings times stations, so that the same seed shrinks to the same result.
+_WORK = 400_000
+_MOST_DRAWS = 600
+_SMALL = 8
+
+
+class Shrinker:
+    def __init__(self, subject: Subject, fault: Fault, threat: str, rng: Rng) -> None:
+        self.subject = subject
+        self.best = fault
+        self.threat = threat
+        self.rng = rng
+        # Large instances get enough for a few hundred clearings, however large they are.
+        self._work_left = _WORK + 600 * fault.instance.graph.size
+
+    def run(self) -> Fault:
+        with suppress(OutOfTimeError):
+            self._descend(draws=0)
+            # Another graph takes other random numbers, so a rare draw must be found anew.
+            if draws := self._draws_needed():
+                self._descend(draws)
+        return self.best
+
+    def _descend(self, draws: int) -> None:
+        while True:
+            start = _complexity(self.best)
+            self._halve(self._without_stations, lambda fault: fault.instance.graph.size, draws)
+            self._halve(self._without_edges, lambda fault: len(fault.instance.graph.edges), draws)
+            while self._accept(self._simpler_owners(), min(draws, 3)):
+                pass
+            if _complexity(self.best) == start:
+                break
+        while self._accept(rounder_faults(self.best), draws=0):
+            pass
+        if _complexity(self.best)[:2] < start[:2] or self._accept(self._each_removed(), draws=0):
+            self._descend(draws)
+
+    def _halve(
+        self, without: Callable[[Ints], Iterator[Fault]], count: Callable[[Fault], int], draws: int
+    ) -> None:
+        """Try to drop halves, then quarters, and so on down to single items."""
+        chunk = max(1, count(self.best) // 2)
+        while chunk:
+            end = count(self.best)
+            while end > 0:
+                self._accept(without(np.arange(max(0, end - chunk), end)), draws)
+                end = min(end - chunk, count(self.best))
+            chunk //= 2
+
+    def _each_removed(self) -> Iterator[Fault]:
+        """Round numbers sometimes make a station needless."""
+        for station in range(min(self.best.instance.graph.size, _SMALL)):
+            yield from self._without_stations(np.array([station]))
+
+    def _without_stations(self, dropped: Ints) -> Iterator[Fault]:
+        fault = self.best
+        if len(dropped) > 1 and len(fault.stations) <= _SMALL:
+            dropped = np.setdiff1d(dropped, fault.stations)
+        kept = np.setdiff1d(np.arange(fault.instance.graph.size), dropped)
+        stations = tuple(np.flatnonzero(np.isin(kept, fault.stations)).tolist())
+        if len(dropped) and len(kept) and (stations or fault.property != STRATEGY_PROOFNESS):
+            other_bids = None if fault.other_bids is None else fault.other_bids[kept]
+            instance = fault.instance.among(kept)
+            yield replace(fault, instance=instance, stations=stations, other_bids=other_bids)
+
+    def _without_edges(self, dropped: Ints) -> Iterator[Fault]:
+        graph = self.best.instance.graph
+        edges = np.delete(graph.edges, dropped, axis=0)
+        yield self.best.with_instance(graph=ConflictGraph.from_edges(graph.size, edges))
+
+    def _simpler_owners(self) -> Iterator[Fault]:
+        fault = self.best
+        size, owners = fault.instance.graph.size, fault.instance.operators
+        lying = fault.property == STRATEGY_PROOFNESS
+        if fault.instance.names is None or all(isinstance(owner, int) for owner in owners):
+            united = fault.stations if lying and self.threat == "operator" else ()
+            apart = [-1 if station in united else station for station in range(size)]
+            for labels in (apart, owners):
+                yield fault.with_instance(operators=tuple(number_labels(labels)[0].tolist()))
+        if lying and fault.other_bids is not None and 1 < len(fault.stations) <= _SMALL:
+            for station in fault.stations:
+                leaving = fault.instance.owned_with([station])
+                if staying := tuple(one for one in fault.stations if one not in leaving):
+                    bids = fault.other_bids.copy()
+                    bids[list(leaving)] = fault.instance.values[list(leaving)]
+                    yield replace(fault, stations=staying, other_bids=bids)
+
+    def _accept(self, candidates: Iterable[Fault], draws: int) -> bool:
+        """Take the first candidate that is simpler than the best and still shows the fault."""
+        complexity = _complexity(self.best)
+        for candidate in candidates:
+            if _complexity(candidate) < complexity:
+                size = candidate.instance.graph.size
+                tries = draws if size <= _SMALL else min(draws, 2000 // size**2 + 1)
+                for found in self._sightings(candidate, tries):
+                    if _complexity(found) < complexity:
+                        self.best = found
+                        return True
+        return False
+
+    def _sightings(self, candidate: Fault, draws: int) -> Iterator[Fault]:
+        """The fault as it shows under the candidate's own draw, and then under others."""
+        built: Mechanism | None = None
+        reshaped = _complexity(candidate)[:-1] < _complexity(self.best)[:-1]
+        threshold_moved = reshaped or _rivals_changed(self.best, candidate)
+        for attempt in range(draws + 1):
+            trial = candidate.with_instance(draw_seed=attempt - 1) if attempt else candidate
+            if self._work_left <= 0:
+                raise OutOfTimeError
+            probes = self.subject.probes
+            try:
+                prober = Prober(self.subject, trial.instance, built)
+                built = prober.mechanism
+                found = retest(prober, trial)
+                if not found and threshold_moved and attempt < 8 and trial.property != DETERMINISM:
+                    found = search_again(prober, trial, self.rng, effort=4)
+            except (RunError, StuckError):
+                return  # a mechanism that fails here has another fault than the one being shrunk
+            finally:
+                self._work_left -= (self.subject.probes - probes) * trial.instance.graph.size
+            if found:
+                yield found
+
+    def _draws_needed(self) -> int:
+        """How many other draws to try for each candidate, going by how rare the fault is."""
+        size = self.best.instance.graph.size
+        for draws in (4, 40, _MOST_DRAWS) if size <= _SMALL else (4,):
+            seen = sum(1 for _ in self._sightings(self.best, draws)) - 1
+            if seen >= 4:
+                return min(_MOST_DRAWS, 6 * draws // seen)
+        return _MOST_DRAWS
+
+
+def _rivals_changed(old: Fault, new: Fault) -> bool:
+    changed = np.flatnonzero(old.instance.values != new.instance.values)
+    return not set(changed.tolist()) <= set(new.stations)
+
+
+def _complexity(fault: Fault) -> tuple[float, ...]:
+    instance = fault.instance
+    numbers, owners = number_labels(instance.operators)
+    return (
+        instance.graph.size,
+        len(instance.graph.edges),
+        len(fault.stations) if fault.property == STRATEGY_PROOFNESS else 0,
+        -len(owners),
+        tuple(numbers.tolist()) != instance.operators,
+        awkwardness(fault),
+    )
