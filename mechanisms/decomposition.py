@@ -1,6 +1,5 @@
 """Plan a tree decomposition once for a network, so that each frame's optimum is quick."""
 
-import heapq
 from array import array
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,12 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from .arrays import Ints
+from .elimination import Elimination, eliminate
 from .graph import ConflictGraph
 from .kernels.tree import Plan
 
-# A component is given up as too wide after about a second of planning, plus a share for its size.
-FILL_BUDGET = 30_000_000
-TABLE_BUDGET = 6_000_000
+# A component is too wide past this many table entries, a few seconds' planning, plus a share
+# for its size.
+TABLE_BUDGET = 10_000_000
 BUDGET_PER_ITEM = 20
 
 
@@ -26,11 +26,11 @@ class Decomposition:
 
 
 def decompose(graph: ConflictGraph) -> Decomposition:
-    return _decompose(graph.size, graph.edges.tobytes(), TABLE_BUDGET)
+    return _decompose(graph.size, graph.edges.tobytes(), TABLE_BUDGET, BUDGET_PER_ITEM)
 
 
 @lru_cache(maxsize=4)
-def _decompose(size: int, edges: bytes, table_budget: int) -> Decomposition:
+def _decompose(size: int, edges: bytes, base_budget: int, per_item: int) -> Decomposition:
     graph = ConflictGraph.from_edges(size, np.frombuffer(edges, np.int32))
     flat = graph.neighbours.tolist()
     adjacent = [flat[first:end] for first, end in pairwise(graph.starts.tolist())]
@@ -38,38 +38,11 @@ def _decompose(size: int, edges: bytes, table_budget: int) -> Decomposition:
     builder, wide = _PlanBuilder(adjacent), []
     for first, end in pairwise(bounds.tolist()):
         component = members[first:end].tolist()
-        allowance = BUDGET_PER_ITEM * sum(1 + len(adjacent[station]) for station in component)
-        eliminated = _eliminate(component, adjacent, FILL_BUDGET + allowance)
-        if eliminated is None or not builder.add(eliminated, table_budget + allowance):
+        budget = base_budget + per_item * sum(1 + len(adjacent[one]) for one in component)
+        eliminated = eliminate(component, adjacent, budget)
+        if eliminated is None or not builder.add(eliminated, budget):
             wide.append(members[first:end])
     return Decomposition(builder.plan(), np.array(builder.stations, dtype=np.int64), wide)
-
-
-def _eliminate(
-    component: list[int], adjacent: list[list[int]], budget: int
-) -> list[tuple[int, set[int]]] | None:
-    """Remove stations by least degree, joining up the neighbours of each: they are its separator."""
-    remaining = {station: set(adjacent[station]) for station in component}
-    heap = [(len(around), station) for station, around in remaining.items()]
-    heapq.heapify(heap)
-    eliminated = []
-    while True:
-        degree, station = heapq.heappop(heap)
-        if station not in remaining or degree != len(remaining[station]):
-            continue
-        if degree == len(remaining) - 1:
-            clique = list(remaining)
-            return eliminated + [(one, set(clique[at + 1 :])) for at, one in enumerate(clique)]
-        budget -= degree * degree
-        if budget < 0:
-            return None
-        separator = remaining.pop(station)
-        eliminated.append((station, separator))
-        for other in separator:
-            around = remaining[other]
-            around |= separator
-            around -= {station, other}
-            heapq.heappush(heap, (len(around), other))
 
 
 class _PlanBuilder:
@@ -87,7 +60,7 @@ class _PlanBuilder:
     def _columns(self) -> list["array[int]"]:
         return [getattr(self, f"_{field}") for field in Plan._fields]
 
-    def add(self, eliminated: list[tuple[int, set[int]]], budget: int) -> bool:
+    def add(self, eliminated: Elimination, budget: int) -> bool:
         """Add one component, unless its tables outgrow the budget."""
         columns = [self.stations, *self._columns()]
         lengths = [len(column) for column in columns]

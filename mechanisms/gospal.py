@@ -6,7 +6,7 @@ from .arrays import Bools, Floats, Ints, Words
 from .base import Clearing, CriticalBids, Mechanism, at_thresholds
 from .graph import ConflictGraph
 from .grouping import draw_orderings, groups_for_frame, is_sampled
-from .kernels.ranges import admit, admit_many, settle
+from .kernels.ranges import admit, admit_many, distinct_rows, settle
 from .kernels.rebuild import best_if_switched
 from .kernels.units import to_units
 
@@ -18,34 +18,36 @@ class RangeDraw:
 
     def __init__(self, graph: ConflictGraph, groups: Ints, orderings: Ints, tie: float) -> None:
         self._graph, self.groups, self.orderings, self.tie = graph, groups, orderings, tie
-        self._last_range: tuple[bytes, Words] | None = None
+        self._last_range: tuple[bytes, Words, Ints] | None = None
 
-    def masks(self, active: Bools) -> Words:
-        """The range among the `active` stations. It is kept for the next clearing."""
+    def range_among(self, active: Bools) -> tuple[Words, Ints]:
+        """The masks, and each station's row in them. They are kept for the next clearing."""
         key, graph = active.tobytes(), self._graph
         if self._last_range is None or self._last_range[0] != key:
             if self.orderings.shape[1] <= FEW_GROUPS:
                 masks = admit(graph.edges, self.groups, active, self.orderings)
+                rows = np.arange(graph.size)
             else:
-                masks = admit_many(
-                    graph.starts, graph.neighbours, self.groups, active, self.orderings
+                masks, rows = distinct_rows(
+                    admit_many(graph.starts, graph.neighbours, self.groups, active, self.orderings)
                 )
-            self._last_range = key, masks
-        return self._last_range[1]
+            self._last_range = key, masks, rows
+        return self._last_range[1:]
 
-    def settle(self, bids: Floats, active: Bools) -> tuple[Bools, Floats]:
-        return settle(self.masks(active), bids, len(self.orderings), self.tie)
+    def settle(self, bids: Floats, active: Bools) -> tuple[Bools, Floats, Ints]:
+        return settle(*self.range_among(active), bids, len(self.orderings), self.tie)
 
     def best_if_switched(self, bids: Floats, stations: Ints) -> tuple[Ints, Ints]:
         """Best totals in units, without and with each station, had it alone left or come back."""
         graph, active = self._graph, bids > 0
+        masks, rows = self.range_among(active)
         without, including = best_if_switched(
             graph.starts,
             graph.neighbours,
             self.groups,
             active,
             self.orderings,
-            self.masks(active),
+            masks[rows],
             to_units(bids)[0],
             stations,
         ).T
@@ -65,7 +67,8 @@ class Gospal(Mechanism):
         return RangeDraw(self.graph, groups, draw_orderings(count, most, rng), rng.random())
 
     def clear(self, draw: RangeDraw, bids: Floats) -> Clearing:
-        return at_thresholds(*draw.settle(bids, bids > 0), bids)
+        wins, thresholds, _ = draw.settle(bids, bids > 0)
+        return at_thresholds(wins, thresholds, bids)
 
     def critical_bids(self, draw: RangeDraw, bids: Floats, stations: Ints) -> CriticalBids:
         thresholds = draw.settle(bids, bids > 0)[1][stations]

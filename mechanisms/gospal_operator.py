@@ -22,8 +22,12 @@ class GospalOperator(Gospal):
 
     def clear(self, draw: RangeDraw, bids: Floats) -> Clearing:
         # Zero bidders stay in the range, or an operator could reshape it by withdrawing a station.
-        masks = draw.masks(np.ones(len(bids), dtype=bool))
-        wins, bills = bill_operators(masks, bids, len(draw.orderings), draw.tie, *self._holdings)
+        everyone = np.ones(len(bids), dtype=bool)
+        wins, thresholds, totals = draw.settle(bids, everyone)
+        wins &= bids > 0
+        bills = bill_operators(
+            *draw.range_among(everyone), bids, wins, thresholds, totals, *self._holdings
+        )
         return split_bills(wins, bills, bids, self.owners)
 
     def critical_bids(self, draw: RangeDraw, bids: Floats, stations: Ints) -> CriticalBids:

@@ -14,7 +14,7 @@ class GospalRemoval(Gospal):
     name = "gospal-removal"
 
     def clear(self, draw: RangeDraw, bids: Floats) -> Clearing:
-        wins, _ = draw.settle(bids, bids > 0)
+        wins = draw.settle(bids, bids > 0)[0]
         winners = np.flatnonzero(wins)
         units, unit = to_units(bids)
         removed, _ = draw.best_if_switched(bids, winners)
@@ -23,7 +23,7 @@ class GospalRemoval(Gospal):
         return Clearing(wins, prices)
 
     def critical_bids(self, draw: RangeDraw, bids: Floats, stations: Ints) -> CriticalBids:
-        wins, thresholds = draw.settle(bids, bids > 0)
+        wins, thresholds, _ = draw.settle(bids, bids > 0)
         thresholds = thresholds[stations]
         units, unit = to_units(bids)
         best = units[wins].sum()

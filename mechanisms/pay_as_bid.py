@@ -11,7 +11,7 @@ class PayAsBid(Gospal):
     name = "pay-as-bid"
 
     def clear(self, draw: RangeDraw, bids: Floats) -> Clearing:
-        wins, _ = draw.settle(bids, bids > 0)
+        wins = draw.settle(bids, bids > 0)[0]
         return Clearing(wins, bids * wins)
 
     def critical_bids(self, draw: RangeDraw, bids: Floats, stations: Ints) -> CriticalBids:

@@ -40,11 +40,14 @@ def settle_components(
     thresholds: Floats,
 ) -> None:
     """Fill in `wins` and `thresholds` for some components that have as many groups each."""
+    rows = np.arange(len(bids))
     for component in components:
         first, end = bounds[component], bounds[component + 1]
         own_edges = edges[edge_bounds[component] : edge_bounds[component + 1]]
         masks = admit(own_edges, groups[first:end], active[first:end], orderings)
-        own_wins, own_thresholds = settle(masks, bids[first:end], len(orderings), ties[component])
+        own_wins, own_thresholds, _ = settle(
+            masks, rows, bids[first:end], len(orderings), ties[component]
+        )
         for offset in range(end - first):
             wins[first + offset] = own_wins[offset]
             thresholds[first + offset] = own_thresholds[offset]

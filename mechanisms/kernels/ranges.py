@@ -1,7 +1,7 @@
 """Build GOSPAL's range, choose from it, and price against it.
 
 A range is an array of masks with a row for each station. Bit j of a row is set if ordering j of
-the groups admits that station.
+the groups admits that station. Stations may share a row: `rows` then says which is whose.
 """
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..arrays import Bools, Floats, Ints, Words
 from .units import to_units
 
 ONE = np.uint64(1)
+MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 
 
 @njit(cache=True)
@@ -93,8 +94,35 @@ def range_totals(masks: Words, units: Ints, count: int) -> Ints:
 
 
 @njit(cache=True)
-def choose(masks: Words, totals: Ints, tie: float) -> tuple[Bools, int]:
-    """The winners and their total. `tie`, in [0, 1), picks evenly among equally good orderings."""
+def distinct_rows(masks: Words) -> tuple[Words, Ints]:
+    """Each distinct row once, and every station's row. Real networks repeat most of theirs."""
+    size, words = masks.shape
+    distinct, rows, count = np.empty((size, words), np.uint64), np.empty(size, np.int64), 0
+    slots = np.zeros(2 * size + 1, np.int64)  # a hash table of row numbers, counted from 1
+    for station in range(size):
+        digest = np.uint64(0)
+        for word in range(words):
+            digest = (digest ^ (digest >> np.uint64(29)) ^ masks[station, word]) * MIXER
+        slot = np.int64(digest >> np.uint64(24)) % len(slots)
+        while slots[slot]:
+            difference = np.uint64(0)
+            for word in range(words):
+                difference |= distinct[slots[slot] - 1, word] ^ masks[station, word]
+            if not difference:
+                break
+            slot = (slot + 1) % len(slots)
+        if not slots[slot]:
+            for word in range(words):
+                distinct[count, word] = masks[station, word]
+            count += 1
+            slots[slot] = count
+        rows[station] = slots[slot] - 1
+    return distinct[:count], rows
+
+
+@njit(cache=True)
+def _choose(totals: Ints, tie: float) -> int:
+    """The best ordering. `tie`, in [0, 1), picks evenly among equally good ones."""
     best, tied = -1, 0
     for total in totals:
         if total > best:
@@ -104,18 +132,20 @@ def choose(masks: Words, totals: Ints, tie: float) -> tuple[Bools, int]:
     while totals[chosen] != best or skip:
         skip -= totals[chosen] == best
         chosen += 1
-    wins = np.empty(len(masks), np.bool_)
-    for station in range(len(masks)):
-        wins[station] = (masks[station, chosen >> 6] >> np.uint64(chosen & 63)) & ONE
-    return wins, best
+    return chosen
 
 
 @njit(cache=True)
-def settle(masks: Words, bids: Floats, count: int, tie: float) -> tuple[Bools, Floats]:
-    """The winners, and the bid above which each station in the range wins: its Clarke price."""
+def settle(
+    masks: Words, rows: Ints, bids: Floats, count: int, tie: float
+) -> tuple[Bools, Floats, Ints]:
+    """Winners; the bid above which each station wins, its Clarke price; and the totals in units."""
     units, unit = to_units(bids)
-    totals = range_totals(masks, units, count)
-    wins, best = choose(masks, totals, tie)
+    row_units = np.zeros(len(masks), np.int64)
+    for station in range(len(bids)):
+        row_units[np.uint64(rows[station])] += units[station]
+    totals = range_totals(masks, row_units, count)
+    chosen = _choose(totals, tie)
     # tops[c, v] is the best total among those of column c's eight orderings that v has a bit for.
     width = (count + 7) // 8
     tops = np.empty((width, 256), np.int64)
@@ -127,12 +157,17 @@ def settle(masks: Words, bids: Floats, count: int, tie: float) -> tuple[Bools, F
             for value in range(1 << bit):
                 upper[value] = max(lower[value], total)
     octets = masks.view(np.uint8)
-    thresholds = np.empty(len(bids))
-    for station in range(len(bids)):
+    taken, margins = np.empty(len(masks), np.bool_), row_units
+    for row in range(len(masks)):
         # The best ordering that leaves a winner out, or that takes a loser in.
-        flip, other = np.uint8(255 * wins[station]), -1
+        taken[row] = (octets[row, chosen >> 3] >> (chosen & 7)) & 1
+        flip, other = np.uint8(255 * taken[row]), -1
         for column in range(width):
-            other = max(other, tops[column, octets[station, column] ^ flip])
-        margin = (best - other) * (1 - 2 * wins[station])
-        thresholds[station] = max(units[station] + margin, 0) * unit
-    return wins, thresholds
+            other = max(other, tops[column, octets[row, column] ^ flip])
+        margins[row] = (totals[chosen] - other) * (1 - 2 * taken[row])
+    wins, thresholds = np.empty(len(bids), np.bool_), np.empty(len(bids))
+    for station in range(len(bids)):
+        own = np.uint64(rows[station])
+        wins[station] = taken[own]
+        thresholds[station] = max(units[station] + margins[own], 0) * unit
+    return wins, thresholds, totals
