@@ -47,7 +47,7 @@ class Mechanism(ABC):
     """A rule, prepared for one network. The first line of a subclass's docstring describes it."""
 
     name: str
-    uses_groups: ClassVar[bool] = False
+    is_plugin: ClassVar[bool] = False
 
     def __init__(
         self,

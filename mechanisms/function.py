@@ -14,6 +14,8 @@ from .plugins import ReadOnlyError, defined_at, failure
 
 
 class FunctionMechanism(Mechanism):
+    is_plugin = True
+
     def __init__(
         self,
         name: str,

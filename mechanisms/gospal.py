@@ -58,7 +58,6 @@ class Gospal(Mechanism):
     """The best allocation among all orderings of random groups, at Clarke prices in that range."""
 
     name = "gospal"
-    uses_groups = True
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> RangeDraw:
         groups = groups_for_frame(self.graph, rng, groups)

@@ -30,7 +30,6 @@ class GospalLocal(Mechanism):
     """GOSPAL, choosing the best ordering separately in each connected component."""
 
     name = "gospal-local"
-    uses_groups = True
 
     @cached_property
     def _layout(self) -> Layout:

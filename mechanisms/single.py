@@ -45,19 +45,9 @@ def auction(
     `groups` fixes the grouping. `operators` maps stations to owners; without it, the nodes'
     `operator` attributes do. A station with no owner is an operator by itself.
     """
-    if not hasattr(graph, "adj"):
-        raise InputError(f"graph is a {type(graph).__name__}. Give a NetworkX graph.")
+    operators = owners_in(graph, operators)
+    _require_by_station("bids", bids, graph)
     stations = list(graph)
-    if operators is None:
-        operators = {
-            node: owner for node, owner in graph.nodes(data="operator") if owner is not None
-        }
-    for name, mapping in (("bids", bids), ("operators", operators)):
-        if not hasattr(mapping, "items"):
-            raise InputError(f"{name} is a {type(mapping).__name__}. Give a mapping from stations.")
-        for station, _ in mapping.items():
-            if station not in graph:
-                raise InputError(f"{name} names station {station!r}, which is not in the graph.")
     owners = [operators.get(station, ("station", station)) for station in stations]
     return clear_once(
         mechanism,
@@ -87,8 +77,7 @@ def clear_once(
         raise InputError(
             f"Station {stations[index]!r} bids {bids[index]}. A bid lies from 0 to {MAX_BID:g}."
         )
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"The seed is {seed!r}. Give a whole number, 0 or more.")
+    require_seed(seed)
     if groups is not None:
         groups = np.unique(groups, return_inverse=True)[1]
         if clash := graph.clash(groups + 1):
@@ -120,6 +109,29 @@ def require_measurable(mechanism: Mechanism, clearing: Clearing, stations: Seque
     else:
         return
     raise PluginError(f"Mechanism {mechanism.name} {fault}. `gospal audit` finds a small case.")
+
+
+def require_seed(seed: object) -> None:
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"The seed is {seed!r}. Give a whole number, 0 or more.")
+
+
+def owners_in(graph: nx.Graph, operators: Mapping[Any, Hashable] | None) -> Mapping[Any, Hashable]:
+    """The owners of the stations that have one: as given, or else from the nodes' attributes."""
+    if not hasattr(graph, "adj"):
+        raise InputError(f"graph is a {type(graph).__name__}. Give a NetworkX graph.")
+    if operators is None:
+        return {node: owner for node, owner in graph.nodes(data="operator") if owner is not None}
+    _require_by_station("operators", operators, graph)
+    return dict(operators.items())
+
+
+def _require_by_station(name: str, mapping: Mapping[Any, Any], graph: nx.Graph) -> None:
+    if not hasattr(mapping, "items"):
+        raise InputError(f"{name} is a {type(mapping).__name__}. Give a mapping from stations.")
+    for station, _ in mapping.items():
+        if station not in graph:
+            raise InputError(f"{name} names station {station!r}, which is not in the graph.")
 
 
 def _bid_of(station: Hashable, bids: Mapping[Any, float]) -> float:

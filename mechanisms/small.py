@@ -20,7 +20,6 @@ class Small(Mechanism):
     """The best random group wins, less its lowest bidder, whose bid is the price."""
 
     name = "small"
-    uses_groups = True
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> SmallDraw:
         groups = groups_for_frame(self.graph, rng, groups)

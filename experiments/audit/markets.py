@@ -76,7 +76,8 @@ def _dense(size: int, rng: Rng) -> Ints:
 
 
 SHAPES: tuple[Callable[[int, Rng], Ints], ...] = (
-    _tree, _hub, _clique, _scattered, _geometric, _islands, _two_sided, _ring, _dense,
+    _tree, _hub, _clique, _scattered, _geometric, _islands, _hub, _two_sided, _clique, _ring,
+    _dense,
 )  # fmt: skip
 
 

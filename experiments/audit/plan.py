@@ -17,7 +17,8 @@ from .markets import ATLAS_SIZE, Rng
 
 DEFAULT_MAX_STATIONS = 50
 WHOLE_NETWORK = "your network"
-_SIZES = (8, 9, 10, 12, 14, 16, 18, 20, 22, 25, 28, 32, 40)
+_SIZES = (8, 9, 10, 12, 14, 16, 18, 20, 22, 25, 30, 35, 40)
+_MEDIUM = 14
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Task:
     extra: int = 0  # suspect bids for each station
     sweep: int = 0  # evenly spread bids for each station
     joint_lies: int = 0  # for each group
+    screened: int = 0  # how many further winners have just their prices tested
     exhaustive: bool = False
 
 
@@ -65,7 +67,10 @@ def make_plan(
     family("atlas", f"All {len(rest):,} further graphs in turn", len(rest), _atlas, rest)
     if max_stations > ATLAS_SIZE:
         text = "Hubs, cliques, trees, rings, dense and geometric graphs, isolated stations"
-        family("larger markets", text, 140, _large, [*sizes, max_stations])
+        sizes.append(max_stations)
+        family("medium markets", text, 220, _large, [size for size in sizes if size <= _MEDIUM])
+        if large := [size for size in sizes if size > _MEDIUM]:
+            family("large markets", "The same shapes", 88, _large, large)
     if network is not None:
         text = "The stations around one, cut out"
         family("parts of your network", text, 120, _part, network, min(max_stations, 20))
@@ -175,9 +180,8 @@ def _large(threat: str, sizes: Sequence[int], index: int, rng: Rng) -> Task:
     shape = markets.SHAPES[(turn + place) % len(markets.SHAPES) if turn else 0]
     graph = markets.shuffled(ConflictGraph.from_edges(size, shape(size, rng)), rng)
     instance = _instance(threat, graph, rng, everyday=index % 3 == 0)
-    # Over ten turns, every station number of every size has its turn.
-    stations = [*_suspects(graph, rng, 3), *range(size - 1 - turn % 10, -1, -10)]
-    return _task(threat, instance, list(dict.fromkeys(stations)), rng, extra=1, joint_lies=6)
+    task = _task(threat, instance, _suspects(graph, rng, 3), rng, extra=1, joint_lies=6)
+    return replace(task, screened=20)
 
 
 def _suspects(graph: ConflictGraph, rng: Rng, count: int) -> list[int]:
@@ -213,4 +217,4 @@ def _part(threat: str, network: Network, largest: int, index: int, rng: Rng) -> 
 def _whole(threat: str, network: Network, index: int, rng: Rng) -> Task:
     instance = _on_network(threat, network, index, rng)
     stations = _suspects(network.graph, rng, 5)
-    return _task(threat, instance, stations, rng, extra=2, joint_lies=8)
+    return replace(_task(threat, instance, stations, rng, extra=2, joint_lies=8), screened=10)

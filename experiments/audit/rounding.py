@@ -11,6 +11,8 @@ import numpy as np
 from ...mechanisms.arrays import Floats
 from .cases import STRATEGY_PROOFNESS, Fault
 
+_FEW = 8
+_FRESH_STARTS = 40
 _ONE_BY_ONE_UP_TO = 60
 
 
@@ -29,9 +31,12 @@ def awkwardness(fault: Fault) -> float:
     if fault.other_bids is not None:
         numbers += fault.other_bids[fault.other_bids != values].tolist()
     # A tie makes the outcome hang on the draw, which a reader cannot check by hand.
-    ties = len(numbers) - len(set(numbers)) if len(values) <= 8 else 0
-    zero_liars = sum(values[station] == 0 for station in fault.stations)
-    return round(sum(map(_cost, numbers)) + 0.8 * ties + zero_liars, 9)
+    ties = len(numbers) - len(set(numbers)) if len(values) <= _FEW else 0
+    penalty = 0.8 * ties
+    for station in fault.stations[:_FEW]:
+        rivals = values[fault.instance.neighbours(station)]
+        penalty += (values[station] == 0) + 8 * (values[station] in rivals)
+    return round(sum(map(_cost, numbers)) + penalty, 9)
 
 
 def rounder_faults(fault: Fault) -> Iterator[Fault]:
@@ -49,7 +54,7 @@ def rounder_faults(fault: Fault) -> Iterator[Fault]:
 
     if len(positive):
         ranks = {number: rank for rank, number in enumerate(positive.tolist(), start=1)}
-        if len(values) > 8:
+        if len(values) > _FEW:
             yield _with_bystanders_at(fault, 1.0)
             yield _with_bystanders_at(fault, 0.0)
         yield mapped(lambda number: float(ranks[number]))
@@ -65,6 +70,16 @@ def rounder_faults(fault: Fault) -> Iterator[Fault]:
             yield mapped(lambda x: rounder if x == number else x)  # noqa: B023
     for station in range(min(len(values), _ONE_BY_ONE_UP_TO)):
         yield from _one_station(fault, station)
+
+
+def whole_number_faults(fault: Fault, rng: np.random.Generator) -> Iterator[Fault]:
+    """Fresh starts from small whole numbers, for where rounding one at a time gets stuck."""
+    values, other = fault.instance.values, fault.other_bids
+    if len(values) <= _FEW and (values % 1).any():
+        for _ in range(_FRESH_STARTS):
+            fresh = rng.permutation(9)[: len(values)] + 1.0
+            bids = None if other is None else np.where(other == values, fresh, np.ceil(other))
+            yield replace(fault.with_instance(values=fresh), other_bids=bids)
 
 
 def _with_bystanders_at(fault: Fault, bid: float) -> Fault:

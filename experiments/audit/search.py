@@ -14,7 +14,7 @@ from .joint import search_grid, search_group
 from .markets import ATLAS_SIZE, Rng, crowding
 from .plan import WHOLE_NETWORK, Family, Task
 from .probing import Prober, Subject
-from .station import search_station
+from .station import doubtful_winners, search_station
 
 _ROUNDS = 10
 _REMEMBERED = 60
@@ -149,6 +149,8 @@ def _lies(prober: Prober, task: Task, rng: Rng) -> Iterator[Fault | None]:
         return
     for station in task.stations:
         yield search_station(prober, station, rng, task.extra, task.sweep)
+    for station in doubtful_winners(prober, rng, task.screened) if task.screened else ():
+        yield search_station(prober, station, rng, task.extra)
     for group in task.groups:
         yield search_group(prober, group, rng, task.joint_lies)
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from .clock import OutOfTimeError, StuckError
 from .markets import Rng
 from .probing import Prober, Subject
 from .retest import retest, search_again
-from .rounding import awkwardness, rounder_faults
+from .rounding import awkwardness, rounder_faults, whole_number_faults
 
 # Work is counted in clearings times stations, so that the same seed shrinks to the same result.
 _WORK = 400_000
@@ -49,7 +50,9 @@ class Shrinker:
                 pass
             if _complexity(self.best) == start:
                 break
-        while self._accept(rounder_faults(self.best), draws=0):
+        while self._accept(
+            chain(rounder_faults(self.best), whole_number_faults(self.best, self.rng)), draws=0
+        ):
             pass
         if _complexity(self.best)[:2] < start[:2] or self._accept(self._each_removed(), draws=0):
             self._descend(draws)

@@ -5,7 +5,8 @@ that threshold (Myerson). Any other shape holds two bids of which one gains by p
 """
 
 import math
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -79,11 +80,6 @@ def search_station(
     prober: Prober, station: int, rng: np.random.Generator, extra: int, sweep: int = 0
 ) -> Fault | None:
     """Find the threshold, try `extra` suspect bids and `sweep` evenly spread ones, and judge."""
-    curve = trace(prober, station, rng, extra, sweep)
-    return best_lie(prober, [station], curve.rows)
-
-
-def trace(prober: Prober, station: int, rng: np.random.Generator, extra: int, sweep: int) -> Curve:
     curve = Curve(prober, station)
     high = min(2 * float(curve.values.sum()) or 1.0, prober.subject.highest_bid)
     curve.add([0.0, high])
@@ -99,7 +95,25 @@ def trace(prober: Prober, station: int, rng: np.random.Generator, extra: int, sw
     if sweep:
         curve.add(_spread_bids(curve, threshold, rng, sweep))
     curve.locate_changes()
-    return curve
+    return best_lie(prober, [station], curve.rows)
+
+
+def doubtful_winners(prober: Prober, rng: np.random.Generator, count: int) -> Iterator[int]:
+    """Screen up to `count` lone winners with two probes each: is the price the threshold?"""
+    wins, prices = prober.outcomes[0]
+    holdings = Counter(prober.instance.operators)
+    winners = rng.permutation(np.flatnonzero(wins & np.isfinite(prices))).tolist()
+    for station in [one for one in winners if holdings[prober.instance.operators[one]] == 1][
+        :count
+    ]:
+        curve, price = Curve(prober, station), float(prices[station])
+        step = 0.45 * curve.slack(price)
+        curve.add([price - step, price + step])
+        if any(
+            won != (bid > price) or (won and abs(paid - price) > 2 * step)
+            for bid, (won, paid) in list(curve.points.items())[1:]
+        ):
+            yield station
 
 
 def _suspect_bid(curve: Curve, threshold: float, rng: np.random.Generator) -> float:

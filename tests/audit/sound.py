@@ -1,0 +1,134 @@
+"""Strategy-proof mechanisms that are not built in. The audit must pass them all."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+
+
+def admit(graph, order):
+    winners = set()
+    for station in order:
+        if winners.isdisjoint(graph[station]):
+            winners.add(station)
+    return winners
+
+
+def greedy_on(graph, scores, ties):
+    """Winners by falling score, and the score that each had to beat."""
+    order = sorted((one for one in graph if scores[one] > 0), key=lambda i: (-scores[i], ties[i]))
+    wins, needed = np.zeros(len(graph), bool), np.zeros(len(graph))
+    for station in admit(graph, order):
+        without = admit(graph, [other for other in order if other != station])
+        wins[station] = True
+        needed[station] = max((scores[one] for one in graph[station] if one in without), default=0)
+    return wins, needed
+
+
+def greedy(graph, bids, rng):
+    return greedy_on(graph, bids, rng.random(len(bids)))
+
+
+def by_degree(graph, bids, rng):
+    weights = np.array([graph.degree(station) + 1 for station in graph])
+    wins, needed = greedy_on(graph, bids / weights, rng.random(len(bids)))
+    return wins, needed * weights
+
+
+def random_reserve(graph, bids, rng):
+    reserves, ties = rng.uniform(0, 10, len(bids)), rng.random(len(bids))
+    wins, needed = greedy_on(graph, np.where(bids >= reserves, bids, 0), ties)
+    return wins, np.maximum(needed, reserves) * wins
+
+
+def posted_price(graph, bids, rng):
+    order = rng.permutation(len(bids)).tolist()
+    winners = admit(graph, [station for station in order if bids[station] >= 5])
+    wins = np.array([station in winners for station in graph])
+    return wins, 5.0 * wins
+
+
+def serial_dictatorship(graph, bids, rng):
+    winners = admit(graph, rng.permutation(len(bids)).tolist())
+    return np.array([station in winners for station in graph]), np.zeros(len(bids))
+
+
+def ticks(graph, bids, rng):
+    """Bids count in whole quarters. A winner that would lose the tie pays one quarter more."""
+    ranks = rng.permutation(len(bids))
+    counts = np.floor(bids * 4)
+    order = sorted((one for one in graph if counts[one] > 0), key=lambda i: (-counts[i], ranks[i]))
+    wins, prices = np.zeros(len(bids), bool), np.zeros(len(bids))
+    for station in admit(graph, order):
+        without = admit(graph, [other for other in order if other != station])
+        rivals = [
+            counts[one] + (ranks[one] < ranks[station]) for one in graph[station] if one in without
+        ]
+        wins[station], prices[station] = True, max(rivals, default=1) / 4
+    return wins, prices
+
+
+def affine(graph, bids, rng):
+    """Clarke prices over a few random allocations, with weights, offsets and float cancellation."""
+    size = len(bids)
+    allocations = np.zeros((6, size))
+    for row in allocations[1:]:
+        row[list(admit(graph, rng.permutation(size).tolist()))] = 1
+    weights, offsets = rng.uniform(0.1, 3, size), rng.uniform(0, 4, 6)
+    totals = allocations @ (weights * bids) + offsets
+    best = totals.argmax()
+    without = (totals[:, None] - allocations * weights * bids).max(axis=0)
+    wins = allocations[best] == 1
+    return wins, wins * (without - (totals[best] - weights * bids)) / weights
+
+
+def _bisected(graph, bids, rng, narrow_enough):
+    ties = rng.random(len(bids))
+
+    def winners(bids):
+        return admit(graph, sorted(graph, key=lambda one: (-bids[one], ties[one])))
+
+    wins, prices = np.zeros(len(bids), bool), np.zeros(len(bids))
+    for station in winners(bids):
+        trial, low, high = bids.tolist(), 0.0, float(bids[station])
+        while not narrow_enough(high - low, bids[station]):
+            trial[station] = middle = (low + high) / 2
+            low, high = (low, middle) if station in winners(trial) else (middle, high)
+        wins[station], prices[station] = True, high
+    return wins, prices
+
+
+def bisection(graph, bids, rng):
+    return _bisected(graph, bids, rng, lambda width, bid: width <= 1e-9 * max(1, bid))
+
+
+def endless_bisection(graph, bids, rng):
+    """Never returns once a threshold is so large that floats are more than 1e-9 apart."""
+    return _bisected(graph, bids, rng, lambda width, bid: width <= 1e-9)
+
+
+def brute_force(graph, bids, rng):
+    """VCG over all subsets, in time exponential in the stations."""
+    sets = [
+        members
+        for count in range(len(bids) + 1)
+        for members in combinations(graph, count)
+        if not any(graph.has_edge(*pair) for pair in combinations(members, 2))
+    ]
+    totals = [math.fsum(bids[one] for one in members) for members in sets]
+    best = int(np.argmax(totals))
+    wins, prices = np.zeros(len(bids), bool), np.zeros(len(bids))
+    for station in sets[best]:
+        without = max(t for t, members in zip(totals, sets, strict=True) if station not in members)
+        wins[station], prices[station] = True, without - (totals[best] - bids[station])
+    return wins, prices
+
+
+def fixed_lots(graph, bids, rng):
+    """Nobody's bid matters to anybody else, so not even a coalition can gain."""
+    allowed, prices = (
+        admit(graph, rng.permutation(len(bids)).tolist()),
+        rng.uniform(0, 9, len(bids)),
+    )
+    wins = np.array([one in allowed for one in graph]) & (bids >= prices)
+    return wins, prices * wins
