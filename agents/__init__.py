@@ -1,0 +1,25 @@
+"""Operators as Mesa agents, the market that they bid in, and their strategies."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .information import Feedback, View
+from .registry import load_strategy
+from .strategy import Strategy
+from .values import Persistent, Recorded, Uniform
+
+if TYPE_CHECKING:
+    from .market import Market
+    from .operator import Operator
+
+__all__ = [
+    "Feedback", "Market", "Operator", "Persistent", "Recorded", "Strategy", "Uniform", "View",
+    "load_strategy",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    # Mesa takes over a second to import, which writing or listing a strategy need not pay.
+    if name in ("Market", "Operator"):
+        return getattr(import_module(".market", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

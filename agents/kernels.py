@@ -1,0 +1,72 @@
+"""Compiled inner loops of the market and its learners."""
+
+import numpy as np
+from numba import njit
+
+from ..mechanisms.arrays import Bools, Floats, Ints
+
+
+@njit(cache=True)
+def predict(
+    others: Floats,
+    stations: Ints,
+    thresholds: Floats,
+    fees: Floats,
+    pays_bid: bool,
+    slack: float,
+) -> tuple[Bools, Floats, Bools, Ints]:
+    """Outcomes of other bids, a column for each of `stations`, read from critical bids.
+
+    Also returns which outcomes are unsure, and the columns that have any: there the threshold is
+    unknown, or so near that rounding or a tie-break decides.
+    """
+    wins, prices = np.empty(others.shape, np.bool_), np.empty(others.shape)
+    unsure = np.empty(others.shape, np.bool_)
+    columns, count = np.empty(len(stations), np.int64), 0
+    for column, station in enumerate(stations):
+        threshold, any_unsure = thresholds[station], False
+        for row in range(len(others)):
+            bid = others[row, column]
+            wins[row, column] = bid > threshold
+            prices[row, column] = (bid if pays_bid else fees[station]) if bid > threshold else 0.0
+            unsure[row, column] = not abs(bid - threshold) > slack + 1e-10 * bid
+            if bid == 0 and not np.isnan(threshold):
+                unsure[row, column] = False
+            any_unsure |= unsure[row, column]
+        columns[count] = column
+        count += any_unsure
+    return wins, prices, unsure, columns[:count]
+
+
+@njit(cache=True)
+def best_columns(scores: Floats, luck: Floats) -> Ints:
+    """Each row's highest column. The row's `luck`, in [0, 1), picks evenly among equals."""
+    picks = np.empty(len(scores), np.int64)
+    for row in range(len(scores)):
+        best, tied = -np.inf, 0
+        for column in range(scores.shape[1]):
+            best = max(best, scores[row, column])
+        for column in range(scores.shape[1]):
+            tied += scores[row, column] == best
+        skip, pick = int(luck[row] * tied), 0
+        for column in range(scores.shape[1]):
+            skip -= scores[row, column] == best
+            pick += skip >= 0
+        picks[row] = min(pick, scores.shape[1] - 1)
+    return picks
+
+
+@njit(cache=True)
+def sample_columns(weights: Floats, luck: Floats) -> Ints:
+    """A column for each row, with chances in proportion to its weights; evenly if all are 0."""
+    picks = np.empty(len(weights), np.int64)
+    for row in range(len(weights)):
+        total = 0.0
+        for column in range(weights.shape[1]):
+            total += weights[row, column]
+        left, pick = luck[row] * total, 0
+        for column in range(weights.shape[1] - 1):
+            left -= weights[row, column]
+            pick += left >= 0
+        picks[row] = pick if total > 0 else int(luck[row] * weights.shape[1])
+    return picks

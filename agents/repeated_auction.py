@@ -1,0 +1,110 @@
+"""The repeated auction on arrays: values, bids, clearing, measurement and learning."""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..mechanisms.arrays import Bools, Floats, Ints
+from ..mechanisms.base import MAX_BID, Clearing, Mechanism
+from ..mechanisms.errors import RunError
+from ..mechanisms.single import require_measurable
+from .counterfactuals import SpotChecks, WhatIf
+from .players import Players, SoloPlayers
+from .team import Team
+from .values import Sampler
+
+
+class Frame(NamedTuple):
+    # by station
+    values: Floats
+    bids: Floats
+    wins: Bools
+    prices: Floats
+    all_truthful_wins: Bools
+    all_truthful_prices: Floats
+    # by operator
+    utilities: Floats
+    truthful_utilities: Floats
+
+    @classmethod
+    def empty(cls, stations: int, operators: int) -> "Frame":
+        amounts, flags, nothing = np.zeros(stations), np.zeros(stations, bool), np.zeros(operators)
+        return cls(amounts, amounts, flags, amounts, flags, amounts, nothing, nothing)
+
+
+class RepeatedAuction:
+    def __init__(
+        self,
+        mechanism: Mechanism,
+        stations: Sequence[Hashable],
+        everyone: Team,
+        players: Sequence[Players],
+        sample_values: Sampler,
+        groups: Ints | None,
+        draws: np.random.Generator,
+        turns: np.random.Generator,
+        checks: SpotChecks,
+    ) -> None:
+        self.mechanism, self.players, self.checks = mechanism, players, checks
+        self._stations, self._everyone = stations, everyone
+        self._sample_values, self._groups = sample_values, groups
+        self._draws, self._turns = draws, turns
+        late = [team for team in players if isinstance(team, SoloPlayers) and team.bids_last]
+        self._early = [team for team in players if team not in late]
+        self._late = [(team, member) for team in late for member in range(len(team.team))]
+        self._lone = everyone.stations[everyone.bounds[:-1][np.diff(everyone.bounds) == 1]]
+        self._last_bids = np.zeros(len(stations))
+
+    def play(self, frame: int) -> Frame:
+        values = self._sample_values(frame)
+        draw = self.mechanism.draw(self._draws, self._groups)
+        bids = self._collect_bids(frame, values, draw)
+        cleared = WhatIf(self.mechanism, draw, bids, self._lone, self.checks)
+        try:
+            record = self._measure(values, draw, cleared)
+        except RunError as error:
+            raise type(error)(f"In frame {frame}: {error}") from error
+        for players in self.players:
+            players.learn(frame, values, record.utilities, cleared)
+        return record
+
+    def _collect_bids(self, frame: int, values: Floats, draw: object) -> Floats:
+        # Those who bid last take turns in a random order. Until its turn, each stands at its bids
+        # of the frame before: standing at its values would show them to a rival.
+        bids = self._last_bids.copy()
+        for players in self._early:
+            players.place_bids(frame, values, bids)
+        self._require_valid(frame, bids)
+        for turn in self._turns.permutation(len(self._late)) if self._late else ():
+            players, member = self._late[turn]
+            own = players.members[member].stations
+            lone = own if len(own) == 1 else own[:0]
+            standing = WhatIf(self.mechanism, draw, bids.copy(), lone, self.checks)
+            bids[own] = players.take_turn(member, frame, values, standing)
+            self._require_valid(frame, bids)
+        self._last_bids = bids
+        return bids
+
+    def _require_valid(self, frame: int, bids: Floats) -> None:
+        if not (bids.min() >= 0 and bids.max() <= MAX_BID):
+            for players in self.players:
+                players.require_valid(frame, bids)
+
+    def _measure(self, values: Floats, draw: object, cleared: WhatIf) -> Frame:
+        everyone, bids = self._everyone, cleared.bids
+        wins, prices = outcome = all_truthful = self._measurable(cleared.actual)
+        utilities = truthful = everyone.total((wins * values - prices)[everyone.stations])
+        # With equal bids there is only one auction to clear.
+        if (bids != values).any():
+            all_truthful = self._measurable(self.mechanism.clear(draw, values))
+            own = values[everyone.stations]
+            truthful = cleared.utilities(everyone, own, own[None])[0]
+            rounding = 1e-14 * (bids.sum() + values.sum()) + 1e-9 * everyone.total(own)
+            truthful = np.where(np.abs(utilities - truthful) <= rounding, utilities, truthful)
+        return Frame(values, bids, *outcome, *all_truthful, utilities, truthful)
+
+    def _measurable(self, outcome: Clearing) -> Clearing:
+        if self.mechanism.is_plugin:
+            require_measurable(self.mechanism, outcome, self._stations)
+        return outcome

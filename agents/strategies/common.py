@@ -1,0 +1,94 @@
+"""What the built-in strategies share. None of it treats a factor of 1 as special."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from ...mechanisms.arrays import Floats, Ints
+from ...mechanisms.errors import InputError
+from ..kernels import best_columns, sample_columns
+from ..strategy import TeamStrategy
+
+Factor = Annotated[float, Field(ge=0, le=1e12)]
+Chance = Annotated[float, Field(ge=0, le=1)]
+Positive = Annotated[float, Field(gt=0)]
+
+# Their mean is 0.81, so a learner that gets no signal does not look truthful.
+FACTORS = (
+    0.1, 0.2, 0.3, 0.4, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75,
+    0.8, 0.85, 0.9, 0.95, 1.0, 1.05, 1.1, 1.25, 1.5, 2.0,
+)  # fmt: skip
+
+
+class GridLearner(TeamStrategy):
+    """Chooses among fixed factors. Its tables have a row for each member and a column a factor."""
+
+    factors: Annotated[tuple[Factor, ...], Field(min_length=1, max_length=10_000)] = FACTORS
+
+    def start(self, members: int, rng: np.random.Generator) -> None:
+        super().start(members, rng)
+        self._grid = np.array(self.factors, dtype=float)
+        self._rows = np.arange(members)
+
+    def _table(self, fill: float = 0.0) -> Floats:
+        return np.full((self._members, len(self._grid)), fill)
+
+    def _best(self, scores: Floats) -> Ints:
+        return best_columns(scores, self._rng.random(self._members))
+
+    def _mostly_best(self, scores: Floats, epsilon: float) -> Ints:
+        explores = self._rng.random(self._members) < epsilon
+        anywhere = (self._rng.random(self._members) * len(self._grid)).astype(np.int64)
+        return np.where(explores, anywhere, self._best(scores))
+
+    def _sample(self, weights: Floats) -> Ints:
+        return sample_columns(weights, self._rng.random(self._members))
+
+
+class RangeStrategy(TeamStrategy):
+    """Chooses any factor between two bounds."""
+
+    low: Factor = 0.1
+    high: Factor = 2.5
+
+    def __init__(self, **parameters: Any) -> None:
+        super().__init__(**parameters)
+        if self.low > self.high:
+            raise InputError(f"low is {self.low:g}, above high at {self.high:g}. Swap them.")
+
+
+class Averages:
+    """The mean payoff of each choice. One that is untried counts as infinite, so all get tried."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.counts, self.means = np.zeros(shape), np.full(shape, np.inf)
+        self._sums = np.zeros(self.means.size)
+
+    def add(self, rows: Ints, columns: Ints, payoffs: Floats) -> None:
+        cells, counts = rows * self.means.shape[-1] + columns, self.counts.ravel()
+        counts[cells] = tried = counts[cells] + 1
+        self._sums[cells] = total = self._sums[cells] + payoffs
+        self.means.ravel()[cells] = total / tried
+
+
+class PayoffScale:
+    """Each member's recent mean and spread of payoffs, so that no rate depends on the currency."""
+
+    MEMORY = 200
+
+    def __init__(self, members: int) -> None:
+        self._frames = 0
+        self._mean, self._variance = np.zeros(members), np.zeros(members)
+
+    @property
+    def spread(self) -> Floats:
+        return np.sqrt(self._variance)
+
+    def standardise(self, payoffs: Floats) -> Floats:
+        """Take in these payoffs, and say by how many spreads each beat the mean."""
+        self._frames += 1
+        weight, excess = 1 / min(self._frames, self.MEMORY), payoffs - self._mean
+        self._mean += weight * excess
+        self._variance += weight * (excess * excess - self._variance)
+        return excess / (self.spread + 1e-300)

@@ -1,0 +1,25 @@
+import numpy as np
+
+from ...mechanisms.arrays import Floats
+from ..strategy import Replay
+from .common import GridLearner
+
+
+class FictitiousPlay(GridLearner):
+    """Plays the factor that would have earned most over all past frames.
+
+    That is the best reply to the rivals' empirical play (Brown, 1951), with no history to store.
+    """
+
+    sees = "counterfactual"
+
+    def start(self, members: int, rng: np.random.Generator) -> None:
+        super().start(members, rng)
+        self._earnings = self._table()
+
+    def choose(self, values: Floats, worth: Floats) -> Floats:
+        return self._grid[self._best(self._earnings)]
+
+    def learn(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
+        assert replay
+        self._earnings += replay(self._grid, values)
