@@ -36,13 +36,13 @@ def command(
     budget: Annotated[float, _option("TIMES", "Multiply the count of instances.")] = 1.0,
     max_stations: Annotated[
         int, _option("N", "The largest generated graph. Lower it for a slow mechanism.")
-    ] = 50,
+    ] = 70,
     tolerance: Annotated[
         float, _option("SHARE", "Gains below this share of the largest bid count as rounding.")
     ] = 1e-7,
     time_limit: Annotated[
         float | None,
-        _option("SECONDS", "Cut a slow search short; inf never does.  [default: 40 × budget]"),
+        _option("SECONDS", "Cut a slow search short; inf never does.  [default: 30 × budget]"),
     ] = None,
     **options: Any,
 ) -> None:
@@ -91,9 +91,7 @@ def _say_result(result: "AuditResult") -> None:
         say_counterexample(result.counterexample)
         if result.also_broken:
             say(f"Also violated, before shrinking: {listed(list(result.also_broken))}.")
-        say(
-            f"Found after {counted(result.instances, 'instance')} and {counted(result.probes, 'probe')}."
-        )
+        say(f"Found after {counted(result.probes, 'probe')}.")
         return
     say_table(*wording.property_table(result), text_columns=3)
     say()

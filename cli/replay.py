@@ -21,7 +21,7 @@ def command(
     ] = None,
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="Cut a slow replay short; inf never does.")
-    ] = 40,
+    ] = 30,
 ) -> None:
     """Rerun a saved counterexample. Exits with 1 while the fault is there, and 0 once it is not."""
     from ..experiments.audit import replay, wording

@@ -30,7 +30,7 @@ from .station import Curve
 from .wording import plain_text
 
 DEFAULT_TOLERANCE = 1e-7
-SECONDS_PER_BUDGET = 40.0
+SECONDS_PER_BUDGET = 30.0
 
 
 def audit(
@@ -53,7 +53,7 @@ def audit(
     "operator" or a "coalition". `network`, a file, "paper-example" or a NetworkX graph, is searched
     as well as the generated graphs; `reading` holds the options for reading it, such as `radius`.
     `budget` multiplies the count of instances, and `max_stations` bounds the generated ones.
-    `time_limit`, in processor seconds, cuts short the audit of a slow mechanism; it defaults to 40
+    `time_limit`, in processor seconds, cuts short the audit of a slow mechanism; it defaults to 30
     for each unit of budget. `out` is a folder for the report and the counterexample.
     """
     reading = {key: value for key, value in reading.items() if value is not None}
@@ -67,7 +67,8 @@ def audit(
     subject = Subject(rule, settings.tolerance)
     plan = make_plan(threat, settings.budget, settings.max_stations, own_network)
     search = Search(subject, plan, settings.seed, settings.time_limit)
-    found, curve = None, []
+    found = None
+    curve: list[tuple[float, bool, float]] = []
     with subject.clock.watching():
         faults = search.run(progress)
         probes, largest_gain = subject.probes, subject.largest_gain
@@ -122,7 +123,7 @@ def audit(
 def assert_strategy_proof(
     mechanism: MechanismSpec, threat: str = "station", **options: Any
 ) -> AuditResult:
-    """For test suites: fail with the counterexample if `audit`, given these arguments, finds one."""
+    """For test suites: run `audit`, and fail with the counterexample if it finds one."""
     __tracebackhide__ = True
     result = audit(mechanism, threat, **options)
     if result.counterexample:

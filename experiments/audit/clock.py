@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 _TICK = 0.05
-# A mechanism that waits for a subprocess uses no processor time of ours, so waiting counts a little.
-_WAITING_WEIGHT = 0.2
+# A mechanism that only waits must end too. Load shows once our share of a core falls below this.
+_WAITING_WEIGHT = 0.05
 _START_UP = ("<frozen importlib", f"{os.sep}numba{os.sep}")
 
 
@@ -31,13 +31,13 @@ class Clock:
     def __init__(self) -> None:
         self.deadline = math.inf
         self.patience = math.inf
-        self._origin = time.thread_time(), time.monotonic()
+        self._origin = _processor_time(), time.monotonic()
         self._excused = 0.0
         self._last_tick = 0.0
         self._call_began: float | None = None
 
     def now(self) -> float:
-        working = time.thread_time() - self._origin[0]
+        working = _processor_time() - self._origin[0]
         waiting = time.monotonic() - self._origin[1]
         return max(working, _WAITING_WEIGHT * waiting) - self._excused
 
@@ -75,6 +75,12 @@ class Clock:
             self._call_began = now
             raise StuckError
         self._last_tick = self.now()
+
+
+def _processor_time() -> float:
+    """Of this thread, and of the solvers that it has run as subprocesses."""
+    times = os.times()
+    return time.thread_time() + times.children_user + times.children_system
 
 
 def _is_starting_up(frame: FrameType | None) -> bool:

@@ -66,7 +66,7 @@ def _border_bids(
 ) -> Iterator[Floats]:
     """Between two bids that win different stations lie values to which both outcomes are as good.
 
-    A sound rule switches exactly there, so a bill that is slightly off shows just beside that point.
+    A sound rule switches exactly there, so a bill that is slightly off shows just beside it.
     """
     by_wins: dict[bytes, int] = {}
     for row in sorted(rows, key=lambda row: prober.bids[row].max()):

@@ -10,6 +10,7 @@ from ...mechanisms.arrays import Floats, Ints
 from ...mechanisms.graph import ConflictGraph
 
 Rng = np.random.Generator
+Shape = Callable[[int, Rng], Ints]  # the edges of a graph of that size
 ATLAS_SIZE = 7
 
 
@@ -48,7 +49,7 @@ def _ring(size: int, rng: Rng) -> Ints:
 
 def _hub(size: int, rng: Rng) -> Ints:
     spokes = np.arange(1, size if rng.random() < 0.5 else size * 2 // 3)
-    rest = _scattered(size, rng, degree=rng.integers(2))
+    rest = _scattered(size, rng, degree=int(rng.integers(2)))
     return np.vstack([np.column_stack([spokes * 0, spokes]), rest])
 
 
@@ -75,10 +76,50 @@ def _dense(size: int, rng: Rng) -> Ints:
     return _scattered(size, rng, degree=min(0.7 * size, 8))
 
 
-SHAPES: tuple[Callable[[int, Rng], Ints], ...] = (
+SHAPES: tuple[Shape, ...] = (
     _tree, _hub, _clique, _scattered, _geometric, _islands, _hub, _two_sided, _clique, _ring,
     _dense,
 )  # fmt: skip
+
+
+def _path(size: int, rng: Rng) -> Ints:
+    return np.column_stack([np.arange(size - 1), np.arange(1, size)])
+
+
+def _regular(size: int, rng: Rng) -> Ints:
+    degree = 4 if size % 2 or rng.random() < 0.3 else 3
+    return np.array(nx.random_regular_graph(degree, size, seed=int(rng.integers(2**32))).edges)
+
+
+def _lattice(size: int, rng: Rng) -> Ints:
+    places = np.column_stack(np.divmod(np.arange(size), round(size**0.5)))
+    return _pairs(np.abs(places[:, None] - places).sum(axis=2) == 1)
+
+
+def _edgeless(size: int, rng: Rng) -> Ints:
+    return _scattered(size, rng, degree=0)
+
+
+def _crowded(size: int, rng: Rng) -> Ints:
+    return _scattered(size, rng, degree=size * rng.uniform(0.6, 0.95))
+
+
+def _complete(size: int, rng: Rng) -> Ints:
+    return _scattered(size, rng, degree=size)
+
+
+SPARSE_SHAPES = (_tree, _scattered, _ring, _geometric, _islands)
+# Shapes that a random graph all but never takes.
+EXTREME_SHAPES = (_path, _regular, _lattice, _edgeless, _crowded, _complete)
+
+
+def graded(graph: ConflictGraph, values: Floats) -> Floats:
+    """`values`, rising along paths, so that one bid's effect runs down a long chain of stations."""
+    walked = nx.empty_graph(graph.size)
+    walked.add_edges_from(graph.edges.tolist())
+    placed = np.empty(graph.size)
+    placed[list(nx.dfs_preorder_nodes(walked))] = np.sort(values)
+    return placed
 
 
 def everyday_values(size: int, rng: Rng) -> Floats:
@@ -114,10 +155,11 @@ def any_values(size: int, rng: Rng) -> Floats:
 
 
 def some_owners(size: int, rng: Rng) -> tuple[int, ...]:
-    """Operators of one to five stations each."""
-    largest, owners, order = rng.integers(2, 6), [0] * size, rng.permutation(size).tolist()
+    """Operators of one to five stations each, or at times a few that own the whole market."""
+    largest = size if size > 5 and rng.random() < 0.3 else int(rng.integers(2, 6))
+    owners, order = [0] * size, rng.permutation(size).tolist()
     while order:
-        taken = min(rng.integers(1, largest + 1), len(order))
+        taken = min(int(rng.integers(1, largest + 1)), len(order))
         stations = [order.pop() for _ in range(taken)]
         for station in stations:
             owners[station] = min(stations)

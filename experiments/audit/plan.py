@@ -15,10 +15,11 @@ from .cases import Instance, around
 from .joint import GRID
 from .markets import ATLAS_SIZE, Rng
 
-DEFAULT_MAX_STATIONS = 50
+DEFAULT_MAX_STATIONS = 70  # past the 64 bits of a machine word
 WHOLE_NETWORK = "your network"
-_SIZES = (8, 9, 10, 12, 14, 16, 18, 20, 22, 25, 30, 35, 40)
-_MEDIUM = 14
+_SIZES = (8, 9, 10, 12, 14, 16, 18, 20, 22, 25, 30, 35, 40, 50)
+_MEDIUM, _LARGE = 14, 50
+_EXTREME_SIZES = (8, 12, 16, 20, 26)
 
 
 @dataclass(frozen=True)
@@ -53,9 +54,6 @@ def make_plan(
     plan: list[Family] = []
     tiny, small = (markets.atlas(1, min(size, max_stations)) for size in (4, 5))
     rest = markets.atlas(6, min(ATLAS_SIZE, max_stations))
-    sizes = [size for size in _SIZES if size < max_stations]
-    while sizes and sizes[-1] * 1.5 < max_stations:
-        sizes.append(int(sizes[-1] * 1.3))
     grid = ", ".join(f"{bid:g}" for bid in GRID)
 
     text = f"All {len(small)} graphs in turn, every station lying"
@@ -67,10 +65,20 @@ def make_plan(
     family("atlas", f"All {len(rest):,} further graphs in turn", len(rest), _atlas, rest)
     if max_stations > ATLAS_SIZE:
         text = "Hubs, cliques, trees, rings, dense and geometric graphs, isolated stations"
-        sizes.append(max_stations)
+        sizes = sorted({min(size, max_stations) for size in _SIZES})
         family("medium markets", text, 220, _large, [size for size in sizes if size <= _MEDIUM])
         if large := [size for size in sizes if size > _MEDIUM]:
-            family("large markets", "The same shapes", 88, _large, large)
+            family("large markets", "The same shapes", 66, _large, large)
+        text = "Paths, lattices, and regular, edgeless, crowded and complete graphs"
+        sizes = sorted({min(size, max_stations) for size in _EXTREME_SIZES})
+        family("extreme shapes", text, len(sizes) * len(markets.EXTREME_SHAPES), _extreme, sizes)
+        sizes = list(range(ATLAS_SIZE + 1, min(max_stations, _LARGE) + 1))
+        family("every size", "A sparse graph of each size in turn", len(sizes), _sized, sizes)
+    if max_stations > _LARGE:
+        sizes = [max_stations]
+        while sizes[0] * 0.75 > DEFAULT_MAX_STATIONS:
+            sizes.insert(0, int(sizes[0] * 0.75))
+        family("largest markets", "Hubs, cliques and sparse graphs", 4 * len(sizes), _huge, sizes)
     if network is not None:
         text = "The stations around one, cut out"
         family("parts of your network", text, 120, _part, network, min(max_stations, 20))
@@ -152,7 +160,7 @@ def _exhaustive(threat: str, graphs: Sequence[ConflictGraph], index: int, rng: R
 
 
 def _quick(threat: str, graphs: Sequence[ConflictGraph], index: int, rng: Rng) -> Task:
-    graph = markets.shuffled(graphs[rng.integers(len(graphs))], rng)
+    graph = markets.shuffled(graphs[int(rng.integers(len(graphs)))], rng)
     instance = _instance(threat, graph, rng, everyday=index % 2 == 0)
     return _task(threat, instance, _suspects(graph, rng, 2), rng, extra=1, joint_lies=4)
 
@@ -182,6 +190,35 @@ def _large(threat: str, sizes: Sequence[int], index: int, rng: Rng) -> Task:
     instance = _instance(threat, graph, rng, everyday=index % 3 == 0)
     task = _task(threat, instance, _suspects(graph, rng, 3), rng, extra=1, joint_lies=6)
     return replace(task, screened=20)
+
+
+def _extreme(threat: str, sizes: Sequence[int], index: int, rng: Rng) -> Task:
+    turn, place = divmod(index, len(markets.EXTREME_SHAPES))
+    size = sizes[turn % len(sizes)]
+    edges = markets.EXTREME_SHAPES[place](size, rng)
+    graph = markets.shuffled(ConflictGraph.from_edges(size, edges), rng)
+    instance = _instance(threat, graph, rng, everyday=index < len(markets.EXTREME_SHAPES) * 5)
+    instance = replace(instance, values=markets.graded(graph, instance.values))
+    task = _task(threat, instance, _suspects(graph, rng, 3), rng, extra=1, joint_lies=6)
+    return replace(task, screened=8)
+
+
+def _sized(threat: str, sizes: Sequence[int], index: int, rng: Rng) -> Task:
+    shape = markets.SPARSE_SHAPES[int(rng.integers(len(markets.SPARSE_SHAPES)))]
+    return _brief(threat, sizes[index % len(sizes)], shape, rng)
+
+
+def _huge(threat: str, sizes: Sequence[int], index: int, rng: Rng) -> Task:
+    turn, place = divmod(index, len(sizes))
+    return _brief(threat, sizes[place], markets.SHAPES[turn % len(markets.SHAPES)], rng)
+
+
+def _brief(threat: str, size: int, shape: markets.Shape, rng: Rng) -> Task:
+    """Few probes, where each is dear: the busiest station, which has rivals, and some winners."""
+    graph = markets.shuffled(ConflictGraph.from_edges(size, shape(size, rng)), rng)
+    instance = _instance(threat, graph, rng, everyday=True)
+    task = _task(threat, instance, _suspects(graph, rng, 3)[:1], rng, extra=1, joint_lies=4)
+    return replace(task, screened=4)
 
 
 def _suspects(graph: ConflictGraph, rng: Rng, count: int) -> list[int]:

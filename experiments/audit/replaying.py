@@ -27,7 +27,7 @@ _SMALL = 8
 
 
 def replay(
-    file: str | os.PathLike[str], mechanism: MechanismSpec | None = None, *, time_limit: float = 40
+    file: str | os.PathLike[str], mechanism: MechanismSpec | None = None, *, time_limit: float = 30
 ) -> ReplayResult:
     """Clear the stored bids again, then probe the same instance with other bids and other draws.
 
@@ -59,13 +59,17 @@ def replay(
                     "Look for an endless loop, or raise --time-limit."
                 ) from None
             notes.append("Time ran out before all other draws were tried. Raise --time-limit.")
-    found = fault and from_fault(
-        fault,
-        mechanism=rule.name,
-        plugin=plugin_of(mechanism),
-        threat=stored.threat,
-        relative_tolerance=stored.relative_tolerance,
-        probes_before=max(stored.probes_before, subject.probes),
+    found = (
+        None
+        if fault is None
+        else from_fault(
+            fault,
+            mechanism=rule.name,
+            plugin=plugin_of(mechanism),
+            threat=stored.threat,
+            relative_tolerance=stored.relative_tolerance,
+            probes_before=max(stored.probes_before, subject.probes),
+        )
     )
     return ReplayResult(
         verdict="violation" if found else "no-violation-found",

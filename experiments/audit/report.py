@@ -55,8 +55,8 @@ def _counterexample(result: AuditResult, found: Counterexample) -> Section:
     ]
     if result.curve:
         caption = (
-            "What the liar gains from each bid, with its value, the other bids and the draws fixed. "
-            "Under a strategy-proof rule no point lies above zero."
+            "What the liar gains from each bid, with its value, the other bids and the draws "
+            "fixed. Under a strategy-proof rule no point lies above zero."
         )
         blocks.append(Picture("gain", caption, partial(figures.draw_curve, found, result.curve)))
     blocks.append(

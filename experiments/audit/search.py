@@ -59,7 +59,7 @@ class Search:
         return [drift] if drift else faults
 
     def _schedule(self) -> Iterator[tuple[int, int]]:
-        """A tenth of each family in turn, so that a search cut short has still looked everywhere."""
+        """A tenth of each family in turn, so that a search cut short has looked everywhere."""
         for turn in range(_ROUNDS):
             for number, family in enumerate(self.plan):
                 start, end = (math.ceil(family.count * part / _ROUNDS) for part in (turn, turn + 1))

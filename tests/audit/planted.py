@@ -26,7 +26,7 @@ def groups_peek_at_bids(graph, bids, rng):
     return wins, prices
 
 
-def _changed(change):
+def changed(change):
     """Greedy, with each winner's price passed through `change`."""
 
     def rule(graph, bids, rng):
@@ -47,29 +47,27 @@ def _in_clique_of_six(graph, one):
     return len(near) >= 5 and all(graph.has_edge(a, b) for a in near for b in near if a != b)
 
 
-slightly_cheap = _changed(lambda graph, bids, one, price: price * (1 - 1e-5))
-slightly_dear = _changed(lambda graph, bids, one, price: price * (1 + 1e-5))
-leans_on_own_bid = _changed(lambda graph, bids, one, price: price + 1e-5 * (bids[one] - price))
-prices_in_cents = _changed(lambda graph, bids, one, price: np.floor(price * 100) / 100)
-free_at_a_tie = _changed(lambda graph, bids, one, price: price * (not _tied(graph, bids, one)))
-narrow_window = _changed(lambda g, bids, one, price: price * (not 7.31 < bids[one] < 7.32))
-window_near_rival = _changed(
+slightly_cheap = changed(lambda graph, bids, one, price: price * (1 - 1e-5))
+slightly_dear = changed(lambda graph, bids, one, price: price * (1 + 1e-5))
+leans_on_own_bid = changed(lambda graph, bids, one, price: price + 1e-5 * (bids[one] - price))
+prices_in_cents = changed(lambda graph, bids, one, price: np.floor(price * 100) / 100)
+free_at_a_tie = changed(lambda graph, bids, one, price: price * (not _tied(graph, bids, one)))
+narrow_window = changed(lambda g, bids, one, price: price * (not 7.31 < bids[one] < 7.32))
+window_near_rival = changed(
     lambda g, bids, one, price: price * (not 1.001 * price < bids[one] < 1.002 * price)
 )
-huge_bid_discount = _changed(lambda g, bids, one, price: price / (2 if bids[one] > 1e9 else 1))
-tiny_bids_pay_bid = _changed(lambda g, bids, one, price: bids[one] if bids.max() < 1e-4 else price)
-hub_pays_bid = _changed(
+huge_bid_discount = changed(lambda g, bids, one, price: price / (2 if bids[one] > 1e9 else 1))
+tiny_bids_pay_bid = changed(lambda g, bids, one, price: bids[one] if bids.max() < 1e-4 else price)
+hub_pays_bid = changed(
     lambda graph, bids, one, price: bids[one] if graph.degree(one) >= 12 else price
 )
-clique_discount = _changed(
+clique_discount = changed(
     lambda graph, b, one, price: price * (0.9 if _in_clique_of_six(graph, one) else 1)
 )
-isolated_pays = _changed(lambda graph, bids, one, price: price if graph[one] else bids[one] / 1000)
-large_market = _changed(lambda graph, bids, one, price: price * (1 - 1e-5 * (len(bids) >= 30)))
-station_seventeen = _changed(lambda graph, bids, one, price: price * (0.99 if one == 17 else 1))
-zero_rival = _changed(
-    lambda graph, bids, one, price: bids[one] if (bids == 0).sum() >= 2 else price
-)
+isolated_pays = changed(lambda graph, bids, one, price: price if graph[one] else bids[one] / 1000)
+large_market = changed(lambda graph, bids, one, price: price * (1 - 1e-5 * (len(bids) >= 30)))
+station_seventeen = changed(lambda graph, bids, one, price: price * (0.99 if one == 17 else 1))
+zero_rival = changed(lambda graph, bids, one, price: bids[one] if (bids == 0).sum() >= 2 else price)
 
 
 def rival_operators(graph, bids, rng):

@@ -3,6 +3,7 @@
 import math
 from itertools import combinations
 
+import networkx as nx
 import numpy as np
 
 
@@ -132,3 +133,44 @@ def fixed_lots(graph, bids, rng):
     )
     wins = np.array([one in allowed for one in graph]) & (bids >= prices)
     return wins, prices * wins
+
+
+def sampled_reserve(graph, bids, rng):
+    """A random half of the stations cannot win, and their mean bid is the others' reserve."""
+    sample, ties = rng.random(len(bids)) < 0.5, rng.random(len(bids))
+    reserve = bids[sample].mean() if sample.any() else 1.0
+    wins, needed = greedy_on(graph, np.where(~sample & (bids >= reserve), bids, 0), ties)
+    return wins, np.maximum(needed, reserve) * wins
+
+
+def log_scores(graph, bids, rng):
+    """Scores pass through a logarithm and a random boost, and prices come back through both."""
+    boosts = rng.uniform(0, 30, len(bids))
+    wins, needed = greedy_on(graph, np.log1p(bids) + boosts, rng.random(len(bids)))
+    return wins, wins * np.expm1(np.maximum(needed - boosts, 0))
+
+
+def single_precision(graph, bids, rng):
+    wins, prices = greedy_on(graph, bids.astype(np.float32), rng.random(len(bids)))
+    return wins.tolist(), prices.astype(np.float32)
+
+
+def capped(graph, bids, rng):
+    return greedy_on(graph, np.minimum(bids, 10), rng.random(len(bids)))
+
+
+def jittered(graph, bids, rng):
+    """Breaks ties by adding a speck to each bid, which the price then includes."""
+    return greedy_on(graph, bids + 1e-9 * rng.random(len(bids)), range(len(bids)))
+
+
+def best_colour(graph, bids, rng):
+    """Clarke prices over the colours of a NetworkX colouring, made on a copy of the graph."""
+    own = graph.copy()
+    nx.set_node_attributes(own, dict(enumerate(rng.random(len(bids)))), "rank")
+    colours = nx.greedy_color(own, lambda g, _: sorted(g, key=lambda one: g.nodes[one]["rank"]))
+    labels = np.array([colours[one] for one in graph])
+    totals = np.bincount(labels, bids, minlength=2)
+    wins = labels == totals.argmax()
+    runner_up, best = np.sort(totals)[-2:]
+    return wins, wins * np.maximum(runner_up - (best - bids), 0)
