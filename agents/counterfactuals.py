@@ -8,7 +8,7 @@ import numpy as np
 from ..mechanisms.arrays import Bools, Floats, Ints
 from ..mechanisms.base import Clearing, Mechanism
 from ..mechanisms.errors import PluginError, RunError
-from .kernels import predict
+from .kernels import predict, predict_utilities
 from .team import Team
 
 # A run checks each of its first uses of the shortcut, and then a share of them.
@@ -24,9 +24,15 @@ class SpotChecks:
         self.count = 0
         self._wait = 0
 
-    def due(self) -> bool:
+    def waive(self) -> bool:
+        """Let a use pass unchecked, unless a check is due."""
+        if self._wait <= 1:
+            return False
         self._wait -= 1
-        if self._wait > 0:
+        return True
+
+    def due(self) -> bool:
+        if self.waive():
             return False
         self._wait = 1 if self.count < FIRST_USES else int(self.rng.geometric(LATER_SHARE))
         self.count += 1
@@ -55,7 +61,16 @@ class WhatIf:
     def utilities(self, team: Team, values: Floats, others: Floats) -> Floats:
         """A row for each row of `others`, a column for each member."""
         wins, prices = self.outcomes(team, others)
-        return team.total(wins * values - prices)
+        return team.total(np.subtract(wins * values, prices, out=prices))
+
+    def trials(self, team: Team, factors: Floats, values: Floats) -> Floats:
+        """`utilities` for bids of factors times values. Here all tables have a column a trial."""
+        if len(team) == len(team.stations):
+            utilities, sure = predict_utilities(factors, values, team.stations, *self._shortcut)
+            if sure and self._checks.waive():
+                return utilities
+        bids = np.ascontiguousarray((factors * values).T)
+        return np.ascontiguousarray(self.utilities(team, values.T, bids).T)
 
     def outcomes(self, team: Team, others: Floats) -> Clearing:
         """Each member's outcome if it alone placed its part of a row of `others`, for each row."""

@@ -64,7 +64,7 @@ class View:
         return _granted(self._rival_bids, "view.rival_bids", "current-bids")
 
     def outcome_if(self, bids: ArrayLike) -> Clearing:
-        """The (wins, prices) that these bids will get. Takes one row of bids, or a table of them."""
+        """The (wins, prices) that these bids will get. Takes one row, or a table of them."""
         return _granted(self._outcome_if, "Trying bids in view", "current-bids")(bids)
 
     def utility_if(self, bids: ArrayLike) -> Any:

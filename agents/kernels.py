@@ -6,6 +6,11 @@ from numba import njit
 from ..mechanisms.arrays import Bools, Floats, Ints
 
 
+@njit(cache=True, inline="always")
+def _is_unsure(bid: float, threshold: float, slack: float) -> bool:
+    return ((abs(bid - threshold) <= slack + 1e-10 * bid) & (bid != 0)) | (threshold != threshold)
+
+
 @njit(cache=True)
 def predict(
     others: Floats,
@@ -22,20 +27,50 @@ def predict(
     """
     wins, prices = np.empty(others.shape, np.bool_), np.empty(others.shape)
     unsure = np.empty(others.shape, np.bool_)
-    columns, count = np.empty(len(stations), np.int64), 0
+    own_thresholds, own_fees = np.empty(len(stations)), np.empty(len(stations))
+    any_unsure = np.zeros(len(stations), np.bool_)
     for column, station in enumerate(stations):
-        threshold, any_unsure = thresholds[station], False
-        for row in range(len(others)):
-            bid = others[row, column]
+        own_thresholds[column], own_fees[column] = thresholds[station], fees[station]
+    for row in range(len(others)):
+        for column in range(len(stations)):
+            bid, threshold, fee = others[row, column], own_thresholds[column], own_fees[column]
             wins[row, column] = bid > threshold
-            prices[row, column] = (bid if pays_bid else fees[station]) if bid > threshold else 0.0
-            unsure[row, column] = not abs(bid - threshold) > slack + 1e-10 * bid
-            if bid == 0 and not np.isnan(threshold):
-                unsure[row, column] = False
-            any_unsure |= unsure[row, column]
+            prices[row, column] = (bid if pays_bid else fee) if bid > threshold else 0.0
+        for column in range(len(stations)):
+            unsure[row, column] = _is_unsure(others[row, column], own_thresholds[column], slack)
+        for column in range(len(stations)):
+            any_unsure[column] |= unsure[row, column]
+    columns, count = np.empty(len(stations), np.int64), 0
+    for column in range(len(stations)):
         columns[count] = column
-        count += any_unsure
+        count += any_unsure[column]
     return wins, prices, unsure, columns[:count]
+
+
+@njit(cache=True)
+def predict_utilities(
+    factors: Floats,
+    values: Floats,
+    stations: Ints,
+    thresholds: Floats,
+    fees: Floats,
+    pays_bid: bool,
+    slack: float,
+) -> tuple[Floats, bool]:
+    """The utilities that `predict` implies, with a row for each station, and whether all are sure.
+
+    It spares a large market the tables of bids, wins and prices.
+    """
+    utilities, unsure = np.empty(factors.shape), False
+    for column, station in enumerate(stations):
+        threshold, fee = thresholds[station], fees[station]
+        for trial in range(factors.shape[1]):
+            value = values[column, trial]
+            bid = factors[column, trial] * value
+            utility = value - (bid if pays_bid else fee)
+            utilities[column, trial] = utility if bid > threshold else 0.0
+            unsure |= _is_unsure(bid, threshold, slack)
+    return utilities, not unsure
 
 
 @njit(cache=True)

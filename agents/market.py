@@ -50,6 +50,10 @@ class Market(Model):
         owned = owners_in(graph, operators)
         if not len(graph):
             raise InputError("The graph has no stations.")
+        if not isinstance(values, ValueProcess | None):
+            raise InputError(
+                f"values is a {type(values).__name__}. Give Uniform, Persistent or Recorded."
+            )
         if clashes := [name for name in owned.values() if name in graph and name not in owned]:
             raise InputError(
                 f"{clashes[0]!r} names both an operator and a station with no owner. Rename one."
@@ -81,7 +85,7 @@ class Market(Model):
         seed: int,
         replicate: int,
     ) -> None:
-        """`contestants` holds each operator's strategy, in the order in which `owners` names them."""
+        """`contestants` holds each operator's strategy, in order of first mention in `owners`."""
         rng = partial(stream, seed, replicate)
         super().__init__(rng=int(rng(Stream.MESA).integers(2**31)))
         numbers, names = number_labels(owners)
@@ -119,8 +123,8 @@ class Market(Model):
     @property
     def winners(self) -> dict[Any, float]:
         """The last frame's winning stations, with their prices."""
-        last = self._last
-        return {self.stations[at]: float(last.prices[at]) for at in np.flatnonzero(last.wins)}
+        last, won = self._last, np.flatnonzero(self._last.wins).tolist()
+        return {self.stations[at]: float(last.prices[at]) for at in won}
 
     @property
     def welfare(self) -> float:
@@ -146,7 +150,7 @@ class ArrayMarket(Market):
         return self._last
 
     def release(self) -> None:
-        """Mesa 3.3 keeps every model alive in its table of agent ids, so a long sweep would leak."""
+        """Mesa 3.3 keeps every model alive in its table of agent ids, so a long sweep leaks."""
         getattr(Agent, "_ids", {}).pop(self, None)
 
 

@@ -16,9 +16,14 @@ from ..mechanisms.plugins import defined_at, failure
 from .counterfactuals import WhatIf
 from .information import Feedback, OutcomeIf, View, lend, may_see
 from .strategy import Strategy, TeamStrategy
+from .streams import sealed
 from .team import Names, Team
 
 Streams = Callable[[int], np.random.Generator]  # by operator
+
+
+class StrategyError(PluginError):
+    """A strategy failed. The message names it, its operator and the frame."""
 
 
 class Players(ABC):
@@ -33,9 +38,9 @@ class Players(ABC):
     @abstractmethod
     def learn(self, frame: int, values: Floats, utilities: Floats, cleared: WhatIf) -> None: ...
 
-    def fault(self, member: int, frame: int, what: str) -> PluginError:
+    def fault(self, member: int, frame: int, what: str) -> StrategyError:
         operator = self._names.operators[self.team.operators[member]]
-        return PluginError(f"Strategy {self.label}, operator {operator!r}, frame {frame}: {what}")
+        return StrategyError(f"Strategy {self.label}, operator {operator!r}, frame {frame}: {what}")
 
     def require_valid(self, frame: int, bids: Floats) -> None:
         placed = bids[self.team.stations]
@@ -54,7 +59,7 @@ class TeamPlayers(Players):
     ) -> None:
         super().__init__(label, team, names)
         self._strategy = copy.deepcopy(strategy)
-        self._strategy.start(len(team), streams(team.operators[0]))
+        self._strategy.join(team, streams(team.operators[0]))
         self._learns = type(strategy).learn is not TeamStrategy.learn
         self._replays = may_see(strategy.sees, "counterfactual")
 
@@ -70,6 +75,8 @@ class TeamPlayers(Players):
 
 
 def _replay(cleared: WhatIf, team: Team, factors: Floats, values: Floats) -> Floats:
+    if factors.ndim == 2:
+        return cleared.trials(team, factors, values)
     return np.ascontiguousarray(cleared.utilities(team, values, factors[:, None] * values).T)
 
 
@@ -85,7 +92,7 @@ class SoloPlayers(Players):
             (names.operators[one.operators[0]], tuple(names.stations[at] for at in one.stations))
             for one in self.members
         ]
-        self._rngs = [streams(operator) for operator in team.operators]
+        self._rngs = [sealed(streams(operator)) for operator in team.operators]
         self._copies = [self._call(one, 0, copy.deepcopy, strategy) for one in range(len(team))]
         for member, own in enumerate(self._copies):
             self._call(member, 0, own.start)
@@ -157,8 +164,8 @@ class SoloPlayers(Players):
     def _call(self, member: int, frame: int, method: Callable[..., Any], *arguments: Any) -> Any:
         try:
             return method(*arguments)
-        except RunError:
-            raise  # from the mechanism, while the strategy tried other bids
+        except RunError as error:  # most likely the mechanism's, while other bids were tried
+            raise self.fault(member, frame, str(error)) from error
         except (Exception, SystemExit) as error:
             raise self.fault(member, frame, f"it {failure(error)}") from error
 

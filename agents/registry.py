@@ -36,7 +36,8 @@ def find_strategy(spec: Any) -> Any:
     if not issubclass(cls, AnyStrategy) or inspect.isabstract(cls):
         raise InputError(
             f"{getattr(spec, '__name__', spec)} is not a strategy: that is a subclass of "
-            "gospal.agents.Strategy with a method bid(self, view). `gospal new strategy` writes one."
+            "gospal.agents.Strategy with a method bid(self, view). "
+            "`gospal new strategy PATH` writes one."
         )
     if found.sees not in LEVELS:
         raise InputError(f"{cls.__name__} has sees = {found.sees!r}. {suggest(found.sees, LEVELS)}")

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..mechanisms.arrays import Bools, Floats, Ints
 from ..mechanisms.base import MAX_BID, Clearing, Mechanism
-from ..mechanisms.errors import RunError
+from ..mechanisms.errors import PluginError, RunError
 from ..mechanisms.single import require_measurable
 from .counterfactuals import SpotChecks, WhatIf
-from .players import Players, SoloPlayers
+from .players import Players, SoloPlayers, StrategyError
 from .team import Team
 from .values import Sampler
 
@@ -57,14 +57,21 @@ class RepeatedAuction:
         self._last_bids = np.zeros(len(stations))
 
     def play(self, frame: int) -> Frame:
+        try:
+            return self._play(frame)
+        except StrategyError:
+            raise
+        except RunError as error:
+            raise type(error)(f"In frame {frame}: {error}") from error
+
+    def _play(self, frame: int) -> Frame:
         values = self._sample_values(frame)
         draw = self.mechanism.draw(self._draws, self._groups)
         bids = self._collect_bids(frame, values, draw)
         cleared = WhatIf(self.mechanism, draw, bids, self._lone, self.checks)
-        try:
-            record = self._measure(values, draw, cleared)
-        except RunError as error:
-            raise type(error)(f"In frame {frame}: {error}") from error
+        record = self._measure(values, draw, cleared)
+        if self.mechanism.is_plugin and (frame < 10 or frame % 20 == 0):
+            self._require_repeatable(draw, cleared)
         for players in self.players:
             players.learn(frame, values, record.utilities, cleared)
         return record
@@ -103,6 +110,16 @@ class RepeatedAuction:
             rounding = 1e-14 * (bids.sum() + values.sum()) + 1e-9 * everyone.total(own)
             truthful = np.where(np.abs(utilities - truthful) <= rounding, utilities, truthful)
         return Frame(values, bids, *outcome, *all_truthful, utilities, truthful)
+
+    def _require_repeatable(self, draw: object, cleared: WhatIf) -> None:
+        """Chance from elsewhere than `rng` would pass for gains and losses."""
+        (wins, prices), first = self.mechanism.clear(draw, cleared.bids), cleared.actual
+        close = np.abs(prices - first.prices) <= 1e-12 * cleared.bids.sum()
+        if not (close & (wins == first.wins)).all():
+            raise PluginError(
+                f"Mechanism {self.mechanism.name} gave two outcomes for the same bids and draws, "
+                "so no gain can be measured. Take all chance from `rng`, and keep no state."
+            )
 
     def _measurable(self, outcome: Clearing) -> Clearing:
         if self.mechanism.is_plugin:

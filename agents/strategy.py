@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..mechanisms.arrays import Floats
 from .information import Feedback, Sees, View
 from .parameters import Parameter, annotated_parameters, init_parameters, validated
+from .team import Team
 
 
 class AnyStrategy:
@@ -46,7 +47,8 @@ class Strategy(AnyStrategy, ABC):
         """Take in a frame's outcome."""
 
 
-# From factors, and the values that they multiply, to a payoff for each member and factor.
+# From factors, and the values that they multiply, to a payoff for each member and factor. For
+# trials that differ between members, each is a table with a row a station and a column a trial.
 Replay = Callable[[Floats, Floats], Floats]
 
 
@@ -55,6 +57,10 @@ class TeamStrategy(AnyStrategy, ABC):
 
     In each frame an operator bids one factor times each of its values.
     """
+
+    def join(self, team: Team, rng: np.random.Generator) -> None:
+        self._team = team
+        self.start(len(team), rng)
 
     def start(self, members: int, rng: np.random.Generator) -> None:
         self._members, self._rng = members, rng

@@ -23,3 +23,8 @@ class Stream(IntEnum):
 def stream(seed: int, replicate: int, purpose: Stream, *part: int) -> np.random.Generator:
     key = (replicate, int(purpose), *part)
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def sealed(rng: np.random.Generator) -> np.random.Generator:
+    """A generator to lend out. A stream shows its seed, from which rivals' values follow."""
+    return np.random.default_rng(rng.integers(2**63, size=2))

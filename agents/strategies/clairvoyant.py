@@ -5,14 +5,15 @@ import numpy as np
 from pydantic import Field
 
 from ...mechanisms.arrays import Floats
-from ...mechanisms.base import MAX_BID
 from ..information import View
 from ..strategy import Strategy
 from .common import FACTORS
 
 _FACTORS = np.array([0, 1e-9, *FACTORS])
 _SECTIONS = np.linspace(0, 1, 9)
-_ROUNDS = 10  # of eight sections each: a threshold is found to a billionth of its bracket
+_ROUNDS = 9  # of eight sections each: a threshold below the value is found to a billionth of it
+# Clairvoyants that outbid each other frame after frame would soon drown all values in rounding.
+_MOST_TIMES_WORTH = 1e6
 
 
 class Clairvoyant(Strategy):
@@ -29,7 +30,9 @@ class Clairvoyant(Strategy):
 
     def bid(self, view: View) -> Floats:
         values = view.values
-        overwhelming = min(2 * (np.nansum(view.rival_bids) + values.sum()), MAX_BID)
+        overwhelming = min(
+            2 * (np.nansum(view.rival_bids) + values.sum()), _MOST_TIMES_WORTH * values.sum()
+        )
         if len(values) == 1:
             return self._best(view, self._alternatives(view, values, 0, overwhelming))
 
@@ -79,4 +82,7 @@ class Clairvoyant(Strategy):
     def _best(view: View, tried: Floats) -> Floats:
         tried = np.unique(tried, axis=0)  # a repeated row would win more than its share of ties
         utilities = view.utility_if(tried)
-        return tried[view.rng.choice(np.flatnonzero(utilities == utilities.max()))]
+        best = np.flatnonzero(utilities >= utilities.max() - 1e-11 * view.values.sum())
+        # It bids beyond its grid only where that earns more.
+        beyond = (tried[best] > _FACTORS[-1] * view.values).sum(axis=1)
+        return tried[view.rng.choice(best[beyond == beyond.min()])]
