@@ -11,6 +11,7 @@ from ..kernels import best_columns, sample_columns
 from ..strategy import TeamStrategy
 
 Factor = Annotated[float, Field(ge=0, le=1e12)]
+Grid = Annotated[tuple[Factor, ...], Field(min_length=1, max_length=10_000)]
 Chance = Annotated[float, Field(ge=0, le=1)]
 Positive = Annotated[float, Field(gt=0)]
 
@@ -24,7 +25,7 @@ FACTORS = (
 class GridLearner(TeamStrategy):
     """Chooses among fixed factors. Its tables have a row for each member and a column a factor."""
 
-    factors: Annotated[tuple[Factor, ...], Field(min_length=1, max_length=10_000)] = FACTORS
+    factors: Grid = FACTORS
 
     def start(self, members: int, rng: np.random.Generator) -> None:
         super().start(members, rng)

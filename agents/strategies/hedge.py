@@ -7,8 +7,10 @@ from pydantic import Field
 
 from ...mechanisms.arrays import Floats, Ints
 from ..strategy import Replay
-from .common import GridLearner, Positive
+from .common import FACTORS, Grid, GridLearner, Positive
 
+# On a coarse grid, rivals under pay-as-bid can hold each other a whole step below the equilibrium.
+FINER_FACTORS = tuple(sorted([*FACTORS, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
 REACH = 2  # how many factors on each side of the leader make up its band
 BAND = 2 * REACH + 1
 
@@ -23,6 +25,7 @@ class Hedge(GridLearner):
     """
 
     sees = "counterfactual"
+    factors: Grid = FINER_FACTORS
     boldness: Positive = 2.0
     recency: Annotated[float, Field(ge=0, le=4)] = 1.0
     recall: Annotated[int, Field(ge=1, le=100)] = 8

@@ -1,0 +1,53 @@
+"""gospal check"""
+
+import sys
+import tomllib
+from contextlib import redirect_stdout
+from typing import Annotated, Any
+
+import typer
+
+from .output import say
+
+
+def command(
+    strategy: Annotated[
+        str,
+        typer.Argument(metavar="STRATEGY", help="A built-in or installed name, or PATH.py:NAME."),
+    ],
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="A parameter, as in TOML. May repeat."),
+    ] = None,
+    frames: Annotated[int, typer.Option(metavar="N", help="The length of each trial run.")] = 200,
+    seed: Annotated[int, typer.Option(metavar="N", help="Of the values and draws.")] = 0,
+) -> None:
+    """Test a strategy against the contract. Exits with 1 if it breaks a clause."""
+    from ..experiments.contract import CLAUSES, check_strategy
+
+    with redirect_stdout(sys.stderr):
+        result = check_strategy(strategy, _parameters(settings or []), frames=frames, seed=seed)
+    for clause in CLAUSES:
+        if clause in result.breaches:
+            say(f"FAILED      {clause}: {result.breaches[clause]}")
+        else:
+            say(f"{'ok' if clause in result.passed else 'not tested':<12}{clause}")
+    if result.breaches:
+        say(f"{result.strategy} breaks the contract.")
+        raise typer.Exit(1)
+    say(f"{result.strategy} keeps the contract. It sees: {result.sees}.")
+
+
+def _parameters(settings: list[str]) -> dict[str, Any]:
+    from ..mechanisms.errors import InputError
+
+    parameters = {}
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set {setting}: write KEY=VALUE, as in --set factor=0.7.")
+        try:
+            parameters[key.strip()] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            parameters[key.strip()] = text  # a string, whose quotes the shell has taken
+    return parameters

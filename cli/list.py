@@ -1,0 +1,61 @@
+"""gospal list"""
+
+import json
+import sys
+import textwrap
+from contextlib import redirect_stdout
+from typing import Annotated, Any
+
+import typer
+
+from .output import say, say_json, warn
+
+_WIDTH = 100
+
+
+def command(
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """List the mechanisms, strategies and scenarios, with installed plugins."""
+    from ..agents.information import MEANINGS
+    from ..experiments.catalogue import catalogue
+
+    with redirect_stdout(sys.stderr):
+        found = catalogue()
+    if as_json:
+        say_json(found)
+    else:
+        for kind in ("mechanisms", "strategies", "scenarios"):
+            _say_section(kind.capitalize(), {one["name"]: _lines(one) for one in found[kind]})
+        _say_section("What a strategy sees", {key: [line] for key, line in MEANINGS.items()})
+        say("Name your own mechanism or strategy as PATH.py:NAME. `gospal new` writes a starter.")
+    for one in found["broken"]:
+        warn(f"The {one['kind']} {one['name']!r} of {one['package']} is unusable. {one['error']}")
+
+
+def _lines(entry: dict[str, Any]) -> list[str]:
+    origin = f" (from {entry['package']})" if entry.get("package") else ""
+    lines = [(entry["description"] or "No description.") + origin]
+    if "sees" in entry:
+        lines.append(f"sees {entry['sees']}")
+    for one in entry.get("parameters", ()):
+        setting = ", required" if one["required"] else f" = {_shown(one['default'])}"
+        lines.append(f"{one['name']}: {one['type']}{setting}")
+    return lines
+
+
+def _shown(default: Any) -> str:
+    if isinstance(default, list) and len(default) > 8:
+        return f"[{_shown(default[0])}, ..., {_shown(default[-1])}] ({len(default)} entries)"
+    return json.dumps(default, ensure_ascii=False)
+
+
+def _say_section(title: str, entries: dict[str, list[str]]) -> None:
+    say(title)
+    margin = max(map(len, entries), default=0) + 4
+    for name, lines in entries.items():
+        for number, line in enumerate(lines):
+            lead = " " * (margin + 2) if number else f"  {name}".ljust(margin)
+            width, hang = max(_WIDTH, margin + 40), " " * (margin + (4 if number else 0))
+            say(textwrap.fill(line, width, initial_indent=lead, subsequent_indent=hang))
+    say()

@@ -1,0 +1,20 @@
+"""gospal new"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .output import say
+
+
+def command(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="strategy, mechanism or scenario.")],
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="A file that does not exist yet.")],
+) -> None:
+    """Write a starter strategy, mechanism or scenario that runs as it is."""
+    from ..experiments.starters.writing import next_command, write_starter
+
+    written = write_starter(kind, path)
+    say(f"Wrote {written}. Next:")
+    say(f"  {next_command(kind, written)}")

@@ -1,0 +1,183 @@
+"""The contract that every strategy keeps, tested by playing it."""
+
+import inspect
+import pickle
+import random
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from ..agents import Market, Uniform, load_strategy
+from ..agents.players import StrategyError
+from ..agents.registry import Contestant, StrategySpec
+from ..mechanisms.errors import InputError
+from ..mechanisms.single import require_seed
+
+VALID = "valid bids"
+SEVERAL = "several stations handled"
+REPEATABLE = "same play for the same seed"
+STATELESS = "no state carried between runs"
+CLAUSES = (VALID, SEVERAL, REPEATABLE, STATELESS)
+
+
+class Trial(NamedTuple):
+    clause: str  # the one that is breached if the run stops
+    mechanism: str
+    values: Uniform
+    holdings: dict[str, str]  # the operators that play the strategy, and their stations
+
+
+_EDGES = ["AB", "BC", "CD", "CE", "EF", "FG", "DG"]
+_TRIALS = (
+    Trial(VALID, "gospal", Uniform(5, 15), {"North": "B", "South": "C"}),
+    Trial(VALID, "pay-as-bid", Uniform(0, 1), {"East": "E"}),
+    Trial(SEVERAL, "gospal", Uniform(5, 15), {"North": "BD", "South": "AEF"}),
+)
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """A clause that is neither passed nor breached could not be tested for another's breach."""
+
+    strategy: str
+    sees: str
+    passed: tuple[str, ...]
+    breaches: dict[str, str]  # clause: what went wrong
+
+
+def check_strategy(
+    strategy: StrategySpec,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    frames: int = 200,
+    seed: int = 0,
+) -> CheckResult:
+    """Play the strategy in three small markets, twice over, and say which clauses it keeps."""
+    if not isinstance(frames, int) or frames < 1:
+        raise InputError(f"frames is {frames!r}. Give a whole number, 1 or more.")
+    require_seed(seed)
+    contestant = load_strategy(strategy, **(parameters or {}))
+    with _global_generators_restored():
+        findings = _examine(contestant, frames, seed)
+    return CheckResult(
+        contestant.label,
+        contestant.strategy.sees,
+        tuple(clause for clause in CLAUSES if findings.get(clause) == ""),
+        {clause: findings[clause] for clause in CLAUSES if findings.get(clause)},
+    )
+
+
+def assert_valid_strategy(strategy: StrategySpec, /, **parameters: Any) -> None:
+    """For pytest: fail unless the strategy, with these parameters, keeps the contract."""
+    __tracebackhide__ = True
+    result = check_strategy(strategy, parameters)
+    if result.breaches:
+        lines = [f"{clause}: {fault}" for clause, fault in result.breaches.items()]
+        raise AssertionError("\n".join([f"{result.strategy} breaks the contract.", *lines]))
+
+
+def _examine(contestant: Contestant, frames: int, seed: int) -> dict[str, str]:
+    """Each tested clause's fault, which is empty if it has none."""
+    findings = dict.fromkeys(CLAUSES, "")
+    generators, shared = _global_generators(), _shared_state(type(contestant.strategy))
+    first: list[tuple[Trial, list[bytes]]] = []
+    for trial in _TRIALS:
+        try:
+            first.append((trial, list(_play(contestant, trial, frames, seed))))
+        except StrategyError as error:
+            values = f"U[{trial.values.low:g},{trial.values.high:g}]"
+            findings[trial.clause] = f"{error} (Under {trial.mechanism}, with values {values}.)"
+            if trial.clause == VALID:
+                return {VALID: findings[VALID]}
+    if used := [name for name, now in _global_generators().items() if now != generators[name]]:
+        del findings[STATELESS]
+        findings[REPEATABLE] = (
+            f"It uses the global generator of {' and '.join(used)}. Take all chance from view.rng."
+        )
+        return findings
+    after = _shared_state(type(contestant.strategy))
+    changed = [name for name, state in after.items() if state != shared.get(name)]
+    if difference := _second_runs_differ(contestant, first, frames, seed):
+        # Only play decides, since a changed cache is harmless. The change tells which clause it is.
+        if changed:
+            del findings[REPEATABLE]
+            findings[STATELESS] = (
+                f"{difference} It changes {', '.join(changed)}, which all operators and runs "
+                "share. Keep state on self, and set it up in start()."
+            )
+        else:
+            del findings[STATELESS]
+            findings[REPEATABLE] = (
+                f"{difference} Take all chance from view.rng, and keep all state on self: "
+                "none in a class, a module or a file."
+            )
+    return findings
+
+
+def _second_runs_differ(
+    contestant: Contestant, first: list[tuple[Trial, list[bytes]]], frames: int, seed: int
+) -> str:
+    """The markets now take turns frame by frame, which shows shared state that start() resets."""
+    runs = [_play(contestant, trial, frames, seed) for trial, _ in first]
+    for frame in range(frames):
+        for run, (_, bids) in zip(runs, first, strict=True):
+            try:
+                if next(run) != bids[frame]:
+                    return f"A second run with the same seed bid differently in frame {frame}."
+            except StrategyError as error:
+                return f"A second run with the same seed failed. {error}"
+    return ""
+
+
+def _play(contestant: Contestant, trial: Trial, frames: int, seed: int) -> Iterator[bytes]:
+    market = Market(
+        nx.Graph([tuple(edge) for edge in _EDGES]),
+        trial.mechanism,
+        dict.fromkeys(trial.holdings, contestant),
+        operators={station: name for name, owned in trial.holdings.items() for station in owned},
+        values=trial.values,
+        seed=seed,
+    )
+    operators = [operator for operator in market.agents if operator.name in trial.holdings]
+    for _ in range(frames):
+        market.step()
+        yield b"".join(operator.bids.tobytes() for operator in operators)
+
+
+def _global_generators() -> dict[str, bytes]:
+    states = {"random": random.getstate(), "numpy.random": np.random.get_state()}  # noqa: NPY002
+    return {name: pickle.dumps(state) for name, state in states.items()}
+
+
+@contextmanager
+def _global_generators_restored() -> Iterator[None]:
+    python, numpy = random.getstate(), np.random.get_state()  # noqa: NPY002
+    # Fresh states, so that a strategy that seeds them is sure to change them.
+    random.seed()
+    np.random.seed()  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(python)
+        np.random.set_state(numpy)  # noqa: NPY002
+
+
+def _shared_state(strategy: type) -> dict[str, bytes]:
+    """The class's attributes, and the globals that its methods name, as far as they pickle."""
+    found: dict[str, Any] = {}
+    for cls in strategy.__mro__:
+        for name, value in vars(cls).items():
+            if inspect.isfunction(value):
+                scope = value.__globals__
+                found |= {used: scope[used] for used in value.__code__.co_names if used in scope}
+            elif not name.startswith("__"):
+                found[f"{cls.__name__}.{name}"] = value
+    states = {}
+    for name, value in found.items():
+        with suppress(Exception):
+            states[name] = pickle.dumps(value)
+    return states
