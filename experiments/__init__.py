@@ -1,0 +1,26 @@
+"""Experiments: run scenarios, open their results, and reproduce the paper."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .paper.study import reproduce_paper
+    from .report.rebuilding import rebuild_report
+    from .results import Results, load_results
+    from .runner.running import run
+
+__all__ = ["Results", "load_results", "rebuild_report", "reproduce_paper", "run"]
+_HOMES = {
+    "Results": "results",
+    "load_results": "results",
+    "rebuild_report": "report.rebuilding",
+    "reproduce_paper": "paper.study",
+    "run": "runner.running",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # These take a second or two to import, which `gospal --help` and `auction` need not pay.
+    if name in _HOMES:
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

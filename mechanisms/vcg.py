@@ -62,6 +62,10 @@ class Vcg(Mechanism):
         wins, prices = self._clear(draw, bids, stations)
         return Clearing(wins[stations], prices[stations])
 
+    def optimum(self, draw: Floats, bids: Floats) -> Bools:
+        """The winners alone, which takes one solve where prices take one for each winner."""
+        return self._solve(draw, bids)[0]
+
     def critical_bids(self, draw: Floats, bids: Floats, stations: Ints) -> CriticalBids:
         _, thresholds, wide = self._solve(draw, bids)
         _fill_in(thresholds, wide, stations)

@@ -1,0 +1,230 @@
+"""Where pieces are played: in this process, on this machine's cores, or on a Dask cluster."""
+
+import os
+import pickle
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
+from functools import lru_cache, partial
+from typing import Any
+
+import cloudpickle
+
+from ...mechanisms.errors import InputError, RunError
+from .digests import code_digest
+from .plan import Piece, Plan
+from .playing import play
+from .setting import Setting
+
+RESTARTS = 2  # of a local pool whose worker died
+CLUSTER_PATIENCE = 30  # seconds
+_WORTH_A_POOL = 4.0  # seconds of work; starting one takes about half that
+_CARRY_ON = "The finished pieces are saved, and the same command carries on."
+_one_at_a_time = threading.Lock()
+
+
+class Engine:
+    """Plays pieces in this process."""
+
+    def play_all(self, plan: Plan, pieces: Iterable[Piece]) -> Iterator[tuple[Piece, str]]:
+        for piece in pieces:
+            yield piece, play(plan.settings[piece.point], piece.mechanism, piece.replicate)
+
+    def close(self) -> None:
+        pass
+
+
+class RemoteEngine(Engine):
+    """Keeps a few pieces queued for each worker, so that memory does not grow with the study."""
+
+    def play_all(self, plan: Plan, pieces: Iterable[Piece]) -> Iterator[tuple[Piece, str]]:
+        packed = lru_cache(maxsize=2)(lambda point: cloudpickle.dumps(plan.settings[point]))
+        waiting, again = iter(pieces), deque[Piece]()
+        running: dict[Future[str], Piece] = {}
+        while True:
+            piece = None
+            try:
+                while len(running) < self._queue_length():
+                    if not (piece := again.popleft() if again else next(waiting, None)):
+                        break
+                    task = (code_digest(), packed(piece.point), piece.mechanism, piece.replicate)
+                    running[self._submit(*task)], piece = piece, None
+                if not running:
+                    return
+                # With a timeout, Ctrl-C is seen on every platform.
+                done, _ = wait(running, timeout=1, return_when=FIRST_COMPLETED)
+                for future in sorted(done, key=lambda one: self._has_failed(one)):
+                    yield running[future], self._result(future)
+                    del running[future]
+            except BrokenExecutor as error:
+                self._restart(error)
+                again += [*running.values(), *([piece] if piece else [])]
+                running.clear()
+
+    @staticmethod
+    def _has_failed(future: Future[str]) -> bool:
+        return future.cancelled() or future.exception() is not None
+
+    def _result(self, future: Future[str]) -> str:
+        return future.result()
+
+    def _queue_length(self) -> int:
+        raise NotImplementedError
+
+    def _submit(self, *task: Any) -> Future[str]:
+        raise NotImplementedError
+
+    def _restart(self, error: Exception) -> None:
+        raise RunError(f"The workers are gone: {error}. {_CARRY_ON}") from error
+
+
+class PoolEngine(RemoteEngine):
+    def __init__(self, workers: int) -> None:
+        self._workers, self._restarts = workers, 0
+        self._pool: Any = None
+
+    def _queue_length(self) -> int:
+        return 3 * self._workers
+
+    def _submit(self, *task: Any) -> Future[str]:
+        import loky
+
+        with _interrupts_held():
+            self._pool = self._pool or loky.ProcessPoolExecutor(
+                self._workers,
+                initializer=partial(_start_worker, os.getpid()),
+                env=dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1"),
+            )
+            return self._pool.submit(_play_packed, *task)
+
+    def _restart(self, error: Exception) -> None:
+        self.close()
+        self._restarts += 1
+        if self._restarts > RESTARTS:
+            raise RunError(
+                f"A worker died, {self._restarts} times over. It may lack memory, or a plugin may "
+                f"crash it: try --workers 1. {_CARRY_ON}"
+            ) from error
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.shutdown(kill_workers=True)
+            self._pool = None
+
+
+class ClusterEngine(RemoteEngine):
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError as error:
+            raise InputError(
+                "--scheduler needs Dask. Install gospal with its extra, as in "
+                'pip install ".[dask]", or pip install distributed.'
+            ) from error
+        self._address, self._counted_at, self._threads = address, -1e9, 1
+        try:
+            self._client = Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"--scheduler {address}: no Dask scheduler answers there ({error}). "
+                "Start one with `dask scheduler`, and give the address that it prints."
+            ) from error
+        self._executor = self._client.get_executor(pure=False)
+
+    def _queue_length(self) -> int:
+        if time.monotonic() > self._counted_at + 5:  # workers come and go
+            with self._failures():
+                self._client.wait_for_workers(1, timeout=CLUSTER_PATIENCE)
+                self._threads = max(sum(self._client.nthreads().values()), 1)
+            self._counted_at = time.monotonic()
+        return 4 * self._threads
+
+    def _submit(self, *task: Any) -> Future[str]:
+        with self._failures():
+            return self._executor.submit(_play_packed, *task)
+
+    def _result(self, future: Future[str]) -> str:
+        with self._failures():
+            return future.result()
+
+    @contextmanager
+    def _failures(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, RunError):
+            raise
+        except Exception as error:
+            raise RunError(
+                f"The cluster at {self._address} failed: {type(error).__name__}: {error}. It needs "
+                f"a running `dask worker`, and gospal on the scheduler and all workers. {_CARRY_ON}"
+            ) from error
+
+    def close(self) -> None:
+        self._client.close()
+
+
+@contextmanager
+def engine_for(plans: list[Plan], workers: int | None, scheduler: str | None) -> Iterator[Engine]:
+    if workers is not None and (type(workers) is not int or workers < 1):
+        raise InputError(f"--workers is {workers!r}. Give a whole number, 1 or more.")
+    if scheduler is not None:
+        engine: Engine = ClusterEngine(scheduler)
+    else:
+        from loky import cpu_count
+
+        settings = [setting for plan in plans for setting in plan.settings]
+        if workers is None:
+            workers = cpu_count() if sum(map(_rough_seconds, settings)) > _WORTH_A_POOL else 1
+            pieces = sum(setting.replicates * len(setting.mechanisms) for setting in settings)
+            workers = min(workers, pieces)
+        engine = Engine() if workers == 1 else PoolEngine(workers)
+    try:
+        yield engine
+    finally:
+        engine.close()
+
+
+def _rough_seconds(setting: Setting) -> float:
+    stations = len(setting.stations)
+    one_frame = 1e-4 + 1e-6 * stations
+    if setting.plugins or len(set(setting.owners)) < stations or stations > 100:
+        one_frame *= 10
+    return setting.replicates * len(setting.mechanisms) * (0.003 + setting.frames * one_frame)
+
+
+def _play_packed(code: str, setting: bytes, mechanism: str | None, replicate: int) -> str:
+    if code != code_digest():
+        raise RunError(
+            "A worker has another version of gospal or NumPy, and could give other numbers. "
+            "Install the same versions on every worker, and restart them."
+        )
+    with _one_at_a_time:  # a cluster's worker may have threads, and plugins share its globals
+        return play(pickle.loads(setting), mechanism, replicate)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Workers started inside inherit the block, so Ctrl-C reaches the parent alone."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_worker(parent: int) -> None:
+    def leave_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=leave_with_parent, daemon=True).start()

@@ -1,0 +1,204 @@
+"""Check a whole scenario before anything runs, and list its pieces of work."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...agents.values import Persistent, Recorded, Uniform, ValueProcess
+from ...mechanisms.base import Limits
+from ...mechanisms.errors import InputError
+from ...mechanisms.graph import ConflictGraph
+from ...mechanisms.registry import BUILT_IN, ENTRY_POINTS, load_mechanism
+from ..inputs import read_network, read_values, with_isolated
+from ..network import Network, paper_example
+from ..scenarios import model, sweep
+from ..scenarios.reading import ScenarioSource
+from ..scenarios.validation import about, validate
+from .casting import cast, labels_for, ownership
+from .digests import digest
+from .setting import Setting
+from .shipping import Code, label_of, pack
+
+
+class Piece(NamedTuple):
+    point: int
+    mechanism: str | None  # None stands for the optimum
+    replicate: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    source: ScenarioSource
+    scenario: dict[str, Any]  # with its defaults filled in, as JSON can hold it
+    cells: list[dict[str, Any]]  # each point's swept values
+    settings: list[Setting]
+    inputs: dict[str, str]  # digests of the files and plugins
+    warnings: list[str]
+
+    def pieces(self) -> Iterator[Piece]:
+        for point, setting in enumerate(self.settings):
+            mechanisms = [None] * bool(setting.optimum_frames) + list(setting.mechanisms)
+            for replicate in range(setting.replicates):
+                yield from (Piece(point, mechanism, replicate) for mechanism in mechanisms)
+
+
+def make_plan(source: ScenarioSource) -> Plan:
+    with about(source.place):
+        return _Planner(source).plan()
+
+
+class _Planner:
+    def __init__(self, source: ScenarioSource) -> None:
+        self._source = source
+        self._inputs: dict[str, str] = {}
+        self._warnings: dict[str, None] = {}
+        self._read: dict[str, Any] = {}  # so that a sweep reads each file once
+
+    def plan(self) -> Plan:
+        table = dict(self._source.table)
+        swept = sweep.swept_values(table.pop("sweep", {}))
+        cells, settings, first = [], [], None
+        for point, keys in sweep.points(table, swept):
+            try:
+                scenario = validate(keys)
+                first = first or scenario
+                labels = self._labels(table, first, swept)
+                settings.append(self._setting(scenario, labels))
+            except InputError as error:
+                if not cells:
+                    raise
+                where = ", ".join(f"{key} = {value}" for key, value in point.items())
+                raise InputError(f"where the sweep has {where}: {error}") from error
+            cells.append(point)
+        assert first
+        resolved = _as_json(first.as_table() | {"frames": settings[0].frames})
+        resolved |= {"sweep": _as_json(swept)} if swept else {}
+        return Plan(self._source, resolved, cells, settings, self._inputs, list(self._warnings))
+
+    @staticmethod
+    def _labels(table: dict[str, Any], first: model.Scenario, swept: dict[str, Any]) -> list[str]:
+        """One label for a strategy at every point, so it leaves out what the sweep changes."""
+        entries = []
+        for number, entry in enumerate(first.strategies):
+            varied = sweep.varied_in(table, swept, number)
+            keys = {key: value for key, value in entry.as_table().items() if key not in varied}
+            entries.append(model.StrategyEntry(**{"name": f"strategy {number + 1}", **keys}))
+        return labels_for(entries)
+
+    def _setting(self, scenario: model.Scenario, labels: list[str]) -> Setting:
+        network, graph = self._network(scenario.network)
+        with about("values"):
+            values, extra = self._values(scenario.values, network.stations)
+            if extra and not isinstance(graph, ConflictGraph):
+                raise InputError(
+                    f"the file names the station {extra[0]!r}, but a generated network has the "
+                    f"stations 1 to {len(network.stations)}. Change network.stations, or the file."
+                )
+        if extra:
+            network = with_isolated(network, extra)
+            graph = network.graph
+        owners = ownership(scenario.operators, network.stations, network.operators)
+        operators = list(dict.fromkeys(owners))
+        frames = self._frames(scenario.frames, values)
+        setting = Setting(
+            scenario.seed,
+            frames,
+            scenario.replicates,
+            self._mechanisms(scenario.mechanisms),
+            graph,
+            network.stations,
+            owners,
+            scenario.operators.count is not None,
+            values,
+            cast(scenario.strategies, labels, operators, self._source.folder, self._warn),
+            scenario.fixed_groups,
+            Limits(scenario.max_orderings, scenario.time_limit),
+            min(scenario.optimum_frames, frames),
+            scenario.trace,
+        )
+        for code in setting.plugins:
+            self._note_input(label_of(code.given), code.digest)
+        if len(network.stations) <= 10_000:
+            setting.graph_in(0)  # impossible degrees fail here, before a folder is touched
+        return setting
+
+    def _network(self, section: Any) -> tuple[Network, ConflictGraph | model.Generated]:
+        """A generated network has names only, until a replicate draws its graph."""
+        if isinstance(section, model.Generated):
+            names = tuple(map(str, range(1, section.stations + 1)))
+            return Network(names, ConflictGraph.from_edges(0, [])), section
+        if isinstance(section, model.PaperExample):
+            return paper_example(), paper_example().graph
+        if (key := repr(section)) not in self._read:
+            file = section.file
+            with about("network"):
+                reading = read_network(self._path(file), **section.model_extra)
+            found = self._read[key] = replace(reading.network, positions=None)
+            self._warn(*reading.warnings)
+            content = digest(found.stations, found.graph.edges, found.operators)
+            self._note_input(label_of(file), content)
+        return self._read[key], self._read[key].graph
+
+    def _values(self, section: Any, stations: tuple[str, ...]) -> tuple[Any, tuple[str, ...]]:
+        keys = section.as_table()
+        if not isinstance(section, model.ValuesFile):
+            return {"uniform": Uniform, "persistent": Persistent}[keys.pop("kind")](**keys), ()
+        if not isinstance(file := keys.pop("file"), str):
+            raise InputError(f"file is {file!r:.60}. Give a path.")
+        if (key := digest(repr(section), stations)) not in self._read:
+            reading = read_values(self._path(file), stations, **keys)
+            self._read[key] = Recorded(reading.values), reading.extra_stations
+            self._note_input(file, digest(reading.values, reading.extra_stations))
+            self._warn(
+                *reading.warnings,
+                "Every replicate meets the same recorded values, so the intervals do not cover "
+                "chance in the values.",
+            )
+        return self._read[key]
+
+    @staticmethod
+    def _frames(frames: int | None, values: ValueProcess) -> int:
+        if not isinstance(values, Recorded):
+            return frames or model.DEFAULT_FRAMES
+        if frames and frames > len(values.table):
+            raise InputError(
+                f"frames is {frames:,}, but the recorded values end after {len(values.table):,}. "
+                "Lower it, or leave it out."
+            )
+        return frames or len(values.table)
+
+    def _mechanisms(self, specs: list[Any]) -> dict[str, Code]:
+        codes = {}
+        with about("mechanisms"):
+            for spec in specs:
+                if label_of(spec) in codes:
+                    raise InputError(f"{label_of(spec)!r} is listed twice. Remove or rename one.")
+                code = pack(spec, self._source.folder, BUILT_IN, ENTRY_POINTS)
+                load_mechanism(code.spec())
+                codes[label_of(spec)] = code
+        return codes
+
+    def _path(self, file: Any) -> Any:
+        if not isinstance(file, str) or file == "paper-example":
+            return file
+        return self._source.folder / Path(file).expanduser()
+
+    def _note_input(self, name: str, content: str) -> None:
+        earlier = self._inputs.get(name, content)
+        self._inputs[name] = content if earlier == content else digest(earlier, content)
+
+    def _warn(self, *warnings: str) -> None:
+        self._warnings |= dict.fromkeys(warnings)
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, model.Section):
+        value = value.as_table()
+    if isinstance(value, dict):
+        return {key: _as_json(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_as_json(item) for item in value]
+    if isinstance(value, str | int | float):
+        return value
+    return f"<{label_of(value)} from Python, {digest(value)[:8]}>"

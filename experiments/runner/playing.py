@@ -1,0 +1,113 @@
+"""Play one piece of work: a mechanism in one replicate. This is what workers run."""
+
+import json
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...agents.registry import load_strategy
+from ...agents.repeated_auction import Frame
+from ...agents.streams import Stream
+from ...mechanisms.base import number_labels
+from ...mechanisms.errors import InputError, RunError
+from ...mechanisms.registry import load_mechanism
+from ...mechanisms.vcg import Vcg
+from .setting import Setting
+from .tally import Tally
+
+
+def play(setting: Setting, mechanism: str | None, replicate: int) -> str:
+    """The piece's measures, as JSON."""
+    try:
+        if mechanism is None:
+            return json.dumps(_optimum(setting, replicate))
+        with _seeded_globals(setting, replicate) if setting.plugins else nullcontext():
+            return json.dumps(_market(setting, mechanism, replicate))
+    except (InputError, RunError) as error:
+        message = f"Under {mechanism or 'the optimum'}, replicate {replicate}: {error}"
+        for code in setting.plugins:
+            message = code.restore_paths(message)
+        raise type(error)(message) from error
+
+
+def _market(setting: Setting, mechanism: str, replicate: int) -> dict[str, Any]:
+    from ...agents.market import ArrayMarket  # Mesa is slow to import, and only players need it
+
+    owners = setting.owners_in(replicate)
+    numbers, operators = number_labels(owners)
+    roles = setting.roles_in(replicate, operators)
+    # Plugins are loaded anew, so that no state of theirs passes from one piece to the next.
+    contestants = [
+        replace(load_strategy(role.code.spec(), **role.parameters), label=role.label)
+        for role in setting.roles
+    ]
+    market = ArrayMarket(
+        setting.graph_in(replicate),
+        setting.stations,
+        owners,
+        [contestants[role] for role in roles.tolist()],
+        replace(load_mechanism(setting.mechanisms[mechanism].spec()), name=mechanism),
+        setting.values,
+        setting.limits,
+        setting.fixed_groups,
+        setting.seed,
+        replicate,
+    )
+    tally, trace = Tally(setting.frames, setting.optimum_frames, numbers, roles), []
+    try:
+        for stretch, frames in enumerate(tally.stretches()):
+            for _ in range(frames):
+                market.step()
+                tally.add(stretch, market.last)
+                if setting.trace:
+                    trace.append(_traced(market.last, numbers))
+    finally:
+        market.release()
+    measures: dict[str, Any] = {
+        "strategies": [tally.strategy(role) for role in range(len(setting.roles))],
+        "curves": [tally.curve(role) for role in range(len(setting.roles))],
+        "market": tally.market()
+        | {
+            "sampled_frames": market.auction.mechanism.sampled_draws,
+            "shortcut_checks": market.auction.checks.count,
+        },
+        "first_frames": tally.first_frames(),
+    }
+    if setting.trace:
+        measures["trace"] = {"owners": owners, "roles": roles[numbers].tolist(), "frames": trace}
+    return measures
+
+
+def _traced(frame: Frame, owners: np.ndarray) -> list[list[Any]]:
+    gains = (frame.utilities - frame.truthful_utilities)[owners]
+    return [part.tolist() for part in (frame.values, frame.bids, frame.wins, frame.prices, gains)]
+
+
+def _optimum(setting: Setting, replicate: int) -> dict[str, float]:
+    """The best allocations for the true values of the first frames, which all mechanisms meet."""
+    solver = Vcg(setting.graph_in(replicate), limits=setting.limits)
+    sample = setting.values.sampler(solver.graph.size, setting.rng(replicate, Stream.VALUES))
+    ties, welfare, winners = setting.rng(replicate, Stream.MECHANISM), 0.0, 0
+    for frame in range(setting.optimum_frames):
+        values = sample(frame)
+        wins = solver.optimum(solver.draw(ties), values)
+        welfare, winners = welfare + float(values[wins].sum()), winners + int(wins.sum())
+    return {"welfare": welfare, "winners": winners}
+
+
+@contextmanager
+def _seeded_globals(setting: Setting, replicate: int) -> Iterator[None]:
+    """A plugin that draws from a global generator still gives the same tables for one seed."""
+    pythons, numpys = random.getstate(), np.random.get_state()  # noqa: NPY002
+    seed = int(setting.rng(replicate, Stream.MESA).integers(2**32, size=2)[1])
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(pythons)
+        np.random.set_state(numpys)  # noqa: NPY002

@@ -1,0 +1,129 @@
+"""Run an experiment into a folder, saving each piece as it is finished."""
+
+import json
+import os
+import shlex
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from ..files import write_file
+from ..result_folder import ResultFolder
+from ..results import Results, load_results
+from ..scenarios.reading import ScenarioSpec, read_scenario
+from .digests import code_digest, digest
+from .engines import Engine, engine_for
+from .gathering import TABLES, write_tables
+from .plan import Piece, Plan, make_plan
+
+Progress = Callable[[int, int], None]
+
+
+def run(
+    scenario: ScenarioSpec = "demo",
+    out: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    seed: int | None = None,
+    frames: int | None = None,
+    replicates: int | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Run a TOML file, a built-in scenario, or a mapping with a scenario's keys.
+
+    With `out`, the tables and the report are saved there, and a run that was cut off carries on.
+    `seed`, `frames` and `replicates` replace the scenario's. `progress(done, total)` counts pieces.
+    """
+    source = read_scenario(scenario)
+    changes = {"seed": seed, "frames": frames, "replicates": replicates}
+    changes = {key: value for key, value in changes.items() if value is not None}
+    plan = make_plan(replace(source, table=source.table | changes))
+    words = ["gospal", "run", source.argument or "SCENARIO.toml"]
+    words += [word for key, value in changes.items() for word in (f"--{key}", str(value))]
+    command = shlex.join([*words, "--out", os.fspath(out or "DIR")])
+    with engine_for([plan], workers, scheduler) as engine, _place(out) as path:
+        with carried_out(plan, path, engine, command, overwrite, progress) as folder:
+            results = load_results(path)
+            if out is None:
+                return replace(results, folder=None)
+            from ..report.run_page import write_run_report  # Matplotlib is slow to import
+
+            folder.note_figures(write_run_report(results, path))
+        return results
+
+
+@contextmanager
+def carried_out(
+    plan: Plan, path: Path, engine: Engine, command: str, overwrite: bool, progress: Progress | None
+) -> Iterator[ResultFolder]:
+    """Yields the folder, still locked, once it holds the plan's tables."""
+    identity = {
+        "scenario": digest(json.dumps(_results_depend_on(plan.scenario), sort_keys=True)),
+        "inputs": plan.inputs,
+        "code": code_digest(),
+    }
+    details = {"command": command, "scenario": plan.scenario, "warnings": plan.warnings}
+    folder = ResultFolder(path, "run", identity, **details)
+    tables = [f"{name}.csv" for name in (*TABLES, *["trace"] * plan.settings[0].trace)]
+    with folder.claimed(tables, overwrite):
+        if not folder.is_finished:
+            saved = _SavedPieces(plan, folder)
+            _play_missing(plan, engine, saved, progress or (lambda done, total: None))
+            folder.finish(write_tables(plan, saved.load, path))
+        folder.manifest |= details
+        yield folder
+
+
+def _results_depend_on(scenario: dict[str, Any]) -> dict[str, Any]:
+    table = {key: value for key, value in scenario.items() if key not in _ONLY_WORDS_OR_PATIENCE}
+    return table | {"sweep": list(scenario.get("sweep", {}).items())}  # its order is the tables'
+
+
+_ONLY_WORDS_OR_PATIENCE = ("title", "description", "time_limit")
+
+
+class _SavedPieces:
+    def __init__(self, plan: Plan, folder: ResultFolder) -> None:
+        self._folder = folder
+        self._numbers = {name: at for at, name in enumerate([None, *plan.settings[0].mechanisms])}
+
+    def _path(self, piece: Piece) -> Path:
+        name = f"{piece.point}-{self._numbers[piece.mechanism]}-{piece.replicate}"
+        return self._folder.piece_path(name)
+
+    def has(self, piece: Piece) -> bool:
+        try:
+            return bool(self.load(piece))
+        except (OSError, ValueError):
+            return False
+
+    def load(self, piece: Piece) -> dict[str, Any]:
+        return json.loads(self._path(piece).read_bytes())
+
+    def save(self, piece: Piece, measures: str) -> None:
+        write_file(self._path(piece), measures)
+
+
+def _play_missing(plan: Plan, engine: Engine, saved: _SavedPieces, progress: Progress) -> None:
+    found = bytes(map(saved.has, plan.pieces()))
+    done = sum(found)
+    progress(done, len(found))
+    missing = (piece for piece, is_saved in zip(plan.pieces(), found, strict=True) if not is_saved)
+    for piece, measures in engine.play_all(plan, missing):
+        saved.save(piece, measures)
+        done += 1
+        progress(done, len(found))
+
+
+@contextmanager
+def _place(out: str | os.PathLike[str] | None) -> Iterator[Path]:
+    if out is not None:
+        yield Path(out)
+        return
+    with TemporaryDirectory(prefix="gospal-") as folder:
+        yield Path(folder)

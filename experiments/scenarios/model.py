@@ -1,0 +1,194 @@
+"""The keys of a scenario, with their types, bounds and defaults."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from ...mechanisms.base import Limits
+from ..inputs import ReadOptions
+from ..inputs.limits import MAX_CONFLICTS, MAX_STATIONS
+
+FORMAT_VERSION = 1
+
+Stations = Annotated[int, Field(ge=1, le=MAX_STATIONS)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Positive = Annotated[float, Field(gt=0)]
+Name = str | int
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        return list(cls.model_fields)
+
+    def as_table(self) -> dict[str, Any]:
+        """The keys with their defaults filled in, holding the very objects that were given."""
+        return {key: value for key, value in self if value is not None}
+
+
+class Configuration(Section):
+    kind: str = "configuration"
+    stations: Stations = 21
+    degrees: Annotated[list[Share], Field(min_length=1)] = [0.25] * 4
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not math.isclose(sum(self.degrees), 1, abs_tol=1e-3):
+            raise ValueError(
+                f"degrees add up to {sum(self.degrees):g}. They are the chances of degree 1, 2, "
+                "and so on, and must add up to 1"
+            )
+        mean = sum(degree * chance for degree, chance in enumerate(self.degrees, 1))
+        _require_few_conflicts(self.stations * mean / 2)
+        return self
+
+
+class Complete(Section):
+    kind: str = "complete"
+    stations: Stations = 5
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _require_few_conflicts(math.comb(self.stations, 2))
+        return self
+
+
+class Geometric(Section):
+    kind: str = "geometric"
+    stations: Stations = 21
+    radius: Positive | None = None
+    mean_degree: Positive | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _choose_one(cls, table: dict[str, Any]) -> dict[str, Any]:
+        if "radius" in table and "mean_degree" in table:
+            raise ValueError("radius and mean_degree both set the density. Keep one")
+        if isinstance(table.get("radius"), str):
+            raise ValueError(
+                f"radius is {table['radius']!r}, but a geometric network lies in a square of "
+                "side 1. Give a plain number such as 0.2, or mean_degree"
+            )
+        return table if "radius" in table else {"mean_degree": 2.5} | table
+
+
+class PaperExample(Section):
+    kind: str = "paper-example"
+
+
+class NetworkFile(Section):
+    """Its other keys say how to read the file."""
+
+    model_config = ConfigDict(extra="allow")
+    file: Any  # a path, or from Python a NetworkX graph
+
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        return ["file", *(option.name for option in fields(ReadOptions))]
+
+
+class UniformValues(Section):
+    kind: str = "uniform"
+    low: float = 5
+    high: float = 15
+
+
+class PersistentValues(Section):
+    kind: str = "persistent"
+    low: float = 8
+    high: float = 35
+    noise_low: float = -2
+    noise_high: float = 1
+
+
+class ValuesFile(Section):
+    file: Any
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    sheet: Name | None = None
+
+
+class Operators(Section):
+    own: dict[str, Annotated[list[Name], Field(min_length=1)]] | None = None
+    count: Annotated[int, Field(ge=1)] | None = None
+    each: bool | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.count is not None and (self.own or self.each):
+            raise ValueError("count deals out all the stations, so it cannot go with own or each")
+        return self
+
+
+class StrategyEntry(Section):
+    """Its other keys are the strategy's parameters."""
+
+    model_config = ConfigDict(extra="allow")
+    name: Any  # from Python, also a class or an object
+    label: Annotated[str, Field(min_length=1)] | None = None
+    share: Share | None = None
+    how_many: Annotated[int, Field(ge=0)] | None = None
+    operators: Annotated[list[Name], Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        given = [key for key in ("share", "how_many", "operators") if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise ValueError(f"{given[0]} and {given[1]} both say who plays it. Keep one")
+        return self
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+
+Generated = Configuration | Complete | Geometric
+NETWORK_KINDS: Mapping[str, type[Section]] = {
+    "configuration": Configuration,
+    "complete": Complete,
+    "geometric": Geometric,
+    "paper-example": PaperExample,
+}
+VALUE_KINDS: Mapping[str, type[Section]] = {
+    "uniform": UniformValues,
+    "persistent": PersistentValues,
+}
+DEFAULT_FRAMES = 2000
+
+
+class Scenario(Section):
+    """One point of a sweep."""
+
+    format_version: int = FORMAT_VERSION
+    title: str | None = None
+    description: str | None = None
+    seed: Annotated[int, Field(ge=0)] = 0
+    frames: Annotated[int, Field(ge=1, le=10**9)] | None = None  # recorded values may settle it
+    replicates: Annotated[int, Field(ge=1, le=10**6)] = 10
+    mechanisms: Annotated[list[Any], Field(min_length=1)] = ["gospal"]
+    fixed_groups: bool = False
+    max_orderings: Annotated[int, Field(ge=1, le=10**6)] = Limits.max_orderings
+    time_limit: Positive = Limits.time_limit
+    optimum_frames: Annotated[int, Field(ge=0)] = 0
+    trace: bool = False
+    network: Generated | PaperExample | NetworkFile
+    values: UniformValues | PersistentValues | ValuesFile
+    operators: Operators
+    strategies: list[StrategyEntry]
+
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        return [*cls.model_fields, "sweep"]
+
+
+def _require_few_conflicts(count: float) -> None:
+    if count > MAX_CONFLICTS:
+        raise ValueError(
+            f"{count:,.0f} conflicts are past the limit of {MAX_CONFLICTS:,}. Use fewer stations"
+        )

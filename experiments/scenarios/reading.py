@@ -1,0 +1,98 @@
+"""Get a scenario's keys from a file, a built-in name or a mapping."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...mechanisms.errors import InputError, suggest
+from ..inputs.decoding import decode
+from ..inputs.source import Source
+from .built_in import built_in_tables
+
+ScenarioSpec = str | os.PathLike[str] | Mapping[str, Any]
+_MAX_BYTES = 2**26
+_BACKSLASHED_PATH = re.compile(r'^\s*(?:file|name)\s*=\s*"[^"\n]*(?<!\\)\\[bfnrt]', re.MULTILINE)
+_BACKSLASH_REMEDY = " In a path, write / for \\, or put the path in 'single quotes'."
+
+
+@dataclass(frozen=True)
+class ScenarioSource:
+    table: dict[str, Any]
+    argument: str | None  # what `gospal run` takes to find it, unless it came from Python
+    folder: Path  # paths are relative to this
+
+    @property
+    def place(self) -> str:
+        return self.argument or "The scenario"
+
+
+def read_scenario(spec: ScenarioSpec) -> ScenarioSource:
+    if isinstance(spec, Mapping):
+        return ScenarioSource(_plain(spec), None, Path())
+    if not isinstance(spec, str | os.PathLike):
+        raise InputError(f"The scenario is {spec!r:.60}. Give a path, a name or a mapping.")
+    name, path, built_in = os.fspath(spec), Path(spec).expanduser(), built_in_tables()
+    if name in built_in and not path.is_file():
+        return ScenarioSource(built_in[name], name, Path())
+    if not path.exists():
+        beside = [str(file) for file in path.parent.glob("*.toml")]
+        raise InputError(
+            f"{name}: there is no such file or built-in scenario. "
+            f"{suggest(name, [*built_in, *beside])}"
+        )
+    return ScenarioSource(_parse(name, path), name, path.parent)
+
+
+def _parse(name: str, path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{name}: cannot read the scenario: {error.strerror}.") from error
+    if len(data) > _MAX_BYTES:
+        raise InputError(f"{name}: this is too large for a scenario. Name a TOML file.")
+    try:
+        text = decode(Source(name), data)
+    except InputError as error:
+        raise InputError(f"{name}: this is no text. Save the scenario as TOML, in UTF-8.") from error
+    if found := _BACKSLASHED_PATH.search(text):
+        line = text.count("\n", 0, found.end()) + 1
+        raise InputError(f"{name}, line {line}: TOML reads \\ as an escape.{_BACKSLASH_REMEDY}")
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name}: not valid TOML: {error}.{_remedy(text, error)}") from error
+    if not table:
+        raise InputError(f"{name}: it holds no keys. `gospal new scenario PATH` writes a starter.")
+    return table
+
+
+def _remedy(text: str, error: Exception) -> str:
+    found = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(found[1]) - 1] if found else ""
+    if "\\" in line:
+        return _BACKSLASH_REMEDY
+    if re.search("[“”‘’„]", line):
+        return ' Use straight quotes, as in "text".'
+    if re.search(r"=\s*\d+,\d", line):
+        return " Write decimals with a point, as in 0.8."
+    if re.search(r"=\s*(True|False|TRUE|FALSE)", line):
+        return " Write true and false in lower case."
+    return ' Put text in "quotes".' if re.search(r"=\s*\d*[A-Za-z]", line) else ""
+
+
+def _plain(value: Any) -> Any:
+    """What TOML would have given for what Python users write."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if type(value) in (list, tuple, range):
+        return [_plain(item) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value

@@ -1,0 +1,114 @@
+"""Turn tables of keys into a Scenario, or into an error that names the key."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from difflib import get_close_matches
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from ...mechanisms.errors import InputError, suggest
+from .model import (
+    FORMAT_VERSION,
+    NETWORK_KINDS,
+    VALUE_KINDS,
+    NetworkFile,
+    Operators,
+    Scenario,
+    Section,
+    StrategyEntry,
+    ValuesFile,
+)
+
+S = TypeVar("S", bound=Section)
+
+
+@contextmanager
+def about(place: str) -> Iterator[None]:
+    """Put the place before any input error that is raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from error
+
+
+def validate(table: Mapping[str, Any]) -> Scenario:
+    version = table.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"format_version is {version}, and this gospal reads up to {FORMAT_VERSION}. Upgrade it."
+        )
+    entries = table.get("strategies", [])
+    if not isinstance(entries, list):
+        raise InputError("strategies: start each one with [[strategies]], in double brackets.")
+    sections = {
+        "network": _by_kind("network", table.get("network", {}), NETWORK_KINDS, NetworkFile),
+        "values": _by_kind("values", table.get("values", {}), VALUE_KINDS, ValuesFile),
+        "operators": _section(Operators, table.get("operators", {}), "operators"),
+        "strategies": [
+            _section(StrategyEntry, entry, f"strategies.{number}")
+            for number, entry in enumerate(entries, 1)
+        ],
+    }
+    return _section(Scenario, {**table, **sections}, "")
+
+
+def _by_kind(
+    place: str, table: Any, kinds: Mapping[str, type[Section]], from_file: type[Section]
+) -> Section:
+    _require_table(table, place)
+    if "file" in table:
+        if "kind" in table:
+            raise InputError(f"{place}: kind and file both say where it comes from. Keep one.")
+        return _section(from_file, table, place)
+    kind = table.get("kind", next(iter(kinds)))
+    if not isinstance(kind, str) or kind not in kinds:
+        raise InputError(
+            f'{place}.kind is {kind!r}. {suggest(kind, kinds)} To read a file, give file = "PATH".'
+        )
+    for key in table:
+        if key not in kinds[kind].known_keys():
+            takers = [f'kind = "{name}"' for name, cls in kinds.items() if key in cls.known_keys()]
+            if takers := takers + ["a file"] * (key in from_file.known_keys()):
+                raise InputError(
+                    f'{place}.{key} does not apply to kind = "{kind}". '
+                    f"It goes with {' or '.join(takers)}."
+                )
+    return _section(kinds[kind], table, place, also=("file",))
+
+
+def _section(cls: type[S], table: Any, place: str, also: tuple[str, ...] = ()) -> S:
+    _require_table(table, place)
+    prefix = f"{place}." if place else ""
+    for key in table if cls is not StrategyEntry else ():
+        if key not in cls.known_keys():
+            raise InputError(
+                f"unknown key {prefix}{key}. {remedy_for(key, [*cls.known_keys(), *also], place)}"
+            )
+    try:
+        return cls.model_validate(dict(table))
+    except ValidationError as error:
+        fault = error.errors()[0]
+    if not fault["loc"]:
+        raise InputError(f"{place}: {fault['msg'].removeprefix('Value error, ')}.")
+    key = str(fault["loc"][0])
+    if fault["type"] == "missing":
+        close = get_close_matches(key, [str(given) for given in table], n=1)
+        hint = f"Is {close[0]!r} meant to be it?" if close else "Add it."
+        raise InputError(f"{prefix}{key} is missing. {hint}")
+    verb = "is" if len(fault["loc"]) == 1 else "holds"
+    cause = fault["msg"].replace("Input should", "It should").replace(" after validation", "")
+    raise InputError(f"{prefix}{key} {verb} {fault['input']!r:.80}. {cause}.")
+
+
+def remedy_for(key: str, known: list[str], place: str) -> str:
+    if place and key in Scenario.known_keys():
+        return "It belongs at the top of the file, above the first [table]."
+    return suggest(key, known)
+
+
+def _require_table(table: Any, place: str) -> None:
+    if not isinstance(table, Mapping):
+        header = "[[strategies]]" if place.startswith("strategies") else f"[{place}]"
+        hint = " If it is for one strategy, move it below its name." * (place == "operators")
+        raise InputError(f"{place} is {table!r:.80}. Give it as keys below {header}.{hint}")
