@@ -34,11 +34,18 @@ class FunctionMechanism(Mechanism):
 
     def clear(self, draw: int, bids: Floats) -> Clearing:
         # Backed by immutable bytes, so that a write fails on the line that tries it.
-        lent_bids = np.frombuffer(bids.tobytes())
+        lent_bids = np.frombuffer(bids.astype(float, copy=False).tobytes())
+        before = lent_bids.tobytes()
         try:
             result = self._function(self._lent_graph, lent_bids, np.random.default_rng(draw))
         except (Exception, SystemExit) as error:
             raise PluginError(f"Mechanism {self.name} {failure(error)}") from error
+        # Some of NumPy, such as `np.add.at`, writes to a read-only array without complaint.
+        if lent_bids.tobytes() != before:
+            raise PluginError(
+                f"Mechanism {self.name} ({defined_at(self._function)}) altered its arguments. "
+                "The bids are read-only: work on a copy."
+            )
         return self._checked(result)
 
     def _checked(self, result: Any) -> Clearing:
@@ -52,7 +59,7 @@ class FunctionMechanism(Mechanism):
             if array.dtype.kind not in "biuf":
                 self._refuse(f"{name} as a {type(given).__name__} that is no array of numbers")
             if array.shape != (self.graph.size,):
-                self._refuse(f"{name} of shape {array.shape} for {self.graph.size} stations")
+                self._refuse(f"{name} of shape {array.shape} instead of ({self.graph.size},)")
         if wins.dtype != bool and not ((wins == 0) | (wins == 1)).all():
             self._refuse("wins that are not all True or False")
         if prices.dtype == bool and prices.size:

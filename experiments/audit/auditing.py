@@ -99,6 +99,7 @@ def audit(
         raise RunError(
             f"Mechanism {rule.name} finished no instance within the time limit of "
             f"{settings.time_limit:g} s. Look for an endless loop, or raise --time-limit."
+            + (f"\n{search.stuck_on}" if search.stuck_on else "")
         )
     result = AuditResult(
         verdict="violation" if found else "no-violation-found",
@@ -213,11 +214,16 @@ def _weaknesses(search: Search, searched: list[Searched], settings: Settings) ->
             f"The mechanism was too slow on an instance of {size} stations, and those like it or "
             f"larger were left out. --max-stations {size - 1} stays below that."
         )
+    if search.stuck_on:
+        notes.append(
+            f"One call did not return within {settings.time_limit * CLEARING_SHARE:.2g} s and was "
+            f"stopped. Look for an endless loop. {search.stuck_on}"
+        )
     if search.subject.highest_bid < HIGHEST_BID:
         notes.append(
             f"The mechanism did not return from a very large bid, so bids above "
             f"{search.subject.highest_bid:,.0f} were left out from then on. A bisection to a fixed "
-            "width does this."
+            "width is one cause."
         )
     if any(family.name == WHOLE_NETWORK and not family.instances for family in searched):
         notes.append("No search of your whole network was finished in time.")

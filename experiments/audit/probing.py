@@ -78,15 +78,15 @@ class Prober:
         except TimeLimitError as error:
             raise StuckError from error
         except RunError as error:
-            raise type(error)(f"{error}\n{_describe(self.instance, bids)}") from error
+            raise type(error)(f"{error}\n{describe(self.instance, bids)}") from error
         except Exception as error:
             raise PluginError(
                 f"Mechanism {self.subject.rule.name} {failure(error)}\n"
-                f"{_describe(self.instance, bids)}"
+                f"{describe(self.instance, bids)}"
             ) from error
 
 
-def _describe(instance: Instance, bids: Floats) -> str:
+def describe(instance: Instance, bids: Floats) -> str:
     def shown(items: list[Any]) -> str:
         more = len(items) - _ITEMS_IN_MESSAGE
         return f"{items[:_ITEMS_IN_MESSAGE]}{f' and {more:,} more' if more > 0 else ''}"

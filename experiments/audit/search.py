@@ -13,7 +13,7 @@ from .clock import OutOfTimeError, StuckError
 from .joint import search_grid, search_group
 from .markets import ATLAS_SIZE, Rng, crowding
 from .plan import WHOLE_NETWORK, Family, Task
-from .probing import Prober, Subject
+from .probing import Prober, Subject, describe
 from .station import doubtful_winners, search_station
 
 _ROUNDS = 10
@@ -45,6 +45,7 @@ class Search:
         self.tallies = [Tally() for _ in plan]
         self.draw_seeds: set[int] = set()
         self.too_slow: list[tuple[int, int]] = []  # stations and crowding of instances given up
+        self.stuck_on: str | None = None  # the first small instance with a call that never returned
         self._first_probers: list[Prober] = []
 
     def run(self, progress: Callable[[int, int], None] | None = None) -> list[Fault]:
@@ -98,8 +99,11 @@ class Search:
                 self.too_slow.append(
                     (graph.size, crowding(graph) if crowding(graph) > _SPARSE else 0)
                 )
-            elif isinstance(stop, StuckError) and not whole and subject.last_bids.max() > _SAFE_BID:
-                subject.highest_bid = _SAFE_BID
+            elif isinstance(stop, StuckError) and not whole:
+                if subject.last_bids.max() > _SAFE_BID:
+                    subject.highest_bid = _SAFE_BID
+                elif self.stuck_on is None:
+                    self.stuck_on = describe(task.instance, subject.last_bids)
             faults = outcome_faults(prober) if prober and prober.bids else []
         if faults and prober:
             clock.deadline = clock.patience = math.inf

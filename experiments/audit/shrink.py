@@ -20,7 +20,7 @@ from .rounding import awkwardness, rounder_faults, whole_number_faults
 
 # Work is counted in clearings times stations, so that the same seed shrinks to the same result.
 _WORK = 400_000
-_MOST_DRAWS = 600
+_MOST_DRAWS = 3000
 _SMALL = 8
 
 
@@ -113,7 +113,7 @@ class Shrinker:
         for candidate in candidates:
             if _complexity(candidate) < complexity:
                 size = candidate.instance.graph.size
-                tries = draws if size <= _SMALL else min(draws, 2000 // size**2 + 1)
+                tries = draws if size <= _SMALL else min(draws, 20_000 // size**2 + 1)
                 for found in self._sightings(candidate, tries):
                     if _complexity(found) < complexity:
                         self.best = found
@@ -146,7 +146,7 @@ class Shrinker:
     def _draws_needed(self) -> int:
         """How many other draws to try for each candidate, going by how rare the fault is."""
         size = self.best.instance.graph.size
-        for draws in (4, 40, _MOST_DRAWS) if size <= _SMALL else (4,):
+        for draws in (4, 40, 600) if size <= _SMALL else (4,):
             seen = sum(1 for _ in self._sightings(self.best, draws)) - 1
             if seen >= 4:
                 return min(_MOST_DRAWS, 6 * draws // seen)

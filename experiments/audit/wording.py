@@ -201,7 +201,9 @@ def property_table(result: AuditResult) -> Rows:
 def tolerance_lines(result: AuditResult) -> list[str]:
     gain = number(result.largest_gain)
     if result.largest_gain:
-        gain += f", where the tolerance was {number(result.tolerance_at_largest_gain)}"
+        tolerance = result.tolerance_at_largest_gain
+        where = "at bids so large that" if tolerance >= 1 else "where"
+        gain += f", {where} the tolerance was {number(tolerance)}"
     return [
         f"Different random draws: {result.draws:,}.",
         f"Tolerance: {result.settings.tolerance:g} × (largest bid + {SMALLEST_SCALE}) "
