@@ -46,7 +46,7 @@ def _utility(values: Floats, outcome: Clearing) -> Any:
     return (outcome.wins * values - outcome.prices).sum(axis=-1)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class View:
     """What `bid` gets. Arrays are read-only, with an entry for each of the operator's stations."""
 
@@ -71,7 +71,7 @@ class View:
         return _utility(self.values, self.outcome_if(bids))
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Feedback:
     """What `learn` gets, once the frame is cleared. A strategy may keep it."""
 

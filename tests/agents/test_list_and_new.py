@@ -1,0 +1,123 @@
+"""`gospal list` and `gospal new`, with the example package installed."""
+
+import json
+import shlex
+import tomllib
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+from gospal.agents import Market
+from gospal.experiments.contract import CLAUSES, check_strategy
+from gospal.mechanisms import auction
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "plugin"
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    """Leave the metadata that an installer would."""
+
+    def write(package, groups):
+        folder = tmp_path / "site" / f"{package.replace('-', '_')}-1.dist-info"
+        folder.mkdir(parents=True)
+        (folder / "METADATA").write_text(f"Name: {package}\nVersion: 1\n")
+        with (folder / "entry_points.txt").open("w") as file:
+            for group, points in groups.items():
+                print(f"[{group}]", *map(" = ".join, points.items()), sep="\n", file=file)
+        monkeypatch.syspath_prepend(folder.parent)
+        return folder.parent
+
+    project = tomllib.loads((EXAMPLE / "pyproject.toml").read_text())["project"]
+    write(project["name"], project["entry-points"])
+    monkeypatch.syspath_prepend(EXAMPLE)
+    return write
+
+
+def test_list_describes_built_ins_and_installed_plugins(cli, install):
+    listed = json.loads(cli("list", "--json").stdout)
+    strategies = {entry["name"]: entry for entry in listed["strategies"]}
+    assert strategies["shade"]["parameters"] == [
+        {"name": "factor", "type": "float", "required": False, "default": 0.8}
+    ]
+    assert strategies["clairvoyant"]["sees"] == "current-bids"
+    assert strategies["undercut"]["package"] == "gospal-example-plugin"
+    assert {"gospal", "posted-price"} <= {entry["name"] for entry in listed["mechanisms"]}
+    assert "demo" in [entry["name"] for entry in listed["scenarios"]]
+    assert listed.pop("broken") == []
+    text = " ".join(cli("list").stdout.split())
+    assert "sees counterfactual factors: list of float = [0.3, 0.5," in text
+    for entries in listed.values():
+        for entry in entries:
+            assert entry["description"]
+            assert f"{entry['name']} {entry['description']}" in text
+
+
+def test_broken_plugins_are_reported_and_hide_nothing(cli, install):
+    points = {
+        "absent": "no_such_module:X",
+        "quits": "quitter:X",
+        "hedge": "math:pi",
+        "pi": "math:pi",
+    }
+    site = install("faulty", {"gospal.strategies": points, "gospal.mechanisms": {"e": "math:e"}})
+    (site / "quitter.py").write_text("print('noise')\nraise SystemExit('\\x1b[2J')")
+    result = cli("list", "--json")
+    listed = json.loads(result.stdout)
+    assert result.returncode == 0
+    assert {entry["name"] for entry in listed["broken"]} == {*points, "e"}
+    assert "undercut" in [entry["name"] for entry in listed["strategies"]]
+    assert result.stderr.count("of faulty is unusable") == 5
+    assert "\x1b" not in result.stderr
+
+
+def test_the_example_plugins_run(install):
+    assert check_strategy("undercut", frames=20).passed == CLAUSES
+    graph = nx.path_graph(3)
+    assert auction("posted-price", graph, {0: 9, 1: 7, 2: 8}).winners == {0: 8, 2: 8}
+    for mechanism, pays in ("posted-price", False), ("pay-as-bid", True):
+        market = Market(graph, mechanism, "undercut")
+        gains = [market.step() or max(market.agents.get("gain")) for _ in range(30)]
+        assert (max(gains) > 0) == pays
+
+
+@pytest.mark.parametrize("name", ["mine.py", 'new folder/it\'s """mine\\N'])
+def test_the_strategy_starter_passes_the_command_that_new_suggests(cli, name):
+    suggested = shlex.split(cli("new", "strategy", name).stdout.splitlines()[-1])
+    assert suggested[:2] == ["gospal", "check"]
+    assert cli(*suggested[1:], "--frames", 20).returncode == 0
+
+
+def test_the_mechanism_starter_runs_and_lying_does_not_pay(cli):
+    assert "gospal audit mine.py:rule" in cli("new", "mechanism", "mine.py").stdout
+    assert "gospal audit mine.py:rule" in Path("mine.py").read_text()
+    market = Market(nx.cycle_graph(5), "mine.py:rule", "random")
+    gains = [gain for _ in range(40) for gain in market.step() or market.agents.get("gain")]
+    assert min(gains) < max(gains) == 0
+
+
+def test_the_scenario_starter_runs(cli):
+    suggested = shlex.split(cli("new", "scenario", "mine").stdout.splitlines()[-1])
+    assert "THIS_FILE" not in Path("mine.toml").read_text()
+    assert cli(*suggested[1:], "--workers", 1).returncode == 0
+    assert "hedge" in Path("results/mine/summary.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("kind", "path", "words"),
+    [
+        ("strategy", "taken.py", "exists already"),
+        ("mechanism", "taken", "exists already"),
+        ("strategy", "taken.py/mine.py", "Cannot write"),
+        ("strategy", ".", "is a folder"),
+        ("scenario", "mine.py", "ends in .toml"),
+        ("stratgy", "mine.py", "Did you mean 'strategy'"),
+    ],
+)
+def test_new_refuses_and_changes_nothing(cli, kind, path, words):
+    Path("taken.py").write_text("precious")
+    result = cli("new", kind, path)
+    assert result.returncode == 2
+    assert words in result.stderr
+    assert {file.name: file.read_text() for file in Path().iterdir()} == {"taken.py": "precious"}
