@@ -1,5 +1,6 @@
 """Adjacency matrices in a table, with labels above, at the left, on both sides or on neither."""
 
+import re
 from array import array
 from collections.abc import Iterator
 from itertools import islice
@@ -15,7 +16,7 @@ from .reading import NetworkReading, finished, simple_graph
 from .source import quoted
 from .table import Table, is_comment
 
-_ENTRIES = {"": 0.0, "0": 0.0, "1": 1.0, "-": 0.0, "false": 0.0, "true": 1.0}
+_ENTRIES = {"": 0.0, "0": 0.0, "1": 1.0, "-": 0.0, "false": 0.0, "true": 1.0, "x": 1.0}
 
 
 class MatrixLayout(NamedTuple):
@@ -23,6 +24,7 @@ class MatrixLayout(NamedTuple):
     size: int
     top_labels: list[str] | None
     left_labels: bool
+    by_place: bool = False  # the labels at the left only count the rows
 
 
 def find_matrix(table: Table) -> MatrixLayout | None:
@@ -38,9 +40,11 @@ def find_matrix(table: Table) -> MatrixLayout | None:
         left = [clean_name(label) for _, label in below]
         top = [clean_name(cell) for cell in cells]
         layouts = []
-        if below and len(top) - len(left) in (0, 1) and set(top[-len(left) :]) == set(left):
-            layouts.append(MatrixLayout(below[0][0], len(left), top[-len(left) :], True))
-        if len(top) == len(set(top)) == len(below) and all(top):
+        if below and (labelled := _labelled(below[0][0], top, left, head[start + 1 :])):
+            layouts.append(labelled)
+        header = table.source.options.header
+        is_series = _counts_up(top) or not any(map(is_number, top)) or header
+        if len(top) == len(set(top)) == len(below) and all(top) and (is_series or len(top) > 3):
             layouts.append(MatrixLayout(below[0][0], len(top), top, False))
         if len(top) == len(below) + 1:
             layouts.append(MatrixLayout(line, len(top), None, False))
@@ -52,6 +56,53 @@ def find_matrix(table: Table) -> MatrixLayout | None:
         if sum(map(is_number, cells)) > 1:  # no title, so the matrix would start here
             break
     return None
+
+
+def _labelled(line: int, top: list[str], left: list[str], below: list[Row]) -> MatrixLayout | None:
+    """The layout with labels on both sides, if `top` and `left` can be such labels."""
+    size, labels = len(left), top[-len(left) :]
+    if len(top) == size:  # R leaves the corner out
+        if size < 2 or max(len(cells) for _, cells in below) != size + 1:
+            return None
+    elif len(top) != size + 1 or (size < 2 and top[0]):
+        return None
+    elif _entry(top[0]) is not None and top[0] not in ("", "-", "x", "X"):
+        # The first row of any symmetric matrix equals its first column.
+        is_binary = all(_entry(cell) in (0, 1) for _, cells in below[:20] for cell in cells[1:])
+        if size < 3 or not (is_binary and _counts_up(labels)):
+            return None
+    if set(labels) == set(left):
+        return MatrixLayout(line, size, labels, True)
+    if len(top) == size or not top[0]:
+        # pandas and R number the side that has no names.
+        if _counts_up([re.sub("^[VX]", "", label) for label in labels]):
+            return MatrixLayout(line, size, left, True, by_place=True)
+        if _counts_up(left):
+            return MatrixLayout(line, size, labels, True, by_place=True)
+    return None
+
+
+def _counts_up(labels: list[str]) -> bool:
+    return any(tuple(labels) == numbered_stations(len(labels), first) for first in (0, 1))
+
+
+def refuse_broken_matrix(table: Table) -> None:
+    """A matrix that lacks a row or a label would otherwise pass for edges between 0 and 1."""
+    rows = [row for row in table.head if len(row[1]) > 2 and not is_comment(row[1])]
+    entries = [cells[1:] for _, cells in rows[1:]]
+    if len(entries) < 2 or not all(_entry(cell) in (0, 1) for row in entries for cell in row):
+        return
+    (line, top), left = rows[0], [cells[0] for _, cells in rows[1:]]
+    is_bare = all(_entry(cell) in (0, 1) for cell in [*top, *left])
+    if is_bare or len(set(top[1:]) & set(left)) > 1:
+        odd = [label for label in [*left, *top[1:]] if label not in set(left) & set(top[1:])]
+        whole = len(table.head) < 200 and odd and not is_bare
+        cause = f"{quoted(odd[0])} labels only a row or a column" if whole else "it is not square"
+        raise table.source.error(
+            f"this looks like an adjacency matrix, but {cause}. Give each station a row and a "
+            f"column or, for an edge list, set {table.source.setting(format='edges')}.",
+            line,
+        )
 
 
 def read_adjacency(table: Table, layout: MatrixLayout) -> NetworkReading:
@@ -67,7 +118,8 @@ def read_adjacency(table: Table, layout: MatrixLayout) -> NetworkReading:
     ends, weighted = array("q"), False
     for index, (line, cells) in enumerate(rows):
         if layout.left_labels:
-            index, cells = number[clean_name(cells[0])], cells[1:]
+            index = index if layout.by_place else number[clean_name(cells[0])]
+            cells = cells[1:]
         if len(cells) > size or (len(cells) < size and table.delimiter == " "):
             raise source.error(f"the row has {len(cells)} entries. Give it {size}.", line)
         for column, cell in enumerate(cells):
@@ -110,7 +162,7 @@ def _entry(cell: str) -> float | None:
 
 def _is_plausible(head: list[Row], layout: MatrixLayout, forced: bool) -> bool:
     size, labels = layout.size, layout.top_labels
-    if labels and layout.left_labels and (size > 3 or forced):
+    if labels and layout.left_labels and not layout.by_place and (size > 3 or forced):
         return True
     rows = [cells[layout.left_labels :] for line, cells in head if line >= layout.first_line][:20]
     corner = [[_entry(cell) for cell in [*row, *[""] * 20][: len(rows)]] for row in rows]
@@ -122,6 +174,6 @@ def _is_plausible(head: list[Row], layout: MatrixLayout, forced: bool) -> bool:
     # Three weighted edges fill a square too, and two edges under a header nearly do.
     symmetric = corner == [list(column) for column in zip(*corner, strict=True)]
     hollow = not any(row[index] for index, row in enumerate(corner))
-    if size < 3 and not (labels and layout.left_labels):
+    if size < 3 and not (labels and layout.left_labels and not layout.by_place):
         return size == 2 and symmetric and hollow and entries <= {0, 1}
     return entries <= {0, 1} or (hollow and (symmetric or size > 4))

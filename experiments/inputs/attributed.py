@@ -11,7 +11,14 @@ from ...mechanisms.errors import suggest
 from ...mechanisms.graph import ConflictGraph
 from ..network import Network
 from .names import clean_name
-from .reading import NetworkReading, finished, simple_graph, station_operators, station_weights
+from .reading import (
+    NetworkReading,
+    finished,
+    simple_graph,
+    station_operators,
+    station_weights,
+    warn_of_unused,
+)
 from .source import Source, quoted
 
 
@@ -70,11 +77,13 @@ def _reading(
         if wanted is not None and wanted not in attributes:
             raise source.error(f"nodes have no attribute {wanted!r}. {suggest(wanted, attributes)}")
         alike = (name for name in attributes if name.strip().lower() == usual)
-        name = wanted or (usual if usual in attributes else next(alike, None))
-        if name is None or not attributes[str(name)]:
+        found = wanted or (usual if usual in attributes else next(alike, None))
+        if found is None and usual:
+            warn_of_unused(source, purpose, attributes)
+        if found is None or not attributes[str(found)]:
             return []
-        source.columns[purpose] = str(name)
-        return [attributes[str(name)].get(index, "").strip() for index in range(len(nodes))]
+        source.columns[purpose] = str(found)
+        return [attributes[str(found)].get(index, "").strip() for index in range(len(nodes))]
 
     options = source.options
     stations = tuple(map(clean_name, column("name", options.name_column, None) or nodes))

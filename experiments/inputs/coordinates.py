@@ -6,12 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...mechanisms.arrays import Floats
-from .numerals import plain_floats
+from .numerals import ascii_signs, plain_floats
 from .source import Source, quoted
 
 _PART = r"(\d+(?:\.\d+)?)"
 _ANGLE = re.compile(rf"([-+]?) ?{_PART}(?:[°D: -]+{_PART}(?:['M: -]+{_PART})?)? ?(°|D|'|M|\"|'')?")
 _PACKED = re.compile(r"(\d{2,3})(\d\d)(\d\d(?:\.\d+)?)")  # 485130N
+_RUN_TOGETHER = re.compile(r"(\d{1,3})([NSEW])(\d\d)(\d\d)(\d*)")  # 48N5130, 48N513025
 _SIGNS = str.maketrans("−–º˚′’´″”,\xa0", "--°°'''\"\". ")
 _DECIMAL = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 # WKT and GeoJSON both put the longitude first.
@@ -25,8 +26,10 @@ _LIMITS = {"latitude": 90, "longitude": 180}
 
 def parse_degrees(source: Source, cells: Sequence[str], lines: Sequence[int], axis: str) -> Floats:
     """`axis` is "latitude" or "longitude"."""
-    degrees = plain_floats(cells)
-    if degrees is None:
+    # 0E0512 is 0°05'12" east, though Python would read it as a number.
+    may_be_plain = not re.search(r"E\d{4}", " ".join(cells))
+    degrees = plain_floats(cells) if may_be_plain else None
+    if degrees is None and may_be_plain:
         degrees = plain_floats([cell.replace(",", ".") for cell in cells])
     if degrees is None:
         # O is east in German (Ost) and west in the Romance languages (ouest, oeste, ovest).
@@ -84,7 +87,9 @@ def is_geometry(cell: str) -> bool:
 
 def _angle(cell: str, sides: str) -> float:
     """NaN where the text is no angle. `sides` holds the positive letter, then the negative."""
-    text = cell.translate(_SIGNS).strip()
+    text = (cell if cell.isascii() else ascii_signs(cell)).translate(_SIGNS).strip()
+    if run := _RUN_TOGETHER.fullmatch(text):
+        text = f"{run[1]} {run[3]} {run[4]}.{run[5] or 0} {run[2]}"
     if re.fullmatch(_DECIMAL, text) and not re.fullmatch(r"\d{1,3}E\d\d+", text):
         return float(text)
     text = re.sub(r"(?<=\d)(M ?[\d.]+)S", r'\1"', text)  # the s of 48d51m30s is not south

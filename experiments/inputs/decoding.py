@@ -91,7 +91,10 @@ def _decode_unmarked(source: Source, data: bytes) -> str:
     text = data.decode(errors="surrogateescape")
     stray = len(re.findall("[\udc80-\udcff]", text))
     line = data.count(b"\n", 0, first_fault) + 1
-    if len(re.findall("[^\0-\x7f]", text)) >= 2 * stray:
+    foreign = len(re.findall("[^\0-\x7f]", text))
+    # Much of a Chinese code page is valid UTF-8 by chance, but its stray bytes come in runs.
+    in_runs = re.search("[^\0-\x7f]{2}[\udc80-\udcff]|[\udc80-\udcff][^\0-\x7f]{2}", text)
+    if foreign >= (10 if in_runs else 2) * stray:
         guess, text = "UTF-8 with stray cp1252 bytes", text.translate(_STRAY_BYTES)
     else:
         guess = _guess_code_page(data, first_fault)

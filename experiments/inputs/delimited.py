@@ -18,6 +18,10 @@ _ATTRIBUTES = re.compile(r"[ \t,;]\{(?:'.*)?\}\s*$")
 _REMARK = re.compile(r"(?<=\S)\s+#(?:\s.*)?$")
 
 
+class Trimmed(list[str]):
+    """The cells of a row that ended in empty ones, and so is not really short."""
+
+
 def find_delimiter(source: Source, text: str) -> str:
     """The delimiter that gives most rows the same width. A space stands for any white space."""
     if source.options.separator:
@@ -39,8 +43,10 @@ def split_rows(source: Source, text: str, delimiter: str) -> Iterator[Row]:
     """The rows that hold something."""
     numbered = _spaced(source, text) if delimiter == " " else _separated(source, text, delimiter)
     for line, cells in numbered:
-        while cells and not cells[-1]:
-            cells.pop()
+        if cells and not cells[-1]:
+            cells = Trimmed(cells)
+            while cells and not cells[-1]:
+                cells.pop()
         if cells and not (line == 1 and cells[0].lower().startswith("sep=")):
             yield line, cells
 

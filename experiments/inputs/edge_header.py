@@ -33,6 +33,8 @@ def find_edge_header(table: Table) -> tuple[Header, int, int] | None:
             return None
         header = table.find_header(lambda row: all(map(row.matches, wanted))) or rows[0]
         return header, header.named(source, wanted[0]), header.named(source, wanted[1])
+    if rows and rows[0].cells in (["", "0", "1"], ["", "0", "1", "2"]):
+        return rows[0], 1, 2  # as pandas writes a table that has no headings
     for index, row in enumerate(rows[:60]):
         ends = _end_columns(row.cells)
         if ends and not _reads_as_edge(row.cells, ends, rows[:index], rows[index + 1 :]):

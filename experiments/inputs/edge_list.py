@@ -1,37 +1,19 @@
-"""Edge lists. Almost any text can be split into pairs, so one without headings must earn trust."""
+"""Edge lists, with headings or without."""
 
 import re
 from array import array
-from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from ...mechanisms.errors import InputError
 from ..network import Network
 from ..text import counted
-from . import headings
+from .edge_checks import Edges, check_names, check_plausible, check_running_numbers, not_edges
 from .names import clean_name, key
 from .numbered import is_whole, numbered_stations
 from .numerals import is_number
 from .reading import NetworkReading, finished, simple_graph
 from .source import Source, quoted
 from .table import Header, Table, is_comment
-
-_OTHER_HEADINGS = {
-    *headings.SITE_NAME, *headings.OPERATOR, *headings.BID, *headings.VALUE, *headings.FRAME,
-    *headings.LATITUDE, *headings.LONGITUDE,
-} - {"t"}  # fmt: skip
-_FRACTION = re.compile(r"[-+]?\d*[.,]\d+(?:[eE][-+]?\d+)?")
-_SYNTAX = re.compile(r"[!-/:-@\[-`{-~]+|.*[:={};]|[<\[{].*|.*(?:--|->).*")
-_CODE = re.compile(r".|.*\d.*|.*[ _-].")
-
-
-@dataclass
-class _Edges:
-    lines: Sequence[int]
-    first: list[str]
-    second: list[str]  # empty where the row names an isolated station
 
 
 def read_headed_edges(table: Table, header: Header, first: int, second: int) -> NetworkReading:
@@ -44,7 +26,7 @@ def read_headed_edges(table: Table, header: Header, first: int, second: int) -> 
         source.notes.append(f"columns ignored: {', '.join(header.cells[i] for i in others[:10])}")
     for index in weights:
         _warn_of_zeros(source, sum(map(_is_zero, body.columns[index])))
-    return _network(source, _Edges(body.lines, body.columns[first], body.columns[second]))
+    return _network(source, Edges(body.lines, body.columns[first], body.columns[second]))
 
 
 def read_bare_edges(table: Table) -> NetworkReading:
@@ -54,7 +36,7 @@ def read_bare_edges(table: Table) -> NetworkReading:
     rows = [row for row in table.head if not is_comment(row[1])]
     start = _skip_titles(source, rows)
     if start == len(rows):
-        raise _not_edges(source, "it holds no pairs of stations")
+        raise not_edges(source, "it holds no pairs of stations")
     top_line, top = rows[start]
     counts = _counts_line(table, top_line, top)
     skip_top = counts is not None or bool(options.header)
@@ -75,17 +57,19 @@ def read_bare_edges(table: Table) -> NetworkReading:
             width = width or len(cells)
             if len(cells) != width and not by_number:
                 cause = f"this row has {len(cells)} cells, and those above it {width}"
-                raise _not_edges(source, cause, line, can_force=False)
+                raise not_edges(source, cause, line, can_force=False)
             if width > 2 and not by_number:
                 if not trusted and (width > 4 or not all(map(is_number, cells[2:]))):
-                    raise _not_edges(source, "the row is not two names and a weight", line)
+                    raise not_edges(source, "the row is not two names and a weight", line)
                 zeros += _is_zero(cells[2])
         lines.append(line)
         first.append(cells[ends[0]] if ends[0] < len(cells) else "")
         second.append(cells[ends[1]] if ends[1] < len(cells) else "")
-    edges = _Edges(lines, first, second)
+    edges = Edges(lines, first, second)
     if not trusted:
-        _check_plausible(source, edges, has_top=not skip_top)
+        check_plausible(source, edges, has_top=not skip_top)
+        if counts is None:
+            check_running_numbers(source, [cells for _, cells in rows[start + skip_top :]])
     if comments:
         source.notes.append(f"{counted(comments, 'comment')} skipped")
     if width > 2:
@@ -128,7 +112,7 @@ def _counts_line(table: Table, line: int, cells: list[str]) -> int | None:
                 return None
             listed += 1
             widths.add(len(row))
-    if not listed or (len(cells) > 1 and listed != declared):
+    if not listed or (len(cells) > 1 and listed not in (declared, 2 * declared)):
         if listed and len(cells) == 2 and declared > size and declared > listed and not header:
             source.warn(
                 f"{quoted(' '.join(cells))} was read as an edge. If it counts the stations and "
@@ -147,58 +131,12 @@ def _counts_line(table: Table, line: int, cells: list[str]) -> int | None:
     return size
 
 
-def _check_plausible(source: Source, edges: _Edges, has_top: bool) -> None:
-    pairs = [pair for pair in zip(edges.first[:1000], edges.second[:1000], strict=True) if pair[1]]
-    if not pairs or (2 * len(pairs) < len(edges.first[:1000]) > 20):
-        raise _not_edges(source, "it holds few or no pairs of stations")
-    if source.options.radius is not None:
-        raise _not_edges(source, "a radius is given, but no heading names coordinates")
-    for name in (name for pair in pairs for name in pair):
-        if _SYNTAX.fullmatch(name) or len(name) > 100:
-            raise _not_edges(source, f"{quoted(name)} is unlikely to be a station")
-    top, rest = pairs[0], pairs[1:]
-    lefts, rights = set(edges.first[1:]), set(edges.second[1:]) - {""}
-    stands_apart = has_top and rest and not set(top) & (lefts | rights)
-    if stands_apart and source.options.header is None and not all(map(_CODE.fullmatch, top)):
-        line, shown = edges.lines[0], quoted(", ".join(top))
-        if any(key(name) in _OTHER_HEADINGS for name in top):
-            raise _not_edges(source, f"the headings {shown} do not name two stations", line)
-        choice = (
-            f"For headings of an edge list set {source.setting(header=True)}, "
-            f"and for an edge {source.setting(header=False)}."
-        )
-        if not lefts & rights or all(map(_CODE.fullmatch, lefts | rights)):
-            raise source.error(f"{shown} may be headings or an edge. {choice}", line)
-        source.warn(f"{shown} was read as an edge, but may be headings. {choice}", line)
-    for column in zip(*pairs, strict=True):
-        if 2 * sum(bool(_FRACTION.fullmatch(name)) for name in column) > len(column):
-            raise _not_edges(source, "it holds measurements where stations' names belong")
-    numeric = [sum(map(is_number, column)) for column in zip(*pairs, strict=True)]
-    if sorted(numeric) == [0, len(pairs)]:
-        raise _not_edges(source, "it pairs names with numbers, as a table of values does")
-
-
-def _not_edges(
-    source: Source, cause: str, line: int | None = None, can_force: bool = True
-) -> InputError:
-    as_edges = (
-        source.setting(format="edges")
-        if can_force
-        else source.setting(source_column="1", target_column="2")
-    )
-    return source.error(
-        f"this is no edge list, nor a network in another known format: {cause}. If it is an edge "
-        f"list, set {as_edges}. If it is a site list, name its coordinates by heading or number, "
-        f"as in {source.setting(lat_column='NAME', lon_column='NAME')}.",
-        line,
-    )
-
-
-def _network(source: Source, edges: _Edges, declared: int | None = None) -> NetworkReading:
+def _network(source: Source, edges: Edges, declared: int | None = None) -> NetworkReading:
     cells = dict.fromkeys(
         cell for pair in zip(edges.first, edges.second, strict=True) for cell in pair
     )
     names = {cell: clean_name(cell) for cell in cells}
+    check_names(source, edges, cells)
     stations = [name for name in dict.fromkeys(names.values()) if name]
     numeric = all(is_whole(name) and name == str(int(name)) for name in stations)
     if numeric and declared is not None:
@@ -218,7 +156,7 @@ def _network(source: Source, edges: _Edges, declared: int | None = None) -> Netw
         name = edges.first[row] or edges.second[row]
         if re.fullmatch(r"\d+[\s,;|]+\d+.*", name):
             raise source.error(
-                f"{quoted(name)} has another delimiter than the rows around it. Use one throughout.",
+                f"{quoted(name)} has another delimiter than the other rows. Use one throughout.",
                 edges.lines[row],
             )
     if lone.size:
@@ -243,6 +181,8 @@ def _checked_against_comments(table: Table, reading: NetworkReading) -> NetworkR
                 "Add the header 'source,target' to have it read as an edge.",
                 line,
             )
+        if re.match(r"% ?bip\b", " ".join(cells)) and not source.options.format:
+            raise not_edges(source, "it is bipartite, and numbers each side from 1", line)
         stated = is_comment(cells) and re.search(r"Nodes: (\d{1,18})\b", " ".join(cells))
         if stated and int(stated[1]) != len(stations):
             source.warn(f"it states {stated[1]} nodes, but its edges name {len(stations):,}.", line)

@@ -34,5 +34,9 @@ EASTING = keys("x easting eastings east xcoord coordx xcoordinate posx xpos utmx
 NORTHING = keys("y northing northings north ycoord coordy ycoordinate posy ypos utmy hochwert")
 BID = keys("bid bids bidamount bidvalue offer")
 VALUE = keys("value values valuation")
-FRAME = keys("frame frames round period step slot time timestamp date t")
+FRAME = keys(
+    "frame frames round period step slot time timestamp date t "
+    "timestep iteration epoch hour day week month index unnamed0"
+)
 GROUP = keys("group groups")
+TOTAL = keys("total totals sum summe gesamt totale totaal razem suma итого 合计 合計 grandtotal")

@@ -13,6 +13,7 @@ from .reading import NetworkReading, finished, simple_graph
 from .source import Source, quoted
 
 _BANNER = re.compile(r"\s*%+ ?MatrixMarket(.*)", re.IGNORECASE)
+_HIDDEN_SIZES = re.compile(r"%.*pattern.*\n% ?((\d+) \2 \d+) *\n\d+[ \t]+\d+ *\n")
 
 
 def looks_like_matrix_market(text: str) -> bool:
@@ -24,7 +25,9 @@ def read_matrix_market(source: Source, text: str) -> NetworkReading:
     traits = banner[1].lower().split() if banner else []
     dense, general = "array" in traits, "general" in traits
     rows = (row for row in token_lines(text, ("%", "#")) if row[1])
-    header_line, header = next(rows, (1, []))
+    # Some collections put the sizes in a comment, so that the file is an edge list as well.
+    hidden = _HIDDEN_SIZES.match(text)
+    header_line, header = (2, hidden[1].split()) if hidden else next(rows, (1, []))
     if len(header) != (2 if dense else 3):
         raise source.error(
             f"Matrix Market needs 'ROWS COLUMNS{'' if dense else ' ENTRIES'}' here. Add that line, "

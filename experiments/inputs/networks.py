@@ -6,7 +6,7 @@ from typing import Any
 
 from ...mechanisms.errors import InputError, suggest
 from ..network import paper_example
-from .adjacency import find_matrix, read_adjacency
+from .adjacency import find_matrix, read_adjacency, refuse_broken_matrix
 from .attributed import read_graphml, read_networkx
 from .decoding import decode
 from .dimacs import read_dimacs
@@ -15,12 +15,13 @@ from .edge_list import read_bare_edges, read_headed_edges
 from .formats import text_format
 from .matrix_market import read_matrix_market
 from .metis import read_metis
+from .names import key
 from .options import ReadOptions
 from .reading import NetworkReading, finished
 from .site_columns import find_site_header, named_columns
 from .sites import read_sites
-from .source import Source
-from .table import Table, open_table, text_table
+from .source import Source, quoted
+from .table import Header, Table, open_table, text_table
 from .unpacking import unpack
 
 PAPER_EXAMPLE = "paper-example"
@@ -83,32 +84,50 @@ def _read_table(table: Table) -> NetworkReading:
     elif format is None and options.source_column is not None:
         format = "edges"
     edge_header = find_edge_header(table) if format in (None, "edges") else None
-    if format == "sites" or (format is None and (options.radius is not None or not edge_header)):
-        if header := find_site_header(table):
+    if format in (None, "sites") and (header := find_site_header(table)):
+        if edge_header is None or options.radius is not None:
             return read_sites(table, header)
-        if format == "sites":
-            raise _no_coordinates(table)
+        _refuse_if_sites(source, *edge_header)
     if format in (None, "adjacency"):
         layout = find_matrix(table)
-        if layout and (not edge_header or (layout.top_labels and layout.left_labels)):
+        if layout and (not edge_header or layout.top_labels):
             return read_adjacency(table, layout)
         if format == "adjacency":
             raise source.error(
                 "this is no square table of numbers. Give a row and a column for each station, "
                 "with the same labels on both sides or none."
             )
-    return read_headed_edges(table, *edge_header) if edge_header else read_bare_edges(table)
+        refuse_broken_matrix(table)
+    if edge_header:
+        return read_headed_edges(table, *edge_header)
+    if format == "sites" or (format is None and options.radius is not None):
+        raise _no_coordinates(table)
+    return read_bare_edges(table)
+
+
+def _refuse_if_sites(source: Source, header: Header, first: int, second: int) -> None:
+    """Beside coordinates, headings such as start and end are as likely dates as stations."""
+    ends = header.cells[first], header.cells[second]
+    if not key(ends[0]).startswith(("source", "src")):
+        raise source.error(
+            f"there are coordinates, but {quoted(ends[0])} and {quoted(ends[1])} may be the ends "
+            f"of edges. For a site list set {source.setting(radius='150m')}, "
+            f"and for an edge list {source.setting(format='edges')}.",
+            header.line,
+        )
 
 
 def _no_coordinates(table: Table) -> InputError:
     source = table.source
-    widest = max((cells for _, cells in table.head[:60]), key=len, default=[])
+    line, widest = max(table.head[:60], key=lambda row: len(row[1]), default=(1, []))
     for wanted in named_columns(source).values():
-        if wanted not in widest:
-            return source.error(f"there is no column {wanted!r}. {suggest(wanted, widest)}")
+        if not Header(line, widest).matches(wanted):
+            return source.error(f"there is no column {wanted!r}. {suggest(wanted, widest)}", line)
     return source.error(
-        "no heading names coordinates. Name the columns by heading or number, as in "
-        f"{source.setting(lat_column='NAME', lon_column='NAME')}."
+        f"no coordinates were found under the headings {quoted(', '.join(widest))}. Name their "
+        f"columns by heading or number, as in {source.setting(lat_column='2', lon_column='3')}."
+        + ("" if source.options.format else " If this is no site list, leave the radius out."),
+        line,
     )
 
 

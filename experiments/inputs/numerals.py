@@ -43,7 +43,7 @@ def parse_numbers(
         if mark is None and source.details.get("Delimiter") == "semicolon":
             _warn_of_thousands(source, cells, lines)
         return numbers
-    cells = [cell if cell.isascii() else _ascii_signs(cell) for cell in cells]
+    cells = [cell if cell.isascii() else ascii_signs(cell) for cell in cells]
     mark = mark or _find_mark(source, cells, lines)
     written = _WRITTEN[mark].fullmatch
     to_python = str.maketrans(dict.fromkeys(".,' ’") | {mark: "."})
@@ -73,7 +73,7 @@ def parse_amounts(
     return numbers + 0.0  # no negative zero
 
 
-def _ascii_signs(cell: str) -> str:
+def ascii_signs(cell: str) -> str:
     # Not NFKC throughout, which would turn 10² into 102.
     return "".join(
         unicodedata.normalize("NFKC", sign) if sign.isspace() or sign >= "\uff00" else sign
@@ -98,8 +98,9 @@ def _find_mark(source: Source, cells: Sequence[str], lines: Sequence[int]) -> st
     if index_in_doubt is not None and not grouped:
         cell = cells[index_in_doubt]
         raise source.error(
-            f"{quoted(cell)} may be {cell[:-4]}{cell[-3:]} or {cell[:-4]}.{cell[-3:]}. Name the "
-            f"decimal mark: {source.setting(decimal='comma')} or {source.setting(decimal='point')}.",
+            f"{quoted(cell)} may be {cell[:-4]}{cell[-3:]} or {cell[:-4]}.{cell[-3:]}. "
+            f"Name the decimal mark: {source.setting(decimal='comma')} "
+            f"or {source.setting(decimal='point')}.",
             lines[index_in_doubt],
         )
     return mark

@@ -1,5 +1,6 @@
 """What every network reader returns, and the last steps that they share."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -11,9 +12,14 @@ from ...mechanisms.errors import InputError
 from ...mechanisms.graph import ConflictGraph
 from ..network import Network
 from ..text import counted
-from .names import clean_name, made_unique
+from .names import clean_name, key, made_unique, words
 from .numerals import parse_amounts
 from .source import Source, quoted
+
+_HINTS = {
+    "operator": "operat|operad|licensee|owner|carrier|provider|network(name)?$|mnc$|plmn|siec",
+    "weight": "weight|bids?$|value$|valuation",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +90,7 @@ def station_operators(
         return None
     spellings: dict[str, str] = {}
     for name in cleaned.values():
-        if (other := spellings.setdefault(name.casefold(), name)) != name:
+        if (other := spellings.setdefault(" ".join(words(name.lower())) or name, name)) != name:
             source.warn(
                 f"{quoted(other)} and {quoted(name)} count as two operators. "
                 "If they are one, spell them alike."
@@ -100,6 +106,17 @@ def station_operators(
         for index, owner in zip(unowned, own, strict=True):
             owners[index] = owner
     return tuple(owners)
+
+
+def warn_of_unused(source: Source, purpose: str, names: Iterable[str]) -> None:
+    """Point to a column or attribute that may give the stations' operators or weights."""
+    for name in names:
+        if re.match(_HINTS[purpose], key(name)):
+            source.warn(
+                f"{quoted(name)} was not used. If it gives each station's {purpose}, "
+                f"set {source.setting(**{f'{purpose}_column': name})}."
+            )
+            return
 
 
 def with_isolated(network: Network, names: Iterable[str]) -> Network:

@@ -9,6 +9,7 @@ from typing import Literal
 from . import headings
 from .coordinates import is_geometry, is_position
 from .names import key, keys, words
+from .numerals import is_number
 from .source import Source, quoted
 from .table import Header, Table, is_comment
 
@@ -21,6 +22,7 @@ _PARTS = (
     keys("dir direction hem hemisphere ns ew ref"),
 )
 _UNITS = keys("m metres meters km ft feet")
+_GRID = re.compile("lambert|l93|utm|coord|point|pos|loc|site|proj|grid|osgb|etrs|epsg|lv95")
 _PLACING = ("lat", "lon", "latlon", "lonlat", "x", "y")
 
 
@@ -45,10 +47,10 @@ def find_site_header(table: Table) -> Header | None:
             return table.find_header(lambda row: all(map(row.matches, named.values())))
         if not named and (header := table.find_header(lambda row: _has_places(table, row))):
             return header
-    for line, cells in rows[:60]:
-        if len(cells) in (13, 14) and cells[0].upper() in _RADIOS and cells[1].isdecimal():
-            table.source.details["Layout"] = "OpenCelliD, with no header"
-            return Header(line - 1, [*_OPENCELLID.split(), "averageSignal"], present=False)
+    alike = [row for row in rows if len(row[1]) in (13, 14) and is_number(row[1][1])]
+    if any(cells[0].upper() in _RADIOS for _, cells in alike):
+        table.source.details["Layout"] = "OpenCelliD, with no header"
+        return Header(alike[0][0] - 1, [*_OPENCELLID.split(), "averageSignal"], present=False)
     if not named or not rows:
         return None
     width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
@@ -67,7 +69,8 @@ def find_placement(table: Table, header: Header) -> Placement:
     source = table.source
     named = {axis: [header.named(source, name)] for axis, name in named_columns(source).items()}
     if named.keys() in ({"latlon"}, {"lonlat"}):
-        return Placement("latlon" if "latlon" in named else "lonlat", *named.values(), [])
+        (column,) = named.values()
+        return Placement("latlon" if "latlon" in named else "lonlat", column, [])
     planar = named.keys() <= {"x", "y"}
     if not planar and not named.keys() <= {"lat", "lon"}:
         raise source.error(
@@ -100,13 +103,8 @@ def _has_places(table: Table, row: Header) -> bool:
         return True
     x, y = (_planar_columns(row, known) for known in (headings.EASTING, headings.NORTHING))
     if x and y:  # stations of an edge list may be named x and y
-        return any(re.match(r"[-+]?[.,]?\d", cell) for cell in _below(table, row, y[0]))
+        return any(re.match(r"[-+]?[.,]?\d", cell) for cell in table.below(row, y[0]))
     return _position_field(table, row) is not None
-
-
-def _below(table: Table, header: Header, index: int) -> list[str]:
-    rows = (cells for line, cells in table.head if line > header.line and not is_comment(cells))
-    return [cells[index] for cells in rows if index < len(cells) and cells[index]][:10]
 
 
 def _angle_columns(header: Header, known: Sequence[str], other: Sequence[str]) -> list[int]:
@@ -120,9 +118,11 @@ def _angle_columns(header: Header, known: Sequence[str], other: Sequence[str]) -
 
 def _mentions(heading: str, known: Sequence[str]) -> bool:
     parts = [part.rstrip("0123456789") for part in words(heading)]
+    if "rad" in parts or "radians" in parts:
+        return False
     whole = key(heading)
     bare = re.sub(
-        r"^(site|station|cell|tower|gps|geo|wgs84|dec)|(dd|deg|dec|wgs84|stacji)$", "", whole
+        r"^(site|station|cell|tower|gps|geo|wgs84|dec)|(dd|deg|dec|wgs84|stacji|i?uke)$", "", whole
     )
     return whole in known or bare in known or any(part in known for part in parts)
 
@@ -156,7 +156,13 @@ def _one(source: Source, header: Header, found: list[int], axis: str) -> list[in
 
 def _planar_columns(header: Header, known: Sequence[str]) -> list[int]:
     bare = ["".join(word for word in words(cell) if word not in _UNITS) for cell in header.cells]
-    return [i for i, cell in enumerate(header.cells) if key(cell) in known or bare[i] in known]
+    exact = [i for i, cell in enumerate(header.cells) if key(cell) in known or bare[i] in known]
+    # The name of a grid may come with it, as in x_lambert_93.
+    return exact or [
+        index
+        for index, cell in enumerate(header.cells)
+        if set(words(cell)) & set(known[:2]) and _GRID.search(key(cell))
+    ]
 
 
 def _position_field(table: Table, header: Header) -> Placement | None:
@@ -166,9 +172,9 @@ def _position_field(table: Table, header: Header) -> Placement | None:
         name = "".join(words(cell))
         lon_first = any(known in name for known in headings.LON_LAT)
         known = lon_first or key(cell) in headings.LAT_LON or "latlon" in name
-        if known and any(map(is_position, _below(table, header, index))):
+        if known and any(map(is_position, table.below(header, index))):
             return Placement("lonlat" if lon_first else "latlon", [index], [])
         shape = re.search("geo|wkt|shape|point", name) and not is_geometry(cell)
-        if shape and any(map(is_geometry, _below(table, header, index))):
+        if shape and any(map(is_geometry, table.below(header, index))):
             geometry = geometry or Placement("latlon", [index], [])
     return geometry

@@ -1,5 +1,6 @@
 """Site lists: a row for each station, which conflicts with those nearer than the radius."""
 
+import re
 from collections.abc import Sequence
 from itertools import compress
 
@@ -12,11 +13,11 @@ from ..network import Network
 from ..text import counted
 from . import headings
 from .coordinates import parse_degrees, split_position
-from .names import clean_name, key, keys, made_unique
-from .numerals import parse_numbers
+from .names import clean_name, key, keys, made_unique, words
+from .numerals import is_number, parse_numbers
 from .options import metres
 from .proximity import MAX_COORDINATE, conflicts_on_earth, conflicts_within
-from .reading import NetworkReading, finished, station_operators, station_weights
+from .reading import NetworkReading, finished, station_operators, station_weights, warn_of_unused
 from .site_columns import Placement, find_placement, named_columns, planar_unit
 from .source import Source, quoted
 from .table import Body, Header, Table
@@ -35,7 +36,7 @@ def read_sites(table: Table, header: Header) -> NetworkReading:
         )
     radius = metres(source.options.radius)
     source.details["Radius"] = f"{radius:,.10g} m"
-    labels = _label_columns(source, header)
+    labels = _label_columns(table, header)
     axes = {"degrees": ("latitude", "longitude"), "plane": ("x", "y")}.get(placement.kind)
     purposes = axes or ("lat, lon" if placement.kind == "latlon" else "lon, lat", "")
     used = labels | dict(zip(purposes, (placement.first, placement.second), strict=True))
@@ -65,10 +66,12 @@ def read_sites(table: Table, header: Header) -> NetworkReading:
     return finished(source, "sites", network, fault)
 
 
-def _label_columns(source: Source, header: Header) -> dict[str, list[int]]:
+def _label_columns(table: Table, header: Header) -> dict[str, list[int]]:
     """The columns of each station's name, operator and weight. OpenCelliD needs several."""
+    source = table.source
     cell = [i for known in _CELL_IDENTITY if (i := header.find(source, known)) is not None]
     is_cell_list = len(cell) == len(_CELL_IDENTITY)
+    plmn = [header.find(source, known) for known in _CELL_IDENTITY[:2]]
     found = {}
     for purpose, wanted, known, of_cell in (
         ("name", source.options.name_column, () if is_cell_list else headings.SITE_NAME, cell),
@@ -77,13 +80,18 @@ def _label_columns(source: Source, header: Header) -> dict[str, list[int]]:
     ):
         index = header.find(source, known) if wanted is None else header.named(source, wanted)
         found[purpose] = [index] if index is not None else of_cell if is_cell_list else []
-    for purpose, hints in (("operator", ("operat", "licensee")), ("weight", ("weight", "bid"))):
-        likely = [cell for cell in header.cells if key(cell).startswith(hints)]
-        if likely and not found[purpose]:
-            source.warn(
-                f"the column {quoted(likely[0])} was not used. If it gives each station's "
-                f"{purpose}, set {source.setting(**{f'{purpose}_column': likely[0]})}."
-            )
+    unused = header.cells
+    for index in found["operator"] if source.options.operator_column is None else ():
+        # A carrier that is a number is a frequency, not a company.
+        if key(header.cells[index]) == "carrier" and all(
+            map(is_number, table.below(header, index))
+        ):
+            found["operator"], unused = [], unused[:index] + unused[index + 1 :]
+    if not found["operator"] and None not in plmn:
+        found["operator"] = cell[:2]
+    for purpose in ("operator", "weight"):
+        if not found[purpose]:
+            warn_of_unused(source, purpose, unused)
     return found
 
 
@@ -141,9 +149,12 @@ def _positions_in_degrees(source: Source, body: Body, placement: Placement) -> F
     """One row (longitude, latitude) a station."""
     first, second = _joined(body, placement.first), _joined(body, placement.second)
     if placement.kind != "degrees":
+        sample = first[0]
         first, second = _split_fields(source, first, body.lines, placement.kind == "lonlat")
     latitudes = parse_degrees(source, first, body.lines, "latitude")
     longitudes = parse_degrees(source, second, body.lines, "longitude")
+    if placement.kind == "latlon" and (np.abs(longitudes) <= 90).all():
+        _warn_of_order(source, sample)
     at_zero = np.flatnonzero((latitudes == 0) & (longitudes == 0))
     if at_zero.size > 1:
         source.warn(
@@ -152,6 +163,17 @@ def _positions_in_degrees(source: Source, body: Body, placement: Placement) -> F
             body.lines[at_zero[0]],
         )
     return np.column_stack([longitudes, latitudes])
+
+
+def _warn_of_order(source: Source, field: str) -> None:
+    """Unless the options, the heading or the field itself say that latitude comes first."""
+    heading = source.columns["lat, lon"]
+    is_stated = named_columns(source) or re.search("lat|geopoint", "".join(words(heading)))
+    if not is_stated and not re.search("[A-Za-z]", field):
+        source.warn(
+            f"{quoted(field)} was read as latitude, then longitude. "
+            f"For the other order, set {source.setting(lonlat_column=heading)}."
+        )
 
 
 def _split_fields(
@@ -191,12 +213,20 @@ def _planar_positions(
     # Mapping programs export longitude and latitude as X and Y.
     in_range = (np.abs(points) <= 180).all() and (np.abs(points).max(axis=0) <= 90).any()
     fine = (np.round(points, 2) != points).any()
-    close = (np.round(points) != points).any() and np.ptp(points, axis=0).max() < radius
-    if in_range and (fine or close) and not planar_unit(x) and not named_columns(source):
+    has_fractions = (np.round(points) != points).any()
+    all_near = len(points) > 1 and np.ptp(points, axis=0).max() < radius
+    may_be_degrees = in_range and not planar_unit(x) and not named_columns(source)
+    if may_be_degrees and (fine or (has_fractions and all_near)):
         raise source.error(
             f"{quoted(x)} and {quoted(y)} may be degrees or metres. For degrees set "
             f"{source.setting(lon_column=x, lat_column=y)}, and for metres "
             f"{source.setting(x_column=x, y_column=y)}.",
+            header.line,
+        )
+    if may_be_degrees and (has_fractions or all_near):
+        source.warn(
+            f"{quoted(x)} and {quoted(y)} were read as metres. If they are degrees, set "
+            f"{source.setting(lon_column=x, lat_column=y)}.",
             header.line,
         )
     return points

@@ -1,5 +1,6 @@
 """The one table reader: text or workbook in, columns of text out."""
 
+import re
 from array import array
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,14 +12,17 @@ import numpy as np
 from ...mechanisms.errors import suggest
 from ..text import counted
 from .decoding import decode
-from .delimited import Row, find_delimiter, split_rows
-from .names import clean_name, key, keys, words
+from .delimited import Row, Trimmed, find_delimiter, split_rows
+from .headings import TOTAL
+from .names import clean_name, key, words
+from .numerals import is_number
 from .options import DELIMITERS
 from .source import Source, quoted
 from .unpacking import Content
 from .workbook import read_sheets
 
-_TOTALS = keys("total totals sum summe gesamt totale totaal razem suma итого 合计 合計 grandtotal")
+SPREADSHEET_ERRORS = frozenset(("#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!"))
+_UNIT = re.compile(r"|[-–°%€$£]|[(\[]\D*[)\]]|k?m|deg(rees)?|[kMG]Hz|dB[mWi]?|EUR|USD")
 
 
 @dataclass(frozen=True)
@@ -77,6 +81,11 @@ class Table:
     def head(self) -> list[Row]:
         return list(islice(self.rows(), 200))
 
+    def below(self, header: Header, index: int) -> list[str]:
+        """The first few cells of a column that hold something."""
+        rows = (cells for line, cells in self.head if line > header.line and not is_comment(cells))
+        return [cells[index] for cells in rows if index < len(cells) and cells[index]][:10]
+
     def find_header(self, fits: Callable[[Header], bool]) -> Header | None:
         """The row near the top that `fits`. Rows above it are titles."""
         narrow = None
@@ -95,14 +104,19 @@ class Table:
         columns: dict[int, list[str]] = {index: [] for index in wanted}
         fillers = [(index, column.append) for index, column in columns.items()]
         lines, hashes, last = array("q"), array("q"), [""]
-        skipped = {"title row": 0, "comment": 0, "repeated header": 0}
+        skipped = {"title row": 0, "comment": 0, "repeated header": 0, "units row": 0}
+        short_line = None
         for line, cells in self.rows():
             if line <= header.line:
-                skipped["title row"] += line < header.line or not header.present
+                if line < header.line or (cells != header.cells and not header.present):
+                    skipped["title row"] += 1
+                    self._check_title(line, cells, width)
             elif cells[0][:1] in "#%" and _is_remark(cells, width) and cells[0] not in names:
                 skipped["comment"] += 1
             elif header.present and cells == header.cells:
                 skipped["repeated header"] += 1
+            elif not lines and _is_units(cells) and cells[0] not in names:
+                skipped["units row"] += 1
             else:
                 if len(cells) > width and self.delimiter:
                     raise source.error(
@@ -112,6 +126,8 @@ class Table:
                         line,
                     )
                 if len(cells) < width:
+                    if len(cells) > 1 and not isinstance(cells, Trimmed):
+                        short_line = short_line or line
                     cells = cells + [""] * (width - len(cells))
                 for index, append in fillers:
                     append(cells[index])
@@ -119,18 +135,40 @@ class Table:
                 hashes.append(hash(tuple(cells)))
                 last = cells
         label = next((cell for cell in last if cell), "")
-        if key(label) in _TOTALS and clean_name(label) not in names:
+        is_total = key(label) in TOTAL and clean_name(label) not in names
+        if is_total and sum(column.count(label) for column in columns.values()) < 2:
             source.warn(f"the row {quoted(label)} was left out as a row of totals.", lines[-1])
-            for column in (lines, hashes, *columns.values()):
+            short_line = None if short_line == lines[-1] else short_line
+            del lines[-1], hashes[-1]
+            for column in columns.values():
                 column.pop()
         if not lines:
             raise source.error("there are no rows below the header. Add the data.", header.line)
+        if short_line and self.delimiter:
+            source.warn(
+                "the row has too few cells, and its last ones were taken to be empty. "
+                "If another is missing, put it in, or its neighbours are misread.",
+                short_line,
+            )
         source.notes += [f"{counted(n, what)} skipped" for what, n in skipped.items() if n]
         return Body(lines, columns, int((np.diff(np.sort(hashes)) == 0).sum()))
 
+    def _check_title(self, line: int, cells: list[str], width: int) -> None:
+        if len(cells) == width and sum(map(is_number, cells)) > 1 and not is_comment(cells):
+            self.source.warn(
+                "this row looks like data, but was skipped as a title. "
+                "If it is data, move it below the header.",
+                line,
+            )
+
+
+def _is_units(cells: list[str]) -> bool:
+    """Such as ",deg,deg" or "(id),(°),(°)". A row that starts with a name is data."""
+    return cells[0][:1] in ("", "-", "(", "[") and all(map(_UNIT.fullmatch, cells))
+
 
 def is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(("#", "%"))
+    return cells[0].startswith(("#", "%")) and cells[0] not in SPREADSHEET_ERRORS
 
 
 def _is_remark(cells: list[str], width: int) -> bool:

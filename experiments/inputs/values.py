@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -13,7 +13,7 @@ from ...mechanisms.base import number_labels
 from . import headings
 from .matching import extra_stations
 from .names import clean_name, key
-from .numerals import parse_amounts, plain_floats
+from .numerals import is_number, parse_amounts, plain_floats
 from .options import ReadOptions
 from .source import Source, quoted
 from .table import Header, Table, open_table
@@ -53,7 +53,8 @@ def read_values(
     else:
         raise source.error(
             "no row has the headings 'frame', 'station' and 'value', or the stations' names "
-            f"(such as {quoted(stations[0] if stations else 'A')}) as headings. Add one or the other."
+            f"(such as {quoted(stations[0] if stations else 'A')}) as headings. "
+            "Add one or the other."
         )
     column = {name: index for index, name in enumerate(names)}
     extra = extra_stations(source, column, stations, "values")
@@ -118,7 +119,18 @@ def _read_wide(table: Table, header: Header, known: set[str]) -> tuple[list[str]
         for index, name in enumerate(names)
         if name not in known and (key(name) in headings.FRAME or (index == 0 and not name))
     ]
-    indices = [index for index in range(len(names)) if index not in labels]
+    totals = []
+    for index, name in enumerate(names):
+        if name not in known and key(name) in headings.STATION:
+            raise source.error(
+                f"the column {quoted(name)} suggests a row for each station. Give a row for each "
+                "frame, or the columns frame, station and value.",
+                header.line,
+            )
+        if name not in known and key(name) in headings.TOTAL:
+            source.warn(f"the column {quoted(name)} was left out as one of totals.", header.line)
+            totals.append(index)
+    indices = [index for index in range(len(names)) if index not in labels + totals]
     seen: set[str] = set()
     for index in indices:
         if not names[index] or names[index] in seen:
@@ -128,7 +140,8 @@ def _read_wide(table: Table, header: Header, known: set[str]) -> tuple[list[str]
     rows = sum(line > header.line for line, _ in table.rows())
     source.check_limit(rows * len(indices), "values")
     # A frame of values may equal the header where stations are numbers, so none is a repeat.
-    body = table.body(Header(header.line, header.cells, present=False), range(len(names)))
+    may_repeat = not all(map(is_number, names))
+    body = table.body(replace(header, present=may_repeat), range(len(names)))
     count = len(body.lines)
     numbers = parse_amounts(
         source,

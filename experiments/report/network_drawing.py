@@ -72,7 +72,8 @@ def _draw_stations(axes: Axes, network: Network, points: Floats) -> None:
     labels = [_label(owner, 28) for owner, _ in named] + [f"{len(ranked) - len(named):,} others"]
     for slot in np.unique(slots).tolist():
         axes.scatter(
-            *points[slots == slot].T,
+            points[slots == slot, 0],
+            points[slots == slot, 1],
             s=np.clip(1500 / size**0.65, 1, 110),
             color=PALETTE[slot],
             marker=MARKERS[slot],
