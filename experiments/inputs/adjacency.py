@@ -89,12 +89,14 @@ def _counts_up(labels: list[str]) -> bool:
 def refuse_broken_matrix(table: Table) -> None:
     """A matrix that lacks a row or a label would otherwise pass for edges between 0 and 1."""
     rows = [row for row in table.head if len(row[1]) > 2 and not is_comment(row[1])]
-    entries = [cells[1:] for _, cells in rows[1:]]
-    if len(entries) < 2 or not all(_entry(cell) in (0, 1) for row in entries for cell in row):
+    if len(rows) < 3:
         return
     (line, top), left = rows[0], [cells[0] for _, cells in rows[1:]]
-    is_bare = all(_entry(cell) in (0, 1) for cell in [*top, *left])
-    if is_bare or len(set(top[1:]) & set(left)) > 1:
+    is_binary = all(_entry(cell) in (0, 1) for _, cells in rows[1:] for cell in cells[1:])
+    is_bare = is_binary and all(_entry(cell) in (0, 1) for cell in [*top, *left])
+    shared = set(top[1:]) & set(left)
+    # Three names on both sides mark a matrix even where it has totals or remarks.
+    if is_bare or (is_binary and len(shared) > 1) or sum(not is_number(n) for n in shared) > 2:
         odd = [label for label in [*left, *top[1:]] if label not in set(left) & set(top[1:])]
         whole = len(table.head) < 200 and odd and not is_bare
         cause = f"{quoted(odd[0])} labels only a row or a column" if whole else "it is not square"

@@ -40,7 +40,7 @@ def read_bids(
     sheet: str | int | None = None,
 ) -> BidsReading:
     options = ReadOptions(encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet)
-    source = Source(os.fspath(path), options, "bids")
+    source = Source(os.fspath(path), options, "bids", expected=network.stations)
     table = open_table(source, unpack(source), lambda sheet: sheet.find_header(_is_header))
     known = set(network.stations)
     header = table.find_header(_is_header) or _no_header(table, known)

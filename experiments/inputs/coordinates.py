@@ -13,7 +13,7 @@ _PART = r"(\d+(?:\.\d+)?)"
 _ANGLE = re.compile(rf"([-+]?) ?{_PART}(?:[°D: -]+{_PART}(?:['M: -]+{_PART})?)? ?(°|D|'|M|\"|'')?")
 _PACKED = re.compile(r"(\d{2,3})(\d\d)(\d\d(?:\.\d+)?)")  # 485130N
 _RUN_TOGETHER = re.compile(r"(\d{1,3})([NSEW])(\d\d)(\d\d)(\d*)")  # 48N5130, 48N513025
-_SIGNS = str.maketrans("−–º˚′’´″”,\xa0", "--°°'''\"\". ")
+_SIGNS = str.maketrans("−–º˚度′’´分″”秒,\xa0", "--°°°''''\"\"\". ")
 _DECIMAL = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 # WKT and GeoJSON both put the longitude first.
 _GEOMETRY = re.compile(

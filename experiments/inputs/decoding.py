@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from .source import Source, quoted
 
@@ -97,7 +98,7 @@ def _decode_unmarked(source: Source, data: bytes) -> str:
     if foreign >= (10 if in_runs else 2) * stray:
         guess, text = "UTF-8 with stray cp1252 bytes", text.translate(_STRAY_BYTES)
     else:
-        guess = _guess_code_page(data, first_fault)
+        guess = _proven_code_page(source, data) or _guess_code_page(data, first_fault)
         text = data.decode(guess, "replace")
         if "\ufffd" in text:  # lost letters could make two names one
             guess, text = "latin-1", data.decode("latin-1")
@@ -112,6 +113,18 @@ def _decode_unmarked(source: Source, data: bytes) -> str:
     return text
 
 
+def _proven_code_page(source: Source, data: bytes) -> str | None:
+    """The first page that spells most of the names which the file should hold."""
+    names = list(islice((name for name in source.expected if not name.isascii()), 20))
+
+    def found(page: str) -> int:
+        spelt = ((name, name.encode(page, "replace")) for name in names)
+        return sum(code.decode(page, "replace") == name and code in data for name, code in spelt)
+
+    best = max([*_LATIN_PAGES, *_CODE_PAGES, "cp1254", "cp1257"], key=found)
+    return best if 2 * found(best) > len(names) else None
+
+
 def _guess_code_page(data: bytes, first_fault: int) -> str:
     start = data.rfind(b"\n", 0, first_fault) + 1
     rows = data[start : start + 16 * _SAMPLE].splitlines()
@@ -124,7 +137,10 @@ def _guess_code_page(data: bytes, first_fault: int) -> str:
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
-    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    # Almost any pair of bytes is something in cp949, but Korean keeps to Hangul.
+    is_hangul = re.fullmatch("[ -~가-힣·]*", words.decode("cp949", "replace"))
+    pages = [page for page in _CODE_PAGES if page != "cp949" or is_hangul]
+    best = from_bytes(words, cp_isolation=pages).best()
     return best.encoding if best else "cp1252"
 
 

@@ -18,7 +18,7 @@ from .reading import NetworkReading, finished, simple_graph, station_weights
 from .source import Source, quoted
 
 _COMMENTS = ("c", "C", "%", "#")
-_OTHER_PROBLEMS = ("cnf", "wcnf", "sat", "min", "max", "asn", "aux", "hs")
+_OTHER_PROBLEMS = ("cnf", "wcnf", "sat", "min", "max", "asn", "aux", "hs", "ocr")
 
 
 def looks_like_dimacs(text: str) -> bool:

@@ -1,12 +1,14 @@
 """Almost any text can be split into pairs. These checks keep it from passing for an edge list."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 from ...mechanisms.errors import InputError
 from . import headings
+from .edge_header import look
 from .names import key
 from .numbered import is_whole
 from .numerals import is_number
@@ -41,7 +43,11 @@ def check_plausible(source: Source, edges: Edges, has_top: bool) -> None:
     top, rest = pairs[0], pairs[1:]
     lefts, rights = set(edges.first[1:]), set(edges.second[1:]) - {""}
     stands_apart = has_top and rest and not set(top) & (lefts | rights)
-    if stands_apart and source.options.header is None and not all(map(_CODE.fullmatch, top)):
+    looks = {look(name) for pair in rest for name in pair}
+    like_the_rest = all(map(_CODE.fullmatch, top)) and any(
+        is_whole(name) or look(name) in looks for name in top
+    )
+    if stands_apart and source.options.header is None and not like_the_rest:
         line, shown = edges.lines[0], quoted(", ".join(top))
         if any(key(name) in _OTHER_HEADINGS for name in top):
             raise not_edges(source, f"the headings {shown} do not name two stations", line)
@@ -82,12 +88,16 @@ def not_edges(
     )
 
 
-def check_running_numbers(source: Source, rows: list[list[str]]) -> None:
-    """A first column that counts the rows marks a table of records, such as "id x y"."""
+def check_running_numbers(source: Source, edges: Edges, rows: list[list[str]]) -> None:
+    """A first column that counts the rows marks a table of records, such as "id x y".
+
+    `rows` holds the first few in full.
+    """
     if len(rows) < 3 or not all(len(row) > 1 and all(map(is_whole, row[:3])) for row in rows):
         return
     pairs = [(int(row[0]), int(row[1])) for row in rows]
     counts_up = all(after[0] == before[0] + 1 for before, after in pairwise(pairs))
+    counts_up = counts_up and len(set(edges.first)) == len(edges.first)
     is_path = all(abs(first - second) == 1 for first, second in pairs[1:-1])
     names = {name for pair in pairs for name in pair}
     if counts_up and len({tuple(row[2:]) for row in rows}) > 1:
@@ -98,7 +108,9 @@ def check_running_numbers(source: Source, rows: list[list[str]]) -> None:
             "the first column counts the rows, as in a table of values. It was read as an edge "
             f"list: confirm that with {source.setting(format='edges')}."
         )
-    elif len(names) > 1.7 * len(rows) and max(names) - min(names) > 10 * len(rows):
+    elif max(names) - min(names) > 10 * len(rows) and (
+        len({*edges.first, *edges.second}) > 1.7 * len(edges.first)
+    ):
         source.warn(
             "few rows share a number, as in a list of positions. It was read as an edge list: "
             f"confirm that with {source.setting(format='edges')}."
@@ -118,9 +130,24 @@ def check_names(source: Source, edges: Edges, names: Collection[str]) -> None:
                 f"file of its own or, if it is an edge, set {source.setting(format='edges')}.",
                 line,
             )
-    twin = next((name for name in names if name.endswith(".0") and name[:-2] in names), None)
-    if twin:
+
+
+def check_spellings(source: Source, stations: Sequence[str]) -> None:
+    """An edge list has no roll of stations, so a slip in a name makes a new one."""
+    odd = [name for name in stations if not (name.isascii() and name.isdecimal())]
+    seen = dict.fromkeys(stations) if odd else {}
+    spellings: dict[str, str] = {}
+    for name in odd:
+        plain = unicodedata.normalize("NFKC", name).casefold().replace("’", "'").removesuffix(".0")
+        twin = plain if plain in seen and plain != name else spellings.setdefault(plain, name)
+        if twin != name:
+            source.warn(
+                f"{quoted(twin)} and {quoted(name)} count as two stations, since names are text. "
+                "If they are one, write them alike."
+            )
+            return
+    if 0 < 4 * len(odd) < len(stations):
         source.warn(
-            f"{quoted(twin[:-2])} and {quoted(twin)} count as two stations, since names are text. "
-            "If they are one, write them alike."
+            f"{quoted(odd[0])} counts as a station, though most are numbers. "
+            "If it stands for a missing one, mend or remove its row."
         )

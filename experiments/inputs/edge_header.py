@@ -36,7 +36,7 @@ def find_edge_header(table: Table) -> tuple[Header, int, int] | None:
     if rows and rows[0].cells in (["", "0", "1"], ["", "0", "1", "2"]):
         return rows[0], 1, 2  # as pandas writes a table that has no headings
     for index, row in enumerate(rows[:60]):
-        ends = _end_columns(row.cells)
+        ends = _end_columns(row.cells) or (None if index else _numbered_pair(row, rows[1:]))
         if ends and not _reads_as_edge(row.cells, ends, rows[:index], rows[index + 1 :]):
             return row, *ends
     return None
@@ -58,7 +58,27 @@ def _end_columns(cells: list[str]) -> tuple[int, int] | None:
             twin = stem + second
             if name.endswith(first) and is_noun and not twin.isdecimal() and twin in found:
                 return index, found.index(twin)
+    for first, second in (("source", "target"), ("src", "dst")):  # as in source_ap, target_ap
+        twins = [(name, name.replace(first, second)) for name in found if first in name]
+        twins = [pair for pair in twins if pair[1] in found]
+        if len(twins) == 1:
+            return found.index(twins[0][0]), found.index(twins[0][1])
     return None
+
+
+def _numbered_pair(top: Header, below: list[Header]) -> tuple[int, int] | None:
+    """Any word with 1 and then 2, such as mast1 and mast2, above names of another look."""
+    if re.fullmatch(r"(\D{3,})1 (?:\1)2", " ".join(map(key, top.cells[:2]))):
+        looks = {look(cell) for row in below for cell in row.cells[:2]}
+        if looks and look(top.cells[0]) not in looks:
+            return 0, 1
+    return None
+
+
+def look(name: str) -> str:
+    """A name's words, letters and numbers: "w9" for mast27, "a9" for n1, "w a" for site B."""
+    letters = re.sub(r"[^\W\d]+", lambda run: "w" if run[0][1:] else "a", " ".join(words(name)))
+    return re.sub(r"\d+", "9", letters)
 
 
 def _reads_as_edge(

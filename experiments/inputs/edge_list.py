@@ -2,18 +2,29 @@
 
 import re
 from array import array
+from itertools import chain
 
 import numpy as np
 
 from ..network import Network
 from ..text import counted
-from .edge_checks import Edges, check_names, check_plausible, check_running_numbers, not_edges
+from .edge_checks import (
+    Edges,
+    check_names,
+    check_plausible,
+    check_running_numbers,
+    check_spellings,
+    not_edges,
+)
 from .names import clean_name, key
 from .numbered import is_whole, numbered_stations
 from .numerals import is_number
 from .reading import NetworkReading, finished, simple_graph
 from .source import Source, quoted
 from .table import Header, Table, is_comment
+
+_SUFFIXES = (".edges", ".edgelist", ".el")
+_WHOLE_FLOAT = re.compile(r"\d{1,15}\.0+|\d\.\d+e\+(?:0\d|1[0-4])")
 
 
 def read_headed_edges(table: Table, header: Header, first: int, second: int) -> NetworkReading:
@@ -29,7 +40,7 @@ def read_headed_edges(table: Table, header: Header, first: int, second: int) -> 
     return _network(source, Edges(body.lines, body.columns[first], body.columns[second]))
 
 
-def read_bare_edges(table: Table) -> NetworkReading:
+def read_bare_edges(table: Table, suffix: str) -> NetworkReading:
     source, options = table.source, table.source.options
     by_number = options.source_column is not None
     trusted = options.format == "edges" or by_number
@@ -38,7 +49,11 @@ def read_bare_edges(table: Table) -> NetworkReading:
     if start == len(rows):
         raise not_edges(source, "it holds no pairs of stations")
     top_line, top = rows[start]
-    counts = _counts_line(table, top_line, top)
+    if (counts := _two_count_lines(table, rows[start:])) is not None:
+        start += 1
+        top_line = rows[start][0]
+    else:
+        counts = _counts_line(table, top_line, top)
     skip_top = counts is not None or bool(options.header)
     ends = [0, 1]
     if by_number:
@@ -65,11 +80,11 @@ def read_bare_edges(table: Table) -> NetworkReading:
         lines.append(line)
         first.append(cells[ends[0]] if ends[0] < len(cells) else "")
         second.append(cells[ends[1]] if ends[1] < len(cells) else "")
-    edges = Edges(lines, first, second)
+    edges = _without_points(source, Edges(lines, first, second))
     if not trusted:
         check_plausible(source, edges, has_top=not skip_top)
-        if counts is None:
-            check_running_numbers(source, [cells for _, cells in rows[start + skip_top :]])
+        if counts is None and suffix not in _SUFFIXES:
+            check_running_numbers(source, edges, [cells for _, cells in rows[start + skip_top :]])
     if comments:
         source.notes.append(f"{counted(comments, 'comment')} skipped")
     if width > 2:
@@ -95,6 +110,32 @@ def _skip_titles(source: Source, rows: list[tuple[int, list[str]]]) -> int:
             source.warn(f"{quoted(' '.join(cells))} was skipped as a title.", line)
             return index + 1
     return 0
+
+
+def _without_points(source: Source, edges: Edges) -> Edges:
+    """NumPy and MATLAB write every whole number as 1.0 or 1.000e+00."""
+    if not all(map(_WHOLE_FLOAT.fullmatch, chain(edges.first, edges.second))):
+        return edges
+    numbers = {cell: float(cell) for cell in {*edges.first, *edges.second}}
+    if not all(number.is_integer() for number in numbers.values()):
+        return edges
+    source.notes.append("stations written as 1.0 are named 1")
+    names = {cell: str(int(number)) for cell, number in numbers.items()}
+    return Edges(edges.lines, [names[c] for c in edges.first], [names[c] for c in edges.second])
+
+
+def _two_count_lines(table: Table, rows: list[tuple[int, list[str]]]) -> int | None:
+    """The number of stations, if it stands alone above that of the edges."""
+    source, tops = table.source, [cells for _, cells in rows[:3]]
+    if source.options.header is False or [min(len(cells), 2) for cells in tops] != [1, 1, 2]:
+        return None
+    (size,), (declared,) = tops[:2]
+    listed = sum(line > rows[1][0] and not is_comment(cells) for line, cells in table.rows())
+    if not is_whole(size) or declared != str(listed):
+        return None
+    source.check_limit(int(size), "stations", rows[0][0])
+    source.notes.append(f"{source.line_word}s {rows[0][0]} and {rows[1][0]} read as the counts")
+    return int(size)
 
 
 def _counts_line(table: Table, line: int, cells: list[str]) -> int | None:
@@ -138,6 +179,7 @@ def _network(source: Source, edges: Edges, declared: int | None = None) -> Netwo
     names = {cell: clean_name(cell) for cell in cells}
     check_names(source, edges, cells)
     stations = [name for name in dict.fromkeys(names.values()) if name]
+    check_spellings(source, stations)
     numeric = all(is_whole(name) and name == str(int(name)) for name in stations)
     if numeric and declared is not None:
         start = 0 if "0" in cells else 1

@@ -14,8 +14,8 @@ SITE_NAME = STATION + keys(
 OPERATOR = keys(
     "operator operatorname operatorid operateur nomoperateur nomop admlbnom exploitant operador "
     "operadora operatore gestore betreiber netzbetreiber operatör operaattori nazwaoperatora "
-    "carrier carriername mno licensee licenseename licencee provider prestadora nomeentidade "
-    "owner company bidder оператор 运营商 事業者"
+    "carrier carriername mno licensee licenseename licencee licenceecompany provider "
+    "prestadora nomeentidade owner company bidder оператор 运营商 事業者"
 )
 LATITUDE = keys(
     "latitude lat latitud latitudine breitengrad breite breedtegraad breddegrad szerokosc "

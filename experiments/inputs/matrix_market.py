@@ -88,7 +88,7 @@ def _dense_places(size: int, general: bool, skew: bool) -> Iterator[tuple[int, i
 
 def _value(source: Source, token: str, line: int) -> float:
     try:
-        value = float(token)
+        value = float(token.replace("D", "e"))  # as Fortran writes an exponent
     except ValueError:
         value = math.nan
     if not math.isfinite(value):

@@ -30,17 +30,20 @@ def looks_like_metis(text: str) -> bool:
     if counts is None:
         return False
     total = 0
+    all_pairs = counts.sizes + counts.weights == 0 and counts.step == 1
     for filled, tokens in enumerate(rows, 1):
         total += len(tokens)
+        all_pairs &= len(tokens) == 2
         if filled > counts.stations:
             return False
     if total != counts.stations * (counts.sizes + counts.weights) + 2 * counts.edges * counts.step:
         return False
     try:
-        read_metis(Source(""), text)
+        trial = read_metis(Source(""), text)
     except InputError:
         return False
-    return total > 0
+    # Edges below a line of counts can be symmetric by chance, but seldom without a blemish.
+    return total > 0 and not (all_pairs and (trial.notes or trial.warnings))
 
 
 def read_metis(source: Source, text: str) -> NetworkReading:
@@ -78,7 +81,9 @@ def read_metis(source: Source, text: str) -> NetworkReading:
     first = first_number(source, neighbours, size)
     tails, heads = np.repeat(np.arange(len(lines)), degrees), np.asarray(neighbours) - first
     # One-way entries are what a lost or added line looks like: every later station has moved.
-    for entry in np.flatnonzero(~np.isin(heads * size + tails, tails * size + heads))[:1]:
+    one_way = np.flatnonzero(~np.isin(heads * size + tails, tails * size + heads))
+    is_directed = counts.edges == len(heads) and len(lines) == size  # its header counts arcs
+    for entry in () if is_directed else one_way[:1]:
         raise source.error(
             f"station {tails[entry] + first} lists {heads[entry] + first}, which does not list it "
             f"back as METIS requires. Look for a lost or added line, {other_format}.",

@@ -13,7 +13,10 @@ def clean_name(name: object) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", re.sub("[\xa0\u2007\u202f]", " ", text))
         text = text.replace("\u200b", "")
-    return text.strip()
+    text = text.strip()
+    if text.startswith('="') and text.endswith('"'):  # how an export keeps 007 from becoming 7
+        return text[2:-1].strip()
+    return text
 
 
 def words(heading: str) -> list[str]:

@@ -69,14 +69,14 @@ def _read_file(source: Source) -> NetworkReading:
     format = source.options.format or text_format(source, text, suffix)
     if format in _TEXT_READERS:
         return _TEXT_READERS[format](source, text)
-    return _read_table(text_table(source, text))
+    return _read_table(text_table(source, text), suffix)
 
 
 def _holds_network(table: Table) -> object:
     return find_edge_header(table) or find_site_header(table) or find_matrix(table)
 
 
-def _read_table(table: Table) -> NetworkReading:
+def _read_table(table: Table, suffix: str = "") -> NetworkReading:
     source, options = table.source, table.source.options
     format = options.format
     if format is None and named_columns(source):
@@ -85,6 +85,10 @@ def _read_table(table: Table) -> NetworkReading:
         format = "edges"
     edge_header = find_edge_header(table) if format in (None, "edges") else None
     if format in (None, "sites") and (header := find_site_header(table)):
+        if format is None and options.radius is None:
+            layout = find_matrix(table)  # of stations that are named x and y
+            if layout and layout.top_labels and layout.left_labels:
+                return read_adjacency(table, layout)
         if edge_header is None or options.radius is not None:
             return read_sites(table, header)
         _refuse_if_sites(source, *edge_header)
@@ -102,7 +106,7 @@ def _read_table(table: Table) -> NetworkReading:
         return read_headed_edges(table, *edge_header)
     if format == "sites" or (format is None and options.radius is not None):
         raise _no_coordinates(table)
-    return read_bare_edges(table)
+    return read_bare_edges(table, suffix)
 
 
 def _refuse_if_sites(source: Source, header: Header, first: int, second: int) -> None:
@@ -125,7 +129,8 @@ def _no_coordinates(table: Table) -> InputError:
             return source.error(f"there is no column {wanted!r}. {suggest(wanted, widest)}", line)
     return source.error(
         f"no coordinates were found under the headings {quoted(', '.join(widest))}. Name their "
-        f"columns by heading or number, as in {source.setting(lat_column='2', lon_column='3')}."
+        f"columns by heading or number, as in {source.setting(lat_column='2', lon_column='3')}, "
+        f"or for metres {source.setting(x_column='2', y_column='3')}."
         + ("" if source.options.format else " If this is no site list, leave the radius out."),
         line,
     )

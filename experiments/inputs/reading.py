@@ -17,7 +17,8 @@ from .numerals import parse_amounts
 from .source import Source, quoted
 
 _HINTS = {
-    "operator": "operat|operad|licensee|owner|carrier|provider|network(name)?$|mnc$|plmn|siec",
+    "operator": "operat|operad|licen[cs]ee|owner|carrier|provider|empresa|"
+    "network(name)?$|mnc$|plmn|siec",
     "weight": "weight|bids?$|value$|valuation",
 }
 

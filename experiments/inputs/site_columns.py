@@ -83,7 +83,7 @@ def find_placement(table: Table, header: Header) -> Placement:
         if named or (lat and lon):
             lat = named.get("lat") or _one_angle(source, header, lat, "lat")
             lon = named.get("lon") or _one_angle(source, header, lon, "lon")
-            return Placement("degrees", lat, lon)
+            return _with_sides(table, header, lat, lon)
         if field := _position_field(table, header):
             return field
     x = named.get("x") or _planar_columns(header, headings.EASTING)
@@ -124,13 +124,15 @@ def _mentions(heading: str, known: Sequence[str]) -> bool:
     bare = re.sub(
         r"^(site|station|cell|tower|gps|geo|wgs84|dec)|(dd|deg|dec|wgs84|stacji|i?uke)$", "", whole
     )
+    if any(name in whole for name in known if name >= "\u3000"):  # scripts without spaces
+        return True
     return whole in known or bare in known or any(part in known for part in parts)
 
 
 def _one_angle(source: Source, header: Header, found: list[int], axis: str) -> list[int]:
     """One column, or those of its degrees, minutes, seconds and side."""
     degrees, minutes, seconds, side = (
-        [i for i in found if set(part) & set(words(header.cells[i]))] for part in _PARTS
+        [i for i in found if set(part) & _parts(header.cells[i])] for part in _PARTS
     )
     split = degrees + minutes + seconds
     plain = [i for i in found if key(header.cells[i]) in headings.LATITUDE + headings.LONGITUDE]
@@ -143,6 +145,29 @@ def _one_angle(source: Source, header: Header, found: list[int], axis: str) -> l
     rest = [index for index in found if index not in side]
     decimal = [i for i in rest if {"dd", "dec", "decimal"} & set(words(header.cells[i]))]
     return _one(source, header, decimal or plain or rest, axis) + side
+
+
+def _parts(heading: str) -> set[str]:
+    """Its words, where the s of N/S is no second."""
+    return set(re.sub(r"\b(n|e) (?:or )?(s|w)\b", r"\1\2", " ".join(words(heading))).split())
+
+
+def _with_sides(table: Table, header: Header, lat: list[int], lon: list[int]) -> Placement:
+    """Add columns of N or S, and of E or W, whose headings do not name their axis."""
+
+    def holds(index: int, letters: str) -> bool:
+        cells = {cell.upper() for cell in table.below(header, index)}
+        return bool(cells) and cells <= set(letters)
+
+    axes = ((lat, "NS"), (lon, "EW"))
+    adjacent = all(holds(max(columns) + 1, letters) for columns, letters in axes)
+    for columns, letters in axes:
+        headed = [i for i, cell in enumerate(header.cells) if _parts(cell) & {letters.lower()}]
+        sides = [max(columns) + 1] if adjacent else [i for i in headed if holds(i, letters)]
+        has_side = any(re.search("[NSEW]", cell) for cell in table.below(header, columns[-1]))
+        if len(sides) == 1 and not has_side:
+            columns += sides
+    return Placement("degrees", lat, lon)
 
 
 def _one(source: Source, header: Header, found: list[int], axis: str) -> list[int]:
@@ -171,7 +196,7 @@ def _position_field(table: Table, header: Header) -> Placement | None:
     for index, cell in enumerate(header.cells):
         name = "".join(words(cell))
         lon_first = any(known in name for known in headings.LON_LAT)
-        known = lon_first or key(cell) in headings.LAT_LON or "latlon" in name
+        known = lon_first or key(cell).removesuffix("1") in headings.LAT_LON or "latlon" in name
         if known and any(map(is_position, table.below(header, index))):
             return Placement("lonlat" if lon_first else "latlon", [index], [])
         shape = re.search("geo|wkt|shape|point", name) and not is_geometry(cell)

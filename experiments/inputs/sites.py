@@ -229,6 +229,14 @@ def _planar_positions(
             f"{source.setting(lon_column=x, lat_column=y)}.",
             header.line,
         )
+    # Most national grids stay below this, and most of the world in Web Mercator does not.
+    if np.abs(points[:, 0]).max() > 1.5e6 and not planar_unit(x) and not named_columns(source):
+        source.warn(
+            f"{quoted(x)} and {quoted(y)} were read as metres on the ground. If they are feet or "
+            "Web Mercator, the distances are wrong: give latitude and longitude. Otherwise "
+            f"confirm with {source.setting(x_column=x, y_column=y)}.",
+            header.line,
+        )
     return points
 
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -23,6 +24,7 @@ class Source:
     options: ReadOptions = field(default_factory=ReadOptions)
     role: Literal["network", "bids", "values"] = "network"
     line_word: str = "line"
+    expected: Collection[str] = ()  # names that the file should hold, which can prove an encoding
     details: dict[str, str] = field(default_factory=dict)  # encoding, delimiter, sheet
     columns: dict[str, str] = field(default_factory=dict)  # purpose → heading
     notes: list[str] = field(default_factory=list)  # what was dropped or merged as a rule
@@ -32,6 +34,12 @@ class Source:
         return self.name if line is None else f"{self.name}, {self.line_word} {line}"
 
     def error(self, message: str, line: int | None = None) -> InputError:
+        encoding, _, guessed = self.details.get("Encoding", "").partition(" (a guess")
+        if guessed and not message.isascii():  # the warning is lost with the reading
+            message += (
+                f" The file was read as {encoding}, which is a guess: if letters look wrong, "
+                f"set {self.setting(encoding='NAME')}."
+            )
         return InputError(f"{self.place(line)}: {message}")
 
     def warn(self, message: str, line: int | None = None) -> None:

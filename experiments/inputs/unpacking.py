@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from pathlib import Path
@@ -24,6 +25,7 @@ _FOREIGN = {
     b"\x93NUMPY": "a NumPy array",
     b"version https://git-lfs": "a Git LFS pointer, not the data itself",
 }
+_PAPERS = re.compile(r"(readme|licen[cs]e)(\.\w+)?$", re.IGNORECASE)
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
 
 
@@ -71,6 +73,7 @@ def _unpacked(source: Source, data: bytes, path: Path) -> Content:
         names = [name for name in names if not name.endswith("/")]
         if "xl/workbook.xml" in names:
             return Content(data, ".xlsx", is_workbook=True)
+        names = [name for name in names if not _PAPERS.match(Path(name).name)] or names
         if len(names) != 1:
             raise source.error(
                 f"this is an archive of {len(names)} files, or a document other than .xlsx. "

@@ -40,8 +40,8 @@ def read_values(
 ) -> ValuesReading:
     """Read the columns frame, station and value, or a column a station and a row a frame."""
     options = ReadOptions(encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet)
-    source = Source(os.fspath(path), options, "values")
     stations = [clean_name(station) for station in stations]
+    source = Source(os.fspath(path), options, "values", expected=stations)
     known = set(stations)
     table = open_table(
         source, unpack(source), lambda one: one.find_header(_is_long) or _wide_header(one, known)
