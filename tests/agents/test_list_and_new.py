@@ -100,7 +100,7 @@ def test_the_mechanism_starter_runs_and_lying_does_not_pay(cli):
 def test_the_scenario_starter_runs(cli):
     suggested = shlex.split(cli("new", "scenario", "mine").stdout.splitlines()[-1])
     assert "THIS_FILE" not in Path("mine.toml").read_text()
-    assert cli(*suggested[1:], "--workers", 1).returncode == 0
+    assert cli(*suggested[1:], "--frames", 20, "--replicates", 2, "--workers", 1).returncode == 0
     assert "hedge" in Path("results/mine/summary.csv").read_text()
 
 

@@ -1,5 +1,7 @@
 """Utilities and counterfactuals, against clearing each frame again with no shortcut."""
 
+from pathlib import Path
+
 import literal
 import networkx as nx
 import numpy as np
@@ -135,6 +137,15 @@ def test_a_shortcut_that_goes_wrong_late_still_stops_the_run(monkeypatch):
     with pytest.raises(RunError, match="shortcut of pay-as-bid is wrong"):
         for _ in range(100):
             market.step()
+
+
+def test_a_wrong_shortcut_fails_the_command_and_leaves_no_tables(cli, monkeypatch):
+    monkeypatch.setattr(BUILT_IN["pay-as-bid"], "critical_bids", Gospal.critical_bids)
+    Path("lie.toml").write_text('mechanisms = ["pay-as-bid"]\n[[strategies]]\nname = "shade"')
+    result = cli("run", "lie.toml", "--out", "out", "--workers", 1)
+    assert result.returncode == 3
+    assert "shortcut of pay-as-bid is wrong" in " ".join(result.stderr.split())
+    assert not Path("out/summary.csv").exists()
 
 
 def test_a_plugin_that_ignores_its_generator_stops_the_run():

@@ -1,0 +1,147 @@
+"""Each learner against its rule written out, and none leaning toward the truth."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from agents.recording import LEARNERS, ratio, record
+
+from gospal.agents import Market, load_strategy
+from gospal.agents.kernels import best_columns, sample_columns
+from gospal.agents.team import Team
+
+
+def learners(name, members, **parameters):
+    team = load_strategy(name, **parameters).strategy
+    team.join(Team.of_all(np.arange(members)), np.random.default_rng(0))
+    return team
+
+
+def play(team, payoffs):
+    """One frame in which factor k earns `payoffs[k]`. Returns the share that played each."""
+    values, payoffs = np.ones(team._members), np.array(payoffs, float)
+    played = team.choose(values, values).astype(int)
+    team.learn(payoffs[played], values, lambda *_: np.tile(payoffs, (len(values), 1)))
+    return np.bincount(played, minlength=len(payoffs)) / len(values)
+
+
+@pytest.mark.parametrize("name", [*LEARNERS, "random"])
+def test_a_factor_of_one_is_nothing_special(name):
+    """Where bids count a quarter and all factors are four times as large, play is the same."""
+
+    def ratios(scale):
+        def second_price(graph, bids, rng):
+            wins = np.arange(len(bids)) == bids.argmax()
+            return wins, wins * np.sort(bids)[-2] / scale
+
+        scaled = {
+            key: np.multiply(default, scale).tolist()
+            for key, default in load_strategy(name).parameters.items()
+            if key in ("factors", "low", "high", "spread")
+        }
+        market = Market(nx.complete_graph(2), second_price, load_strategy(name, **scaled))
+        return record(market, 30, ratio) / scale
+
+    plain = ratios(1)
+    assert len(np.unique(plain.round(3))) > 2
+    assert (plain == ratios(4)).all()
+
+
+@pytest.mark.parametrize("name", [name for name in LEARNERS if name != "policy-gradient"])
+def test_the_first_choice_is_even(name):
+    values = np.ones(4000)
+    played = learners(name, 4000, factors=[0, 1, 2, 3]).choose(values, values)
+    assert np.bincount(played.astype(int)) / 4000 == pytest.approx([0.25] * 4, abs=0.03)
+
+
+def test_ties_and_weights_get_exactly_their_share_of_luck():
+    luck = (np.arange(12) + 0.5) / 12
+
+    def counts(kernel, row):
+        return np.bincount(kernel(np.tile(row, (12, 1)), luck), minlength=4).tolist()
+
+    assert counts(best_columns, [2.0, 1, 2, 2]) == [4, 0, 4, 4]
+    assert counts(sample_columns, [1.0, 0, 3, 0]) == [3, 0, 9, 0]
+    assert counts(sample_columns, [0.0, 0, 0, 0]) == [3, 3, 3, 3]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("fictitious-play", [1, 0, 0]),  # the totals are 9, 7 and 3
+        ("best-response", [0, 1, 0]),
+    ],
+)
+def test_best_replies_to_all_frames_or_to_the_last(name, expected):
+    team = learners(name, 10, factors=[0, 1, 2])
+    play(team, [9, 3, 0])
+    play(team, [0, 4, 3])
+    assert play(team, [0, 0, 0]).tolist() == expected
+
+
+def test_regret_matching_plays_in_proportion_to_regret():
+    team = learners("regret-matching", 6000, factors=[0, 1, 2])
+    play(team, [0, 1, 4])
+    # Those who played 0 regret (0, 1, 4), those who played 1 (0, 0, 3), and the rest nothing.
+    expected = np.mean([[0, 0.2, 0.8], [0, 0, 1], [1 / 3] * 3], axis=0)
+    assert play(team, [0, 0, 0]) == pytest.approx(expected, abs=0.02)
+
+
+@pytest.mark.parametrize("name", ["epsilon-greedy", "q-learning"])
+def test_epsilon_is_the_share_of_exploration(name):
+    team = learners(name, 4000, factors=[0, 1, 2], epsilon=0.3)
+    shares = [play(team, [1, 2, 5]) for _ in range(12)]
+    assert shares[-1] == pytest.approx([0.1, 0.1, 0.8], abs=0.02)
+
+
+def test_ucb_tries_each_factor_once_and_returns_to_a_doubtful_one():
+    team = learners("ucb", 1, factors=[0, 1, 2], exploration=3)
+    played = np.array([play(team, [1, 2, 3]) for _ in range(60)])
+    assert played[:3].sum(axis=0).tolist() == [1, 1, 1]
+    worst, middle, best = played.sum(axis=0)
+    assert 1 < worst < middle < best
+
+
+@pytest.mark.parametrize("name", LEARNERS)
+def test_a_learner_without_a_signal_does_not_drift_to_the_truth(name):
+    # With no conflicts, every positive bid wins for nothing.
+    ratios = record(Market(nx.empty_graph(400), "gospal", name), 1, ratio, skip=60)
+    assert abs(ratios.mean() - 1) > 0.1
+    assert (abs(ratios - 1) < 0.01).mean() < 0.1
+
+
+def test_plain_hedge_is_adahedge():
+    """The weights, against the algorithm written out on losses."""
+    hedge = load_strategy("hedge", factors=[1, 2, 3], boldness=1, recency=0, recall=1).strategy
+    rng = np.random.default_rng(0)
+    hedge.join(Team.of_all(np.array([0])), rng)
+    losses, gap, weights = np.zeros(3), 0, np.ones(3) / 3
+    for loss in rng.random((40, 3)):
+        hedge.choose(np.ones(1), np.ones(1))
+        hedge.learn(np.zeros(1), np.ones(1), lambda *_, loss=loss: -loss[None])
+        mix = -np.log(weights @ np.exp(-loss * np.log(3) / gap)) * gap / np.log(3) if gap else None
+        gap += weights @ loss - (loss.min() if mix is None else mix)
+        losses += loss
+        weights = np.exp(-(losses - losses.min()) * np.log(3) / gap)
+        weights /= weights.sum()
+        assert hedge._weights[0] / hedge._weights.sum() == pytest.approx(weights)
+
+
+def test_hedge_averages_its_leaders_margins_over_the_latest_values():
+    hedge = load_strategy("hedge", factors=[3, 1, 2, 4, 5], recency=0, recall=3).strategy
+    hedge.join(Team.of_all(np.array([0])), np.random.default_rng(0))
+    for value in 10.0, 20.0, 40.0, 90.0:
+        before = hedge._earnings[0].copy()
+        hedge.choose(np.array([value]), np.array([value]))
+        hedge.learn(np.zeros(1), np.array([value]), lambda factors, values: -factors * values)
+    # Factor 1 leads. The next two fall behind by the mean of 20, 40 and 90; the rest by 90.
+    assert before - hedge._earnings[0] == pytest.approx([0, 50, 100, 270, 360])
+
+
+def test_q_learning_bids_by_value_level():
+    def reserve(graph, bids, rng):
+        return bids >= 4, bids * (bids >= 4)
+
+    # The best bid is always 4, so the best factor falls as the value rises.
+    market = Market(nx.empty_graph(1), reserve, load_strategy("q-learning", epsilon=0.05))
+    values, ratios = record(market, 300, lambda one: (one.values[0], ratio(one)), 900)[:, 0].T
+    assert np.median(ratios[values < 7.5]) > np.median(ratios[values > 12.5]) + 0.15
