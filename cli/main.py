@@ -16,27 +16,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for name in (
-    "run",
-    "audit",
-    "replay",
-    "auction",
-    "network",
-    "paper",
-    "report",
-    "list",
-    "new",
-    "check",
-):
-    try:
-        app.command(name)(import_module(f".{name}", __package__).command)
-    except ModuleNotFoundError:
-        pass
-
-
-@app.callback()
-def _root() -> None:
-    pass
+_COMMANDS = "run audit replay auction network paper report list new check"
+for name in _COMMANDS.split():
+    app.command(name)(import_module(f".{name}", __package__).command)
 
 
 def main() -> None:

@@ -21,6 +21,10 @@ PIECES = ".pieces"
 _ASK = "Choose another folder for --out, or pass --overwrite to replace them."
 
 
+class OtherResultsError(InputError):
+    """The folder holds results that only --overwrite may replace."""
+
+
 def read_manifest(folder: Path) -> dict[str, Any]:
     path = folder / MANIFEST
     try:
@@ -98,7 +102,7 @@ class ResultFolder:
                 found = read_manifest(self.path)
             obstacle = self._obstacle(found, taken[0])
         if obstacle and not overwrite:
-            raise InputError(f"{self.path} holds {obstacle}. {_ASK}")
+            raise OtherResultsError(f"{self.path} holds {obstacle}. {_ASK}")
         for partial in (*self.path.glob(_PARTIAL), *self.path.glob(f"figures/{_PARTIAL}")):
             partial.unlink()
         # A run that was cut off carries on even with --overwrite, since the command is the same.
@@ -119,7 +123,9 @@ class ResultFolder:
             keys = _differences(found.get("scenario"), self.manifest.get("scenario"))
             return "another scenario's results" + (f" (it differs in {keys})" if keys else "")
         if theirs.get("inputs") != ours["inputs"]:
-            return f"results from before {_differences(theirs.get('inputs'), ours['inputs'])} changed"
+            return (
+                f"results from before {_differences(theirs.get('inputs'), ours['inputs'])} changed"
+            )
         if theirs.get("code") != ours["code"]:
             return "results from another version of gospal or NumPy"
         for name, content in found.get("tables", {}).items():

@@ -1,0 +1,1 @@
+"""The paper's evaluation, and a verdict on each of its claims."""

@@ -51,14 +51,17 @@ class Page:
     settings: str
     warnings: Sequence[str] = field(default_factory=tuple)
 
+    @property
+    def pictures(self) -> list[Picture]:
+        blocks = [block for section in self.sections for block in section.blocks]
+        return [block for block in blocks if isinstance(block, Picture)]
+
 
 def write_page(page: Page, folder: Path) -> Path:
     """Write `report.html`, which holds its pictures, and each picture as PNG and PDF."""
     images = {
-        block.name: base64.b64encode(_save_picture(block, folder / "figures")).decode()
-        for section in page.sections
-        for block in section.blocks
-        if isinstance(block, Picture)
+        picture.name: base64.b64encode(_save_picture(picture, folder / "figures")).decode()
+        for picture in page.pictures
     }
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, finalize=printable

@@ -75,7 +75,9 @@ def _contents(thing: Any) -> Iterable[Any]:
         return sorted(map(digest, thing))
     if isinstance(thing, ModuleType):
         file = getattr(thing, "__file__", None)
-        return [source_digest([Path(file)]) if file and is_users(thing.__name__) else thing.__name__]
+        return [
+            source_digest([Path(file)]) if file and is_users(thing.__name__) else thing.__name__
+        ]
     if isinstance(thing, CodeType):
         return thing.co_code, thing.co_consts, thing.co_names
     if isinstance(thing, FunctionType | type) and not is_users(thing.__module__):

@@ -78,7 +78,9 @@ def _gather(
             add["replicate_summary"](key | {"replicate": replicate} | measures)
         curves.add(played["curves"])
         if setting.trace:
-            _add_trace(add["trace"], market_key | {"replicate": replicate}, setting, played["trace"])
+            _add_trace(
+                add["trace"], market_key | {"replicate": replicate}, setting, played["trace"]
+            )
     add["markets"](market_key | market.row())
     last_frames = (curve_edges(setting.frames)[1:] - 1).tolist()
     for key, role, strategy, curve in zip(

@@ -66,7 +66,9 @@ class Geometric(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _choose_one(cls, table: dict[str, Any]) -> dict[str, Any]:
+    def _choose_one(cls, table: Any) -> Any:
+        if not isinstance(table, dict):  # another kind of network, which Pydantic tries here too
+            return table
         if "radius" in table and "mean_degree" in table:
             raise ValueError("radius and mean_degree both set the density. Keep one")
         if isinstance(table.get("radius"), str):
@@ -138,7 +140,9 @@ class StrategyEntry(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        given = [key for key in ("share", "how_many", "operators") if getattr(self, key) is not None]
+        given = [
+            key for key in ("share", "how_many", "operators") if getattr(self, key) is not None
+        ]
         if len(given) > 1:
             raise ValueError(f"{given[0]} and {given[1]} both say who plays it. Keep one")
         return self

@@ -60,7 +60,9 @@ def _parse(name: str, path: Path) -> dict[str, Any]:
     try:
         text = decode(Source(name), data)
     except InputError as error:
-        raise InputError(f"{name}: this is no text. Save the scenario as TOML, in UTF-8.") from error
+        raise InputError(
+            f"{name}: this is no text. Save the scenario as TOML, in UTF-8."
+        ) from error
     if found := _BACKSLASHED_PATH.search(text):
         line = text.count("\n", 0, found.end()) + 1
         raise InputError(f"{name}, line {line}: TOML reads \\ as an escape.{_BACKSLASH_REMEDY}")

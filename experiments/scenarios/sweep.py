@@ -43,7 +43,9 @@ def points(
 def varied_in(table: Mapping[str, Any], swept: Mapping[str, Any], entry: int) -> set[str]:
     """The keys of one `[[strategies]]` entry that the sweep changes."""
     paths = [key.split(".", 1)[1].rpartition(".") for key in swept if key.startswith("strategies.")]
-    return {name for which, _, name in paths if _find_entry(table["strategies"], which, "") == entry}
+    return {
+        name for which, _, name in paths if _find_entry(table["strategies"], which, "") == entry
+    }
 
 
 def _flattened(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:

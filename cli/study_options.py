@@ -1,0 +1,29 @@
+"""What `gospal run` and `gospal paper` share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from .output import note
+
+Workers = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Processes to use.  [default: every core, unless it is quick]"),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace the results that the folder holds.")
+]
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        note("Stopped. The finished pieces are saved, and the same command carries on.")
+        raise typer.Exit(130) from None

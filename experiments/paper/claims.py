@@ -1,0 +1,206 @@
+"""The paper's claims, each with a rule that turns our measurement into a verdict."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..results import Results
+from ..statistics import Estimate, estimate
+from ..text import counted, listed, number
+from ..verdicts import with_interval
+from .designs import CONTROL, DEGREES
+
+HOLDS, FAILS, UNCLEAR = "holds", "does not hold", "unclear"
+FOR_OPERATORS = "Strategy-proof for operators too (the paper does not claim this)"
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Setting:
+    name: str
+    scope: str  # in the summary, after "fails"
+    markets: pd.DataFrame  # a row for each mechanism and network
+
+    def measured(self, column: str) -> pd.DataFrame:
+        """A column for each mechanism. All met the same networks and values."""
+        return self.markets.pivot(index="replicate", columns="mechanism", values=column)
+
+
+@dataclass(frozen=True)
+class Claim:
+    name: str
+    measure: str
+    column: str
+    compare: Callable[[pd.DataFrame], Any]
+    bar: float
+    above: bool = True
+
+    def judge(self, setting: Setting) -> Row:
+        found = estimate(self.compare(setting.measured(self.column)))
+        side = "above" if self.above else "below"
+        shown = "{:.3f} [{:.3f}, {:.3f}]".format(*found)
+        return _row(
+            self.name,
+            f"The 95% interval of {self.measure} lies {side} {self.bar:g}.",
+            setting.name,
+            setting.scope,
+            f"{self.measure} = {shown}",
+            found,
+            against(found, self.bar, self.above),
+        )
+
+
+CLOSE = Claim(
+    "Welfare close to optimal", "welfare ÷ optimum", "efficiency", lambda m: m.gospal, 0.9
+)
+ABOVE_SMALL = Claim(
+    "Welfare well above SMALL", "welfare ÷ SMALL's", "welfare", lambda m: m.gospal / m.small, 1.05
+)
+UTILIZATION = Claim(
+    "Utilization above greedy",
+    "winners ÷ greedy's",
+    "utilization",
+    lambda m: m.gospal / m.greedy,
+    1,
+)
+GREEDY_LEADS = Claim(
+    "Greedy leads in welfare on large networks",
+    "greedy's welfare ÷ the next best",
+    "welfare",
+    lambda m: m.greedy / m[["gospal", "small"]].max(axis=1),
+    1,
+)
+EQUALLY_FAIR = Claim(
+    "Similar fairness with independent values",
+    "the widest gap in Jain's index",
+    "fairness",
+    lambda m: m.max(axis=1) - m.min(axis=1),
+    0.1,
+    above=False,
+)
+FAIRER = Claim(
+    "Fairer than greedy with persistent values",
+    "Jain's index less greedy's",
+    "fairness",
+    lambda m: m.gospal - m.greedy,
+    0.1,
+)
+
+
+def against(found: Estimate, bar: float, above: bool) -> str:
+    if found.low > bar:
+        return HOLDS if above else FAILS
+    if found.high < bar:
+        return FAILS if above else HOLDS
+    return UNCLEAR
+
+
+def judge_all(studies: Mapping[str, Results], audits: list[Row]) -> Iterator[Row]:
+    yield _strategy_proof(studies["attack"].summary, audits[0])
+    small, large = _small(studies["small"]), list(_large(studies["large"]))
+    for claim in (CLOSE, ABOVE_SMALL, UTILIZATION):
+        yield from map(claim.judge, [small, *large])
+    yield from map(GREEDY_LEADS.judge, large)
+    yield from map(EQUALLY_FAIR.judge, [small, *large])
+    yield from map(FAIRER.judge, _persistent(studies["fairness"]))
+    yield _for_operators(studies["exploit"].summary, audits[1])
+
+
+def finding(claims: pd.DataFrame) -> str:
+    claims = claims[claims["claim"] != FOR_OPERATORS]
+    held, doubts = [], dict[str, list[str]]()
+    for claim, rows in claims.groupby("claim", sort=False):
+        scopes = {
+            verb: listed(list(dict.fromkeys(rows["scope"][rows["verdict"] == verdict])))
+            for verb, verdict in (("not", FAILS), ("unclear", UNCLEAR))
+        }
+        if doubt := ", and ".join(f"{verb} {where}" for verb, where in scopes.items() if where):
+            doubts.setdefault(doubt, []).append(f"“{claim}”")
+        else:
+            held.append(f"“{claim}”")
+    told = f"{len(held)} of the paper's {claims['claim'].nunique()} claims hold in every setting"
+    told += f": {listed(held)}." if held else "."
+    parts = [f"{listed(names)}: {doubt}" for doubt, names in doubts.items()]
+    return f"{told} The others depend on the setting. {'. '.join(parts)}." if parts else told
+
+
+def _small(study: Results) -> Setting:
+    markets = study.replicate_markets
+    size = markets["network.stations"].max()
+    rows = markets[(markets["network.stations"] == size) & (markets["mechanism"] != "vcg")]
+    return Setting(f"{size} stations", f"at {size} stations", rows)
+
+
+def _large(study: Results) -> Iterator[Setting]:
+    """The smallest size under the first degrees, and the largest under each."""
+    markets, sizes = study.replicate_markets, study.replicate_markets["network.stations"]
+    wanted = [(sizes.min(), next(iter(DEGREES))), *((sizes.max(), name) for name in DEGREES)]
+    for size, name in wanted:
+        rows = markets[(sizes == size) & (markets["network.degrees"] == json.dumps(DEGREES[name]))]
+        yield Setting(f"{size:,} stations, {name}", f"at {size:,} stations", rows)
+
+
+def _persistent(study: Results) -> Iterator[Setting]:
+    markets, sizes = study.replicate_markets, study.replicate_markets["network.stations"]
+    for fixed, name in (("false", "groups redrawn each frame"), ("true", "one fixed grouping")):
+        for size in (sizes.min(), sizes.max()):
+            rows = markets[(sizes == size) & (markets["fixed_groups"] == fixed)]
+            yield Setting(f"{size:,} stations, {name}", f"with {name}", rows)
+
+
+def _strategy_proof(summary: pd.DataFrame, audit: Row) -> Row:
+    ours, control = (summary[summary["mechanism"] == name] for name in ("gospal", CONTROL))
+    paid, frames = ours["profitable_frames"].sum(), ours["lying_frames"].sum()
+    verdict = HOLDS if control["profitable_frames"].any() else UNCLEAR
+    return _row(
+        "Strategy-proof",
+        "No lie of a clairvoyant or a learner gains in any frame, the audit finds no violation, "
+        f"and the same attackers do gain under {CONTROL}.",
+        "one station lying alone",
+        "for one station",
+        f"{paid:,} of {counted(frames, 'lie')} gained ({control['profitable_frames'].sum():,} "
+        f"under {CONTROL}); {_audited(audit)}",
+        Estimate(float(ours["max_frame_gain"].max()), float("nan"), float("nan")),
+        FAILS if paid or audit["verdict"] == "violation" else verdict,
+    )
+
+
+def _for_operators(summary: pd.DataFrame, audit: Row) -> Row:
+    row = summary[(summary["mechanism"] == "gospal") & (summary["strategy"] == "hedge")].iloc[0]
+    return _row(
+        FOR_OPERATORS,
+        "No lie of a learner gains in any frame, and the audit finds no violation.",
+        "the owner of stations 2 and 4 in the example",
+        "for an operator with several stations",
+        f"final gain = {with_interval(row, 'final_gain', True)} a frame; {_audited(audit)}",
+        Estimate(*(float(row[f"final_gain{end}"]) for end in ("", "_low", "_high"))),
+        FAILS if row["profitable_frames"] or audit["verdict"] == "violation" else HOLDS,
+    )
+
+
+def _audited(audit: Row) -> str:
+    if audit["verdict"] == "violation":
+        return (
+            f"the audit found a gain of {number(audit['gain'])} with "
+            f"{counted(audit['stations'], 'station')}"
+        )
+    return f"the audit found no violation in {counted(audit['probes'], 'probe')}"
+
+
+def _row(
+    claim: str, rule: str, setting: str, scope: str, told: str, found: Estimate, verdict: str
+) -> Row:
+    return {
+        "claim": claim,
+        "setting": setting,
+        "verdict": verdict,
+        "measurement": told,
+        "value": found.mean,
+        "value_low": found.low,
+        "value_high": found.high,
+        "rule": rule,
+        "scope": scope,
+    }

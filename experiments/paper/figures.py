@@ -1,0 +1,127 @@
+"""The figures of the paper's study."""
+
+import json
+from functools import partial
+
+import pandas as pd
+
+from ..report.page import Picture
+from ..report.plots import Panel, dots, lines
+from ..report.run_figures import who_pays
+from ..report.style import mechanism_styles
+from ..results import Results
+from .designs import DEGREES
+
+_SIZE = "network.stations"
+_WELFARE, _FAIRNESS = "Welfare per frame", "Jain's index of wins"
+
+
+def small(study: Results) -> Picture:
+    caption = f"Values from U[5,15]. {_method(study)}"
+    return _by_size("small", caption, _measures(study.markets), log_x=False)
+
+
+def large(study: Results) -> list[Picture]:
+    pictures, markets = [], study.markets
+    for name, degrees in DEGREES.items():
+        rows = markets[markets["network.degrees"] == json.dumps(degrees)]
+        caption = (
+            f"Chances of degree 1 to 4: {', '.join(map(str, degrees))} ({name}). Values from "
+            f"U[8,30]. {_method(study)} The optimum is exact, and is found for the first "
+            f"{study.scenario['optimum_frames']} of them."
+        )
+        pictures.append(_by_size(f"large-{name.split()[-2]}", caption, _measures(rows)))
+    return pictures
+
+
+def fairness(study: Results) -> Picture:
+    markets = study.markets
+    panels = [
+        Panel(markets[markets["fixed_groups"] == fixed], "fairness", _FAIRNESS, title, level=1)
+        for fixed, title in (("false", "Groups redrawn each frame"), ("true", "One fixed grouping"))
+    ]
+    caption = (
+        "Each station has a mean value from U[8,35], plus U[−2,1] each frame. An index of 1 means "
+        f"that all win equally often. {_method(study)}"
+    )
+    return _by_size("fairness", caption, panels)
+
+
+def attack(study: Results) -> Picture:
+    rows = study.summary[study.summary["strategy"] != "truthful"]
+    panels = [
+        Panel(own, "gain", "An operator's gain per frame", name, level=0)
+        for name, own in rows.groupby("strategy", sort=False)
+    ]
+    caption = (
+        "Attackers with one station each, among 21. The clairvoyant sees this frame's rival bids "
+        "and draws, so it bounds what any lie can gain. The last two mechanisms are controls, "
+        f"known to be manipulable. {_method(study)}"
+    )
+    return Picture("attack", caption, partial(dots, panels, mechanism_styles(rows["mechanism"])))
+
+
+def revenue(study: Results) -> Picture:
+    rows = study.markets.copy()
+    for end in ("", "_low", "_high"):
+        rows[f"revenue{end}"] /= rows[_SIZE]
+    panels = [
+        Panel(rows, "revenue", "Revenue per station and frame"),
+        Panel(rows, "free_winners", "Share of winners who pay 0"),
+    ]
+    return _by_size("revenue", f"Uniform degrees, values from U[8,30]. {_method(study)}", panels)
+
+
+def geometric(study: Results) -> Picture:
+    panels = [
+        Panel(study.markets, "efficiency", "Welfare ÷ optimum", level=1),
+        Panel(study.markets, "free_winners", "Share of winners who pay 0"),
+    ]
+    degree = study.scenario["network"]["mean_degree"]
+    caption = (
+        f"Stations lie at random in a square, with about {degree:g} neighbours each. Values from "
+        f"U[8,30]. {_method(study)}"
+    )
+    return _by_size("geometric", caption, panels)
+
+
+def exploit(study: Results) -> list[Picture]:
+    styles = mechanism_styles(study.markets["mechanism"])
+    curves = study.curves[study.curves["strategy"] == "hedge"]
+    learning = [
+        Panel(curves, "gain", "The owner's gain per frame", level=0),
+        Panel(curves, "bid_ratio", "Bid ÷ value", level=1),
+    ]
+    return [
+        Picture(
+            "exploit",
+            "The owner of stations 2 and 4 in the paper's example plays hedge, with values from "
+            f"U[5,15]. Means of {study.scenario['replicates']} replicates, with 95% intervals.",
+            partial(lines, learning, styles, "frame", "Frame"),
+        ),
+        who_pays(study, styles),
+    ]
+
+
+def _measures(rows: pd.DataFrame) -> list[Panel]:
+    return [
+        Panel(rows, "welfare", _WELFARE),
+        Panel(rows, "efficiency", "Welfare ÷ optimum", level=1),
+        Panel(rows, "utilization", "Winners per frame"),
+        Panel(rows, "relative_utilization", "Winners ÷ the optimum's", level=1),
+        Panel(rows, "fairness", _FAIRNESS),
+    ]
+
+
+def _by_size(name: str, caption: str, panels: list[Panel], log_x: bool = True) -> Picture:
+    styles = mechanism_styles(panels[0].rows["mechanism"])
+    columns = 3 if len(panels) > 4 else 2
+    draw = partial(lines, panels, styles, _SIZE, "Stations", columns, log_x)
+    return Picture(name, caption, draw)
+
+
+def _method(study: Results) -> str:
+    return (
+        f"Each point is the mean of {study.scenario['replicates']} networks, with its 95% "
+        f"interval, over {study.scenario['frames']} frames."
+    )

@@ -1,0 +1,148 @@
+"""The two kinds of figure for result tables: estimates as dots, and estimates along an axis."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from ..text import printable
+
+WIDTH = 8.6  # inches
+_MOST_MARKED = 25  # points on a line
+Styles = dict[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One measure of some rows, which have a `mechanism` and the measure's `_low` and `_high`."""
+
+    rows: pd.DataFrame
+    column: str
+    label: str
+    title: str = ""
+    level: float | None = None  # a line to compare with
+    dashed: str | None = None  # a column to compare with
+
+
+def dots(panels: Sequence[Panel], styles: Styles, group: str | None = None) -> Figure:
+    """Panels side by side, with a row for each mechanism, in blocks of one `group`."""
+    keys = [*([group] if group else []), "mechanism"]
+    everything = pd.concat([panel.rows[keys] for panel in panels]).drop_duplicates()
+    places, ticks, top = dict[tuple[str, ...], float](), dict[float, str](), 0.0
+    blocks = everything.groupby(group, sort=False) if group else [(None, everything)]
+    for name, rows in blocks:
+        own = {tuple(row): top + at for at, row in enumerate(rows.itertuples(index=False))}
+        places |= own
+        if group:
+            ticks[top + (len(own) - 1) / 2] = str(name)
+        else:
+            ticks |= {place: key[-1] for key, place in own.items()}
+        top += len(own) + 1
+    height = 1.3 + (0.17 if group else 0.3) * top
+    figure = Figure(figsize=(WIDTH, min(max(height, 2.2), 40)))
+    row_of_axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for axes, panel in zip(row_of_axes, panels, strict=True):
+        for mechanism, rows in panel.rows.groupby("mechanism", sort=False):
+            heights = [places[tuple(row)] for row in rows[keys].itertuples(index=False)]
+            mean, low, high = _ends(rows, panel.column)
+            axes.hlines(heights, low, high, color=styles[mechanism]["color"])
+            axes.plot(mean, heights, linestyle="", markersize=5, **styles[mechanism])
+        if panel.level is not None:
+            axes.axvline(panel.level, **_LEVEL)
+        for gap in sorted({*np.arange(top - 1)} - {*places.values()}):
+            axes.axhline(gap, color="#cccccc", linewidth=0.6)
+        axes.set(xlabel=_wrapped(panel.label, 84 // len(panels)), ylim=(top - 1.2, -0.8))
+        axes.set_title(_wrapped(panel.title, 80 // len(panels)))
+        axes.set_yticks(list(ticks), [_wrapped(name, 22) for name in ticks.values()])
+        axes.xaxis.set_major_locator(MaxNLocator(10 // len(panels) + 1))
+        axes.grid(axis="y", visible=False)
+    if group:
+        _legend(figure, panels, styles)
+    return figure
+
+
+def lines(
+    panels: Sequence[Panel],
+    styles: Styles,
+    x: str,
+    x_label: str,
+    columns: int = 2,
+    log_x: bool = False,
+) -> Figure:
+    """A grid of panels, each with a line and a band for each mechanism."""
+    columns = min(columns, len(panels))
+    rows = math.ceil(len(panels) / columns)
+    figure = Figure(figsize=(WIDTH, 0.9 + rows * (2.8, 2.5, 1.9)[min(columns, 3) - 1]))
+    grid = figure.subplots(rows, columns, squeeze=False).ravel()
+    for at, (axes, panel) in enumerate(zip(grid, panels, strict=False)):
+        _draw_lines(axes, panel, styles, x, log_x)
+        axes.set_title(_wrapped(panel.title, 84 // columns))
+        if at % columns == 0 or panel.label != panels[at - 1].label:
+            axes.set_ylabel(_wrapped(panel.label, 28))
+        if at >= len(panels) - columns:
+            axes.set_xlabel(_wrapped(x_label, 90 // columns))
+    for axes in grid[len(panels) :]:
+        axes.remove()
+    if any(set(panel.rows["mechanism"]) != {panel.title} for panel in panels):
+        _legend(figure, panels, styles)
+    return figure
+
+
+_LEVEL: dict[str, Any] = {"color": "#777777", "linewidth": 0.8, "zorder": 1}
+
+
+def _draw_lines(axes: Axes, panel: Panel, styles: Styles, x: str, log_x: bool) -> None:
+    numeric = panel.rows[x].dtype.kind in "if"
+    steps, count = list(dict.fromkeys(panel.rows[x])), panel.rows["mechanism"].nunique()
+    for at, (mechanism, rows) in enumerate(panel.rows.groupby("mechanism", sort=False)):
+        rows = rows.sort_values(x) if numeric else rows
+        along = rows[x].to_numpy() if numeric else [steps.index(step) for step in rows[x]]
+        mean, low, high = _ends(rows, panel.column)
+        color = styles[mechanism]["color"]
+        if numeric and len(steps) > 1:
+            axes.fill_between(along, low, high, color=color, alpha=0.18, linewidth=0)
+        else:
+            along = np.add(along, 0.04 * at * (not numeric))  # so that intervals do not coincide
+            axes.vlines(along, low, high, color=color)
+        marked = 1 if len(rows) <= _MOST_MARKED else (at * 3 % 20, 20)
+        # Later markers are smaller, so that a line which coincides with another still shows.
+        size = 4 if count == 1 else 7.5 - 4.5 * at / (count - 1)
+        line = {"linewidth": 1.3 * numeric, "markersize": size, "markevery": marked}
+        axes.plot(along, mean, **line, **styles[mechanism])
+        if panel.dashed:
+            axes.plot(along, rows[panel.dashed], color=color, linestyle="--", linewidth=0.9)
+    if panel.level is not None:
+        axes.axhline(panel.level, **_LEVEL)
+    if not numeric:
+        axes.set_xticks(range(len(steps)), [_wrapped(step, 14) for step in steps], fontsize=8)
+    elif log_x:
+        axes.set_xscale("log")
+        axes.set_xticks(steps, [f"{step:,g}" for step in steps], fontsize=8)
+        axes.xaxis.set_minor_locator(NullLocator())
+    elif panel.rows[x].dtype.kind == "i":
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+
+
+def _ends(rows: pd.DataFrame, column: str) -> list[Any]:
+    return [rows[column + end].to_numpy(float) for end in ("", "_low", "_high")]
+
+
+def _legend(figure: Figure, panels: Sequence[Panel], styles: Styles) -> None:
+    shown = {mechanism for panel in panels for mechanism in panel.rows["mechanism"]}
+    names = [name for name in styles if name in shown]
+    handles = [Line2D([], [], markersize=5, **styles[name]) for name in names]
+    labels = [_wrapped(name, 24) for name in names]
+    wide = 5 if max(map(len, labels), default=0) <= 16 else 3
+    figure.legend(handles, labels, loc="outside upper center", ncols=wide)
+
+
+def _wrapped(text: object, width: int) -> str:
+    return textwrap.fill(printable(text), width, max_lines=3, placeholder="…")

@@ -1,0 +1,98 @@
+"""The report of `gospal run`, built from its saved tables alone."""
+
+from pathlib import Path
+
+import pandas as pd
+import tomli_w
+
+from ...agents.information import LEVELS, MEANINGS
+from .. import overview
+from ..results import Results
+from ..text import counted
+from ..verdicts import finding
+from .page import Page, Section, Table, write_page
+from .run_figures import RunFigures
+
+MOST_ROWS = 60
+
+
+def write_run_report(results: Results, folder: Path) -> list[str]:
+    """Returns the names of the figures."""
+    scenario, summary, markets = results.scenario, results.summary, results.markets
+    swept, figures = list(scenario.get("sweep", ())), RunFigures(results)
+    keys = ["mechanism", "strategy", *swept]
+    verdicts = [[mechanism, verdict] for mechanism, verdict in results.verdicts.items()]
+    lying = summary[summary["strategy"].isin(overview.liars(summary))]
+    gains = "Utility and gain per operator and frame. A lie is one operator in one frame."
+    if len(lying) > MOST_ROWS and swept:
+        lying = overview.best_points(lying)
+        gains += " Each row is the point of the sweep where lying did best; summary.csv holds all."
+    market_cells = overview.MARKETS | (overview.OPTIMUM if "efficiency" in markets else {})
+    sections = [
+        Section(
+            "Did lying pay?",
+            [
+                *([scenario["description"]] if "description" in scenario else []),
+                *figures.gains(),
+                Table("The verdict for each mechanism.", ["mechanism", "verdict"], verdicts),
+            ],
+        ),
+        Section("Learning", list(figures.learning())),
+        Section("The market", list(figures.market())),
+        Section(
+            "Tables",
+            [
+                _table(gains, "summary", lying, keys, overview.GAINS),
+                _table(
+                    "Final means the last tenth of the frames.",
+                    "summary",
+                    lying,
+                    keys,
+                    overview.LEARNING,
+                ),
+                _table("Means per frame.", "markets", markets, ["mechanism", *swept], market_cells),
+                _information(summary),
+                _checks(markets),
+                *figures.left_out(),
+            ],
+        ),
+    ]
+    page = Page(
+        title=scenario.get("title", "Does lying pay?"),
+        finding=finding(summary),
+        sections=[section for section in sections if section.blocks],
+        command=results.manifest["command"],
+        settings=tomli_w.dumps(scenario),
+        warnings=results.warnings,
+    )
+    write_page(page, folder)
+    return [picture.name for picture in page.pictures]
+
+
+def _table(
+    caption: str, file: str, rows: pd.DataFrame, keys: list[str], cells: dict[str, overview.Cell]
+) -> Table:
+    if len(rows) > MOST_ROWS:
+        caption += f" These are the first {MOST_ROWS} rows of {len(rows):,}; {file}.csv holds all."
+    return Table(caption, *overview.tabulated(rows.head(MOST_ROWS), keys, cells))
+
+
+def _information(summary: pd.DataFrame) -> Table:
+    rows = []
+    for strategy, own in summary.groupby("strategy", sort=False):
+        players = " to ".join(f"{n:,}" for n in sorted({*own["players"].agg(["min", "max"])}))
+        level = max(own["sees"], key=LEVELS.index)
+        seen = "; ".join(MEANINGS[one] for one in LEVELS[: LEVELS.index(level) + 1])
+        rows.append([strategy, players, level, seen])
+    return Table("Who played, and what they saw.", ["strategy", "operators", "level", "sees"], rows)
+
+
+def _checks(markets: pd.DataFrame) -> str:
+    checks = int(markets["shortcut_checks"].sum())
+    told = "Every utility comes from the mechanism's actual winners and prices."
+    if not checks:
+        return told
+    return (
+        f"{told} Where a shortcut gave what another bid would have earned, it was checked by "
+        f"clearing the auction again {counted(checks, 'time')}. A mismatch stops the run."
+    )
