@@ -137,9 +137,12 @@ def _guess_code_page(data: bytes, first_fault: int) -> str:
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
-    # Almost any pair of bytes is something in cp949, but Korean keeps to Hangul.
-    is_hangul = re.fullmatch("[ -~가-힣·]*", words.decode("cp949", "replace"))
-    pages = [page for page in _CODE_PAGES if page != "cp949" or is_hangul]
+    # Almost any bytes are something in these two, but real text keeps to the usual letters.
+    unlikely = {
+        "cp949": re.search("[^ -~가-힣·]", words.decode("cp949", "replace")),
+        "cp932": 2 * len(re.findall("[\uff61-\uff9f]", words.decode("cp932", "replace"))) > high,
+    }
+    pages = [page for page in _CODE_PAGES if not unlikely.get(page)]
     best = from_bytes(words, cp_isolation=pages).best()
     return best.encoding if best else "cp1252"
 

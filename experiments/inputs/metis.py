@@ -29,20 +29,22 @@ def looks_like_metis(text: str) -> bool:
     counts = _counts(next(rows, []))
     if counts is None:
         return False
-    total = 0
-    all_pairs = counts.sizes + counts.weights == 0 and counts.step == 1
+    total, widths = 0, set()
     for filled, tokens in enumerate(rows, 1):
         total += len(tokens)
-        all_pairs &= len(tokens) == 2
+        widths.add(len(tokens))
         if filled > counts.stations:
             return False
     if total != counts.stations * (counts.sizes + counts.weights) + 2 * counts.edges * counts.step:
         return False
+    if len(widths - {1}) > 1:  # no edge list is so ragged, which saves reading it twice
+        return True
     try:
         trial = read_metis(Source(""), text)
     except InputError:
         return False
     # Edges below a line of counts can be symmetric by chance, but seldom without a blemish.
+    all_pairs = widths == {2} and counts[2:] == (0, 0, 1)
     return total > 0 and not (all_pairs and (trial.notes or trial.warnings))
 
 

@@ -50,8 +50,14 @@ def _rows(source: Source, sheet: Any) -> list[Row]:
             cells.pop()
         if cells:
             rows.append((number, cells))
-    margin = min((next(i for i, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
-    return [(number, cells[margin:]) for number, cells in rows] if margin else rows
+    return _without_margin(rows)
+
+
+def _without_margin(rows: list[Row]) -> list[Row]:
+    """A table may start in any column, and its title further left."""
+    wide = (cells for _, cells in rows if any(cells[:-1]))
+    margin = min((next(i for i, cell in enumerate(cells) if cell) for cells in wide), default=0)
+    return [(number, cells[margin:] or cells[-1:]) for number, cells in rows] if margin else rows
 
 
 def _text(cell: Any) -> str:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -34,16 +35,16 @@ def write_drawing(network: Network, path: Path, title: str) -> None:
 def draw_network(network: Network, title: str) -> Figure:
     graph = network.graph
     points = network.positions if network.positions is not None else _layout(graph)
-    figure = Figure(figsize=(8, 6.5))
+    figure = Figure(figsize=(9, 7.5))
     axes = figure.subplots()
     counts = f"{counted(graph.size, 'station')}, {counted(len(graph.edges), 'conflict')}"
     if len(graph.edges) > MAX_DRAWN_CONFLICTS:
         counts += " (too many to draw)"
     else:
-        _draw_conflicts(axes, points[graph.edges])
+        _draw_conflicts(axes, points[graph.edges], on_map=network.positions is not None)
     _draw_stations(axes, network, points)
     if network.operators is not None:
-        figure.legend(title="Operator (stations)", loc="outside right upper")
+        figure.legend(title="Operator (stations)", loc="outside lower center", ncols=3)
         for handle in figure.legends[0].legend_handles:
             handle.set_sizes([40])  # type: ignore[union-attr]
     placed = "at their sites" if network.positions is not None else "not to scale"
@@ -53,13 +54,18 @@ def draw_network(network: Network, title: str) -> Figure:
     return figure
 
 
-def _draw_conflicts(axes: Axes, segments: Floats) -> None:
+def _draw_conflicts(axes: Axes, segments: Floats, on_map: bool) -> None:
+    # On a map, conflicts are short and would vanish among the stations.
+    color, width = ("#444444", 50) if on_map else ("#999999", 20)
+    style: dict[str, Any] = {
+        "color": color,
+        "lw": np.clip(width / np.sqrt(len(segments) or 1), 0.2, 1.2),
+    }
     # One line with gaps draws far faster than a line for each conflict.
     for start in range(0, len(segments), 500):
         piece = segments[start : start + 500]
         path = np.concatenate([piece, np.full((len(piece), 1, 2), np.nan)], axis=1).reshape(-1, 2)
-        width = float(np.clip(20 / np.sqrt(len(segments)), 0.2, 1.2))
-        axes.plot(*path.T, color="#999999", lw=width, zorder=1, rasterized=len(segments) > 20_000)
+        axes.plot(*path.T, **style, zorder=1, rasterized=len(segments) > 20_000)
 
 
 def _draw_stations(axes: Axes, network: Network, points: Floats) -> None:
