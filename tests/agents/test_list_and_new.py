@@ -9,10 +9,12 @@ import networkx as nx
 import pytest
 
 from gospal.agents import Market
+from gospal.experiments import run
 from gospal.experiments.contract import CLAUSES, check_strategy
 from gospal.mechanisms import auction
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "plugin"
+BRIEFLY = {"frames": 5, "replicates": 1, "workers": 1}
 
 
 @pytest.fixture
@@ -80,6 +82,14 @@ def test_the_example_plugins_run(install):
         market = Market(graph, mechanism, "undercut")
         gains = [market.step() or max(market.agents.get("gain")) for _ in range(30)]
         assert (max(gains) > 0) == pays
+
+
+@pytest.mark.parametrize("name", ["plugin/scenario.toml", "textbook.toml", "learners.toml"])
+def test_the_example_scenarios_run(install, name):
+    path = EXAMPLE.parent / name
+    scenario, summary = tomllib.loads(path.read_text()), run(path, **BRIEFLY).summary
+    assert set(summary.mechanism) == set(scenario["mechanisms"])
+    assert set(summary.strategy) >= {entry["name"] for entry in scenario["strategies"]}
 
 
 @pytest.mark.parametrize("name", ["mine.py", 'new folder/it\'s """mine\\N'])
