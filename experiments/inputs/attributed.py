@@ -96,8 +96,8 @@ def _reading(
     owners = column("operator", options.operator_column, "operator")
     operators = station_operators(source, stations, owners)
     cells = column("weight", options.weight_column, "weight")
-    weights, fault = station_weights(source, stations, cells, lines)
-    return finished(source, format, Network(stations, graph, operators, weights), fault)
+    weights, weights_fault = station_weights(source, stations, cells, lines)
+    return finished(source, format, Network(stations, graph, operators, weights), weights_fault)
 
 
 class _GraphML:

@@ -100,10 +100,12 @@ def check_running_numbers(source: Source, edges: Edges, rows: list[list[str]]) -
     counts_up = counts_up and len(set(edges.first)) == len(edges.first)
     is_path = all(abs(first - second) == 1 for first, second in pairs[1:-1])
     names = {name for pair in pairs for name in pair}
-    if counts_up and len({tuple(row[2:]) for row in rows}) > 1:
-        if not is_path or len(names) != len(rows) + 1 or len(rows[0]) > 3:
-            raise not_edges(source, "its first column counts the rows, as in a table of records")
-    elif counts_up and not is_path and len(rows) > 4:
+    has_data = len({tuple(row[2:]) for row in rows}) > 1
+    # A weighted ring or tree counts up too, but its far ends are among the numbers counted.
+    is_closed = len({*edges.first, *edges.second}) <= len(edges.first) + 1
+    if counts_up and has_data and (not is_closed or len(rows[0]) > 3):
+        raise not_edges(source, "its first column counts the rows, as in a table of records")
+    if counts_up and not is_path and (has_data or len(rows) > 4):
         source.warn(
             "the first column counts the rows, as in a table of values. It was read as an edge "
             f"list: confirm that with {source.setting(format='edges')}."

@@ -144,7 +144,8 @@ def test_compressed_files_are_opened(read, conflicts):
         ("a.csv", ",x,y,z\nx,0,1,0\ny,1,0,1\nz,0,1,0\n", "x-y y-z"),
         ("a.txt", "1 2 1\n1 3 1\n2 3 1\n", "1-2 1-3 2-3"),
         ("a.txt", "4 4\n2 4\n1 3\n2 4\n1 3\n", "1-2 1-4 2-3 3-4"),
-        ("tree.edges", "2 1 3\n3 1 1\n4 1 2\n5 2 4\n", "1-2 1-3 1-4 2-5"),
+        ("forest.edges", "2 1 3\n3 1 1\n4 9 2\n5 2 4\n", "1-2 1-3 2-5 4-9"),
+        ("ring.txt", "1 2 3\n2 3 1\n3 1 1\n", "1-2 1-3 2-3"),
         ("pairs.graph", "1 2\n2 3\n1 3\n3 4\n", PAW),
         ("directed.graph", "4 4 0\n2 3\n3\n4\n\n", PAW),
     ],
@@ -153,8 +154,8 @@ def test_lookalikes_are_told_apart(read, conflicts, name, text, expected):
     assert conflicts(read(text, name)) == expected
 
 
-def test_a_hub_at_the_top_is_no_table_of_records(read):
-    rows = [f"{n} 1 {n % 7 + 1}\n" for n in range(2, 300)] + ["3 2 5\n"]
+def test_hubs_at_the_top_make_no_table_of_records(read):
+    rows = [f"{n} {n % 3 + 900} {n % 7 + 1}\n" for n in range(2, 300)] + ["3 2 5\n"]
     assert len(read("".join(rows), "graph.txt").network.graph.edges) == 299
 
 
@@ -182,6 +183,7 @@ def test_a_doubtful_first_row_needs_the_flag(read, conflicts, text, as_edge, as_
         ("source,target\nl'Est,Nord\nl’Est,Sud\n", "count as two"),
         ("source,target\nOrly,Nord\nORLY,Sud\n", "'Orly' and 'ORLY' count as two"),
         ("source,target,weight\nA,B,0\nB,C,1\n", "the weight is 0 in 1 row"),
+        ("1 2 7\n2 4 9\n3 1 8\n4 2 5\n", "counts the rows"),
         ("source,target\nA,B\nC,\n", "'C' stands alone"),
         ("Tower,Rival\nAl,Bo\nBo,Cy\n", "may be headings"),
         ("# Nodes: 9 Edges: 2\n1 2\n1 3\n", "it states 9 nodes"),
