@@ -56,7 +56,6 @@ def read_table(path: Path, text_columns: Collection[str]) -> "pd.DataFrame":
         table = pd.read_csv(
             path,
             converters=dict.fromkeys(text_columns, lambda cell: cell.removeprefix("'")),
-            float_precision="round_trip",
             keep_default_na=False,
             na_values=[""],
         )

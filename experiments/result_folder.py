@@ -106,12 +106,12 @@ class ResultFolder:
         for partial in (*self.path.glob(_PARTIAL), *self.path.glob(f"figures/{_PARTIAL}")):
             partial.unlink()
         # A run that was cut off carries on even with --overwrite, since the command is the same.
-        if found and not obstacle and not (overwrite and "tables" in found):
-            if all((self.path / name).exists() for name in found.get("tables", ())):
-                self.manifest = found
-                if self.is_finished:
-                    self._drop_pieces()
-                return
+        is_whole = all((self.path / name).exists() for name in found.get("tables", ()))
+        if found and not obstacle and is_whole and not (overwrite and "tables" in found):
+            self.manifest = found
+            if self.is_finished:
+                self._drop_pieces()
+            return
         self._clear(found, ours)
         self._save()
 

@@ -16,6 +16,7 @@ from .kernels.tree import Plan
 # for its size.
 TABLE_BUDGET = 10_000_000
 BUDGET_PER_ITEM = 20
+BUDGET_PER_SOLVE = 50_000  # takes about as long to plan as an easy solve by HiGHS
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,10 @@ class Decomposition:
     wide: list[Ints]  # the stations of each component that the plan leaves out
 
 
-def decompose(graph: ConflictGraph) -> Decomposition:
-    return _decompose(graph.size, graph.edges.tobytes(), TABLE_BUDGET, BUDGET_PER_ITEM)
+def decompose(graph: ConflictGraph, solves: int | None = None) -> Decomposition:
+    """Where only a few `solves` are to come, a long planning would not repay itself."""
+    budget = min(TABLE_BUDGET, solves * BUDGET_PER_SOLVE) if solves else TABLE_BUDGET
+    return _decompose(graph.size, graph.edges.tobytes(), budget, BUDGET_PER_ITEM)
 
 
 @lru_cache(maxsize=4)

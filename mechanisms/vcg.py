@@ -47,10 +47,11 @@ class Vcg(Mechanism):
     """The independent set with the highest total bid, exactly, at Clarke prices."""
 
     name = "vcg"
+    expected_solves: int | None = None
 
     @cached_property
     def _decomposition(self) -> Decomposition:
-        return decompose(self.graph)
+        return decompose(self.graph, self.expected_solves)
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Floats:
         return rng.random(self.graph.size)

@@ -24,7 +24,7 @@ class VcgOperator(Vcg):
         wins, thresholds, wide = self._solve(draw, bids)
         plan, nodes = self._decomposition.plan, self._decomposition.stations
         # An operator with one station pays that station's threshold.
-        bills = np.bincount(self.owners, np.where(wins, thresholds, 0))
+        bills = np.bincount(self.owners, np.where(wins, thresholds, 0)).astype(float)
         billed = np.unique(self.owners[priced[wins[priced]]])
         node_bids, node_wins, node_owners = bids[nodes], wins[nodes], self.owners[nodes]
         for operator in billed[np.bincount(self.owners)[billed] > 1].tolist():

@@ -1,6 +1,5 @@
 """The paper's claims, each with a rule that turns our measurement into a verdict."""
 
-import json
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +10,7 @@ from ..results import Results
 from ..statistics import Estimate, estimate
 from ..text import counted, listed, number
 from ..verdicts import with_interval
-from .designs import CONTROL, DEGREES
+from .designs import CONTROL, DEGREES, large_rows
 
 HOLDS, FAILS, UNCLEAR = "holds", "does not hold", "unclear"
 FOR_OPERATORS = "Strategy-proof for operators too (the paper does not claim this)"
@@ -100,11 +99,10 @@ def against(found: Estimate, bar: float, above: bool) -> str:
 
 def judge_all(studies: Mapping[str, Results], audits: list[Row]) -> Iterator[Row]:
     yield _strategy_proof(studies["attack"].summary, audits[0])
-    small, large = _small(studies["small"]), list(_large(studies["large"]))
-    for claim in (CLOSE, ABOVE_SMALL, UTILIZATION):
-        yield from map(claim.judge, [small, *large])
-    yield from map(GREEDY_LEADS.judge, large)
-    yield from map(EQUALLY_FAIR.judge, [small, *large])
+    small, large = _small(studies["small"]), large_rows(studies, "replicate_markets")
+    for claim in (CLOSE, ABOVE_SMALL, UTILIZATION, GREEDY_LEADS, EQUALLY_FAIR):
+        settings = [small] * (claim is not GREEDY_LEADS) + [*_large(large, claim.column)]
+        yield from map(claim.judge, settings)
     yield from map(FAIRER.judge, _persistent(studies["fairness"]))
     yield _for_operators(studies["exploit"].summary, audits[1])
 
@@ -134,13 +132,15 @@ def _small(study: Results) -> Setting:
     return Setting(f"{size} stations", f"at {size} stations", rows)
 
 
-def _large(study: Results) -> Iterator[Setting]:
-    """The smallest size under the first degrees, and the largest under each."""
-    markets, sizes = study.replicate_markets, study.replicate_markets["network.stations"]
-    wanted = [(sizes.min(), next(iter(DEGREES))), *((sizes.max(), name) for name in DEGREES)]
-    for size, name in wanted:
-        rows = markets[(sizes == size) & (markets["network.degrees"] == json.dumps(DEGREES[name]))]
-        yield Setting(f"{size:,} stations, {name}", f"at {size:,} stations", rows)
+def _large(markets: pd.DataFrame, column: str) -> Iterator[Setting]:
+    """The smallest size under the first degrees, and under each the largest that was measured."""
+    for at, name in enumerate(DEGREES):
+        rows = markets[(markets["degrees"] == name) & markets[column].notna()]
+        sizes = rows["network.stations"]
+        for size in (sizes.min(), sizes.max())[at > 0 :]:
+            yield Setting(
+                f"{size:,} stations, {name}", f"at {size:,} stations", rows[sizes == size]
+            )
 
 
 def _persistent(study: Results) -> Iterator[Setting]:

@@ -1,7 +1,12 @@
 """The studies, as scenarios. The paper gives no size for its large networks."""
 
+import json
+from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
+from ..results import Results
 from ..scenarios.built_in import built_in_tables
 
 DEGREES = {
@@ -9,15 +14,19 @@ DEGREES = {
     "mostly high degrees": [0.1, 0.2, 0.3, 0.4],
     "mostly low degrees": [0.4, 0.3, 0.2, 0.1],
 }
-STUDIES = ("small", "large", "fairness", "attack", "revenue", "geometric", "exploit")
+# With mostly high degrees, one exact optimum at 1,000 stations can take HiGHS minutes. So those
+# networks are run apart, and the largest of them without the optimum.
+LARGE = ("large", "high-degrees", "high-degrees-largest")
+STUDIES = ("small", *LARGE, "fairness", "attack", "revenue", "geometric", "exploit")
 CONTROL = "pay-as-bid"
+_WIDE = {"low": 8, "high": 30}
 _SCALABLE = ["gospal", "greedy", "small"]
 
 
 def scenarios(quick: bool, seed: int) -> dict[str, dict[str, Any]]:
     topologies, fewer = (8, 5) if quick else (100, 30)
-    large = [100, 1000] if quick else [100, 200, 500, 1000]
-    wide = {"low": 8, "high": 30}
+    large = [100, 1000] if quick else [100, 200, 400, 1000]
+    uniform, high, low = DEGREES.values()
     exploit = built_in_tables()["operator-exploit"]
     designs: dict[str, dict[str, Any]] = {
         "small": {
@@ -25,11 +34,9 @@ def scenarios(quick: bool, seed: int) -> dict[str, dict[str, Any]]:
             "optimum_frames": 100,
             "sweep": {"network.stations": [6, 12, 21] if quick else [6, 9, 12, 15, 18, 21]},
         },
-        "large": {
-            "values": wide,
-            "optimum_frames": 1 if quick else 5,
-            "sweep": {"network.degrees": list(DEGREES.values()), "network.stations": large},
-        },
+        "large": _large([uniform, low], large, optimum_frames=1 if quick else 2),
+        "high-degrees": _large([high], large[:-1], optimum_frames=1 if quick else 2),
+        "high-degrees-largest": _large([high], large[-1:], optimum_frames=0),
         "fairness": {
             "values": {"kind": "persistent"},
             "sweep": {"fixed_groups": [False, True], "network.stations": large},
@@ -41,7 +48,7 @@ def scenarios(quick: bool, seed: int) -> dict[str, dict[str, Any]]:
             "strategies": [{"name": "clairvoyant", "share": 0.2}, {"name": "hedge", "share": 0.2}],
         },
         "revenue": {
-            "values": wide,
+            "values": _WIDE,
             "frames": 30 if quick else 100,
             "replicates": fewer,
             "sweep": {"network.stations": [10, 21, 50, 100, 200, 500, 1000]},
@@ -49,7 +56,7 @@ def scenarios(quick: bool, seed: int) -> dict[str, dict[str, Any]]:
         "geometric": {
             "mechanisms": ["gospal", "gospal-local", "greedy", "small"],
             "network": {"kind": "geometric"},
-            "values": wide,
+            "values": _WIDE,
             "frames": 5 if quick else 20,
             "optimum_frames": 20,
             "replicates": fewer,
@@ -59,5 +66,17 @@ def scenarios(quick: bool, seed: int) -> dict[str, dict[str, Any]]:
         | {"mechanisms": ["gospal", "gospal-operator"]}
         | ({"frames": 300, "replicates": fewer} if quick else {}),
     }
-    usual = {"mechanisms": _SCALABLE, "frames": 100, "replicates": topologies}
+    usual = {"mechanisms": _SCALABLE, "frames": 100, "replicates": topologies, "time_limit": 3600}
     return {name: usual | designs[name] | {"seed": seed} for name in STUDIES}
+
+
+def _large(degrees: list[list[float]], sizes: list[int], optimum_frames: int) -> dict[str, Any]:
+    sweep = {"network.degrees": degrees, "network.stations": sizes}
+    return {"values": _WIDE, "optimum_frames": optimum_frames, "sweep": sweep}
+
+
+def large_rows(studies: Mapping[str, Results], table: str) -> pd.DataFrame:
+    """One table of all the large networks, with the name of their `degrees`."""
+    rows = pd.concat([getattr(studies[name], table) for name in LARGE], ignore_index=True)
+    names = {json.dumps(degrees): name for name, degrees in DEGREES.items()}
+    return rows.assign(degrees=rows["network.degrees"].map(names))

@@ -1,6 +1,6 @@
 """The figures of the paper's study."""
 
-import json
+from collections.abc import Mapping
 from functools import partial
 
 import pandas as pd
@@ -10,7 +10,7 @@ from ..report.plots import Panel, dots, lines
 from ..report.run_figures import who_pays
 from ..report.style import mechanism_styles
 from ..results import Results
-from .designs import DEGREES
+from .designs import DEGREES, large_rows
 
 _SIZE = "network.stations"
 _WELFARE, _FAIRNESS = "Welfare per frame", "Jain's index of wins"
@@ -21,15 +21,17 @@ def small(study: Results) -> Picture:
     return _by_size("small", caption, _measures(study.markets), log_x=False)
 
 
-def large(study: Results) -> list[Picture]:
-    pictures, markets = [], study.markets
+def large(studies: Mapping[str, Results]) -> list[Picture]:
+    pictures, study, markets = [], studies["large"], large_rows(studies, "markets")
     for name, degrees in DEGREES.items():
-        rows = markets[markets["network.degrees"] == json.dumps(degrees)]
+        rows = markets[markets["degrees"] == name]
         caption = (
             f"Chances of degree 1 to 4: {', '.join(map(str, degrees))} ({name}). Values from "
             f"U[8,30]. {_method(study)} The optimum is exact, and is found for the first "
             f"{study.scenario['optimum_frames']} of them."
         )
+        if len(missing := rows[_SIZE][rows["efficiency"].isna()]):
+            caption += f" At {missing.min():,} stations it takes too long here, and is left out."
         pictures.append(_by_size(f"large-{name.split()[-2]}", caption, _measures(rows)))
     return pictures
 
@@ -106,10 +108,11 @@ def exploit(study: Results) -> list[Picture]:
 def _measures(rows: pd.DataFrame) -> list[Panel]:
     return [
         Panel(rows, "welfare", _WELFARE),
-        Panel(rows, "efficiency", "Welfare ÷ optimum", level=1),
         Panel(rows, "utilization", "Winners per frame"),
-        Panel(rows, "relative_utilization", "Winners ÷ the optimum's", level=1),
         Panel(rows, "fairness", _FAIRNESS),
+        Panel(rows, "efficiency", "Welfare ÷ optimum", level=1),
+        Panel(rows, "relative_utilization", "Winners ÷ optimum's", level=1),
+        Panel(rows, "free_winners", "Share who pay 0"),
     ]
 
 

@@ -1,6 +1,5 @@
 """The report of `gospal paper`, built from its saved tables alone."""
 
-import json
 from pathlib import Path
 
 import pandas as pd
@@ -11,7 +10,7 @@ from ..report.page import Page, Section, Table, write_page
 from ..text import number
 from ..verdicts import finding as lying_finding
 from . import claims, figures
-from .designs import DEGREES
+from .designs import large_rows
 from .findings import Findings
 
 _NUMBERS = {"welfare": MARKETS["welfare"], **OPTIMUM} | {
@@ -22,9 +21,7 @@ _NUMBERS = {"welfare": MARKETS["welfare"], **OPTIMUM} | {
 def write_paper_report(findings: Findings, folder: Path) -> list[str]:
     """Returns the names of the figures."""
     studies = findings.studies
-    small, large = studies["small"], studies["large"]
-    names = {json.dumps(degrees): name for name, degrees in DEGREES.items()}
-    largest = _largest(large.markets).assign(degrees=lambda t: t["network.degrees"].map(names))
+    small, largest = studies["small"], _largest(large_rows(studies, "markets"))
     sections = [
         _claims(findings.claims),
         _example(findings),
@@ -33,7 +30,7 @@ def write_paper_report(findings: Findings, folder: Path) -> list[str]:
             [figures.small(small), _numbers(_largest(small.markets), ["mechanism"])],
         ),
         Section(
-            "Large networks", [*figures.large(large), _numbers(largest, ["degrees", "mechanism"])]
+            "Large networks", [*figures.large(studies), _numbers(largest, ["degrees", "mechanism"])]
         ),
         Section(
             "Fairness with persistent values",

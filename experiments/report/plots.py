@@ -115,7 +115,7 @@ def _draw_lines(axes: Axes, panel: Panel, styles: Styles, x: str, log_x: bool) -
         marked = 1 if len(rows) <= _MOST_MARKED else (at * 3 % 20, 20)
         # Later markers are smaller, so that a line which coincides with another still shows.
         size = 4 if count == 1 else 7.5 - 4.5 * at / (count - 1)
-        line = {"linewidth": 1.3 * numeric, "markersize": size, "markevery": marked}
+        line: dict[str, Any] = {"linewidth": 1.3 * numeric, "markersize": size, "markevery": marked}
         axes.plot(along, mean, **line, **styles[mechanism])
         if panel.dashed:
             axes.plot(along, rows[panel.dashed], color=color, linestyle="--", linewidth=0.9)

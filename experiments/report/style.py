@@ -37,6 +37,7 @@ _SETTINGS: dict[Any, Any] = {
     "grid.color": "#e6e6e6",
     "legend.frameon": False,
     "figure.constrained_layout.use": True,
+    "figure.constrained_layout.wspace": 0.05,
     "pdf.fonttype": 42,
 }
 

@@ -58,7 +58,7 @@ class _Planner:
     def plan(self) -> Plan:
         table = dict(self._source.table)
         swept = sweep.swept_values(table.pop("sweep", {}))
-        cells, settings, first = [], [], None
+        cells, settings, first = list[dict[str, Any]](), [], None
         for point, keys in sweep.points(table, swept):
             try:
                 scenario = validate(keys)

@@ -90,6 +90,7 @@ def _traced(frame: Frame, owners: np.ndarray) -> list[list[Any]]:
 def _optimum(setting: Setting, replicate: int) -> dict[str, float]:
     """The best allocations for the true values of the first frames, which all mechanisms meet."""
     solver = Vcg(setting.graph_in(replicate), limits=setting.limits)
+    solver.expected_solves = setting.optimum_frames
     sample = setting.values.sampler(solver.graph.size, setting.rng(replicate, Stream.VALUES))
     ties, welfare, winners = setting.rng(replicate, Stream.MECHANISM), 0.0, 0
     for frame in range(setting.optimum_frames):

@@ -58,7 +58,7 @@ def _parse(name: str, path: Path) -> dict[str, Any]:
     if len(data) > _MAX_BYTES:
         raise InputError(f"{name}: this is too large for a scenario. Name a TOML file.")
     try:
-        text = decode(Source(name), data)
+        text = decode(Source(name), data) if data.strip() else ""
     except InputError as error:
         raise InputError(
             f"{name}: this is no text. Save the scenario as TOML, in UTF-8."

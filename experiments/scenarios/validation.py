@@ -36,7 +36,8 @@ def validate(table: Mapping[str, Any]) -> Scenario:
     version = table.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
-            f"format_version is {version}, and this gospal reads up to {FORMAT_VERSION}. Upgrade it."
+            f"format_version is {version}, and this gospal reads up to {FORMAT_VERSION}. "
+            "Upgrade it."
         )
     entries = table.get("strategies", [])
     if not isinstance(entries, list):
