@@ -6,9 +6,11 @@ import sys
 import networkx as nx
 import numpy as np
 import pytest
+from agents.recording import LEARNERS
 from mesa import Agent, Model
 
 from gospal.agents import Market, Strategy
+from gospal.agents.strategies import BUILT_IN
 from gospal.mechanisms import RunError
 
 GRAPH = nx.path_graph("abcd")
@@ -102,6 +104,17 @@ def test_what_is_shown_is_true_read_only_and_stays_so():
     for array in arrays:
         with pytest.raises(ValueError, match="WRITEABLE"):
             array.flags.writeable = True
+
+
+@pytest.mark.parametrize("name", LEARNERS)
+def test_a_built_in_learner_gets_its_own_data_and_replays_only_as_declared(monkeypatch, name):
+    given = []
+    monkeypatch.setattr(BUILT_IN[name], "learn", lambda self, *arguments: given.extend(arguments))
+    market = Market(GRAPH, "gospal", {"North": name}, operators=OWNERS)
+    market.step()
+    (payoffs, values, replay), (north, *_) = given, market.agents
+    assert (payoffs.tolist(), values.tolist()) == ([north.utility], north.values.tolist())
+    assert (replay is None) == (BUILT_IN[name].sees == "outcome")
 
 
 @pytest.mark.parametrize("level", ["outcome", "current-bids"])

@@ -75,7 +75,7 @@ def brute_force(market, amounts):
         draws.append(type(mechanism).draw(mechanism, *given)) or draws[0]
     )
     market.step()
-    north = market.agents.select(lambda operator: operator.name == "North")[0]
+    (north,) = market.agents.select(lambda operator: operator.name == "North")
     own = [market.stations.index(station) for station in north.stations]
     bids, best = market._last.bids.copy(), -math.inf
     for tried in product(amounts, repeat=len(own)):
