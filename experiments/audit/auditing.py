@@ -22,14 +22,13 @@ from .counterexample import from_fault
 from .folder import check_folder, write_folder
 from .origin import plugin_of
 from .plan import DEFAULT_MAX_STATIONS, WHOLE_NETWORK, make_plan
-from .probing import HIGHEST_BID, Prober, Subject
+from .probing import DEFAULT_TOLERANCE, HIGHEST_BID, Prober, Subject
 from .result import AuditResult, Searched, Settings
 from .search import CLEARING_SHARE, Search
 from .shrink import Shrinker
 from .station import Curve
 from .wording import plain_text
 
-DEFAULT_TOLERANCE = 1e-7
 SECONDS_PER_BUDGET = 30.0
 
 
@@ -110,6 +109,7 @@ def audit(
         complete=not any(tally.skipped for tally in search.tallies),
         largest_gain=largest_gain,
         tolerance_at_largest_gain=tolerance_there,
+        rounds_coarsely=bool(subject.coarse),
         counterexample=found,
         also_broken=tuple(fault.property for fault in faults[1:]),
         searched=tuple(searched),
@@ -207,6 +207,11 @@ def _weaknesses(search: Search, searched: list[Searched], settings: Settings) ->
             f"{counted(sum(family.planned for family in searched), 'instance')} were left out "
             f"to keep within {settings.time_limit:g} s of processor time, so the counts may differ "
             "from run to run. Raise --time-limit, or lower --budget or --max-stations."
+        )
+    if search.subject.coarse:
+        notes.append(
+            "The tolerance was widened, since the mechanism rounds coarsely, as float32, six "
+            f"decimals or a solver does. A --tolerance below {DEFAULT_TOLERANCE:g} stays as given."
         )
     if search.too_slow:
         size = min(size for size, _ in search.too_slow)

@@ -25,7 +25,7 @@ def outcome_faults(prober: Prober) -> list[Fault]:
     """The first breach of each property that one clearing can show, taking its bids as truthful."""
     instance = prober.instance
     bids, wins, prices = prober.table()
-    slack = prober.subject.slack(bids.max(axis=1, keepdims=True))
+    slack = prober.slack(bids.max(axis=1, keepdims=True))
     edges = instance.graph.edges
     finite = np.isfinite(prices)
     paid = np.where(finite, prices, 0.0)
@@ -63,7 +63,7 @@ def repeat_fault(prober: Prober, row: int) -> Fault | None:
     second = prober.clear(bids)
     if all(a.tobytes() == b.tobytes() for a, b in zip(first, second, strict=True)):
         return None
-    slack = prober.subject.slack(bids.max())
+    slack = prober.slack(bids.max())
     same_price = np.isclose(first.prices, second.prices, rtol=0, atol=slack, equal_nan=True)
     changed = tuple(np.flatnonzero((first.wins != second.wins) | ~same_price).tolist())
     if not changed:
@@ -85,7 +85,7 @@ def best_lie(prober: Prober, liars: Sequence[int], rows: Sequence[int]) -> Fault
         sound = [row for row, bill in zip(rows, bills, strict=True) if np.isfinite(bill)]
         return best_lie(prober, liars, sound) if sound else None
     subject = prober.subject
-    slack = len(columns) * subject.slack(bids.max(axis=1))
+    slack = len(columns) * prober.slack(bids.max(axis=1))
     values = bids[:, columns]
     lies = _promising(wins, bills, slack) if len(rows) > _ALL_PAIRS_UP_TO else slice(None)
 

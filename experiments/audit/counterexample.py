@@ -78,6 +78,9 @@ class Counterexample(Record):
         named = {*self.at_fault, *(end for edge in self.conflicts for end in edge)}
         if not self.at_fault or not named <= set(range(self.stations)):
             raise ValueError(f"'conflicts' and 'at_fault' name stations 0 to {self.stations - 1}")
+        for one, other in self.conflicts:
+            if one == other:
+                raise ValueError(f"station {one} conflicts with itself")
         if self.second and self.property == STRATEGY_PROOFNESS:
             owners = {self.operators[station] for station in self.at_fault}
             liars = [one for one, owner in enumerate(self.operators) if owner in owners]

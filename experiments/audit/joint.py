@@ -83,7 +83,7 @@ def _border_bids(
         if slope > 0:
             border = (extra_bill - change @ start[liars]) / slope
             largest = (start + np.clip(border, 0, 1) * (end - start)).max()
-            step = 2 * len(liars) * prober.subject.slack(largest) / slope
+            step = 2 * len(liars) * prober.slack(largest) / slope
             for share in (border - step, border + step):
                 if 0 < share < 1:
                     yield start + share * (end - start)

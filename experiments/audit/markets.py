@@ -126,6 +126,11 @@ def everyday_values(size: int, rng: Rng) -> Floats:
     return rng.uniform(1, 15, size)
 
 
+def tied_values(size: int, rng: Rng) -> Floats:
+    """Ties and zeros at once, since large markets are too few to leave each to chance."""
+    return rng.integers(4, size=size) * rng.choice([1, rng.uniform(1, 5)]).astype(float)
+
+
 def any_values(size: int, rng: Rng) -> Floats:
     """Everyday values a third of the time; else ties, zeros, near ties or extreme sizes."""
     values = everyday_values(size, rng)

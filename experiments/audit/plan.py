@@ -188,6 +188,8 @@ def _large(threat: str, sizes: Sequence[int], index: int, rng: Rng) -> Task:
     shape = markets.SHAPES[(turn + place) % len(markets.SHAPES) if turn else 0]
     graph = markets.shuffled(ConflictGraph.from_edges(size, shape(size, rng)), rng)
     instance = _instance(threat, graph, rng, everyday=index % 3 == 0)
+    if index % 6 == 1:
+        instance = replace(instance, values=markets.tied_values(size, rng))
     task = _task(threat, instance, _suspects(graph, rng, 3), rng, extra=1, joint_lies=6)
     return replace(task, screened=20)
 

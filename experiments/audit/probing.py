@@ -15,9 +15,16 @@ from .cases import Instance
 from .clock import Clock, StuckError
 
 HIGHEST_BID = 1e15
+DEFAULT_TOLERANCE = 1e-7
 # Tolerance shrinks with the bids only down to this size: code that works to 1e-9 is not at fault.
 SMALLEST_SCALE = 0.1
+# For a mechanism that rounds coarsely: a few steps of a float32 total, or of the sixth decimal.
+COARSE_TOLERANCE, COARSE_SCALE = 5e-7, 5
 _ITEMS_IN_MESSAGE = 60
+
+
+def coarse_slack(largest_bid: Any, stations: int) -> Any:
+    return COARSE_TOLERANCE * stations * (largest_bid + COARSE_SCALE)
 
 
 @dataclass
@@ -32,10 +39,7 @@ class Subject:
     largest_gain: float = 0.0
     tolerance_at_largest_gain: float = 0.0
     last_bids: Floats = field(default_factory=lambda: np.zeros(0))
-
-    def slack(self, largest_bid: Any) -> Any:
-        """How far rounding may move one price, in a clearing with this largest bid."""
-        return self.tolerance * (largest_bid + SMALLEST_SCALE)
+    coarse: bool | None = None  # whether it rounds coarsely; None until that matters
 
 
 class Prober:
@@ -53,6 +57,13 @@ class Prober:
         self._draw = self._call(
             values, self.mechanism.draw, np.random.default_rng(instance.draw_seed)
         )
+
+    def slack(self, largest_bid: Any) -> Any:
+        """How far rounding may move one price, in a clearing with this largest bid."""
+        usual = self.subject.tolerance * (largest_bid + SMALLEST_SCALE)
+        if not self.subject.coarse:
+            return usual
+        return np.maximum(usual, coarse_slack(largest_bid, self.instance.graph.size))
 
     def clear(self, bids: Floats) -> Clearing:
         self.subject.last_bids = bids

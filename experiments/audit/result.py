@@ -37,6 +37,7 @@ class AuditResult(Record):
     complete: bool  # False if the time limit left out some of the budget
     largest_gain: float  # seen in the search, before any shrinking
     tolerance_at_largest_gain: float
+    rounds_coarsely: bool = False  # if so, the tolerance was widened to allow for that
     counterexample: Counterexample | None
     also_broken: tuple[str, ...]  # other properties, in the instance that led to the counterexample
     searched: tuple[Searched, ...]

@@ -13,6 +13,7 @@ from .clock import OutOfTimeError, StuckError
 from .joint import search_grid, search_group
 from .markets import ATLAS_SIZE, Rng, crowding
 from .plan import WHOLE_NETWORK, Family, Task
+from .precision import widen_tolerance
 from .probing import Prober, Subject, describe
 from .station import doubtful_winners, search_station
 
@@ -23,7 +24,7 @@ _SPARSE = 4
 # Past this, floats are more than 1e-9 apart, and a bisection to that width never ends.
 _SAFE_BID = 1e6
 # Shares of the time limit.
-FAMILY_SHARE, _INSTANCE_SHARE, CLEARING_SHARE = 0.5, 1 / 12, 1 / 50
+FAMILY_SHARE, _PRECISION_SHARE, _INSTANCE_SHARE, CLEARING_SHARE = 0.5, 1 / 6, 1 / 12, 1 / 50
 
 
 @dataclass
@@ -54,7 +55,7 @@ class Search:
         for done, (number, index) in enumerate(self._schedule()):
             if progress and done % 20 == 0:
                 progress(done, total)
-            if faults := self._attempt(number, index):
+            if faults := self._judge(number, index):
                 break
         drift = self._drift()
         return [drift] if drift else faults
@@ -66,11 +67,29 @@ class Search:
                 start, end = (math.ceil(family.count * part / _ROUNDS) for part in (turn, turn + 1))
                 yield from ((number, index) for index in range(start, end))
 
-    def _attempt(self, number: int, index: int) -> list[Fault]:
+    def _judge(self, number: int, index: int) -> list[Fault]:
+        """Search one instance, and once more if what showed there may be coarse rounding."""
+        subject, tally = self.subject, self.tallies[number]
+        largest = subject.largest_gain, subject.tolerance_at_largest_gain
+        sizes, skipped = tally.sizes.copy(), tally.skipped
+        if not (faults := self._attempt(number, index)):
+            return []
+        probes = subject.probes
+        subject.clock.deadline = subject.clock.now() + self.time_limit * _PRECISION_SHARE
+        subject.clock.patience = self.time_limit * CLEARING_SHARE
+        widened = widen_tolerance(subject)
+        tally.probes += subject.probes - probes
+        if not widened:
+            return faults
+        subject.largest_gain, subject.tolerance_at_largest_gain = largest
+        tally.sizes, tally.skipped = sizes, skipped
+        return self._attempt(number, index, again=True)
+
+    def _attempt(self, number: int, index: int, again: bool = False) -> list[Fault]:
         family, tally, subject = self.plan[number], self.tallies[number], self.subject
         clock, limit = subject.clock, self.time_limit
         began, probes = clock.now(), subject.probes
-        if began > limit or tally.seconds > FAMILY_SHARE * limit:
+        if not again and (began > limit or tally.seconds > FAMILY_SHARE * limit):
             tally.skipped += 1
             return []
         rng = np.random.default_rng([self.seed, number, index])
@@ -84,7 +103,7 @@ class Search:
 
         allowance = limit * (FAMILY_SHARE if whole else _INSTANCE_SHARE)
         clock.patience = allowance if whole else limit * CLEARING_SHARE
-        clock.deadline = min(began + allowance, limit)
+        clock.deadline = min(began + allowance, math.inf if again else limit)
         prober, faults = None, []
         try:
             prober = Prober(subject, task.instance)

@@ -35,7 +35,7 @@ class Curve:
         self.rows = [0]
 
     def slack(self, bid: float) -> float:
-        return self.prober.subject.slack(max(bid, self.top_rival))
+        return float(self.prober.slack(max(bid, self.top_rival)))
 
     def add(self, tried: Iterable[float]) -> None:
         for bid in tried:
@@ -130,6 +130,7 @@ def _suspect_bid(curve: Curve, threshold: float, rng: np.random.Generator) -> fl
     choices = (
         rival,
         threshold,
+        math.nextafter(anchor, math.inf),
         rival * (1 + nudge),
         anchor * (1 + nudge),
         anchor * (1 + abs(nudge)),

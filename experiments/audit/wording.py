@@ -14,7 +14,7 @@ from .cases import (
     around,
 )
 from .counterexample import Counterexample, Outcome, to_fault
-from .probing import SMALLEST_SCALE
+from .probing import COARSE_SCALE, COARSE_TOLERANCE, SMALLEST_SCALE
 from .result import AuditResult
 
 Rows = tuple[list[str], list[list[str]]]
@@ -204,10 +204,13 @@ def tolerance_lines(result: AuditResult) -> list[str]:
         tolerance = result.tolerance_at_largest_gain
         where = "at bids so large that" if tolerance >= 1 else "where"
         gain += f", {where} the tolerance was {number(tolerance)}"
+    formula = f"{result.settings.tolerance:g} × (largest bid + {SMALLEST_SCALE})"
+    if result.rounds_coarsely:
+        wide = f"{COARSE_TOLERANCE:g} × stations × (largest bid + {COARSE_SCALE})"
+        formula = f"the larger of {formula} and {wide},"
     return [
         f"Different random draws: {result.draws:,}.",
-        f"Tolerance: {result.settings.tolerance:g} × (largest bid + {SMALLEST_SCALE}) "
-        "for each lying station.",
+        f"Tolerance: {formula} for each lying station.",
         f"Largest gain seen: {gain}.",
     ]
 

@@ -30,6 +30,14 @@ def greedy(graph, bids, rng):
     return greedy_on(graph, bids, rng.random(len(bids)))
 
 
+def outbid(graph, bids, rng):
+    """Whoever outbids all its neighbours wins. Quick even in large markets."""
+    scores = list(zip(bids.tolist(), rng.random(len(bids)).tolist(), strict=True))
+    best = [max((scores[one] for one in near), default=(0.0, 0)) for _, near in graph.adjacency()]
+    wins = np.array([score > rival for score, rival in zip(scores, best, strict=True)])
+    return wins, wins * [bid for bid, _ in best]
+
+
 def by_degree(graph, bids, rng):
     weights = np.array([graph.degree(station) + 1 for station in graph])
     wins, needed = greedy_on(graph, bids / weights, rng.random(len(bids)))
@@ -174,3 +182,30 @@ def best_colour(graph, bids, rng):
     wins = labels == totals.argmax()
     runner_up, best = np.sort(totals)[-2:]
     return wins, wins * np.maximum(runner_up - (best - bids), 0)
+
+
+def _clarke(graph, bids, rng):
+    """Clarke prices over a few random allocations, in the arithmetic of `bids`."""
+    allocations = np.zeros((4, len(bids)), bids.dtype)
+    for row in allocations:
+        row[list(admit(graph, rng.permutation(len(bids)).tolist()))] = 1
+    totals = (allocations * bids).sum(axis=1)
+    wins = allocations[totals.argmax()] == 1
+    without = (totals[:, None] - allocations * bids).max(axis=0)
+    return wins, wins * (without - (totals.max() - bids)).astype(float)
+
+
+def single_precision_totals(graph, bids, rng):
+    return _clarke(graph, bids.astype(np.float32), rng)
+
+
+def millionths(graph, bids, rng):
+    """Counts in whole millionths, as a solver for integers needs."""
+    wins, prices = _clarke(graph, np.round(bids * 1e6), rng)
+    return wins, prices / 1e6
+
+
+def blind_to_specks(graph, bids, rng):
+    """Takes a bid below 1e-7 for none, as a linear solver does."""
+    wins, prices = outbid(graph, bids, rng)
+    return wins & (bids > 1e-7), prices * (bids > 1e-7)

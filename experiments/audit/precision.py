@@ -1,0 +1,46 @@
+"""Tell a mechanism that rounds coarsely from one that is at fault.
+
+Single precision, prices to six decimals and a solver's own tolerance all leave gains above the
+usual tolerance. Unlike a fault that hides in a corner, they leave them in plain, small markets too.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+
+from ...mechanisms.errors import RunError
+from . import markets
+from .cases import Instance
+from .clock import OutOfTimeError
+from .probing import DEFAULT_TOLERANCE, Prober, Subject, coarse_slack
+from .station import search_station
+
+# The size of the values, and a tolerance below the rounding that shows at that size. A solver's
+# tolerance is absolute, so it shows only in tiny values.
+_TRIALS = (*[(1.0, 4e-9)] * 8, *[(scale, DEFAULT_TOLERANCE) for scale in (5e-9, 2e-8, 1e-7)] * 2)
+
+
+def widen_tolerance(subject: Subject) -> bool:
+    """Call on seeing a fault. True, once at most, if the search must judge that instance again."""
+    if subject.coarse is not None or subject.tolerance < DEFAULT_TOLERANCE:
+        return False
+    subject.coarse = False
+    with suppress(OutOfTimeError, RunError):
+        subject.coarse = any(_shows_rounding(subject, trial) for trial in range(len(_TRIALS)))
+    return subject.coarse
+
+
+def _shows_rounding(subject: Subject, trial: int) -> bool:
+    # Not the audit's seed: a replay must come to the same answer as the audit did.
+    rng, (scale, tolerance) = np.random.default_rng(trial), _TRIALS[trial]
+    graphs = [graph for graph in markets.atlas(3, 4) if graph.degrees.all()]
+    graph = graphs[trial % len(graphs)]
+    values = scale * markets.everyday_values(graph.size, rng)
+    strict = Subject(subject.rule, tolerance, subject.clock, subject.highest_bid)
+    try:
+        prober = Prober(strict, Instance(graph, tuple(range(graph.size)), values, trial))
+        prober.clear(values)
+        lie = search_station(prober, int(graph.degrees.argmax()), rng, extra=0)
+    finally:
+        subject.probes += strict.probes
+    return lie is not None and lie.gain <= coarse_slack(values.max(), graph.size) / 2

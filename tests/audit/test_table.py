@@ -1,0 +1,36 @@
+"""Who can gain by lying under each built-in mechanism."""
+
+import pytest
+from audit.evidence import assert_real_lie
+
+from gospal.experiments.audit import audit
+from gospal.mechanisms.registry import BUILT_IN
+
+THREATS = ("station", "operator", "coalition")
+# The least threat that gains. Each threat includes those before it.
+FIRST_TO_GAIN = {
+    "gospal": "operator",
+    "gospal-local": "operator",
+    "vcg": "operator",
+    "greedy": "operator",
+    "small": "operator",
+    "gospal-operator": "coalition",
+    "vcg-operator": "coalition",
+    "pay-as-bid": "station",
+    "gospal-removal": "station",
+}
+
+
+@pytest.mark.parametrize("threat", THREATS)
+@pytest.mark.parametrize("mechanism", BUILT_IN)
+def test_who_can_gain(mechanism, threat):
+    if THREATS.index(threat) < THREATS.index(FIRST_TO_GAIN[mechanism]):
+        result = audit(mechanism, threat, budget=0.02, max_stations=12)
+        assert (result.verdict, result.counterexample) == ("no-violation-found", None)
+        assert not result.rounds_coarsely
+        assert result.largest_gain <= result.tolerance_at_largest_gain
+    else:
+        found = audit(mechanism, threat).counterexample
+        assert_real_lie(mechanism, found)
+        assert found.stations <= 5
+        assert all(bid in range(10) for bid in found.truthful.bids + found.second.bids)
