@@ -2,6 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# Without bytecode, every process would compile pandas and Matplotlib again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint types bench figures wheel-check clean
 
 demo: $(VENV)/.installed
@@ -21,6 +24,23 @@ types: $(VENV)/.installed-dev
 		ln -sfn ../../../$$folder build/types/gospal/$$folder; done
 	MYPYPATH=build/types $(BIN)/mypy -p gospal
 
+bench: $(VENV)/.installed
+	for part in frames runs readers; do \
+		OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/$$part.py || exit; done
+
+figures: $(VENV)/.installed
+	for name in price-of-lying share-of-liars; do \
+		$(BIN)/gospal run $$name --out results/$$name --overwrite || exit; done
+	$(BIN)/gospal paper --out results/paper --overwrite
+	mkdir -p docs/figures
+	cp results/price-of-lying/figures/utility.png docs/figures/price-of-lying.png
+	cp results/share-of-liars/figures/market.png docs/figures/share-of-liars.png
+	for name in large-uniform fairness revenue exploit who-pays; do \
+		cp results/paper/figures/$$name.png docs/figures/ || exit; done
+
+wheel-check: $(VENV)/.installed-dev
+	$(BIN)/python .ci/check_wheel.py
+
 clean:
 	rm -rf build dist *.egg-info
 	find mechanisms agents experiments cli -name __pycache__ -prune -exec rm -rf {} +
@@ -29,7 +49,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile -e .
+	$(BIN)/python -m pip install --quiet -e .
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python

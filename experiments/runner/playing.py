@@ -65,6 +65,7 @@ def _market(setting: Setting, mechanism: str, replicate: int) -> dict[str, Any]:
                 tally.add(stretch, market.last)
                 if setting.trace:
                     trace.append(_traced(market.last, numbers))
+        auction = market.auction
     finally:
         market.release()
     measures: dict[str, Any] = {
@@ -72,8 +73,8 @@ def _market(setting: Setting, mechanism: str, replicate: int) -> dict[str, Any]:
         "curves": [tally.curve(role) for role in range(len(setting.roles))],
         "market": tally.market()
         | {
-            "sampled_frames": market.auction.mechanism.sampled_draws,
-            "shortcut_checks": market.auction.checks.count,
+            "sampled_frames": auction.mechanism.sampled_draws,
+            "shortcut_checks": auction.checks.count,
         },
         "first_frames": tally.first_frames(),
     }

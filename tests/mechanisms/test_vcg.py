@@ -1,11 +1,15 @@
 """The two exact solvers, against each other and against NetworkX."""
 
+import os
+
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.optimize
 
 from gospal.mechanisms import RunError, auction, decomposition
 from gospal.mechanisms.graph import ConflictGraph
+from gospal.mechanisms.highs import Deadline, best_set
 from gospal.mechanisms.registry import load_mechanism
 
 
@@ -71,3 +75,16 @@ def test_a_large_clique_is_a_second_price_auction():
     graph = nx.complete_graph(150)
     for name in ("vcg", "gospal", "greedy"):
         assert auction(name, graph, {s: s + 1 for s in graph}).winners == {149: 149}
+
+
+def test_what_the_solver_prints_stays_off_standard_output(monkeypatch, capfd):
+    solve = scipy.optimize.milp
+
+    def noisy(*arguments, **options):
+        os.write(1, b"HighsMipSolverData::transformNewIntegerFeasibleSolution\nnot the solver\n")
+        return solve(*arguments, **options)
+
+    monkeypatch.setattr(scipy.optimize, "milp", noisy)
+    pair = ConflictGraph.from_edges(2, [(0, 1)])
+    assert best_set(pair, np.array([1.0, 2.0]), Deadline(60)).tolist() == [False, True]
+    assert capfd.readouterr().out == "not the solver\n"

@@ -1,0 +1,138 @@
+import csv
+import re
+import shutil
+import subprocess
+import threading
+from functools import partial
+from html.parser import HTMLParser
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from matplotlib.text import Text
+
+from gospal.experiments import load_results, rebuild_report, run
+from gospal.experiments.report.run_figures import RunFigures
+from gospal.experiments.report.style import house_style
+
+AWKWARD = ["<b>bold</b><script>alert(1)</script>", r"$\frac{x$", "[red]", "=1+1", "\x1b[2Jé", "NA"]
+
+
+@pytest.fixture(scope="module")
+def awkward(tmp_path_factory):
+    scenario = {
+        "title": AWKWARD[0],
+        "frames": 10,
+        "replicates": 2,
+        "mechanisms": ["gospal", "pay-as-bid"],
+        "strategies": [{"name": "shade", "label": name, "how_many": 1} for name in AWKWARD],
+    }
+    scenario["strategies"][1]["name"] = "random"
+    return run(scenario, tmp_path_factory.mktemp("awkward"), workers=1)
+
+
+class Parsed(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_names_stay_text_in_the_page(awkward):
+    page = Parsed(awkward.folder / "report.html")
+    assert not {"b", "script"} & set(page.tags)
+    assert all(name in page.text for name in AWKWARD[:4])
+
+
+def test_names_stay_text_in_spreadsheets_and_come_back_unchanged(awkward):
+    with (awkward.folder / "summary.csv").open(encoding="utf-8", newline="") as file:
+        assert "'=1+1" in [row["strategy"] for row in csv.DictReader(file)]
+    assert load_results(awkward.folder).summary["strategy"].tolist()[:6] == AWKWARD
+
+
+def test_names_stay_text_in_figures(awkward):
+    with house_style():
+        texts = next(RunFigures(awkward).gains()).draw().findobj(Text)
+    shown = {text.get_text(): text.get_parse_math() for text in texts}
+    assert shown[AWKWARD[1]] is False
+
+
+def test_names_stay_text_in_the_terminal(cli, saved, small, no_figures):
+    small["strategies"] = [{"name": "shade", "label": name, "how_many": 1} for name in AWKWARD]
+    done = cli("run", saved(small))
+    assert done.returncode == 0
+    assert "[red]" in done.stdout
+    assert "\x1b" not in done.stdout + done.stderr
+
+
+def test_the_report_is_rebuilt_from_the_tables_alone(awkward, tmp_path):
+    for file in (*awkward.folder.glob("*.csv"), awkward.folder / "manifest.json"):
+        shutil.copy(file, tmp_path)
+    assert rebuild_report(tmp_path).read_bytes() == (awkward.folder / "report.html").read_bytes()
+    for name in ("gain", "learning", "market", "who-pays"):
+        assert (tmp_path / f"figures/{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (tmp_path / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_figure_shows_the_tables_numbers(small):
+    results = run(small | {"sweep": {"strategies.shade.factor": [2, 0.5, 1]}}, workers=1)
+    pictures = {picture.name: picture for picture in RunFigures(results).gains()}
+    axes = pictures["utility"].draw().axes[1]
+    rows = results.summary.query("mechanism == 'pay-as-bid' and strategy == 'shade'")
+    rows = rows.sort_values("strategies.shade.factor")
+    assert axes.get_title() == "pay-as-bid"
+    assert axes.lines[0].get_xydata().tolist() == [
+        list(pair) for pair in zip([0.5, 1, 2], rows["utility"], strict=True)
+    ]
+    band = axes.collections[0].get_paths()[0].vertices[:, 1]
+    assert (band.min(), band.max()) == (rows["utility_low"].min(), rows["utility_high"].max())
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"strategies": [], "frames": 1, "replicates": 1},
+        {"sweep": {"fixed_groups": [True, False], "network.stations": [6, 8]}},
+        {"sweep": {"strategies.2.name": ["hedge", "ucb"]}},
+        {"sweep": {"strategies.shade.share": [0.0, 1.0], "frames": [2, 3]}},
+    ],
+    ids=["nobody lies", "two keys", "a swept name", "a strategy left empty"],
+)
+def test_unusual_runs_still_get_labelled_figures(small, changes):
+    figures = RunFigures(run(small | changes, workers=1))
+    pictures = [*figures.gains(), *figures.learning(), *figures.market()]
+    assert {"gain", "market"} <= {picture.name for picture in pictures}
+    for picture in pictures:
+        assert picture.draw().axes[-1].get_xlabel()
+
+
+PROBE = """<iframe src="report.html" width="390" onload="
+  const page = this.contentDocument, widths = [...page.images].map(image => image.naturalWidth);
+  document.title = ['shown', widths.filter(Boolean).length, 'of', widths.length, 'fetched',
+    this.contentWindow.performance.getEntriesByType('resource').length, 'overflow',
+    page.documentElement.scrollWidth > 390].join(' ')"></iframe>"""
+
+
+def test_a_browser_shows_every_figure_and_fetches_nothing(awkward, tmp_path):
+    browser = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
+    if not browser:
+        pytest.skip("Chromium is not installed")
+    shutil.copy(awkward.folder / "report.html", tmp_path)
+    (tmp_path / "probe.html").write_text(PROBE)
+    figures = len(list(awkward.folder.glob("figures/*.png")))
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        flags = "--headless --no-sandbox --disable-gpu --disable-quic --no-first-run --dump-dom "
+        flags += "--disable-background-networking --disable-component-update --disable-sync"
+        address = f"http://127.0.0.1:{server.server_port}/probe.html"
+        command = [browser, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", address]
+        page = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
+        server.shutdown()
+    title = re.search("<title>(.*)</title>", page)[1]
+    assert title == f"shown {figures} of {figures} fetched 0 overflow false"
