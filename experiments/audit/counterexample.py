@@ -169,8 +169,8 @@ def read_record(path: Path, kind: str, model: type[M]) -> M:
         raise InputError(f"{path}: not valid JSON: {error}.") from error
     if not isinstance(content, dict) or content.get("kind") != kind:
         raise InputError(f'{path} is not from `gospal audit`: it lacks "kind": "{kind}".')
-    version = content.get("format_version")
-    if type(version) is not int or version < 1:
+    version: Any = content.get("format_version")
+    if type(version) not in (int, float) or not version >= 1:
         raise InputError(f"{path}: format_version is missing or is no version number.")
     if version > FORMAT_VERSION:
         raise InputError(

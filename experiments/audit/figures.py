@@ -1,7 +1,9 @@
 """The audit's figures."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 
 import networkx as nx
 import numpy as np
@@ -18,6 +20,7 @@ from .result import AuditResult
 
 _WINNER, _LOSER, _AT_FAULT, _PLAIN = "#9fd0ee", "#ffffff", "#D55E00", "#535d66"
 _ANNOTATED_UP_TO = 8
+_BAR_ENDS = (1, 2, 3, 4, 5, 6, 7, 10, 15, 20, 30, 50, 100)  # the largest size in each bar
 
 
 def draw_counterexample(found: Counterexample) -> Figure:
@@ -130,14 +133,16 @@ def draw_coverage(result: AuditResult) -> Figure:
     figure = Figure(figsize=(8, 3.2))
     axes = figure.subplots()
     colour = mechanism_styles([result.mechanism])[result.mechanism]["color"]
-    order = sorted(sizes)
-    bars = axes.bar([f"{size:,}" for size in order], [sizes[size] for size in order], color=colour)
+    bins = [list(part) for _, part in groupby(sorted(sizes), lambda n: bisect_left(_BAR_ENDS, n))]
+    counts = [sum(sizes[size] for size in part) for part in bins]
+    labels = [wording.span(part).replace(" to ", "–") for part in bins]
+    bars = axes.bar(labels, counts, color=colour)
     axes.bar_label(bars, fmt="{:,.0f}", size=8)
-    axes.set(yscale="log", ylim=(0.7, 3 * max(sizes.values())))
+    axes.set(yscale="log", ylim=(0.7, 3 * max(counts)))
     axes.set(xlabel="Stations in the instance", ylabel="Instances searched (log scale)")
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.minorticks_off()
-    axes.tick_params(axis="x", labelsize=9, rotation=0 if len(order) <= 24 else 90)
+    axes.tick_params(axis="x", labelsize=8)
     axes.grid(axis="x", visible=False)
     axes.set_title(printable(result.mechanism)[-80:])
     return figure

@@ -109,6 +109,7 @@ def _complete(size: int, rng: Rng) -> Ints:
 
 
 SPARSE_SHAPES = (_tree, _scattered, _ring, _geometric, _islands)
+QUICK_SHAPES = (_tree, _scattered, _hub)
 # Shapes that a random graph all but never takes.
 EXTREME_SHAPES = (_path, _regular, _lattice, _edgeless, _crowded, _complete)
 

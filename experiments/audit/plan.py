@@ -20,6 +20,7 @@ WHOLE_NETWORK = "your network"
 _SIZES = (8, 9, 10, 12, 14, 16, 18, 20, 22, 25, 30, 35, 40, 50)
 _MEDIUM, _LARGE = 14, 50
 _EXTREME_SIZES = (8, 12, 16, 20, 26)
+_DRAW_SIZES = (8, 10, 12, 20, 30)
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,13 @@ def make_plan(
     rest = markets.atlas(6, min(ATLAS_SIZE, max_stations))
     grid = ", ".join(f"{bid:g}" for bid in GRID)
 
-    text = f"All {len(small)} graphs in turn, every station lying"
+    text = f"The {len(small)} graphs taken in turn, with every station lying"
     family("small graphs", text, 520, _small, small)
-    text = f"All {len(tiny)} graphs in turn, every vector of bids from {grid}"
+    text = f"The {len(tiny)} graphs taken in turn, with every vector of bids from {grid}"
     family("exhaustive", text, 2 * len(tiny), _exhaustive, tiny)
     family("random draws", "Quick tests under many different draws", 2000, _quick, small)
     family("fine sweeps", "1,000 closely spaced bids of one station", 40, _sweep, tiny)
-    family("atlas", f"All {len(rest):,} further graphs in turn", len(rest), _atlas, rest)
+    family("atlas", f"The {len(rest):,} further graphs taken in turn", len(rest), _atlas, rest)
     if max_stations > ATLAS_SIZE:
         text = "Hubs, cliques, trees, rings, dense and geometric graphs, isolated stations"
         sizes = sorted({min(size, max_stations) for size in _SIZES})
@@ -74,6 +75,8 @@ def make_plan(
         family("extreme shapes", text, len(sizes) * len(markets.EXTREME_SHAPES), _extreme, sizes)
         sizes = list(range(ATLAS_SIZE + 1, min(max_stations, _LARGE) + 1))
         family("every size", "A sparse graph of each size in turn", len(sizes), _sized, sizes)
+        sizes = sorted({min(size, max_stations) for size in _DRAW_SIZES})
+        family("draws at size", "Two winners' prices, under many draws", 500, _drawn, sizes)
     if max_stations > _LARGE:
         sizes = [max_stations]
         while sizes[0] * 0.75 > DEFAULT_MAX_STATIONS:
@@ -208,6 +211,14 @@ def _extreme(threat: str, sizes: Sequence[int], index: int, rng: Rng) -> Task:
 def _sized(threat: str, sizes: Sequence[int], index: int, rng: Rng) -> Task:
     shape = markets.SPARSE_SHAPES[int(rng.integers(len(markets.SPARSE_SHAPES)))]
     return _brief(threat, sizes[index % len(sizes)], shape, rng)
+
+
+def _drawn(threat: str, sizes: Sequence[int], index: int, rng: Rng) -> Task:
+    """For a fault that needs both a rare draw and a market beyond the atlas."""
+    size = sizes[index % len(sizes)]
+    shape = markets.QUICK_SHAPES[int(rng.integers(len(markets.QUICK_SHAPES)))]
+    graph = markets.shuffled(ConflictGraph.from_edges(size, shape(size, rng)), rng)
+    return Task(_instance("station", graph, rng, everyday=True), screened=2)
 
 
 def _huge(threat: str, sizes: Sequence[int], index: int, rng: Rng) -> Task:

@@ -80,6 +80,7 @@ def test_a_joint_lie_is_found_only_under_a_joint_threat(name):
         ("tie_at_a_hub", "station", "large markets"),
         ("station_seventeen", "station", "large markets"),
         ("zero_in_large_market", "station", "large markets"),
+        ("rare_draw_in_large_market", "station", "draws at size"),
         ("thirteen_stations", "station", "every size"),
         ("large_clique", "station", "extreme shapes"),
         ("cubic_graph", "station", "extreme shapes"),

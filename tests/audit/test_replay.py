@@ -103,6 +103,12 @@ def test_a_file_saved_again_on_windows_opens(tmp_path, encoding):
     assert replay(path) == replay(STORED)
 
 
+def test_whole_numbers_written_with_a_point_open(tmp_path):
+    path = tmp_path / "found.json"
+    path.write_text(json.dumps(json.loads(STORED.read_text(), parse_int=float)))
+    assert replay(path) == replay(STORED)
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
