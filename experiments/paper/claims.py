@@ -109,20 +109,20 @@ def judge_all(studies: Mapping[str, Results], audits: list[Row]) -> Iterator[Row
 
 def finding(claims: pd.DataFrame) -> str:
     claims = claims[claims["claim"] != FOR_OPERATORS]
-    held, doubts = [], dict[str, list[str]]()
+    held, doubts = [], []
     for claim, rows in claims.groupby("claim", sort=False):
+        name = f"“{claim[0].lower()}{claim[1:]}”"
         scopes = {
             verb: listed(list(dict.fromkeys(rows["scope"][rows["verdict"] == verdict])))
-            for verb, verdict in (("not", FAILS), ("unclear", UNCLEAR))
+            for verb, verdict in (("fails", FAILS), ("is unclear", UNCLEAR))
         }
-        if doubt := ", and ".join(f"{verb} {where}" for verb, where in scopes.items() if where):
-            doubts.setdefault(doubt, []).append(f"“{claim}”")
+        if doubt := " and ".join(f"{verb} {where}" for verb, where in scopes.items() if where):
+            doubts.append(f"{name} {doubt}")
         else:
-            held.append(f"“{claim}”")
-    told = f"{len(held)} of the paper's {claims['claim'].nunique()} claims hold in every setting"
+            held.append(name)
+    told = f"Of the paper's {claims['claim'].nunique()} claims, {len(held)} hold in every setting"
     told += f": {listed(held)}." if held else "."
-    parts = [f"{listed(names)}: {doubt}" for doubt, names in doubts.items()]
-    return f"{told} The others depend on the setting. {'. '.join(parts)}." if parts else told
+    return f"{told} By our rules, {'; '.join(doubts)}." if doubts else told
 
 
 def _small(study: Results) -> Setting:
@@ -138,9 +138,8 @@ def _large(markets: pd.DataFrame, column: str) -> Iterator[Setting]:
         rows = markets[(markets["degrees"] == name) & markets[column].notna()]
         sizes = rows["network.stations"]
         for size in (sizes.min(), sizes.max())[at > 0 :]:
-            yield Setting(
-                f"{size:,} stations, {name}", f"at {size:,} stations", rows[sizes == size]
-            )
+            scope = "on the largest networks" if size > sizes.min() else f"at {size:,} stations"
+            yield Setting(f"{size:,} stations, {name}", scope, rows[sizes == size])
 
 
 def _persistent(study: Results) -> Iterator[Setting]:

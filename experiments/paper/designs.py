@@ -43,9 +43,9 @@ def scenarios(quick: bool, seed: int) -> dict[str, dict[str, Any]]:
         },
         "attack": {
             "mechanisms": ["gospal", "vcg", "greedy", "small", "gospal-removal", CONTROL],
-            "frames": 30 if quick else 200,
+            "frames": 50 if quick else 500,
             "replicates": fewer,
-            "strategies": [{"name": "clairvoyant", "share": 0.2}, {"name": "hedge", "share": 0.2}],
+            "strategies": [{"name": "clairvoyant", "how_many": 1}, {"name": "hedge", "share": 0.2}],
         },
         "revenue": {
             "values": _WIDE,

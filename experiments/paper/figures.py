@@ -13,7 +13,7 @@ from ..results import Results
 from .designs import DEGREES, large_rows
 
 _SIZE = "network.stations"
-_WELFARE, _FAIRNESS = "Welfare per frame", "Jain's index of wins"
+_FAIRNESS = "Jain's index of wins"
 
 
 def small(study: Results) -> Picture:
@@ -28,7 +28,7 @@ def large(studies: Mapping[str, Results]) -> list[Picture]:
         caption = (
             f"Chances of degree 1 to 4: {', '.join(map(str, degrees))} ({name}). Values from "
             f"U[8,30]. {_method(study)} The optimum is exact, and is found for the first "
-            f"{study.scenario['optimum_frames']} of them."
+            f"{study.scenario['optimum_frames']} of those frames."
         )
         if len(missing := rows[_SIZE][rows["efficiency"].isna()]):
             caption += f" At {missing.min():,} stations it takes too long here, and is left out."
@@ -64,11 +64,9 @@ def attack(study: Results) -> Picture:
 
 
 def revenue(study: Results) -> Picture:
-    rows = study.markets.copy()
-    for end in ("", "_low", "_high"):
-        rows[f"revenue{end}"] /= rows[_SIZE]
+    rows = _per_station(study.markets, "revenue")
     panels = [
-        Panel(rows, "revenue", "Revenue per station and frame"),
+        Panel(rows, "revenue", "Revenue per station"),
         Panel(rows, "free_winners", "Share of winners who pay 0"),
     ]
     return _by_size("revenue", f"Uniform degrees, values from U[8,30]. {_method(study)}", panels)
@@ -107,13 +105,18 @@ def exploit(study: Results) -> list[Picture]:
 
 def _measures(rows: pd.DataFrame) -> list[Panel]:
     return [
-        Panel(rows, "welfare", _WELFARE),
-        Panel(rows, "utilization", "Winners per frame"),
+        Panel(_per_station(rows, "welfare"), "welfare", "Welfare per station"),
+        Panel(_per_station(rows, "utilization"), "utilization", "Share who win"),
         Panel(rows, "fairness", _FAIRNESS),
         Panel(rows, "efficiency", "Welfare ÷ optimum", level=1),
         Panel(rows, "relative_utilization", "Winners ÷ optimum's", level=1),
-        Panel(rows, "free_winners", "Share who pay 0"),
+        Panel(rows, "free_winners", "Share of free wins"),
     ]
+
+
+def _per_station(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    ends = [column + end for end in ("", "_low", "_high")]
+    return rows.assign(**{end: rows[end] / rows[_SIZE] for end in ends})
 
 
 def _by_size(name: str, caption: str, panels: list[Panel], log_x: bool = True) -> Picture:

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 import pandas as pd
-import tomli_w
 
 from ..overview import MARKETS, OPTIMUM, tabulated
 from ..report.page import Page, Section, Table, write_page
+from ..scenarios.writing import as_toml
 from ..text import number
 from ..verdicts import finding as lying_finding
 from . import claims, figures
@@ -70,7 +70,7 @@ def write_paper_report(findings: Findings, folder: Path) -> list[str]:
         sections=sections,
         command=findings.manifest["command"],
         settings="\n".join(
-            f"# studies/{name}\n{tomli_w.dumps(study.scenario)}" for name, study in studies.items()
+            f"# studies/{name}\n{as_toml(study.scenario)}" for name, study in studies.items()
         ),
         warnings=findings.warnings,
     )
@@ -85,13 +85,10 @@ def _claims(table: pd.DataFrame) -> Section:
         "them. Ratios and differences are taken on each network, where all mechanisms meet the "
         "same values. A verdict is “unclear” where the interval straddles the threshold."
     ]
-    rows = []
-    for claim, own in table.groupby("claim", sort=False):
-        for at, row in enumerate(own.to_dict("records")):
-            rows.append([claim * (at == 0), row["setting"], row["verdict"], row["measurement"]])
-    rules = table[["claim", "rule"]].drop_duplicates().to_numpy().tolist()
-    blocks.append(Table("Our measurements.", ["claim", "setting", "verdict", "measured"], rows))
-    blocks.append(Table("The rules.", ["claim", "it holds if"], rules))
+    for (claim, rule), rows in table.groupby(["claim", "rule"], sort=False):
+        columns = ["setting", "verdict", "measurement"]
+        caption = f"It holds if {rule[0].lower()}{rule[1:]}"
+        blocks.append(Table(caption, columns, rows[columns].to_numpy().tolist(), title=claim))
     return Section("The paper's claims", blocks)
 
 
@@ -111,7 +108,7 @@ def _example(findings: Findings) -> Section:
         "The worked example",
         [
             "Stations 1 to 6 bid 5, 7, 8, 9, 6 and 9, and the conflicts are 1–2, 2–3, 3–4, 3–5 "
-            f"and 5–6. {same} of our {len(orderings)} totals equal the paper's.",
+            f"and 5–6. Our total equals the paper's in {same} of the {len(orderings)} orderings.",
             Table(
                 "Each ordering of the groups.",
                 ["ordering", "admitted", "total bid", "in the paper"],

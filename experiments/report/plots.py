@@ -62,7 +62,7 @@ def dots(panels: Sequence[Panel], styles: Styles, group: str | None = None) -> F
         axes.set(xlabel=_wrapped(panel.label, 84 // len(panels)), ylim=(top - 1.2, -0.8))
         axes.set_title(_wrapped(panel.title, 80 // len(panels)))
         axes.set_yticks(list(ticks), [_wrapped(name, 22) for name in ticks.values()])
-        axes.xaxis.set_major_locator(MaxNLocator(10 // len(panels) + 1))
+        axes.xaxis.set_major_locator(MaxNLocator(10 // len(panels) + 1, steps=[1, 2, 5, 10]))
         axes.grid(axis="y", visible=False)
     if group:
         _legend(figure, panels, styles)
@@ -128,7 +128,7 @@ def _draw_lines(axes: Axes, panel: Panel, styles: Styles, x: str, log_x: bool) -
         axes.set_xticks(steps, [f"{step:,g}" for step in steps], fontsize=8)
         axes.xaxis.set_minor_locator(NullLocator())
     elif panel.rows[x].dtype.kind == "i":
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
 
 
 def _ends(rows: pd.DataFrame, column: str) -> list[Any]:

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 import pandas as pd
-import tomli_w
 
 from ...agents.information import LEVELS, MEANINGS
 from .. import overview
 from ..results import Results
+from ..scenarios.writing import as_toml
 from ..text import counted
 from ..verdicts import finding
 from .page import Page, Section, Table, write_page
@@ -62,7 +62,7 @@ def write_run_report(results: Results, folder: Path) -> list[str]:
         finding=finding(summary),
         sections=[section for section in sections if section.blocks],
         command=results.manifest["command"],
-        settings=tomli_w.dumps(scenario),
+        settings=as_toml(scenario),
         warnings=results.warnings,
     )
     write_page(page, folder)

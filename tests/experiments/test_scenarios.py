@@ -6,6 +6,7 @@ from gospal.experiments import generated, run
 from gospal.experiments.runner.plan import make_plan
 from gospal.experiments.scenarios import built_in_scenarios
 from gospal.experiments.scenarios.reading import read_scenario
+from gospal.experiments.scenarios.writing import as_toml
 
 SHADE = '[[strategies]]\nname = "shade"\n'
 FAULTS = [
@@ -121,3 +122,12 @@ def test_a_geometric_network_joins_exactly_the_close_pairs():
     close = np.linalg.norm(points[:, None] - points, axis=2) <= 0.2
     graph = generated.geometric(60, 0.2, np.random.default_rng(4))
     assert sorted(np.sort(graph.edges).tolist()) == np.argwhere(np.triu(close, 1)).tolist()
+
+
+def test_the_settings_in_a_report_repeat_the_run(small, tmp_path):
+    small["title"] = "a, \n ] b [\n c"
+    first = run(small | {"sweep": {"network.degrees": [[0.5, 0.5], [0.0, 1.0]]}}, workers=1)
+    (tmp_path / "again.toml").write_text(as_toml(first.scenario))
+    again = run(tmp_path / "again.toml", workers=1)
+    assert again.scenario == first.scenario
+    assert again.summary.equals(first.summary)
