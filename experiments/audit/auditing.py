@@ -24,7 +24,7 @@ from .origin import plugin_of
 from .plan import DEFAULT_MAX_STATIONS, WHOLE_NETWORK, make_plan
 from .probing import DEFAULT_TOLERANCE, HIGHEST_BID, Prober, Subject
 from .result import AuditResult, Searched, Settings
-from .search import CLEARING_SHARE, Search
+from .search import CLEARING_SHARE, Search, lie_behind
 from .shrink import Shrinker
 from .station import Curve
 from .wording import plain_text
@@ -111,7 +111,9 @@ def audit(
         tolerance_at_largest_gain=tolerance_there,
         rounds_coarsely=bool(subject.coarse),
         counterexample=found,
-        also_broken=tuple(fault.property for fault in faults[1:]),
+        also_broken=tuple(
+            one.property for one in faults if found and one.property != found.property
+        ),
         searched=tuple(searched),
         settings=settings,
         command=_command(mechanism if isinstance(mechanism, str) else plugin, settings, reading),
@@ -183,7 +185,11 @@ def _shrunk(
     clock, limit = subject.clock, settings.time_limit
     clock.deadline = clock.now() + limit / 2
     clock.patience = limit * (CLEARING_SHARE if fault.instance.names is None else 1 / 2)
-    fault = Shrinker(subject, fault, settings.threat, np.random.default_rng(settings.seed)).run()
+    rng = np.random.default_rng(settings.seed)
+    fault = Shrinker(subject, fault, settings.threat, rng).run()
+    with suppress(OutOfTimeError, RunError):
+        if lie := lie_behind(subject, fault, rng):
+            fault = Shrinker(subject, lie, settings.threat, rng).run()
     if fault.property != STRATEGY_PROOFNESS or len(fault.stations) > 1 or fault.other_bids is None:
         return fault, []
     (station,), values = fault.stations, fault.instance.values

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .cases import DETERMINISM, INDIVIDUAL_RATIONALITY, PROPERTIES, Fault
+from .cases import DETERMINISM, INDIVIDUAL_RATIONALITY, PROPERTIES, STRATEGY_PROOFNESS, Fault
 from .checks import outcome_faults, repeat_fault
 from .clock import OutOfTimeError, StuckError
 from .joint import search_grid, search_group
@@ -156,14 +156,25 @@ def examine(prober: Prober, task: Task, rng: Rng) -> list[Fault]:
     faults = [fault for fault in (unstable, *outcome_faults(prober), lie) if fault]
 
     def precedence(fault: Fault) -> int:
-        # A price just above the threshold loses money only for values just above it too. Then the
-        # lie is the plainer evidence.
-        marginal = fault.instance.values is not task.instance.values
-        if fault.property == INDIVIDUAL_RATIONALITY and marginal:
-            return len(PROPERTIES)
+        # A price above the threshold loses money only for values between the two. Then the lie
+        # is the plainer evidence.
+        if fault.property == INDIVIDUAL_RATIONALITY:
+            bids, wins, prices = prober.table()
+            if 2 * (wins & (prices > bids)).sum() <= wins.sum():
+                return len(PROPERTIES)
         return list(PROPERTIES).index(fault.property)
 
     return sorted(faults, key=precedence)
+
+
+def lie_behind(subject: Subject, loss: Fault, rng: Rng) -> Fault | None:
+    """A lone station that loses money by the truth: its lie, where that is the plainer evidence."""
+    if loss.property != INDIVIDUAL_RATIONALITY or len(loss.stations) > 1:
+        return None
+    prober = Prober(subject, loss.instance)
+    faults = examine(prober, Task(loss.instance, loss.stations), rng)
+    first = confirmed(prober, faults)[0] if faults else loss
+    return first if first.property == STRATEGY_PROOFNESS else None
 
 
 def _lies(prober: Prober, task: Task, rng: Rng) -> Iterator[Fault | None]:

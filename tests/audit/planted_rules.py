@@ -91,6 +91,11 @@ def nan_price(graph, bids, rng):
     return wins, prices if bids.any() else prices * np.nan
 
 
+def surcharge(graph, bids, rng):
+    wins, _ = greedy(graph, bids, rng)
+    return wins, 1.01 * bids * wins
+
+
 def forced_sale(graph, bids, rng):
     wins = np.arange(len(bids)) == 0
     return wins, 20.0 * wins

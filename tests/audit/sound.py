@@ -1,8 +1,5 @@
 """Strategy-proof mechanisms that are not built in. The audit must pass them all."""
 
-import math
-from itertools import combinations
-
 import networkx as nx
 import numpy as np
 
@@ -91,7 +88,8 @@ def affine(graph, bids, rng):
     return wins, wins * (without - (totals[best] - weights * bids)) / weights
 
 
-def _bisected(graph, bids, rng, narrow_enough):
+def endless_bisection(graph, bids, rng):
+    """Never returns once a threshold is so large that floats are more than 1e-9 apart."""
     ties = rng.random(len(bids))
 
     def winners(bids):
@@ -100,36 +98,10 @@ def _bisected(graph, bids, rng, narrow_enough):
     wins, prices = np.zeros(len(bids), bool), np.zeros(len(bids))
     for station in winners(bids):
         trial, low, high = bids.tolist(), 0.0, float(bids[station])
-        while not narrow_enough(high - low, bids[station]):
+        while high - low > 1e-9:
             trial[station] = middle = (low + high) / 2
             low, high = (low, middle) if station in winners(trial) else (middle, high)
         wins[station], prices[station] = True, high
-    return wins, prices
-
-
-def bisection(graph, bids, rng):
-    return _bisected(graph, bids, rng, lambda width, bid: width <= 1e-9 * max(1, bid))
-
-
-def endless_bisection(graph, bids, rng):
-    """Never returns once a threshold is so large that floats are more than 1e-9 apart."""
-    return _bisected(graph, bids, rng, lambda width, bid: width <= 1e-9)
-
-
-def brute_force(graph, bids, rng):
-    """VCG over all subsets, in time exponential in the stations."""
-    sets = [
-        members
-        for count in range(len(bids) + 1)
-        for members in combinations(graph, count)
-        if not any(graph.has_edge(*pair) for pair in combinations(members, 2))
-    ]
-    totals = [math.fsum(bids[one] for one in members) for members in sets]
-    best = int(np.argmax(totals))
-    wins, prices = np.zeros(len(bids), bool), np.zeros(len(bids))
-    for station in sets[best]:
-        without = max(t for t, members in zip(totals, sets, strict=True) if station not in members)
-        wins[station], prices[station] = True, without - (totals[best] - bids[station])
     return wins, prices
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from audit import planted_prices, sound
 
-from gospal.experiments.audit import assert_strategy_proof
+from gospal.experiments.audit import assert_strategy_proof, audit
 from gospal.experiments.audit.report import rebuild_report
 
 QUICK = ("--budget", "0.004", "--max-stations", "8")
@@ -104,3 +104,17 @@ def test_the_one_line_assertion():
     assert assert_strategy_proof(sound.outbid, budget=0.004, max_stations=4).instances > 0
     with pytest.raises(AssertionError, match=r"(?s)violates strategy-proofness.*lying bid"):
         assert_strategy_proof(planted_prices.free_at_a_tie)
+
+
+def test_an_installed_plugin_is_audited_and_replayed_by_its_name(cli, tmp_path, monkeypatch):
+    package = tmp_path / "planted-1.dist-info"
+    package.mkdir()
+    (package / "METADATA").write_text("Name: planted\nVersion: 1\n")
+    (package / "entry_points.txt").write_text(
+        "[gospal.mechanisms]\ncheap = audit.planted_prices:slightly_cheap\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    audit("cheap").counterexample.save("found.json")
+    done = cli("replay", "found.json")
+    assert done.returncode == 1
+    assert "found.json names 'cheap'" in done.stderr

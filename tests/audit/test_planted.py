@@ -105,6 +105,7 @@ def test_each_family_finds_its_kind_of_fault(name, threat, family):
         ("rebate", "valid-prices", lambda c: c.truthful.prices == (-0.01,)),
         ("nan_price", "valid-prices", lambda c: str(c.truthful.prices) == "(nan,)"),
         ("forced_sale", "individual-rationality", lambda c: c.truthful.bids[0] < 20),
+        ("surcharge", "individual-rationality", lambda c: c.truthful.prices == (1.01,)),
         ("global_tie_break", "determinism", lambda c: c.truthful.wins != c.second.wins),
         ("remembers_last_bids", "determinism", lambda c: c.truthful != c.second),
     ],

@@ -34,3 +34,10 @@ def test_who_can_gain(mechanism, threat):
         assert_real_lie(mechanism, found)
         assert found.stations <= 5
         assert all(bid in range(10) for bid in found.truthful.bids + found.second.bids)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 4])
+def test_the_lie_leads_where_a_rule_also_overcharges_at_times(seed):
+    found = audit("gospal-removal", seed=seed).counterexample
+    assert_real_lie("gospal-removal", found)
+    assert found.stations <= 5
