@@ -152,7 +152,7 @@ class ArrayMarket(Market):
     def release(self) -> None:
         """Mesa 3.3 keeps every model alive in its table of agent ids, so a long sweep leaks."""
         getattr(Agent, "_ids", {}).pop(self, None)
-        vars(self).clear()  # model and agents refer to each other, and would await the collector
+        self.__dict__.clear()  # model and agents refer to each other, which delays freeing them
 
 
 def _contestants(
