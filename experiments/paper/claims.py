@@ -160,8 +160,8 @@ def _strategy_proof(summary: pd.DataFrame, audit: Row) -> Row:
         f"and the same attackers do gain under {CONTROL}.",
         "one station lying alone",
         "for one station",
-        f"{paid:,} of {counted(frames, 'lie')} gained ({control['profitable_frames'].sum():,} "
-        f"under {CONTROL}); {_audited(audit)}",
+        f"{paid:,} of {counted(frames, 'lie')} gained, while under {CONTROL} "
+        f"{control['profitable_frames'].sum():,} did; {_audited(audit)}",
         Estimate(float(ours["max_frame_gain"].max()), float("nan"), float("nan")),
         FAILS if paid or audit["verdict"] == "violation" else verdict,
     )

@@ -29,7 +29,7 @@ class Panel:
     label: str
     title: str = ""
     level: float | None = None  # a line to compare with
-    dashed: str | None = None  # a column to compare with
+    paired: tuple[str, str] | None = None  # columns: one to compare with, and the difference
 
 
 def dots(panels: Sequence[Panel], styles: Styles, group: str | None = None) -> Figure:
@@ -108,7 +108,9 @@ def _draw_lines(axes: Axes, panel: Panel, styles: Styles, x: str, log_x: bool) -
         mean, low, high = _ends(rows, panel.column)
         color = styles[mechanism]["color"]
         if numeric and len(steps) > 1:
-            axes.fill_between(along, low, high, color=color, alpha=0.18, linewidth=0)
+            axes.fill_between(
+                along, low, high, color=color, alpha=0.1 if panel.paired else 0.18, linewidth=0
+            )
         else:
             along = np.add(along, 0.04 * at * (not numeric))  # so that intervals do not coincide
             axes.vlines(along, low, high, color=color)
@@ -117,8 +119,10 @@ def _draw_lines(axes: Axes, panel: Panel, styles: Styles, x: str, log_x: bool) -
         size = 4 if count == 1 else 7.5 - 4.5 * at / (count - 1)
         line: dict[str, Any] = {"linewidth": 1.3 * numeric, "markersize": size, "markevery": marked}
         axes.plot(along, mean, **line, **styles[mechanism])
-        if panel.dashed:
-            axes.plot(along, rows[panel.dashed], color=color, linestyle="--", linewidth=0.9)
+        if panel.paired:
+            other, (_, *ends) = rows[panel.paired[0]].to_numpy(), _ends(rows, panel.paired[1])
+            axes.plot(along, other, color=color, linestyle="--", linewidth=0.9)
+            axes.fill_between(along, *(other + ends), color=color, alpha=0.35, linewidth=0)
     if panel.level is not None:
         axes.axhline(panel.level, **_LEVEL)
     if not numeric:

@@ -120,14 +120,14 @@ class RunFigures:
 
     def _utility(self, suffix: str, where: str, strategy: str, rows: pd.DataFrame) -> Picture:
         panels = [
-            Panel(own, "utility", "Utility per frame", name, dashed="truthful_utility")
+            Panel(own, "utility", "Utility per frame", name, paired=("truthful_utility", "gain"))
             for name, own in rows.groupby("mechanism", sort=False)
         ]
         return Picture(
             f"utility{suffix}",
-            f"{where}The utility of an operator that plays {strategy}, with {_INTERVALS}. The "
-            "dashed line is what the truth would have earned it in the same frames. The panels' "
-            "scales differ.",
+            f"{where}The utility of an operator that plays {strategy}. The dashed line is what the "
+            "truth would have earned it in the same frames. The dark band is the 95% interval of "
+            "the difference, and the pale one that of the utility itself. The scales differ.",
             self._along_sweep(panels, columns=2 if len(panels) == 4 else 3),
         )
 
