@@ -46,7 +46,7 @@ def verdict(rows: pd.DataFrame, swept: Sequence[str]) -> str:
             return f"Lying never paid: {lies} gained, and none lost either."
         case "never":
             worst = gain_of(_top(liars, -liars["gain"]), "gain")
-            return f"Lying never paid: {lies} gained. The largest mean loss is {worst}."
+            return f"Lying never paid: {lies} gained. The worst mean gain is {worst}."
         case "pays":
             sure = liars[liars["gain_low"] > 0]
             best = gain_of(_top(sure, sure["gain"]), "gain")

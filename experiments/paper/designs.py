@@ -14,7 +14,7 @@ DEGREES = {
     "mostly high degrees": [0.1, 0.2, 0.3, 0.4],
     "mostly low degrees": [0.4, 0.3, 0.2, 0.1],
 }
-# With mostly high degrees, one exact optimum at 1,000 stations can take HiGHS minutes. So those
+# With mostly high degrees, an exact optimum at 1,000 stations takes HiGHS many seconds. So those
 # networks are run apart, and the largest of them without the optimum.
 LARGE = ("large", "high-degrees", "high-degrees-largest")
 STUDIES = ("small", *LARGE, "fairness", "attack", "revenue", "geometric", "exploit")
