@@ -1,6 +1,6 @@
-"""Build the wheel from its source archive, and use it away from the checkout."""
+"""Build the wheel from its source archive, and use it in a clean environment."""
 
-import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -9,14 +9,6 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDERS = ("mechanisms", "agents", "experiments", "cli")
-# The environment lends its libraries. Its editable install of gospal must not be what runs.
-USE = """
-import sys
-sys.meta_path = [finder for finder in sys.meta_path if "editable" not in repr(finder).lower()]
-from gospal.cli import main
-assert main.__file__.startswith(sys.argv.pop(1)), main.__file__
-main.main()
-"""
 
 
 def require_complete(wheel: Path) -> None:
@@ -34,18 +26,22 @@ def require_complete(wheel: Path) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name).resolve()
-        build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT]
-        subprocess.run(build, check=True, stdout=subprocess.DEVNULL)
-        wheel, site = next(folder.glob("*.whl")), folder / "site"
-        require_complete(wheel)
-        zipfile.ZipFile(wheel).extractall(site)
+
+        def call(*command: object) -> str:
+            return subprocess.check_output(list(map(str, command)), cwd=folder, text=True)
+
+        plugin = shutil.copytree(ROOT / "examples/plugin", folder / "plugin")
+        for project in (ROOT, plugin):
+            call(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, project)
+        require_complete(next(folder.glob("gospal-*.whl")))
+        call(sys.executable, "-m", "venv", "env")
+        call("env/bin/pip", "install", "--quiet", "--no-compile", *folder.glob("*.whl"))
         (folder / "agents.py").write_text("raise RuntimeError('This agents.py is not ours.')\n")
-        for words in ("list", "new scenario mine.toml", "run mine.toml --frames 2 --workers 1"):
-            command = [sys.executable, "-c", USE, str(site), *words.split()]
-            environment = os.environ | {"PYTHONPATH": str(site)}
-            subprocess.run(command, check=True, cwd=folder, env=environment, stdout=subprocess.PIPE)
-        assert (folder / "results/mine/report.html").exists()
-    print("The wheel is complete, and runs.")
+        gospal = ("env/bin/python", "-m", "gospal.cli")  # puts that agents.py on the path
+        assert "undercut" in call("env/bin/gospal", "list")
+        call(*gospal, "run", "plugin/scenario.toml", "--frames=5", "--workers=1", "--out=out")
+        assert (folder / "out/report.html").exists()
+    print("The wheel is complete, and runs with the example plugin in a clean environment.")
 
 
 if __name__ == "__main__":

@@ -14,6 +14,8 @@ from .players import Players, SoloPlayers, StrategyError
 from .team import Team
 from .values import Sampler
 
+NEGLIGIBLE = 1e-4  # of an operator's values
+
 
 class Frame(NamedTuple):
     # by station
@@ -107,8 +109,7 @@ class RepeatedAuction:
             all_truthful = self._measurable(self.mechanism.clear(draw, values))
             own = values[everyone.stations]
             truthful = cleared.utilities(everyone, own, own[None])[0]
-            rounding = 1e-14 * (bids.sum() + values.sum()) + 1e-9 * everyone.total(own)
-            truthful = np.where(np.abs(utilities - truthful) <= rounding, utilities, truthful)
+            truthful = _without_rounding(truthful, utilities, everyone.total(own), bids)
         return Frame(values, bids, *outcome, *all_truthful, utilities, truthful)
 
     def _require_repeatable(self, draw: object, cleared: WhatIf) -> None:
@@ -125,3 +126,18 @@ class RepeatedAuction:
         if self.mechanism.is_plugin:
             require_measurable(self.mechanism, outcome, self._stations)
         return outcome
+
+
+def _without_rounding(truthful: Floats, utilities: Floats, worth: Floats, bids: Floats) -> Floats:
+    """Make `truthful` equal to `utilities` wherever rounding could explain the difference."""
+    of_market, difference = 1e-14 * (bids.sum() + worth.sum()), np.abs(utilities - truthful)
+    is_rounding = difference <= of_market + 1e-9 * worth
+    if of_market > NEGLIGIBLE * worth.min():
+        hidden = is_rounding & (difference > NEGLIGIBLE * worth) & (worth > 0)
+        if hidden.any():
+            raise RunError(
+                f"Beside bids or values of up to {max(bids.max(), worth.max()):.3g}, the gain of "
+                f"an operator whose stations are worth {worth[hidden][0]:.3g} cannot be told from "
+                "rounding. Keep bids and values within about ten powers of ten of each other."
+            )
+    return np.where(is_rounding, utilities, truthful)

@@ -4,7 +4,7 @@ import inspect
 import pickle
 import random
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from ..agents.players import StrategyError
 from ..agents.registry import Contestant, StrategySpec
 from ..mechanisms.errors import InputError
 from ..mechanisms.single import require_seed
+from .global_chance import globals_seeded
 
 VALID = "valid bids"
 SEVERAL = "several stations handled"
@@ -61,7 +62,8 @@ def check_strategy(
         raise InputError(f"frames is {frames!r}. Give a whole number, 1 or more.")
     require_seed(seed)
     contestant = load_strategy(strategy, **(parameters or {}))
-    with _global_generators_restored():
+    # Fresh states, so that a strategy that seeds them is sure to change them.
+    with globals_seeded(None):
         findings = _examine(contestant, frames, seed)
     return CheckResult(
         contestant.label,
@@ -151,19 +153,6 @@ def _play(contestant: Contestant, trial: Trial, frames: int, seed: int) -> Itera
 def _global_generators() -> dict[str, bytes]:
     states = {"random": random.getstate(), "numpy.random": np.random.get_state()}  # noqa: NPY002
     return {name: pickle.dumps(state) for name, state in states.items()}
-
-
-@contextmanager
-def _global_generators_restored() -> Iterator[None]:
-    python, numpy = random.getstate(), np.random.get_state()  # noqa: NPY002
-    # Fresh states, so that a strategy that seeds them is sure to change them.
-    random.seed()
-    np.random.seed()  # noqa: NPY002
-    try:
-        yield
-    finally:
-        random.setstate(python)
-        np.random.set_state(numpy)  # noqa: NPY002
 
 
 def _shared_state(strategy: type) -> dict[str, bytes]:

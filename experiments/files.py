@@ -7,9 +7,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from ..mechanisms.errors import RunError
+from ..mechanisms.errors import InputError, RunError
 
+MANIFEST = "manifest.json"
 PARTIAL_SUFFIX = ".partial"
+
+
+def require_folder(out: Path) -> None:
+    """It need not exist yet."""
+    existing = next(path for path in (out, *out.absolute().parents) if path.exists())
+    if not existing.is_dir():
+        raise InputError(f"--out {out}: {existing} is a file. Name a folder.")
 
 
 @contextmanager

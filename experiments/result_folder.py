@@ -13,10 +13,9 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from ..mechanisms.errors import InputError, RunError
-from .files import PARTIAL_SUFFIX, write_file
+from .files import MANIFEST, PARTIAL_SUFFIX, require_folder, write_file
 
 FORMAT_VERSION = 1
-MANIFEST = "manifest.json"
 PIECES = ".pieces"
 _ASK = "Choose another folder for --out, or pass --overwrite to replace them."
 
@@ -45,6 +44,15 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
+def edited_tables(folder: Path, manifest: dict[str, Any]) -> list[str]:
+    tables = manifest.get("tables", {})
+    return [
+        name
+        for name, content in (tables.items() if isinstance(tables, dict) else ())
+        if (folder / name).is_file() and _digest(folder / name) != content
+    ]
+
+
 class ResultFolder:
     """The manifest's `identity` says which experiment it holds, and `tables` that it is done."""
 
@@ -66,9 +74,7 @@ class ResultFolder:
     @contextmanager
     def claimed(self, tables: Iterable[str], overwrite: bool) -> Iterator[None]:
         """Hold the folder, and carry on with what it has of this experiment."""
-        existing = next(one for one in (self.path, *self.path.absolute().parents) if one.exists())
-        if not existing.is_dir():
-            raise InputError(f"--out {self.path}: {existing} is a file. Name a folder.")
+        require_folder(self.path)
         lock = FileLock(self.path / ".lock", timeout=0)
         try:
             self.path.mkdir(parents=True, exist_ok=True)
@@ -107,7 +113,7 @@ class ResultFolder:
             partial.unlink()
         # A run that was cut off carries on even with --overwrite, since the command is the same.
         is_whole = all((self.path / name).exists() for name in found.get("tables", ()))
-        if found and not obstacle and is_whole and not (overwrite and "tables" in found):
+        if found and not obstacle and is_whole and not (overwrite and "figures" in found):
             self.manifest = found
             if self.is_finished:
                 self._drop_pieces()
@@ -128,9 +134,8 @@ class ResultFolder:
             )
         if theirs.get("code") != ours["code"]:
             return "results from another version of gospal or NumPy"
-        for name, content in found.get("tables", {}).items():
-            if (self.path / name).exists() and _digest(self.path / name) != content:
-                return f"these results, but {name} has been edited since"
+        if edited := edited_tables(self.path, found):
+            return f"these results, but {edited[0]} has been edited since"
         return None
 
     def _clear(self, found: dict[str, Any], ours: list[str]) -> None:

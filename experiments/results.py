@@ -10,11 +10,12 @@ import pandas as pd
 from ..mechanisms.errors import InputError
 from . import verdicts
 from .csv_tables import read_table
-from .result_folder import MANIFEST, read_manifest
+from .files import MANIFEST
+from .result_folder import edited_tables, read_manifest
 from .scenarios.sweep import is_numeric
 
 # What each table must hold for a report. The first are text, and the rest numbers.
-_TABLES = {
+TABLES = {
     "summary": (["mechanism", "strategy", "sees"], ["gain", "gain_low", "lying_frames", "players"]),
     "markets": (["mechanism"], ["welfare", "revenue", "free_winners", "sampled_frames"]),
     "curves": (["mechanism", "strategy"], ["frame", "gain", "bid_ratio"]),
@@ -65,13 +66,18 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         )
     if "tables" not in manifest:
         raise InputError(f"{folder}: this run is not finished. The same command carries it on.")
-    for key, kind in (("scenario", dict), ("warnings", list), ("command", str)):
+    for key, kind in (
+        ("scenario", dict),
+        ("strategies", list),
+        ("warnings", list),
+        ("command", str),
+    ):
         if not isinstance(manifest.get(key), kind):
             raise InputError(f"{folder / MANIFEST} is damaged: it lacks {key!r}.")
     sweep = manifest["scenario"].get("sweep", {})
     swept_text = [key for key, values in sweep.items() if not is_numeric(values)]
     tables = {}
-    for name, (text, numbers) in _TABLES.items():
+    for name, (text, numbers) in TABLES.items():
         path = folder / f"{name}.csv"
         table = tables[name] = read_table(path, [*text, *swept_text])
         for column in (*text, *sweep, *numbers):
@@ -80,4 +86,6 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
                     f"{path} is damaged: the column {column!r} is missing or is not as gospal "
                     "wrote it. Restore the file, or delete it and run again."
                 )
+    for name in edited_tables(folder, manifest):
+        manifest["warnings"].append(f"{name} has been edited since the run wrote it.")
     return Results(**tables, manifest=manifest, folder=folder)

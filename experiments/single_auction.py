@@ -11,7 +11,7 @@ from ..mechanisms.arrays import Floats
 from ..mechanisms.base import Limits
 from ..mechanisms.errors import InputError
 from ..mechanisms.registry import MechanismSpec
-from ..mechanisms.single import Outcome, clear_once
+from ..mechanisms.single import Outcome, clear_once, rounding_doubts
 from .inputs import NetworkReading, read_network
 from .inputs.bids import read_bids
 from .network import Network
@@ -76,6 +76,7 @@ def run_auction(
         seed,
         limits,
     )
+    warn(*rounding_doubts(amounts))
     if outcome.sampled:
         warn(
             f"The groups have more than {max_orderings:,} orderings, so the orderings were "

@@ -14,11 +14,11 @@ from typing import Any
 from .errors import InputError, PluginError, suggest
 
 FILE_MODULE_PREFIX = "_gospal_plugin_"
-_OWN_FOLDERS = tuple(
+OWN_FOLDERS = tuple(
     str(Path(__file__).parent.with_name(folder))
     for folder in ("mechanisms", "agents", "experiments", "cli")
 )
-_LIBRARY_FOLDERS = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+LIBRARY_FOLDERS = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 
 
 def split_file_spec(spec: str) -> tuple[Path, str] | None:
@@ -91,9 +91,9 @@ def failure(error: BaseException) -> str:
     frames = [
         frame
         for frame in traceback.extract_tb(error.__traceback__)
-        if not frame.filename.startswith((*_OWN_FOLDERS, "<frozen", "<class"))
+        if not frame.filename.startswith((*OWN_FOLDERS, "<frozen", "<class"))
     ]
-    users = [frame for frame in frames if not frame.filename.startswith(_LIBRARY_FOLDERS)]
+    users = [frame for frame in frames if not frame.filename.startswith(LIBRARY_FOLDERS)]
     # An installed plugin lies among the libraries; its frame is the first that is not ours.
     frames = users[-1:] or frames[:1]
     place = f" at {frames[0].filename}, line {frames[0].lineno}" if frames else ""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -49,16 +50,30 @@ def auction(
     _require_by_station("bids", bids, graph)
     stations = list(graph)
     owners = [operators.get(station, ("station", station)) for station in stations]
-    return clear_once(
+    amounts = np.array([_bid_of(station, bids) for station in stations])
+    outcome = clear_once(
         mechanism,
         ConflictGraph.from_networkx(graph),
-        np.array([_bid_of(station, bids) for station in stations]),
+        amounts,
         stations,
         None if groups is None else _group_numbers(stations, groups),
         owners if len(operators) else None,
         seed,
         Limits(max_orderings, time_limit),
     )
+    for doubt in rounding_doubts(amounts):
+        warnings.warn(doubt, RuntimeWarning, stacklevel=2)
+    return outcome
+
+
+def rounding_doubts(bids: Floats) -> list[str]:
+    least = bids[bids > 0].min(initial=np.inf)
+    if least >= 1e-15 * bids.sum():
+        return []
+    return [
+        f"Bids run from {least:g} to {bids.max():g}. The smallest are lost in the rounding of "
+        "their total, so the winners and prices among those may be wrong."
+    ]
 
 
 def clear_once(

@@ -6,11 +6,10 @@ from itertools import count
 from pathlib import Path
 
 from ...mechanisms.errors import InputError, RunError
-from ..files import write_file
+from ..files import MANIFEST, require_folder, write_file
 from .counterexample import FORMAT_VERSION, file_text, relative_plugin
 from .result import AuditResult
 
-MANIFEST = "manifest.json"
 COUNTEREXAMPLE = "counterexample.json"
 EARLIER = "counterexample-earlier-{}.json"
 _FIGURES = [
@@ -22,9 +21,7 @@ _FIGURES = [
 
 def check_folder(folder: Path) -> None:
     """Refuse, before the search begins, a folder that cannot take the results."""
-    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    if not existing.is_dir():
-        raise InputError(f"--out {folder}: {existing} is a file. Name a folder.")
+    require_folder(folder)
     taken = [name for name in (MANIFEST, "report.html", *_FIGURES) if (folder / name).exists()]
     if not taken:
         return

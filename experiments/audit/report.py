@@ -5,11 +5,12 @@ import os
 from functools import partial
 from pathlib import Path
 
+from ..files import MANIFEST
 from ..report.page import Page, Picture, Section, Table, write_page
 from ..text import counted
 from . import figures, wording
 from .counterexample import Counterexample, read_record
-from .folder import COUNTEREXAMPLE, MANIFEST
+from .folder import COUNTEREXAMPLE
 from .result import AuditResult
 
 

@@ -46,18 +46,18 @@ def reproduce_paper(
     settings = {"quick": quick, "seed": seed}
     folder = ResultFolder(path, "paper", identity, command=command, scenario=settings)
     tables = [f"{name}.csv" for name in TEXT_COLUMNS]
-    with engine_for(list(plans.values()), workers, scheduler) as engine:
-        with folder.claimed(tables, overwrite):
-            studies = _run_all(plans, path / "studies", engine, command, overwrite, progress)
-            if not folder.is_finished:
-                audits = [_audit(threat, quick, seed) for threat in ("station", "operator")]
-                _write(path / "claims.csv", claims.judge_all(studies, audits))
-                _write(path / "orderings.csv", example.orderings())
-                _write(path / "example.csv", example.outcomes())
-                folder.finish(tables)
-            findings = load_findings(path)
-            folder.note_figures(write_paper_report(findings, path))
-        return findings
+    engines = engine_for(list(plans.values()), workers, scheduler)
+    with engines as engine, folder.claimed(tables, overwrite):
+        studies = _run_all(plans, path / "studies", engine, command, overwrite, progress)
+        # These are quick, so they are always made anew and never outlive a change of rule.
+        audits = [_audit(threat, quick, seed) for threat in ("station", "operator")]
+        _write(path / "claims.csv", claims.judge_all(studies, audits))
+        _write(path / "orderings.csv", example.orderings())
+        _write(path / "example.csv", example.outcomes())
+        folder.finish(tables)
+        findings = load_findings(path)
+        folder.note_figures(write_paper_report(findings, path))
+    return findings
 
 
 def _run_all(

@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 
 from ...mechanisms.errors import InputError
-from ..result_folder import MANIFEST, read_manifest
+from ..files import MANIFEST
+from ..result_folder import read_manifest
 
 
 def rebuild_report(folder: str | os.PathLike[str]) -> Path:

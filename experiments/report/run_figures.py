@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..overview import liars
 from ..results import Results
-from ..scenarios.sweep import is_numeric
+from ..scenarios.sweep import find_entry, is_numeric
 from .page import Picture
 from .plots import Panel, Styles, dots, lines
 from .style import mechanism_styles
@@ -16,6 +16,7 @@ from .style import mechanism_styles
 MOST_STRATEGIES = 8  # in a figure with a panel for each
 MOST_SLICES = 4  # of a sweep over several keys
 _GAIN = "An operator's gain per frame"
+_WHO_PLAYS = (".share", ".how_many", ".operators")
 _INTERVALS = "95% intervals across replicates"
 
 
@@ -67,8 +68,9 @@ class RunFigures:
             return
         for suffix, where, rows in self._sliced(summary):
             by_strategy = self._by_strategy(rows)
-            if self._x.startswith("strategies.") and not self._sweeps_players() and by_strategy:
-                yield self._utility(suffix, where, *by_strategy[self._swept_strategy(by_strategy)])
+            for name, own in by_strategy:
+                if name == self._swept_strategy() and not self._x.endswith(_WHO_PLAYS):
+                    yield self._utility(suffix, where, name, own)
             panels = [Panel(own, "gain", _GAIN, name, level=0) for name, own in by_strategy]
             if panels:
                 yield Picture(f"gain{suffix}", where + caption, self._along_sweep(panels))
@@ -89,9 +91,8 @@ class RunFigures:
             panels.append(Panel(rows, "bid_ratio", "Bid ÷ value", f"{name}: bids", level=1))
         yield Picture(
             "learning",
-            f"{where}Learning curves, with {_INTERVALS}. Judge by the gain: under a truthful "
-            "mechanism many bids earn the same, so a learner may settle away from its value "
-            "without profiting.",
+            f"{where}Learning curves, with {_INTERVALS}. A bid ratio away from 1 is no sign of "
+            "profit: a bid matters only where it crosses the station's threshold.",
             partial(lines, panels, self._styles, "frame", "Frame"),
         )
 
@@ -131,17 +132,18 @@ class RunFigures:
             self._along_sweep(panels, columns=2 if len(panels) == 4 else 3),
         )
 
-    def _sweeps_players(self) -> bool:
-        return self._x.endswith((".share", ".how_many", ".operators"))
-
-    def _swept_strategy(self, by_strategy: list[tuple[str, pd.DataFrame]]) -> int:
-        which, names = self._x.split(".", 1)[1].rpartition(".")[0], [n for n, _ in by_strategy]
-        return names.index(which) if which in names else 0
+    def _swept_strategy(self) -> str | None:
+        """The label of the strategy whose key runs along the axis."""
+        if not self._x.startswith("strategies."):
+            return None
+        which = self._x.split(".", 1)[1].rpartition(".")[0]
+        at = find_entry(self._results.scenario["strategies"], which, self._x)
+        return self._results.manifest["strategies"][at]["label"]
 
     def _along_sweep(self, panels: list[Panel], **layout: Any) -> Any:
         label = self._x
-        if label.startswith("strategies."):
-            which, _, key = label.split(".", 1)[1].rpartition(".")
+        if which := self._swept_strategy():
+            key = label.rpartition(".")[2]
             label = _AXIS_NAMES.get(key, "{key} of {which}").format(key=key, which=which)
         values = self._sweep[self._x]
         wide = is_numeric(values) and len(values) <= 8 and max(values) >= 30 * min(values) > 0

@@ -51,7 +51,7 @@ def write_run_report(results: Results, folder: Path) -> list[str]:
                     overview.LEARNING,
                 ),
                 _table("Means per frame.", "markets", markets, ["mechanism", *swept], market_cells),
-                _information(summary),
+                _information(results),
                 _checks(markets),
                 *figures.left_out(),
             ],
@@ -77,14 +77,17 @@ def _table(
     return Table(caption, *overview.tabulated(rows.head(MOST_ROWS), keys, cells))
 
 
-def _information(summary: pd.DataFrame) -> Table:
-    rows = []
-    for strategy, own in summary.groupby("strategy", sort=False):
+def _information(results: Results) -> Table:
+    rows, entries = [], results.manifest["strategies"]
+    parameters = {entry["label"]: entry["parameters"] for entry in entries}
+    for strategy, own in results.summary.groupby("strategy", sort=False):
         players = " to ".join(f"{n:,}" for n in sorted({*own["players"].agg(["min", "max"])}))
         level = max(own["sees"], key=LEVELS.index)
         seen = "; ".join(MEANINGS[one] for one in LEVELS[: LEVELS.index(level) + 1])
-        rows.append([strategy, players, level, seen])
-    return Table("Who played, and what they saw.", ["strategy", "operators", "level", "sees"], rows)
+        settings = [f"{key} = {value}" for key, value in parameters.get(strategy, {}).items()]
+        rows.append([strategy, players, f"{level}: {seen}", "; ".join(settings)])
+    columns = ["strategy", "operators", "sees", "parameters"]
+    return Table("Who played, and what they saw.", columns, rows)
 
 
 def _checks(markets: pd.DataFrame) -> str:

@@ -13,6 +13,7 @@ from ..inputs.names import clean_name
 from ..scenarios.model import Operators, StrategyEntry
 from ..scenarios.validation import about
 from ..text import counted
+from .resolving import as_json
 from .setting import Role
 from .shipping import Code, label_of, pack
 
@@ -80,7 +81,9 @@ def cast(
                 "left for it or its share rounds to none."
             )
     if "truthful" not in labels:
-        roles.append(Role("truthful", Code("truthful"), {}, BUILT_IN["truthful"].sees, (), left))
+        roles.append(
+            Role("truthful", Code("truthful"), {}, {}, BUILT_IN["truthful"].sees, (), left)
+        )
     return tuple(role for role in roles if role.size)
 
 
@@ -108,13 +111,14 @@ def _role(
 ) -> Role:
     code, parameters = pack(entry.name, folder, BUILT_IN, ENTRY_POINTS), entry.parameters
     try:
-        strategy = load_strategy(code.spec(), **parameters).strategy
+        contestant = load_strategy(code.spec(), **parameters)
     except InputError as error:
         for key in parameters:
             hint = suggest(key, StrategyEntry.known_keys())
             if f"no parameter {key!r}" in str(error) and hint.startswith("Did you mean"):
                 raise InputError(f"unknown key {key}. {hint}") from error
         raise
+    strategy = contestant.strategy
     for key in parameters_of(type(strategy)).keys() & {"share", "how_many", "operators"}:
         if getattr(entry, key) is not None:
             raise InputError(
@@ -122,7 +126,9 @@ def _role(
             )
     if entry.label and "label" in parameters_of(type(strategy)):
         parameters["label"] = entry.label
-    return Role(label, code, parameters, strategy.sees, named, drawn)
+    return Role(
+        label, code, parameters, as_json(contestant.parameters), strategy.sees, named, drawn
+    )
 
 
 def _named(entries: Sequence[StrategyEntry], operators: Sequence[str]) -> list[tuple[str, ...]]:

@@ -2,18 +2,18 @@
 
 import hashlib
 import sys
-import sysconfig
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+import networkx as nx
 import numpy as np
 
+from ...mechanisms.plugins import LIBRARY_FOLDERS, OWN_FOLDERS
+
 _ROOT = Path(__file__).parents[2]
-_OWN = tuple(str(_ROOT / folder) for folder in ("mechanisms", "agents", "experiments"))
-_LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 _NOT_BEHAVIOUR = {"__module__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__"}
 
 
@@ -22,7 +22,9 @@ def is_users(module_name: str | None) -> bool:
     if module_name in sys.builtin_module_names:
         return False
     file = getattr(sys.modules.get(module_name or ""), "__file__", None)
-    return file is None or not (file.startswith(_OWN + _LIBRARIES) or "site-packages" in file)
+    return file is None or not (
+        file.startswith(OWN_FOLDERS + LIBRARY_FOLDERS) or "site-packages" in file
+    )
 
 
 @cache
@@ -30,7 +32,8 @@ def code_digest() -> str:
     """Of the parts of gospal that compute a piece, and of NumPy's version, which fixes draws."""
     folders = ("mechanisms", "agents", "experiments/runner")
     files = [file for folder in folders for file in (_ROOT / folder).rglob("*.py")]
-    return digest(np.__version__, source_digest([*files, _ROOT / "experiments/generated.py"]))
+    files += [_ROOT / f"experiments/{name}.py" for name in ("generated", "statistics")]
+    return digest(np.__version__, source_digest(files))
 
 
 def source_digest(files: Iterable[Path]) -> str:
@@ -73,6 +76,8 @@ def _contents(thing: Any) -> Iterable[Any]:
         return thing.items()
     if isinstance(thing, set | frozenset):
         return sorted(map(digest, thing))
+    if isinstance(thing, nx.Graph):  # its attributes include views that it caches when read
+        return list(thing.nodes(data=True)), list(thing.edges(data=True))
     if isinstance(thing, ModuleType):
         file = getattr(thing, "__file__", None)
         return [

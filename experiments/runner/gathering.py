@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..csv_tables import AddRow, table_writer
+from ..results import TABLES
 from ..statistics import RunningMean
 from .plan import Piece, Plan
 from .setting import Setting
 from .tally import curve_edges
 
-TABLES = ("summary", "markets", "curves", "replicate_summary", "replicate_markets")
 _COUNTS = ("profitable_frames", "lying_frames", "sampled_frames", "shortcut_checks")
 _TRACED = ("value", "bid", "wins", "price", "operator_gain")
 LoadPiece = Callable[[Piece], dict[str, Any]]
@@ -46,16 +46,18 @@ class Replicates:
         return row | intervals
 
 
-def write_tables(plan: Plan, load: LoadPiece, folder: Path) -> list[str]:
-    """Returns the names of the files."""
-    names = [*TABLES, "trace"] if plan.settings[0].trace else TABLES
+def table_names(plan: Plan) -> list[str]:
+    return [*TABLES, *["trace"] * plan.settings[0].trace]
+
+
+def write_tables(plan: Plan, load: LoadPiece, folder: Path) -> None:
+    names = table_names(plan)
     with_optimum = any(setting.optimum_frames for setting in plan.settings)
     with ExitStack() as stack:
         add = {name: stack.enter_context(table_writer(folder / f"{name}.csv")) for name in names}
         for point, setting in enumerate(plan.settings):
             for mechanism in setting.mechanisms:
                 _gather(plan, Piece(point, mechanism, 0), load, add, with_optimum)
-    return [f"{name}.csv" for name in names]
 
 
 def _gather(

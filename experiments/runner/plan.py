@@ -17,6 +17,7 @@ from ..scenarios.reading import ScenarioSource
 from ..scenarios.validation import about, validate
 from .casting import cast, labels_for, ownership
 from .digests import digest
+from .resolving import resolved, shared
 from .setting import Setting
 from .shipping import Code, label_of, pack
 
@@ -29,8 +30,8 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    source: ScenarioSource
     scenario: dict[str, Any]  # with its defaults filled in, as JSON can hold it
+    strategies: list[dict[str, Any]]  # each entry's label, and its parameters with their defaults
     cells: list[dict[str, Any]]  # each point's swept values
     settings: list[Setting]
     inputs: dict[str, str]  # digests of the files and plugins
@@ -58,12 +59,11 @@ class _Planner:
     def plan(self) -> Plan:
         table = dict(self._source.table)
         swept = sweep.swept_values(table.pop("sweep", {}))
-        cells, settings, first = list[dict[str, Any]](), [], None
+        cells, settings, scenarios = list[dict[str, Any]](), [], list[model.Scenario]()
         for point, keys in sweep.points(table, swept):
             try:
                 scenario = validate(keys)
-                first = first or scenario
-                labels = self._labels(table, first, swept)
+                labels = self._labels(table, [*scenarios[:1], scenario][0], swept)
                 settings.append(self._setting(scenario, labels))
             except InputError as error:
                 if not cells:
@@ -71,10 +71,10 @@ class _Planner:
                 where = ", ".join(f"{key} = {value}" for key, value in point.items())
                 raise InputError(f"where the sweep has {where}: {error}") from error
             cells.append(point)
-        assert first
-        resolved = _as_json(first.as_table() | {"frames": settings[0].frames})
-        resolved |= {"sweep": _as_json(swept)} if swept else {}
-        return Plan(self._source, resolved, cells, settings, self._inputs, list(self._warnings))
+            scenarios.append(scenario.model_copy(update={"frames": settings[-1].frames}))
+        in_full = resolved(table, scenarios, swept)
+        strategies = [{"label": one, "parameters": _parameters(settings, one)} for one in labels]
+        return Plan(in_full, strategies, cells, settings, self._inputs, list(self._warnings))
 
     @staticmethod
     def _labels(table: dict[str, Any], first: model.Scenario, swept: dict[str, Any]) -> list[str]:
@@ -119,6 +119,8 @@ class _Planner:
         )
         for code in setting.plugins:
             self._note_input(label_of(code.given), code.digest)
+        if scenario.fixed_groups and any(code.digest for code in setting.mechanisms.values()):
+            self._warn("fixed_groups has no effect on a plugin mechanism, which draws for itself.")
         if len(network.stations) <= 10_000:
             setting.graph_in(0)  # impossible degrees fail here, before a folder is touched
         return setting
@@ -192,13 +194,6 @@ class _Planner:
         self._warnings |= dict.fromkeys(warnings)
 
 
-def _as_json(value: Any) -> Any:
-    if isinstance(value, model.Section):
-        value = value.as_table()
-    if isinstance(value, dict):
-        return {key: _as_json(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_as_json(item) for item in value]
-    if isinstance(value, str | int | float):
-        return value
-    return f"<{label_of(value)} from Python, {digest(value)[:8]}>"
+def _parameters(settings: list[Setting], label: str) -> dict[str, Any]:
+    roles = [role for setting in settings for role in setting.roles if role.label == label]
+    return shared([role.all_parameters for role in roles] or [{}])

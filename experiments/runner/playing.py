@@ -1,9 +1,7 @@
 """Play one piece of work: a mechanism in one replicate. This is what workers run."""
 
 import json
-import random
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +14,7 @@ from ...mechanisms.base import number_labels
 from ...mechanisms.errors import InputError, RunError
 from ...mechanisms.registry import load_mechanism
 from ...mechanisms.vcg import Vcg
+from ..global_chance import globals_seeded
 from .setting import Setting
 from .tally import Tally
 
@@ -25,7 +24,9 @@ def play(setting: Setting, mechanism: str | None, replicate: int) -> str:
     try:
         if mechanism is None:
             return json.dumps(_optimum(setting, replicate))
-        with _seeded_globals(setting, replicate) if setting.plugins else nullcontext():
+        # So that a plugin that draws from a global generator still repeats its tables.
+        seed = int(setting.rng(replicate, Stream.MESA).integers(2**32, size=2)[1])
+        with globals_seeded(seed) if setting.plugins else nullcontext():
             return json.dumps(_market(setting, mechanism, replicate))
     except (InputError, RunError) as error:
         message = f"Under {mechanism or 'the optimum'}, replicate {replicate}: {error}"
@@ -99,17 +100,3 @@ def _optimum(setting: Setting, replicate: int) -> dict[str, float]:
         wins = solver.optimum(solver.draw(ties), values)
         welfare, winners = welfare + float(values[wins].sum()), winners + int(wins.sum())
     return {"welfare": welfare, "winners": winners}
-
-
-@contextmanager
-def _seeded_globals(setting: Setting, replicate: int) -> Iterator[None]:
-    """A plugin that draws from a global generator still gives the same tables for one seed."""
-    pythons, numpys = random.getstate(), np.random.get_state()  # noqa: NPY002
-    seed = int(setting.rng(replicate, Stream.MESA).integers(2**32, size=2)[1])
-    random.seed(seed)
-    np.random.seed(seed)  # noqa: NPY002
-    try:
-        yield
-    finally:
-        random.setstate(pythons)
-        np.random.set_state(numpys)  # noqa: NPY002

@@ -10,13 +10,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from ...mechanisms.errors import InputError
 from ..files import write_file
 from ..result_folder import ResultFolder
 from ..results import Results, load_results
 from ..scenarios.reading import ScenarioSpec, read_scenario
 from .digests import code_digest, digest
 from .engines import Engine, engine_for
-from .gathering import TABLES, write_tables
+from .gathering import table_names, write_tables
 from .plan import Piece, Plan, make_plan
 
 Progress = Callable[[int, int], None]
@@ -43,6 +44,8 @@ def run(
     changes = {"seed": seed, "frames": frames, "replicates": replicates}
     changes = {key: value for key, value in changes.items() if value is not None}
     plan = make_plan(replace(source, table=source.table | changes))
+    for key in changes.keys() & plan.scenario.get("sweep", {}):
+        raise InputError(f"--{key} is given, but {source.place} sweeps {key}. Keep one of the two.")
     words = ["gospal", "run", source.argument or "SCENARIO.toml"]
     words += [word for key, value in changes.items() for word in (f"--{key}", str(value))]
     command = shlex.join([*words, "--out", os.fspath(out or "DIR")])
@@ -67,14 +70,16 @@ def carried_out(
         "inputs": plan.inputs,
         "code": code_digest(),
     }
-    details = {"command": command, "scenario": plan.scenario, "warnings": plan.warnings}
+    details = {"command": command, "scenario": plan.scenario, "strategies": plan.strategies}
+    details |= {"warnings": plan.warnings}
     folder = ResultFolder(path, "run", identity, **details)
-    tables = [f"{name}.csv" for name in (*TABLES, *["trace"] * plan.settings[0].trace)]
+    tables = [f"{name}.csv" for name in table_names(plan)]
     with folder.claimed(tables, overwrite):
         if not folder.is_finished:
             saved = _SavedPieces(plan, folder)
             _play_missing(plan, engine, saved, progress or (lambda done, total: None))
-            folder.finish(write_tables(plan, saved.load, path))
+            write_tables(plan, saved.load, path)
+            folder.finish(tables)
         folder.manifest |= details
         yield folder
 

@@ -21,7 +21,8 @@ class Role:
 
     label: str
     code: Code
-    parameters: dict[str, Any]
+    parameters: dict[str, Any]  # those that the scenario sets
+    all_parameters: dict[str, Any]  # with the defaults, for the record
     sees: str
     named: tuple[str, ...]  # the operators that the scenario names for it
     drawn: int  # how many more are drawn in each replicate

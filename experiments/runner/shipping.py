@@ -162,7 +162,7 @@ def _unpacked(files: tuple[tuple[str, bytes], ...]) -> Path:
 
 def _forget_if_stale(name: str, current: tuple[str, str]) -> None:
     """A notebook or a cluster's worker outlives a run, and would keep an edited module."""
-    folder, _ = earlier = _neighbours.setdefault(name, current)
+    folder, _ = earlier = _neighbours.get(name, (current[0], "perhaps loaded by another command"))
     if earlier != current:
         for loaded, module in list(sys.modules.items()):
             file = getattr(module, "__file__", None) or ""

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from ...agents.values import Persistent, Uniform
 from ...mechanisms.base import Limits
 from ..inputs import ReadOptions
 from ..inputs.limits import MAX_CONFLICTS, MAX_STATIONS
@@ -96,16 +97,16 @@ class NetworkFile(Section):
 
 class UniformValues(Section):
     kind: str = "uniform"
-    low: float = 5
-    high: float = 15
+    low: float = Uniform.low
+    high: float = Uniform.high
 
 
 class PersistentValues(Section):
     kind: str = "persistent"
-    low: float = 8
-    high: float = 35
-    noise_low: float = -2
-    noise_high: float = 1
+    low: float = Persistent.low
+    high: float = Persistent.high
+    noise_low: float = Persistent.noise_low
+    noise_high: float = Persistent.noise_high
 
 
 class ValuesFile(Section):

@@ -43,9 +43,7 @@ def points(
 def varied_in(table: Mapping[str, Any], swept: Mapping[str, Any], entry: int) -> set[str]:
     """The keys of one `[[strategies]]` entry that the sweep changes."""
     paths = [key.split(".", 1)[1].rpartition(".") for key in swept if key.startswith("strategies.")]
-    return {
-        name for which, _, name in paths if _find_entry(table["strategies"], which, "") == entry
-    }
+    return {name for which, _, name in paths if find_entry(table["strategies"], which, "") == entry}
 
 
 def _flattened(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
@@ -64,17 +62,24 @@ def _cells(values: list[Any]) -> list[Any]:
     """A column holds numbers or else text, never both."""
     if is_numeric(values):
         return values
-    return [
-        value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
+    cells = [
+        value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=_named)
         for value in values
     ]
+    if len(set(cells)) < len(cells):  # objects from Python that print alike
+        return [f"{number}: {cell}" for number, cell in enumerate(cells, 1)]
+    return cells
+
+
+def _named(thing: Any) -> str:
+    return getattr(thing, "__name__", type(thing).__name__)
 
 
 def _assign(table: dict[str, Any], original: Mapping[str, Any], key: str, value: Any) -> None:
     head, _, rest = key.partition(".")
     if head == "strategies":
         which, _, name = rest.rpartition(".")
-        at = _find_entry(original.get("strategies"), which, key)
+        at = find_entry(original.get("strategies"), which, key)
         entries = table["strategies"] = list(table["strategies"])
         entries[at] = {**entries[at], name: value}
     elif head in _SECTIONS and rest:
@@ -88,7 +93,7 @@ def _assign(table: dict[str, Any], original: Mapping[str, Any], key: str, value:
         table[head] = value
 
 
-def _find_entry(entries: Any, which: str, key: str) -> int:
+def find_entry(entries: Any, which: str, key: str) -> int:
     if not isinstance(entries, list) or not all(isinstance(one, Mapping) for one in entries):
         entries = []
     names = [str(entry.get("label", entry.get("name"))) for entry in entries]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from gospal.agents import load_strategy
 from gospal.experiments import load_results, rebuild_report, run
 from gospal.mechanisms import InputError, RunError
 
@@ -138,3 +139,27 @@ def test_a_later_format_asks_for_an_upgrade(cli, tmp_path):
     done = cli("report", tmp_path)
     assert done.returncode == 2
     assert "Upgrade" in done.stderr
+
+
+def test_an_edited_table_draws_a_warning_when_it_is_loaded(small, tmp_path):
+    assert not any("edited" in warning for warning in run(small, tmp_path).warnings)
+    summary = tmp_path / "summary.csv"
+    summary.write_text(summary.read_text().replace("pay-as-bid", "mine"))
+    assert "summary.csv has been edited" in " ".join(load_results(tmp_path).warnings)
+
+
+def test_a_run_stopped_during_its_report_is_not_played_again(small, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("gospal.experiments.report.page.render", lambda *_: stop_after(0)(0, 0))
+        run(small, tmp_path, overwrite=True)
+    run(small, tmp_path, overwrite=True, progress=lambda *_: pytest.fail("it played again"))
+    assert (tmp_path / "report.html").exists()
+
+
+def test_a_module_that_another_command_loaded_is_read_again(small, tmp_path):
+    (tmp_path / "mine.py").write_text(PLUGIN.replace("near", "beside"))
+    (tmp_path / "beside.py").write_text("FACTOR = 0.5")
+    load_strategy(spec := f"{tmp_path}/mine.py:Mine")
+    (tmp_path / "beside.py").write_text("FACTOR = 0.25")
+    results = run(small | {"strategies": [{"name": spec}]}, workers=1)
+    assert set(results.summary["final_bid_ratio"]) == {0.25}

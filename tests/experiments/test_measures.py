@@ -9,6 +9,7 @@ from scipy import stats
 from gospal.experiments import run
 from gospal.experiments.statistics import estimate
 from gospal.experiments.verdicts import finding, standing, verdict
+from gospal.mechanisms import RunError
 
 TRUTHFUL = ["gospal", "vcg", "greedy", "small"]
 
@@ -134,3 +135,24 @@ def test_weak_results_carry_warnings(small):
     small |= {"replicates": 2, "frames": 2, "max_orderings": 5, "network": {"stations": 2000}}
     warnings = " ".join(run(small, workers=1).warnings)
     assert all(words in warnings for words in ("2 replicates", "a sample", "paid nothing"))
+
+
+@pytest.mark.parametrize("factor", [1e6, 1e12])
+def test_huge_bids_never_pass_other_gains_off_as_rounding(small, factor):
+    small |= {"mechanisms": ["pay-as-bid"], "network": {"stations": 60}}
+    small["strategies"] = [{"name": "shade", "factor": factor, "how_many": 20}, {"name": "shade"}]
+    if factor > 1e10:
+        with pytest.raises(RunError, match="cannot be told from rounding"):
+            run(small)
+    else:
+        modest = run(small).summary.iloc[1]
+        assert modest["gain"] == pytest.approx(modest["utility"])
+        assert modest["gain"] > 0
+
+
+def test_paris_agrees_with_a_separate_implementation(shared):
+    network = {"file": shared / "data/sites/paris_antennes-relais.csv", "radius": "150m"}
+    expected = {"gospal": 0.85, "greedy": 0.98, "small": 0.85, "gospal-local": 0.995}
+    scenario = {"network": network, "values": {"low": 8, "high": 30}, "optimum_frames": 5}
+    results = run(scenario | {"mechanisms": list(expected)}, frames=5, replicates=2, workers=1)
+    assert results.markets["efficiency"].tolist() == pytest.approx([*expected.values()], abs=0.015)

@@ -80,11 +80,12 @@ def test_the_report_is_rebuilt_from_the_tables_alone(awkward, tmp_path):
 
 
 def test_a_figure_shows_the_tables_numbers(small):
-    results = run(small | {"sweep": {"strategies.shade.factor": [2, 0.5, 1]}}, workers=1)
+    small["strategies"].reverse()
+    results = run(small | {"sweep": {"strategies.2.factor": [2, 0.5, 1]}}, workers=1)
     pictures = {picture.name: picture for picture in RunFigures(results).gains()}
     axes = pictures["utility"].draw().axes[1]
     rows = results.summary.query("mechanism == 'pay-as-bid' and strategy == 'shade'")
-    rows = rows.sort_values("strategies.shade.factor")
+    rows = rows.sort_values("strategies.2.factor")
     assert axes.get_title() == "pay-as-bid"
     assert axes.lines[0].get_xydata().tolist() == [
         list(pair) for pair in zip([0.5, 1, 2], rows["utility"], strict=True)

@@ -131,3 +131,39 @@ def test_the_settings_in_a_report_repeat_the_run(small, tmp_path):
     again = run(tmp_path / "again.toml", workers=1)
     assert again.scenario == first.scenario
     assert again.summary.equals(first.summary)
+
+
+def test_defaults_that_differ_between_points_are_not_stated_for_all(small):
+    sweep = {"values.kind": ["uniform", "persistent"], "network.kind": ["complete", "geometric"]}
+    sweep |= {"strategies.hedge.name": ["ucb", "exp3"]}
+    first = run(small | {"frames": 2, "network": {}, "sweep": sweep}, workers=1)
+    assert (first.scenario["values"], first.scenario["network"]) == ({}, {})
+    assert run(first.scenario, workers=1).markets.equals(first.markets)
+
+
+def test_the_manifest_records_default_parameters(small):
+    small["strategies"] = [{"name": "shade"}]
+    assert run(small).manifest["strategies"] == [{"label": "shade", "parameters": {"factor": 0.8}}]
+
+
+def test_an_option_cannot_hide_behind_a_sweep(cli, saved, small):
+    done = cli("run", saved(small | {"sweep": {"seed": [1, 2]}}), "--seed", 5)
+    assert done.returncode == 2
+    assert "sweeps seed" in done.stderr
+
+
+def test_swept_graphs_are_told_apart_and_reading_one_changes_nothing(tmp_path, no_figures):
+    graphs = [nx.path_graph(6), nx.star_graph(5)]
+    scenario = {"frames": 2, "replicates": 2, "sweep": {"network.file": graphs}}
+    first = run(scenario, tmp_path)
+    assert first.markets["network.file"].nunique() == 2
+    assert dict(graphs[0].degree)[0] == 1
+    assert run(scenario, tmp_path).markets.equals(first.markets)
+
+
+def test_fixed_groups_warn_that_they_do_not_reach_a_plugin():
+    def nobody(graph, bids, rng):
+        return bids < 0, 0 * bids
+
+    results = run({"frames": 1, "fixed_groups": True, "mechanisms": [nobody]}, workers=1)
+    assert any("fixed_groups" in warning for warning in results.warnings)

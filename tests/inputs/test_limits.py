@@ -61,3 +61,8 @@ def test_recorded_values_stop_at_the_limit(save, monkeypatch):
     assert read_values(save("A,B\n1,2\n3,4\n"), ["A", "B"]).values.size == 4
     with pytest.raises(InputError, match="6 values are past the limit of 4"):
         read_values(save("A,B\n1,2\n3,4\n5,6\n"), ["A", "B"])
+
+
+def test_a_million_stations_load(save):
+    network = read_network(save("p edge 1000000 1\ne 1 1000000\n", "a.col")).network
+    assert (len(network.stations), network.graph.edges.tolist()) == (10**6, [[0, 999_999]])

@@ -99,3 +99,8 @@ def test_a_faulty_plugin_is_named(tmp_path, body, message):
     (tmp_path / "mine.py").write_text(f"def rule(graph, bids, rng):\n    {body}\n")
     with pytest.raises(RunError, match=message):
         auction(f"{tmp_path}/mine.py:rule", PATH, BIDS)
+
+
+def test_bids_lost_in_rounding_draw_a_warning():
+    with pytest.warns(RuntimeWarning, match="lost in the rounding"):
+        auction("vcg", nx.path_graph(3), {0: 1e20, 1: 5, 2: 3})

@@ -1,0 +1,46 @@
+"""A scenario with its defaults filled in, as a manifest holds it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..scenarios.model import Section
+from .digests import digest
+from .shipping import label_of
+
+
+def resolved(
+    given: Mapping[str, Any], points: Sequence[Section], swept: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Only what all points share, since a default can depend on a swept key."""
+    tables = [as_json(point) for point in points]
+    table = {key: value for key, value in tables[0].items() if key in swept} | shared(tables)
+    table["strategies"] = [
+        # A swept name stays as it was given, because the sweep's keys refer to it.
+        ({"name": as_json(entry["name"])} if "name" in entry else {})
+        | shared([one["strategies"][at] for one in tables])
+        for at, entry in enumerate(given.get("strategies", ()))
+    ]
+    return table | ({"sweep": as_json(dict(swept))} if swept else {})
+
+
+def shared(tables: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    common = {}
+    for key, value in tables[0].items():
+        values = [table.get(key) for table in tables]
+        if all(isinstance(one, dict) for one in values):
+            common[key] = shared(values)  # type: ignore[arg-type]
+        elif all(one == value for one in values):
+            common[key] = value
+    return common
+
+
+def as_json(value: Any) -> Any:
+    if isinstance(value, Section):
+        value = value.as_table()
+    if isinstance(value, dict):
+        return {str(key): as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_json(item) for item in value]
+    if value is None or isinstance(value, str | int | float):
+        return value
+    return f"<{label_of(value)} from Python, {digest(value)[:8]}>"
