@@ -48,10 +48,15 @@ class Persistent(ValueProcess):
 
     def __post_init__(self) -> None:
         _require_range(self.low, self.high)
-        if not -self.low <= self.noise_low <= self.noise_high <= MAX_VALUE:
+        if not self.noise_low <= self.noise_high <= MAX_VALUE:
             raise InputError(
                 f"noise_low is {self.noise_low:g} and noise_high is {self.noise_high:g}. They must "
-                f"rise in that order from {0 - self.low:g} or more, so that no value is negative."
+                f"rise in that order, up to {MAX_VALUE:g}."
+            )
+        if self.low + self.noise_low < 0:
+            raise InputError(
+                f"low is {self.low:g} and noise_low is {self.noise_low:g}, so a value could be "
+                "negative. Raise one of them until their sum is 0 or more."
             )
 
     def sampler(self, stations: int, rng: np.random.Generator) -> Sampler:
@@ -87,6 +92,10 @@ def _around(means: Floats, low: float, high: float, rng: np.random.Generator, fr
 
 
 def _require_range(low: float, high: float) -> None:
+    if 0 < high < 1 / MAX_VALUE:  # its square, which intervals need, would round to 0
+        raise InputError(
+            f"high is {high:g}. Use a smaller unit, so that it is {1 / MAX_VALUE:g} or more."
+        )
     if not 0 <= low <= high <= MAX_VALUE:
         raise InputError(
             f"low is {low:g} and high is {high:g}. They need 0 <= low <= high <= 1e100."

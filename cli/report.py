@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .output import say
+from .output import say, warn
 
 
 def command(
@@ -15,5 +15,9 @@ def command(
 ) -> None:
     """Write the report and figures again from saved results, without running anything."""
     from ..experiments import rebuild_report
+    from ..experiments.result_folder import edits_in, read_manifest
 
-    say(f"Report: {rebuild_report(folder)}")
+    report = rebuild_report(folder)
+    for warning in edits_in(folder, read_manifest(folder)):
+        warn(warning)
+    say(f"Report: {report}")

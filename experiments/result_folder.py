@@ -44,10 +44,10 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
-def edited_tables(folder: Path, manifest: dict[str, Any]) -> list[str]:
+def edits_in(folder: Path, manifest: dict[str, Any]) -> list[str]:
     tables = manifest.get("tables", {})
     return [
-        name
+        f"{name} has been edited since gospal wrote it."
         for name, content in (tables.items() if isinstance(tables, dict) else ())
         if (folder / name).is_file() and _digest(folder / name) != content
     ]
@@ -107,7 +107,9 @@ class ResultFolder:
             with suppress(InputError):
                 found = read_manifest(self.path)
             obstacle = self._obstacle(found, taken[0])
-        if obstacle and not overwrite:
+        # A run that failed before its first piece, as with a faulty plugin, left nothing to lose.
+        is_bare = found.get("kind") == "run" and taken == [MANIFEST] and "tables" not in found
+        if obstacle and not overwrite and not (is_bare and not (self.path / PIECES).exists()):
             raise OtherResultsError(f"{self.path} holds {obstacle}. {_ASK}")
         for partial in (*self.path.glob(_PARTIAL), *self.path.glob(f"figures/{_PARTIAL}")):
             partial.unlink()
@@ -134,8 +136,8 @@ class ResultFolder:
             )
         if theirs.get("code") != ours["code"]:
             return "results from another version of gospal or NumPy"
-        if edited := edited_tables(self.path, found):
-            return f"these results, but {edited[0]} has been edited since"
+        if edits := edits_in(self.path, found):
+            return f"these results, but {edits[0].rstrip('.')}"
         return None
 
     def _clear(self, found: dict[str, Any], ours: list[str]) -> None:

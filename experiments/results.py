@@ -11,7 +11,7 @@ from ..mechanisms.errors import InputError
 from . import verdicts
 from .csv_tables import read_table
 from .files import MANIFEST
-from .result_folder import edited_tables, read_manifest
+from .result_folder import edits_in, read_manifest
 from .scenarios.sweep import is_numeric
 
 # What each table must hold for a report. The first are text, and the rest numbers.
@@ -33,6 +33,7 @@ class Results:
     replicate_markets: pd.DataFrame = field(repr=False)
     manifest: dict[str, Any] = field(repr=False)
     folder: Path | None
+    trace: pd.DataFrame | None = field(default=None, repr=False)
 
     @property
     def scenario(self) -> dict[str, Any]:
@@ -86,6 +87,8 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
                     f"{path} is damaged: the column {column!r} is missing or is not as gospal "
                     "wrote it. Restore the file, or delete it and run again."
                 )
-    for name in edited_tables(folder, manifest):
-        manifest["warnings"].append(f"{name} has been edited since the run wrote it.")
+    manifest["warnings"] += edits_in(folder, manifest)
+    if "trace.csv" in manifest["tables"] and (folder / "trace.csv").exists():
+        names = ["mechanism", "station", "operator", "strategy", *swept_text]
+        tables["trace"] = read_table(folder / "trace.csv", names)
     return Results(**tables, manifest=manifest, folder=folder)

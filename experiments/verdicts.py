@@ -79,7 +79,7 @@ def finding(summary: pd.DataFrame) -> str:
                 "never": f"Under {names}, no operator gained by lying in any frame{cost}.",
                 "pays": f"Under {names}, lying pays: up to {number(gain)} a frame on average.",
                 "pays-late": f"Under {names}, lying pays in the last tenth of the frames.",
-                "sometimes": f"Under {names}, some lies paid, but no mean gain is shown.",
+                "sometimes": f"Under {names}, some lies paid, though not clearly on average.",
                 "untested": f"Under {names}, nobody lied.",
             }[kind]
         )

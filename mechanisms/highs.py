@@ -57,8 +57,8 @@ def best_set(graph: ConflictGraph, bids: Floats, deadline: Deadline) -> Bools:
     raise TimeLimitError(
         f"Exact VCG reached its time limit of {deadline.seconds:g} s among {graph.size:,} stations "
         f"with {len(graph.edges):,} conflicts. It gives no approximate answer, since that could "
-        "be manipulated. Raise the limit (--time-limit, or time_limit in a scenario), or use "
-        "another mechanism."
+        "be manipulated. Raise the limit (time_limit in a scenario, or --time-limit of gospal "
+        "auction), or use another mechanism."
     )
 
 

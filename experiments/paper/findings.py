@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...mechanisms.errors import InputError
 from ..csv_tables import read_table
-from ..result_folder import edited_tables, read_manifest
+from ..result_folder import edits_in, read_manifest
 from ..results import Results, load_results
 from .designs import STUDIES
 
@@ -30,8 +30,7 @@ class Findings:
 
     @property
     def warnings(self) -> list[str]:
-        edited = edited_tables(self.folder, self.manifest)
-        found = [f"{name} has been edited since the study wrote it." for name in edited]
+        found = edits_in(self.folder, self.manifest)
         if self.manifest["scenario"]["quick"]:
             networks = self.studies["large"].scenario["replicates"]
             found.append(

@@ -76,6 +76,7 @@ def lines(
     x_label: str,
     columns: int = 2,
     log_x: bool = False,
+    note: str = "",
 ) -> Figure:
     """A grid of panels, each with a line and a band for each mechanism."""
     columns = min(columns, len(panels))
@@ -89,6 +90,8 @@ def lines(
             axes.set_ylabel(_wrapped(panel.label, 28))
         if at >= len(panels) - columns:
             axes.set_xlabel(_wrapped(x_label, 90 // columns))
+    if note:
+        figure.supxlabel(_wrapped(note, 110), fontsize=9)
     for axes in grid[len(panels) :]:
         axes.remove()
     if any(set(panel.rows["mechanism"]) != {panel.title} for panel in panels):

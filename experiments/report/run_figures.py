@@ -16,7 +16,7 @@ from .style import mechanism_styles
 MOST_STRATEGIES = 8  # in a figure with a panel for each
 MOST_SLICES = 4  # of a sweep over several keys
 _GAIN = "An operator's gain per frame"
-_WHO_PLAYS = (".share", ".how_many", ".operators")
+_WHO_PLAYS = (".share", ".how_many")
 _INTERVALS = "95% intervals across replicates"
 
 
@@ -46,7 +46,7 @@ class RunFigures:
             )
         if len(self._liars) > MOST_STRATEGIES:
             notes.append(
-                f"Figures with a panel for each strategy show the first {MOST_STRATEGIES} of "
+                f"Figures with a panel for each strategy show at most {MOST_STRATEGIES} of the "
                 f"{len(self._liars)}. The CSV files hold all."
             )
         return notes
@@ -68,12 +68,14 @@ class RunFigures:
             return
         for suffix, where, rows in self._sliced(summary):
             by_strategy = self._by_strategy(rows)
-            for name, own in by_strategy:
+            for name, own in by_strategy if is_numeric(self._sweep[self._x]) else ():
                 if name == self._swept_strategy() and not self._x.endswith(_WHO_PLAYS):
                     yield self._utility(suffix, where, name, own)
             panels = [Panel(own, "gain", _GAIN, name, level=0) for name, own in by_strategy]
             if panels:
-                yield Picture(f"gain{suffix}", where + caption, self._along_sweep(panels))
+                yield Picture(
+                    f"gain{suffix}", where + caption, self._along_sweep(panels, note=where)
+                )
 
     def learning(self) -> Iterator[Picture]:
         curves, where = self._results.curves, ""
@@ -93,7 +95,7 @@ class RunFigures:
             "learning",
             f"{where}Learning curves, with {_INTERVALS}. A bid ratio away from 1 is no sign of "
             "profit: a bid matters only where it crosses the station's threshold.",
-            partial(lines, panels, self._styles, "frame", "Frame"),
+            partial(lines, panels, self._styles, "frame", "Frame", note=where),
         )
 
     def market(self) -> Iterator[Picture]:
@@ -107,7 +109,7 @@ class RunFigures:
                     Panel(rows, "free_winners", "Share of winners who pay 0"),
                 ]
                 caption = f"{where}The market as a whole, with {_INTERVALS}."
-                yield Picture(f"market{suffix}", caption, self._along_sweep(panels))
+                yield Picture(f"market{suffix}", caption, self._along_sweep(panels, note=where))
             return
         panels = [
             Panel(markets, "welfare", "Welfare per frame"),
@@ -129,7 +131,7 @@ class RunFigures:
             f"{where}The utility of an operator that plays {strategy}. The dashed line is what the "
             "truth would have earned it in the same frames. The dark band is the 95% interval of "
             "the difference, and the pale one that of the utility itself. The scales differ.",
-            self._along_sweep(panels, columns=2 if len(panels) == 4 else 3),
+            self._along_sweep(panels, note=where, columns=2 if len(panels) == 4 else 3),
         )
 
     def _swept_strategy(self) -> str | None:
@@ -177,6 +179,7 @@ def who_pays(results: Results, styles: Styles) -> Picture:
 _AXIS_NAMES = {
     "factor": "Bid ÷ value",
     "share": "Share of operators who play {which}",
+    "name": "Strategy",
     "how_many": "Operators who play {which}",
 }
 

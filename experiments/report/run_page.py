@@ -53,7 +53,6 @@ def write_run_report(results: Results, folder: Path) -> list[str]:
                 _table("Means per frame.", "markets", markets, ["mechanism", *swept], market_cells),
                 _information(results),
                 _checks(markets),
-                *figures.left_out(),
             ],
         ),
     ]
@@ -63,7 +62,7 @@ def write_run_report(results: Results, folder: Path) -> list[str]:
         sections=[section for section in sections if section.blocks],
         command=results.manifest["command"],
         settings=as_toml(scenario),
-        warnings=results.warnings,
+        warnings=[*results.warnings, *figures.left_out()],
     )
     write_page(page, folder)
     return [picture.name for picture in page.pictures]

@@ -1,5 +1,6 @@
 """Where pieces are played: in this process, on this machine's cores, or on a Dask cluster."""
 
+import logging
 import os
 import pickle
 import signal
@@ -158,13 +159,21 @@ class ClusterEngine(RemoteEngine):
         except (InputError, RunError):
             raise
         except Exception as error:
+            if self._client.status != "running":
+                raise RunError(f"The scheduler at {self._address} is gone. {_CARRY_ON}") from error
             raise RunError(
                 f"The cluster at {self._address} failed: {type(error).__name__}: {error}. It needs "
                 f"a running `dask worker`, and gospal on the scheduler and all workers. {_CARRY_ON}"
             ) from error
 
     def close(self) -> None:
-        self._client.close()
+        # If the scheduler is gone, Dask logs a long traceback of what the error already says.
+        log = logging.getLogger("distributed.client")
+        before, log.disabled = log.disabled, True
+        try:
+            self._client.close()
+        finally:
+            log.disabled = before
 
 
 @contextmanager

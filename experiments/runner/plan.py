@@ -175,7 +175,8 @@ class _Planner:
         with about("mechanisms"):
             for spec in specs:
                 if label_of(spec) in codes:
-                    raise InputError(f"{label_of(spec)!r} is listed twice. Remove or rename one.")
+                    rename = "" if isinstance(spec, str) else ', or rename it: rule.label = "NAME"'
+                    raise InputError(f"{label_of(spec)!r} is listed twice. Remove one{rename}.")
                 code = pack(spec, self._source.folder, BUILT_IN, ENTRY_POINTS)
                 load_mechanism(code.spec())
                 codes[label_of(spec)] = code

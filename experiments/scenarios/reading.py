@@ -80,6 +80,8 @@ def _remedy(text: str, error: Exception) -> str:
     line = text.split("\n")[int(found[1]) - 1] if found else ""
     if "\\" in line:
         return _BACKSLASH_REMEDY
+    if found := re.search(r"[^\S \t\r]|[\u200b\ufeff]", line):
+        return f" Replace the invisible character U+{ord(found[0]):04X} there with a plain space."
     if re.search("[“”‘’„]", line):
         return ' Use straight quotes, as in "text".'
     if re.search(r"=\s*\d+,\d", line):

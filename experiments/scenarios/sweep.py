@@ -32,6 +32,7 @@ def points(
     table: Mapping[str, Any], swept: Mapping[str, list[Any]]
 ) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
     """For each combination: its cells in the result tables, and the scenario's keys."""
+    _require_distinct(table, swept)
     choices = [list(zip(values, _cells(values), strict=True)) for values in swept.values()]
     for combination in product(*choices):
         changed = dict(table)
@@ -44,6 +45,21 @@ def varied_in(table: Mapping[str, Any], swept: Mapping[str, Any], entry: int) ->
     """The keys of one `[[strategies]]` entry that the sweep changes."""
     paths = [key.split(".", 1)[1].rpartition(".") for key in swept if key.startswith("strategies.")]
     return {name for which, _, name in paths if find_entry(table["strategies"], which, "") == entry}
+
+
+def _require_distinct(table: Mapping[str, Any], swept: Mapping[str, Any]) -> None:
+    """A strategy has several spellings, and the later key would silently win."""
+    seen: dict[tuple[int, str], str] = {}
+    for key in [key for key in swept if key.startswith("strategies.")]:
+        which, _, name = key.split(".", 1)[1].rpartition(".")
+        if name == "label":
+            raise InputError(f"sweep: {key} cannot be swept. A strategy keeps one label.")
+        earlier = seen.setdefault((find_entry(table.get("strategies"), which, key), name), key)
+        if earlier != key:
+            raise InputError(f"sweep: {earlier} and {key} are the same key. Keep one.")
+    for section in swept.keys() & {*_SECTIONS, "strategies"}:
+        for key in [key for key in swept if key.startswith(f"{section}.")]:
+            raise InputError(f"sweep: {section} is swept whole, so {key} cannot be. Keep one.")
 
 
 def _flattened(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:

@@ -163,3 +163,14 @@ def test_a_module_that_another_command_loaded_is_read_again(small, tmp_path):
     (tmp_path / "beside.py").write_text("FACTOR = 0.25")
     results = run(small | {"strategies": [{"name": spec}]}, workers=1)
     assert set(results.summary["final_bid_ratio"]) == {0.25}
+
+
+def test_a_plugin_that_failed_at_once_can_be_mended_and_run_again(small, tmp_path):
+    plugin = tmp_path / "mine.py"
+    source = PLUGIN.replace("from near import FACTOR", "")
+    small["strategies"] = [{"name": f"{plugin}:Mine"}]
+    plugin.write_text(source)
+    with pytest.raises(RunError, match="NameError"):
+        run(small, tmp_path / "out", workers=1)
+    plugin.write_text(source.replace("FACTOR", "0.5"))
+    assert set(run(small, tmp_path / "out", workers=1).summary["final_bid_ratio"]) == {0.5}

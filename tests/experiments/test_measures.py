@@ -39,7 +39,7 @@ def test_two_frames_worked_by_hand(tmp_path):
 
 def test_the_tables_are_sums_over_the_trace(small, tmp_path, no_figures):
     results = run(small | {"trace": True, "operators": {"count": 4}}, tmp_path)
-    trace = pd.read_csv(tmp_path / "trace.csv")
+    trace = results.trace
     trace["worth"] = trace["wins"] * trace["value"]
     trace["utility"] = trace["worth"] - trace["price"]
     keys = ["mechanism", "strategy", "replicate"]

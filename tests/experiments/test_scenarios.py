@@ -48,6 +48,11 @@ FAULTS = [
     (SHADE + "factor = 0,8", ["line 3", "point"]),
     ('[network]\nfile = "data\\new.csv"', ["line 2", "single quotes"]),
     ("", ["holds no keys"]),
+    ("frames =\u00a05", ["line 1", "U+00A0"]),
+    ('[values]\nkind = "persistent"\nlow = 0\nhigh = 1', ["could be negative"]),
+    ("[values]\nlow = 0\nhigh = 1e-200", ["smaller unit"]),
+    (SHADE + "[sweep.strategies]\nshade.factor = [0.5]\n1.factor = [2]", ["the same key"]),
+    (SHADE + '[sweep]\n"strategies.1.label" = ["a", "b"]', ["cannot be swept"]),
 ]
 
 

@@ -210,7 +210,7 @@ def test_a_likely_slip_draws_a_warning(read, text, warning):
         ("version https://git-lfs.github.com/spec/v1\nsize 5\n", "LFS pointer"),
         (b"%PDF-1.7\n1 0 obj\n", "PDF"),
         (bytes(range(256)), "not a text file"),
-        (gzip.compress(b"1 2\n" * 50)[:-9], "cannot be unpacked"),
+        (gzip.compress(b"1 2\n" * 50, mtime=0)[:-9], "cannot be unpacked"),
         ("station,bid\nA,5\nB,7\n", "no edge list"),
         ("A,5\nB,7\nC,9\n", "pairs names with numbers"),
         ("48.85,2.35\n48.86,2.36\n", "measurements"),
