@@ -22,8 +22,8 @@ def blocks_of(page):
     return BLOCK.findall(page.read_text("utf-8"))
 
 
-def run_session(cli, session):
-    for step in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]:
+def run_console(cli, transcript):
+    for step in re.split(r"^\$ ", transcript, flags=re.MULTILINE)[1:]:
         command, *expected = step.splitlines()
         status = re.search(r"# exits (\d+)$", command)
         program, *arguments = shlex.split(command, comments=True)
@@ -53,7 +53,7 @@ def test_the_examples_run(page, cli, tmp_path, monkeypatch):
         elif language == "python":
             exec(compile(text, page.name, "exec"), vars(notebook))
         elif language == "console":
-            run_session(cli, text)
+            run_console(cli, text)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
