@@ -56,7 +56,7 @@ def _say_results(results: "Results") -> None:
     from ..experiments import overview
 
     summary, swept = results.summary, list(results.scenario.get("sweep", ()))
-    rows = summary[summary["strategy"].isin(overview.liars(summary))]
+    rows = overview.of_liars(summary)
     say("Per operator and frame. The gain is over bidding truthfully in that same frame.")
     if swept and len(rows) > 30:
         rows = overview.best_points(rows)

@@ -6,13 +6,12 @@ import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from ..mechanisms.errors import InputError
 from .files import replacing
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # A spreadsheet reads a cell that starts with one of these as a formula, or drops the mark.
 _GUARDED = ("=", "+", "-", "@", "\t", "\r", "\n", " ", "'")
@@ -49,9 +48,7 @@ def _cell(value: Any) -> Any:
     return int(value)
 
 
-def read_table(path: Path, text_columns: Collection[str]) -> "pd.DataFrame":
-    import pandas as pd
-
+def read_table(path: Path, text_columns: Collection[str]) -> pd.DataFrame:
     try:
         table = pd.read_csv(
             path,

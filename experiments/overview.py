@@ -46,10 +46,10 @@ def tabulated(table: pd.DataFrame, keys: Sequence[str], cells: dict[str, Cell]) 
     return [*keys, *cells], rows
 
 
-def liars(summary: pd.DataFrame) -> list[str]:
-    """The strategies that lied somewhere, or all of them where nobody did."""
+def of_liars(summary: pd.DataFrame) -> pd.DataFrame:
+    """The rows of strategies that lied somewhere, or all rows where nobody did."""
     lying = summary["strategy"][summary["lying_frames"] > 0]
-    return list(dict.fromkeys(lying if len(lying) else summary["strategy"]))
+    return summary[summary["strategy"].isin(lying)] if len(lying) else summary
 
 
 def best_points(summary: pd.DataFrame) -> pd.DataFrame:

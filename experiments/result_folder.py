@@ -91,8 +91,8 @@ class ResultFolder:
         finally:
             lock.release()
 
-    def finish(self, tables: Iterable[str], **details: Any) -> None:
-        self.manifest |= details | {"tables": {name: _digest(self.path / name) for name in tables}}
+    def finish(self, tables: Iterable[str]) -> None:
+        self.manifest["tables"] = {name: _digest(self.path / name) for name in tables}
         self._save()
         self._drop_pieces()
 
@@ -107,9 +107,7 @@ class ResultFolder:
             with suppress(InputError):
                 found = read_manifest(self.path)
             obstacle = self._obstacle(found, taken[0])
-        # A run that failed before its first piece, as with a faulty plugin, left nothing to lose.
-        is_bare = found.get("kind") == "run" and taken == [MANIFEST] and "tables" not in found
-        if obstacle and not overwrite and not (is_bare and not (self.path / PIECES).exists()):
+        if obstacle and not overwrite and not self._is_bare(found, taken):
             raise OtherResultsError(f"{self.path} holds {obstacle}. {_ASK}")
         for partial in (*self.path.glob(_PARTIAL), *self.path.glob(f"figures/{_PARTIAL}")):
             partial.unlink()
@@ -122,6 +120,11 @@ class ResultFolder:
             return
         self._clear(found, ours)
         self._save()
+
+    def _is_bare(self, found: dict[str, Any], taken: list[str]) -> bool:
+        """A run that failed before its first piece, as with a faulty plugin, left nothing."""
+        is_unfinished_run = found.get("kind") == "run" and "tables" not in found
+        return is_unfinished_run and taken == [MANIFEST] and not (self.path / PIECES).exists()
 
     def _obstacle(self, found: dict[str, Any], taken: str) -> str | None:
         ours, theirs = self.manifest["identity"], found.get("identity")

@@ -15,6 +15,11 @@ class Estimate(NamedTuple):
     high: float
 
 
+def estimate_columns(name: str) -> list[str]:
+    """Where a table holds an estimate's mean, low and high."""
+    return [name, f"{name}_low", f"{name}_high"]
+
+
 class RunningMean:
     """Of arrays, entry by entry, by Welford's method. NaN stands for no observation."""
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -29,3 +30,7 @@ def counted(count: int, noun: str) -> str:
 
 def listed(items: list[str]) -> str:
     return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
+
+
+def assignments(point: Mapping[str, object]) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in point.items())

@@ -6,14 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from .text import counted, listed, number
+from .statistics import estimate_columns
+from .text import assignments, counted, listed, number
 
 FEW_REPLICATES = 5
 MOSTLY_FREE = 0.9
 
 
 def with_interval(row: Any, column: str, signed: bool = False) -> str:
-    mean, low, high = (row[column + end] for end in ("", "_low", "_high"))
+    mean, low, high = (row[name] for name in estimate_columns(column))
     if math.isnan(low) or low == high:
         return number(mean, signed)
     return f"{number(mean, signed)} [{number(low, signed)}, {number(high, signed)}]"
@@ -32,7 +33,7 @@ def standing(rows: pd.DataFrame) -> str:
 
 def verdict(rows: pd.DataFrame, swept: Sequence[str]) -> str:
     def gain_of(row: Any, column: str) -> str:
-        where = ", ".join(f"{key} = {row[key]}" for key in swept)
+        where = assignments({key: row[key] for key in swept})
         return f"{with_interval(row, column, True)} a frame for {row['strategy']}" + (
             f" at {where}" if where else ""
         )

@@ -6,8 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from ..audit import AuditResult
 from ..results import Results
-from ..statistics import Estimate, estimate
+from ..statistics import Estimate, estimate, estimate_columns
 from ..text import counted, listed, number
 from ..verdicts import with_interval
 from .designs import CONTROL, DEGREES, large_rows
@@ -97,14 +98,14 @@ def against(found: Estimate, bar: float, above: bool) -> str:
     return UNCLEAR
 
 
-def judge_all(studies: Mapping[str, Results], audits: list[Row]) -> Iterator[Row]:
-    yield _strategy_proof(studies["attack"].summary, audits[0])
+def judge_all(studies: Mapping[str, Results], audits: Mapping[str, AuditResult]) -> Iterator[Row]:
+    yield _strategy_proof(studies["attack"].summary, audits["station"])
     small, large = _small(studies["small"]), large_rows(studies, "replicate_markets")
     for claim in (CLOSE, ABOVE_SMALL, UTILIZATION, GREEDY_LEADS, EQUALLY_FAIR):
         settings = [small] * (claim is not GREEDY_LEADS) + [*_large(large, claim.column)]
         yield from map(claim.judge, settings)
     yield from map(FAIRER.judge, _persistent(studies["fairness"]))
-    yield _for_operators(studies["exploit"].summary, audits[1])
+    yield _for_operators(studies["exploit"].summary, audits["operator"])
 
 
 def finding(claims: pd.DataFrame) -> str:
@@ -150,7 +151,7 @@ def _persistent(study: Results) -> Iterator[Setting]:
             yield Setting(f"{size:,} stations, {name}", f"with {name}", rows)
 
 
-def _strategy_proof(summary: pd.DataFrame, audit: Row) -> Row:
+def _strategy_proof(summary: pd.DataFrame, audit: AuditResult) -> Row:
     ours, control = (summary[summary["mechanism"] == name] for name in ("gospal", CONTROL))
     paid, frames = ours["profitable_frames"].sum(), ours["lying_frames"].sum()
     verdict = HOLDS if control["profitable_frames"].any() else UNCLEAR
@@ -163,11 +164,11 @@ def _strategy_proof(summary: pd.DataFrame, audit: Row) -> Row:
         f"{paid:,} of {counted(frames, 'lie')} gained, while under {CONTROL} "
         f"{control['profitable_frames'].sum():,} did; {_audited(audit)}",
         Estimate(float(ours["max_frame_gain"].max()), float("nan"), float("nan")),
-        FAILS if paid or audit["verdict"] == "violation" else verdict,
+        FAILS if paid or audit.counterexample else verdict,
     )
 
 
-def _for_operators(summary: pd.DataFrame, audit: Row) -> Row:
+def _for_operators(summary: pd.DataFrame, audit: AuditResult) -> Row:
     row = summary[(summary["mechanism"] == "gospal") & (summary["strategy"] == "hedge")].iloc[0]
     return _row(
         FOR_OPERATORS,
@@ -175,18 +176,18 @@ def _for_operators(summary: pd.DataFrame, audit: Row) -> Row:
         "the owner of stations 2 and 4 in the example",
         "for an operator with several stations",
         f"final gain = {with_interval(row, 'final_gain', True)} a frame; {_audited(audit)}",
-        Estimate(*(float(row[f"final_gain{end}"]) for end in ("", "_low", "_high"))),
-        FAILS if row["profitable_frames"] or audit["verdict"] == "violation" else HOLDS,
+        Estimate(*map(float, row[estimate_columns("final_gain")])),
+        FAILS if row["profitable_frames"] or audit.counterexample else HOLDS,
     )
 
 
-def _audited(audit: Row) -> str:
-    if audit["verdict"] == "violation":
+def _audited(audit: AuditResult) -> str:
+    if found := audit.counterexample:
         return (
-            f"the audit found a gain of {number(audit['gain'])} with "
-            f"{counted(audit['stations'], 'station')}"
+            f"the audit found a gain of {number(found.gain)} with "
+            f"{counted(found.stations, 'station')}"
         )
-    return f"the audit found no violation in {counted(audit['probes'], 'probe')}"
+    return f"the audit found no violation in {counted(audit.probes, 'probe')}"
 
 
 def _row(

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from itertools import permutations
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
-from ...mechanisms import auction
 from ...mechanisms.gospal import RangeDraw
 from ..network import paper_example
+from ..single_auction import run_auction
 
 PAPERS_TOTALS = (20, 20, 22, 25, 22, 22)  # its table of orderings, in lexicographic order
 MECHANISMS = ("gospal", "vcg", "greedy", "small")
@@ -32,12 +31,8 @@ def orderings() -> Iterator[dict[str, Any]]:
 
 
 def outcomes() -> Iterator[dict[str, Any]]:
-    network = paper_example()
-    assert network.groups is not None and network.weights is not None
-    names = np.array(network.stations)
-    graph = nx.Graph(names[network.graph.edges].tolist())
-    bids = dict(zip(network.stations, network.weights.tolist(), strict=True))
-    groups = [set(names[network.groups == group].tolist()) for group in range(3)]
     for mechanism in MECHANISMS:
-        for station, price in sorted(auction(mechanism, graph, bids, groups).winners.items()):
+        cleared = run_auction("paper-example", mechanism=mechanism)
+        bids = dict(zip(cleared.network.stations, cleared.bids.tolist(), strict=True))
+        for station, price in cleared.outcome.winners.items():
             yield {"mechanism": mechanism, "winner": station, "bid": bids[station], "price": price}

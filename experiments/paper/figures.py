@@ -10,6 +10,7 @@ from ..report.plots import Panel, dots, lines
 from ..report.run_figures import who_pays
 from ..report.style import mechanism_styles
 from ..results import Results
+from ..statistics import estimate_columns
 from .designs import DEGREES, large_rows
 
 _SIZE = "network.stations"
@@ -115,8 +116,7 @@ def _measures(rows: pd.DataFrame) -> list[Panel]:
 
 
 def _per_station(rows: pd.DataFrame, column: str) -> pd.DataFrame:
-    ends = [column + end for end in ("", "_low", "_high")]
-    return rows.assign(**{end: rows[end] / rows[_SIZE] for end in ends})
+    return rows.assign(**{name: rows[name] / rows[_SIZE] for name in estimate_columns(column)})
 
 
 def _by_size(name: str, caption: str, panels: list[Panel], log_x: bool = True) -> Picture:

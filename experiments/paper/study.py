@@ -50,7 +50,10 @@ def reproduce_paper(
     with engines as engine, folder.claimed(tables, overwrite):
         studies = _run_all(plans, path / "studies", engine, command, overwrite, progress)
         # These are quick, so they are always made anew and never outlive a change of rule.
-        audits = [_audit(threat, quick, seed) for threat in ("station", "operator")]
+        search = partial(
+            audit, "gospal", seed=seed, budget=0.1 if quick else 1, time_limit=math.inf
+        )
+        audits = {threat: search(threat) for threat in ("station", "operator")}
         _write(path / "claims.csv", claims.judge_all(studies, audits))
         _write(path / "orderings.csv", example.orderings())
         _write(path / "example.csv", example.outcomes())
@@ -86,11 +89,6 @@ def _run_all(
             with attempt(overwrite=overwrite):
                 studies[name] = load_results(path / name)
     return studies
-
-
-def _audit(threat: str, quick: bool, seed: int) -> dict[str, Any]:
-    result = audit("gospal", threat, seed=seed, budget=0.1 if quick else 1, time_limit=math.inf)
-    return result.as_json() | (result.as_json()["counterexample"] or {})
 
 
 def _write(path: Path, rows: Iterable[dict[str, Any]]) -> None:

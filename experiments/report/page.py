@@ -33,14 +33,9 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Code:
-    text: str
-
-
-@dataclass(frozen=True)
 class Section:
     heading: str
-    blocks: Sequence[str | Picture | Table | Code]  # a string is a paragraph of plain text
+    blocks: Sequence[str | Picture | Table]  # a string is a paragraph of plain text
 
 
 @dataclass(frozen=True)

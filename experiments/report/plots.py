@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator
 
+from ..statistics import estimate_columns
 from ..text import printable
 
 WIDTH = 8.6  # inches
@@ -139,7 +140,7 @@ def _draw_lines(axes: Axes, panel: Panel, styles: Styles, x: str, log_x: bool) -
 
 
 def _ends(rows: pd.DataFrame, column: str) -> list[Any]:
-    return [rows[column + end].to_numpy(float) for end in ("", "_low", "_high")]
+    return [rows[name].to_numpy(float) for name in estimate_columns(column)]
 
 
 def _legend(figure: Figure, panels: Sequence[Panel], styles: Styles) -> None:

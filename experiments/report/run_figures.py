@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..overview import liars
+from ..overview import of_liars
 from ..results import Results
-from ..scenarios.sweep import find_entry, is_numeric
+from ..scenarios.sweep import is_numeric, strategy_key
+from ..text import assignments
 from .page import Picture
 from .plots import Panel, Styles, dots, lines
 from .style import mechanism_styles
@@ -24,7 +25,7 @@ class RunFigures:
     def __init__(self, results: Results) -> None:
         self._results = results
         self._styles = mechanism_styles(results.markets["mechanism"])
-        self._liars = liars(results.summary)
+        self._liars = list(dict.fromkeys(of_liars(results.summary)["strategy"]))
         self._sweep: dict[str, list[Any]] = results.scenario.get("sweep", {})
         # The key with the most values runs along the axis, and the others cut the figures.
         self._x = max(
@@ -58,7 +59,7 @@ class RunFigures:
         )
         summary = self._results.summary
         if not self._sweep:
-            rows = summary[summary["strategy"].isin(self._liars)]
+            rows = of_liars(summary)
             panels = [Panel(rows, "gain", _GAIN, level=0)]
             losses = rows[rows["gain"] <= 0]
             if rows["gain"].max() > -3 * losses["gain"].min() > 0:
@@ -66,10 +67,12 @@ class RunFigures:
             draw = partial(dots, panels, self._styles, "strategy")
             yield Picture("gain", caption.replace("Above", "Right of"), draw)
             return
+        is_parameter = is_numeric(self._sweep[self._x]) and not self._x.endswith(_WHO_PLAYS)
+        tuned = self._swept_strategy() if is_parameter else None
         for suffix, where, rows in self._sliced(summary):
             by_strategy = self._by_strategy(rows)
-            for name, own in by_strategy if is_numeric(self._sweep[self._x]) else ():
-                if name == self._swept_strategy() and not self._x.endswith(_WHO_PLAYS):
+            for name, own in by_strategy:
+                if name == tuned:
                     yield self._utility(suffix, where, name, own)
             panels = [Panel(own, "gain", _GAIN, name, level=0) for name, own in by_strategy]
             if panels:
@@ -138,8 +141,7 @@ class RunFigures:
         """The label of the strategy whose key runs along the axis."""
         if not self._x.startswith("strategies."):
             return None
-        which = self._x.split(".", 1)[1].rpartition(".")[0]
-        at = find_entry(self._results.scenario["strategies"], which, self._x)
+        at, _ = strategy_key(self._results.scenario, self._x)
         return self._results.manifest["strategies"][at]["label"]
 
     def _along_sweep(self, panels: list[Panel], **layout: Any) -> Any:
@@ -191,5 +193,4 @@ def _at(table: pd.DataFrame, point: dict[str, Any]) -> pd.DataFrame:
 
 
 def _worded(point: dict[str, Any]) -> str:
-    where = ", ".join(f"{key} = {value}" for key, value in point.items())
-    return f"At {where}. " if where else ""
+    return f"At {assignments(point)}. " if point else ""

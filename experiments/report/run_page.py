@@ -22,7 +22,7 @@ def write_run_report(results: Results, folder: Path) -> list[str]:
     swept, figures = list(scenario.get("sweep", ())), RunFigures(results)
     keys = ["mechanism", "strategy", *swept]
     verdicts = [[mechanism, verdict] for mechanism, verdict in results.verdicts.items()]
-    lying = summary[summary["strategy"].isin(overview.liars(summary))]
+    lying = overview.of_liars(summary)
     gains = "Utility and gain per operator and frame. A lie is one operator in one frame."
     if len(lying) > MOST_ROWS and swept:
         lying = overview.best_points(lying)

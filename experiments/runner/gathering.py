@@ -10,7 +10,7 @@ import numpy as np
 
 from ..csv_tables import AddRow, table_writer
 from ..results import TABLES
-from ..statistics import RunningMean
+from ..statistics import RunningMean, estimate_columns
 from .plan import Piece, Plan
 from .setting import Setting
 from .tally import curve_edges
@@ -93,7 +93,7 @@ def _gather(
             add["curves"](key | {"frame": frame} | dict(zip(_CURVE_COLUMNS, ends, strict=True)))
 
 
-_CURVE_COLUMNS = [name + end for name in ("gain", "bid_ratio") for end in ("", "_low", "_high")]
+_CURVE_COLUMNS = [*estimate_columns("gain"), *estimate_columns("bid_ratio")]
 
 
 def _against_optimum(reached: dict[str, float], best: dict[str, float] | None) -> dict[str, float]:

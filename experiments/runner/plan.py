@@ -15,6 +15,7 @@ from ..network import Network, paper_example
 from ..scenarios import model, sweep
 from ..scenarios.reading import ScenarioSource
 from ..scenarios.validation import about, validate
+from ..text import assignments
 from .casting import cast, labels_for, ownership
 from .digests import digest
 from .resolving import resolved, shared
@@ -63,13 +64,13 @@ class _Planner:
         for point, keys in sweep.points(table, swept):
             try:
                 scenario = validate(keys)
-                labels = self._labels(table, [*scenarios[:1], scenario][0], swept)
+                if not scenarios:
+                    labels = self._labels(table, scenario, swept)
                 settings.append(self._setting(scenario, labels))
             except InputError as error:
                 if not cells:
                     raise
-                where = ", ".join(f"{key} = {value}" for key, value in point.items())
-                raise InputError(f"where the sweep has {where}: {error}") from error
+                raise InputError(f"where the sweep has {assignments(point)}: {error}") from error
             cells.append(point)
             scenarios.append(scenario.model_copy(update={"frames": settings[-1].frames}))
         in_full = resolved(table, scenarios, swept)

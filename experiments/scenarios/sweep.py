@@ -43,18 +43,18 @@ def points(
 
 def varied_in(table: Mapping[str, Any], swept: Mapping[str, Any], entry: int) -> set[str]:
     """The keys of one `[[strategies]]` entry that the sweep changes."""
-    paths = [key.split(".", 1)[1].rpartition(".") for key in swept if key.startswith("strategies.")]
-    return {name for which, _, name in paths if find_entry(table["strategies"], which, "") == entry}
+    targets = [strategy_key(table, key) for key in swept if key.startswith("strategies.")]
+    return {name for at, name in targets if at == entry}
 
 
 def _require_distinct(table: Mapping[str, Any], swept: Mapping[str, Any]) -> None:
     """A strategy has several spellings, and the later key would silently win."""
     seen: dict[tuple[int, str], str] = {}
     for key in [key for key in swept if key.startswith("strategies.")]:
-        which, _, name = key.split(".", 1)[1].rpartition(".")
+        at, name = strategy_key(table, key)
         if name == "label":
             raise InputError(f"sweep: {key} cannot be swept. A strategy keeps one label.")
-        earlier = seen.setdefault((find_entry(table.get("strategies"), which, key), name), key)
+        earlier = seen.setdefault((at, name), key)
         if earlier != key:
             raise InputError(f"sweep: {earlier} and {key} are the same key. Keep one.")
     for section in swept.keys() & {*_SECTIONS, "strategies"}:
@@ -94,8 +94,7 @@ def _named(thing: Any) -> str:
 def _assign(table: dict[str, Any], original: Mapping[str, Any], key: str, value: Any) -> None:
     head, _, rest = key.partition(".")
     if head == "strategies":
-        which, _, name = rest.rpartition(".")
-        at = find_entry(original.get("strategies"), which, key)
+        at, name = strategy_key(original, key)
         entries = table["strategies"] = list(table["strategies"])
         entries[at] = {**entries[at], name: value}
     elif head in _SECTIONS and rest:
@@ -109,14 +108,16 @@ def _assign(table: dict[str, Any], original: Mapping[str, Any], key: str, value:
         table[head] = value
 
 
-def find_entry(entries: Any, which: str, key: str) -> int:
+def strategy_key(table: Mapping[str, Any], key: str) -> tuple[int, str]:
+    """Of `strategies.WHICH.KEY`: the place of that entry in the scenario, and KEY."""
+    entries, (which, _, name) = table.get("strategies"), key.partition(".")[2].rpartition(".")
     if not isinstance(entries, list) or not all(isinstance(one, Mapping) for one in entries):
         entries = []
     names = [str(entry.get("label", entry.get("name"))) for entry in entries]
     if names.count(which) == 1:
-        return names.index(which)
+        return names.index(which), name
     if which in [str(number + 1) for number in range(len(entries))]:
-        return int(which) - 1
+        return int(which) - 1, name
     cause = "several strategies" if which in names else "no strategy"
     raise InputError(
         f"sweep: {key} names {cause}. Write strategies.WHICH.KEY, where WHICH is a strategy's "
