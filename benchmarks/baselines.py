@@ -93,3 +93,5 @@ def idle_mesa_model(agents: int, steps: int) -> None:
     for _ in range(steps):
         model.agents.do("step")
         collector.collect(model)
+    # Mesa 3.3 would keep every model alive, as it would ours but for `ArrayMarket.release`.
+    getattr(Agent, "_ids", {}).pop(model, None)
