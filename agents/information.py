@@ -7,8 +7,8 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..mechanisms.arrays import Bools, Floats
 from ..mechanisms.base import Clearing
+from ..mechanisms.support.arrays import Bools, Floats
 
 Sees = Literal["outcome", "counterfactual", "past-bids", "current-bids"]
 LEVELS: tuple[Sees, ...] = get_args(Sees)

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from ..mechanisms.arrays import Bools, Floats, Ints
+from ..mechanisms.support.arrays import Bools, Floats, Ints
 
 
 @njit(cache=True, inline="always")

@@ -8,13 +8,13 @@ import networkx as nx
 import numpy as np
 from mesa import Agent, Model
 
+from ..mechanisms.auction import owners_in, require_seed
 from ..mechanisms.base import Limits, number_labels
-from ..mechanisms.errors import InputError, suggest
 from ..mechanisms.graph import ConflictGraph
-from ..mechanisms.grouping import draw_groups
 from ..mechanisms.registry import MechanismSpec, load_mechanism
-from ..mechanisms.single import owners_in, require_seed
-from .counterfactuals import SpotChecks
+from ..mechanisms.rules.grouping import draw_groups
+from ..mechanisms.support.errors import InputError, suggest
+from .measurement.counterfactuals import SpotChecks
 from .operator import Operator
 from .players import Players, SoloPlayers, TeamPlayers
 from .registry import Contestant, StrategySpec, load_strategy

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from mesa import Agent
 
-from ..mechanisms.arrays import Bools, Floats, Ints
+from ..mechanisms.support.arrays import Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from .market import Market

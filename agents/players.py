@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..mechanisms.arrays import Floats
 from ..mechanisms.base import MAX_BID, Clearing
-from ..mechanisms.errors import PluginError, RunError
-from ..mechanisms.plugins import defined_at, failure
-from .counterfactuals import WhatIf
+from ..mechanisms.support.arrays import Floats
+from ..mechanisms.support.errors import PluginError, RunError
+from ..mechanisms.support.plugins import defined_at, failure
 from .information import Feedback, OutcomeIf, View, lend, may_see
+from .measurement.counterfactuals import WhatIf
 from .strategy import Strategy, TeamStrategy
 from .streams import sealed
 from .team import Names, Team

@@ -5,10 +5,10 @@ import inspect
 from dataclasses import dataclass
 from typing import Any
 
-from ..mechanisms.errors import InputError, PluginError, suggest
-from ..mechanisms.plugins import failure, load_plugin
+from ..mechanisms.support.errors import InputError, PluginError, suggest
+from ..mechanisms.support.parameters import REQUIRED, init_parameters, validated
+from ..mechanisms.support.plugins import failure, load_plugin
 from .information import LEVELS
-from .parameters import REQUIRED, init_parameters, validated
 from .strategies import BUILT_IN
 from .strategy import AnyStrategy, Strategy, parameters_of
 

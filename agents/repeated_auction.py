@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..mechanisms.arrays import Bools, Floats, Ints
+from ..mechanisms.auction import require_measurable
 from ..mechanisms.base import MAX_BID, Clearing, Mechanism
-from ..mechanisms.errors import PluginError, RunError
-from ..mechanisms.single import require_measurable
-from .counterfactuals import SpotChecks, WhatIf
+from ..mechanisms.support.arrays import Bools, Floats, Ints
+from ..mechanisms.support.errors import PluginError, RunError
+from .measurement.counterfactuals import SpotChecks, WhatIf
 from .players import Players, SoloPlayers, StrategyError
 from .team import Team
 from .values import Sampler

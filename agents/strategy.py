@@ -8,9 +8,14 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..mechanisms.arrays import Floats
+from ..mechanisms.support.arrays import Floats
+from ..mechanisms.support.parameters import (
+    Parameter,
+    annotated_parameters,
+    init_parameters,
+    validated,
+)
 from .information import Feedback, Sees, View
-from .parameters import Parameter, annotated_parameters, init_parameters, validated
 from .team import Team
 
 

@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..mechanisms.arrays import Floats, Ints
 from ..mechanisms.graph import members_by_label
+from ..mechanisms.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

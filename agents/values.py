@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..mechanisms.arrays import Floats
-from ..mechanisms.errors import InputError
+from ..mechanisms.support.arrays import Floats
+from ..mechanisms.support.errors import InputError
 
 # Leaves room for any sane multiple of a value below the largest bid.
 MAX_VALUE = 1e100

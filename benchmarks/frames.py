@@ -13,7 +13,7 @@ from baselines import papers_auction, papers_grouping, tidied_auction, vcg_by_so
 from scipy.sparse import csr_array
 from timing import Work, duration, seconds_each, show
 
-from gospal.experiments.generated import configuration
+from gospal.experiments.networks.generated import configuration
 from gospal.mechanisms.base import Clearing
 from gospal.mechanisms.graph import ConflictGraph
 from gospal.mechanisms.registry import load_mechanism

@@ -11,7 +11,7 @@ from .network_options import NetworkArgument, text_option, with_network_options
 from .output import say, say_json, say_table, warn
 
 if TYPE_CHECKING:
-    from ..experiments.single_auction import SingleAuction
+    from ..experiments.auction import SingleAuction
 
 _WINNERS_SHOWN = 50
 
@@ -47,7 +47,7 @@ def command(
 
     Without --bids, each station bids its weight in the network file, or else 1.
     """
-    from ..experiments.single_auction import run_auction
+    from ..experiments.auction import run_auction
 
     for_bids = {
         "encoding": bids_encoding,

@@ -83,7 +83,7 @@ def command(
 
 def _say_result(result: "AuditResult") -> None:
     from ..experiments.audit import wording
-    from ..experiments.text import counted, listed
+    from ..experiments.support.text import counted, listed
 
     say(wording.finding(result))
     say()

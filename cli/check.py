@@ -39,7 +39,7 @@ def command(
 
 
 def _parameters(settings: list[str]) -> dict[str, Any]:
-    from ..mechanisms.errors import InputError
+    from ..mechanisms.support.errors import InputError
 
     parameters = {}
     for setting in settings:

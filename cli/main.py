@@ -28,7 +28,7 @@ def main() -> None:
     try:
         app(prog_name="gospal")
     except Exception as error:
-        from ..mechanisms.errors import InputError, RunError
+        from ..mechanisms.support.errors import InputError, RunError
 
         if os.environ.get("GOSPAL_TRACEBACK"):
             raise

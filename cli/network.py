@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..experiments.text import number
+from ..experiments.support.text import number
 from .network_options import NetworkArgument, text_option, with_network_options
 from .output import note, say, say_json, warn
 

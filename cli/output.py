@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ..experiments.text import printable
+from ..experiments.support.text import printable
 
 
 def say(text: str = "") -> None:

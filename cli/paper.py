@@ -25,7 +25,7 @@ def command(
     overwrite: Overwrite = False,
 ) -> None:
     """Reproduce the paper's experiments, and say which of its claims hold."""
-    with resumable(), progress("Pieces of work") as update:
+    with resumable(), progress("Jobs") as update:
         from ..experiments import reproduce_paper
 
         findings = reproduce_paper(

@@ -25,7 +25,7 @@ def command(
 ) -> None:
     """Rerun a saved counterexample. Exits with 1 while the fault is there, and 0 once it is not."""
     from ..experiments.audit import replay, wording
-    from ..experiments.text import counted
+    from ..experiments.support.text import counted
 
     with redirect_stdout(sys.stderr):
         result = replay(file, mechanism, time_limit=time_limit)

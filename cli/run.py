@@ -32,7 +32,7 @@ def command(
 ) -> None:
     """Measure what lying gains or costs. A run that was cut off carries on."""
     out = out or Path("results", Path(scenario).stem)
-    with resumable(), progress("Pieces of work") as update:
+    with resumable(), progress("Jobs") as update:
         from ..experiments import run
 
         results = run(
@@ -53,7 +53,7 @@ def command(
 
 
 def _say_results(results: "Results") -> None:
-    from ..experiments import overview
+    from ..experiments.results import overview
 
     summary, swept = results.summary, list(results.scenario.get("sweep", ()))
     rows = overview.of_liars(summary)

@@ -25,5 +25,5 @@ def resumable() -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        note("Stopped. The finished pieces are saved, and the same command carries on.")
+        note("Stopped. The finished jobs are saved, and the same command carries on.")
         raise typer.Exit(130) from None

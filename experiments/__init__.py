@@ -4,25 +4,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .auction import run_auction
     from .inputs.summary import describe_network
     from .paper.study import reproduce_paper
-    from .report.rebuilding import rebuild_report
-    from .results import Results, load_results
+    from .rebuilding import rebuild_report
+    from .results.tables import Results, load_results
     from .runner.running import run
-    from .single_auction import run_auction
 
 __all__ = [
     "Results", "describe_network", "load_results", "rebuild_report", "reproduce_paper", "run",
     "run_auction",
 ]  # fmt: skip
 _HOMES = {
-    "Results": "results",
+    "Results": "results.tables",
     "describe_network": "inputs.summary",
-    "load_results": "results",
-    "rebuild_report": "report.rebuilding",
+    "load_results": "results.tables",
+    "rebuild_report": "rebuilding",
     "reproduce_paper": "paper.study",
     "run": "runner.running",
-    "run_auction": "single_auction",
+    "run_auction": "auction",
 }
 
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection
 from typing import Annotated, Any, get_args, get_origin
 
 from ..agents import registry as strategies
-from ..agents.parameters import REQUIRED
 from ..agents.strategy import parameters_of
 from ..mechanisms import registry as mechanisms
-from ..mechanisms.errors import InputError, RunError
-from ..mechanisms.plugins import failure, installed
+from ..mechanisms.support.errors import InputError, RunError
+from ..mechanisms.support.parameters import REQUIRED
+from ..mechanisms.support.plugins import failure, installed
 from .scenarios import built_in_scenarios
 
 Entry = dict[str, Any]

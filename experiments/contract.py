@@ -14,9 +14,9 @@ import numpy as np
 from ..agents import Market, Uniform, load_strategy
 from ..agents.players import StrategyError
 from ..agents.registry import Contestant, StrategySpec
-from ..mechanisms.errors import InputError
-from ..mechanisms.single import require_seed
-from .global_chance import globals_seeded
+from ..mechanisms.auction import require_seed
+from ..mechanisms.support.errors import InputError
+from .support.global_generators import globals_seeded
 
 VALID = "valid bids"
 SEVERAL = "several stations handled"

@@ -1,6 +1,6 @@
 """Auction mechanisms. They see bids, and know nothing of values or agents."""
 
-from .errors import InputError, RunError
-from .single import Outcome, auction
+from .auction import Outcome, auction
+from .support.errors import InputError, RunError
 
 __all__ = ["InputError", "Outcome", "RunError", "auction"]

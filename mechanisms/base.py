@@ -9,9 +9,9 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from .arrays import Bools, Floats, Ints
-from .errors import InputError
 from .graph import ConflictGraph
+from .support.arrays import Bools, Floats, Ints
+from .support.errors import InputError
 
 # Far above any money, and low enough that sums and multiples of bids stay finite.
 MAX_BID = 1e150
@@ -77,6 +77,22 @@ class Mechanism(ABC):
         """The outcome of some stations only, which saves work where each price is costly."""
         wins, prices = self.clear(draw, bids)
         return Clearing(wins[stations], prices[stations])
+
+    def clear_deviations(
+        self, draw: Any, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools
+    ) -> Clearing:
+        """Clear again for many bidders, each of whom alone replaces its bids with others.
+
+        Bidder k bids for `stations[bounds[k]:bounds[k + 1]]`, and `table` has a column for each of
+        `stations`. Where `wanted[row, k]`, the result holds what k's stations get for their bids
+        in that row, and elsewhere zeros. An override is only faster: it gives what `clear` would.
+        """
+        wins, prices = np.zeros(table.shape, bool), np.zeros(table.shape)
+        for row, bidder in np.argwhere(wanted).tolist():
+            own, changed = np.s_[row, bounds[bidder] : bounds[bidder + 1]], bids.copy()
+            changed[stations[own[1]]] = table[own]
+            wins[own], prices[own] = self.clear_for(draw, changed, stations[own[1]])
+        return Clearing(wins, prices)
 
     def critical_bids(self, draw: Any, bids: Floats, stations: Ints) -> CriticalBids | None:
         """A shortcut to what each of `stations`, its owner's only one, gets for another bid.

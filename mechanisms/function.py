@@ -6,11 +6,11 @@ from typing import Any, NoReturn
 import networkx as nx
 import numpy as np
 
-from .arrays import Floats, Ints
 from .base import Clearing, Limits, Mechanism
-from .errors import PluginError
 from .graph import ConflictGraph
-from .plugins import ReadOnlyError, defined_at, failure
+from .support.arrays import Floats, Ints
+from .support.errors import PluginError
+from .support.plugins import ReadOnlyError, defined_at, failure
 
 
 class FunctionMechanism(Mechanism):

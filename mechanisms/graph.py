@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Ints
-from .errors import InputError
+from .support.arrays import Ints
+from .support.errors import InputError
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from .base import Limits, Mechanism
-from .errors import InputError
-from .gospal import Gospal
-from .gospal_local import GospalLocal
-from .gospal_operator import GospalOperator
-from .gospal_removal import GospalRemoval
 from .graph import ConflictGraph
-from .greedy import Greedy
-from .pay_as_bid import PayAsBid
-from .plugins import load_plugin
-from .small import Small
-from .vcg import Vcg
-from .vcg_operator import VcgOperator
+from .rules.gospal import Gospal
+from .rules.gospal_local import GospalLocal
+from .rules.gospal_operator import GospalOperator
+from .rules.gospal_removal import GospalRemoval
+from .rules.greedy import Greedy
+from .rules.pay_as_bid import PayAsBid
+from .rules.small import Small
+from .rules.vcg import Vcg
+from .rules.vcg_operator import VcgOperator
+from .support.errors import InputError
+from .support.plugins import load_plugin
 
 ENTRY_POINTS = "gospal.mechanisms"
 _CLASSES: tuple[type[Mechanism], ...] = (

@@ -4,7 +4,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from ...mechanisms.arrays import Floats
+from ...mechanisms.support.arrays import Floats
 from ..information import View
 from ..strategy import Strategy
 from .common import FACTORS

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from ...mechanisms.arrays import Floats, Ints
-from ...mechanisms.errors import InputError
+from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support.errors import InputError
 from ..kernels import best_columns, sample_columns
 from ..strategy import TeamStrategy
 

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 
-from ...mechanisms.arrays import Floats
+from ...mechanisms.support.arrays import Floats
 from ..strategy import Replay
 from .common import Chance, GridLearner, PayoffScale, Positive
 

@@ -5,7 +5,7 @@ import numpy as np
 from numba import njit
 from pydantic import Field
 
-from ...mechanisms.arrays import Floats, Ints
+from ...mechanisms.support.arrays import Floats, Ints
 from ..strategy import Replay
 from .common import FACTORS, Grid, GridLearner, Positive
 

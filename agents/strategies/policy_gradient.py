@@ -1,6 +1,6 @@
 import numpy as np
 
-from ...mechanisms.arrays import Floats
+from ...mechanisms.support.arrays import Floats
 from ..strategy import Replay
 from .common import PayoffScale, Positive, RangeStrategy
 

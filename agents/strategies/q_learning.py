@@ -3,7 +3,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from ...mechanisms.arrays import Floats, Ints
+from ...mechanisms.support.arrays import Floats, Ints
 from ..strategy import Replay
 from .common import Chance, GridLearner
 

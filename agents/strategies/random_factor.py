@@ -1,4 +1,4 @@
-from ...mechanisms.arrays import Floats
+from ...mechanisms.support.arrays import Floats
 from .common import RangeStrategy
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from ...mechanisms.arrays import Floats
+from ...mechanisms.support.arrays import Floats
 from ..strategy import TeamStrategy
 from .common import Factor
 

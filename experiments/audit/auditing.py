@@ -12,17 +12,17 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.errors import InputError, RunError, suggest
 from ...mechanisms.registry import MechanismSpec, load_mechanism
-from ..network import Network
-from ..text import counted, printable
+from ...mechanisms.support.errors import InputError, RunError, suggest
+from ..networks.network import Network
+from ..support.text import counted, printable
 from .cases import STRATEGY_PROOFNESS, THREATS, Fault
 from .clock import OutOfTimeError
 from .counterexample import from_fault
 from .folder import check_folder, write_folder
-from .origin import plugin_of
 from .plan import DEFAULT_MAX_STATIONS, WHOLE_NETWORK, make_plan
 from .probing import DEFAULT_TOLERANCE, HIGHEST_BID, Prober, Subject
+from .provenance import plugin_of
 from .result import AuditResult, Searched, Settings
 from .search import CLEARING_SHARE, Search, lie_behind
 from .shrink import Shrinker

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...mechanisms.arrays import Floats, Ints
 from ...mechanisms.base import Clearing
 from ...mechanisms.graph import ConflictGraph
+from ...mechanisms.support.arrays import Floats, Ints
 
 THREATS = ("station", "operator", "coalition")
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...mechanisms.arrays import Bools, Floats
 from ...mechanisms.base import number_labels
+from ...mechanisms.support.arrays import Bools, Floats
 from .cases import (
     DETERMINISM,
     FEASIBILITY,

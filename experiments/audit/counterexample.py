@@ -8,12 +8,12 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from ...mechanisms.arrays import Floats
 from ...mechanisms.base import MAX_BID, Clearing
-from ...mechanisms.errors import InputError
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.plugins import split_file_spec
-from ..files import write_file
+from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support.errors import InputError
+from ...mechanisms.support.plugins import split_file_spec
+from ..support.files import write_file
 from .cases import DETERMINISM, PROPERTIES, STRATEGY_PROOFNESS, Fault, Instance
 
 FORMAT_VERSION = 1

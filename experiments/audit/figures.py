@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..report.style import mechanism_styles
-from ..text import printable
+from ..support.text import printable
 from . import wording
 from .cases import STRATEGY_PROOFNESS
 from .counterexample import Counterexample, Outcome

@@ -5,8 +5,8 @@ from importlib.metadata import version
 from itertools import count
 from pathlib import Path
 
-from ...mechanisms.errors import InputError, RunError
-from ..files import MANIFEST, require_folder, write_file
+from ...mechanisms.support.errors import InputError, RunError
+from ..support.files import MANIFEST, require_folder, write_file
 from .counterexample import FORMAT_VERSION, file_text, relative_plugin
 from .result import AuditResult
 

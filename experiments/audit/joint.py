@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from ...mechanisms.arrays import Floats
+from ...mechanisms.support.arrays import Floats
 from .cases import Fault, around
 from .checks import best_lie
 from .probing import Prober

@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from ...mechanisms.graph import ConflictGraph
-from ..network import Network
+from ..networks.network import Network
 from . import markets
 from .cases import Instance, around
 from .joint import GRID

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...mechanisms.errors import RunError
+from ...mechanisms.support.errors import RunError
 from . import markets
 from .cases import Instance
 from .clock import OutOfTimeError

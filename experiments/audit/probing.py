@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.arrays import Bools, Floats
 from ...mechanisms.base import Clearing, Mechanism
-from ...mechanisms.errors import PluginError, RunError, TimeLimitError
-from ...mechanisms.plugins import failure
-from ..text import counted
+from ...mechanisms.support.arrays import Bools, Floats
+from ...mechanisms.support.errors import PluginError, RunError, TimeLimitError
+from ...mechanisms.support.plugins import failure
+from ..support.text import counted
 from .cases import Instance
 from .clock import Clock, StuckError
 

@@ -7,18 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
-from ...mechanisms.errors import InputError, RunError
 from ...mechanisms.registry import MechanismSpec, load_mechanism
-from ..text import printable
+from ...mechanisms.support.errors import InputError, RunError
+from ..support.text import printable
 from .cases import DETERMINISM, STRATEGY_PROOFNESS, Fault
 from .checks import outcome_faults, repeat_fault
 from .clock import OutOfTimeError
 from .counterexample import Counterexample, from_fault, read_record, to_fault
 from .folder import COUNTEREXAMPLE, EARLIER
-from .origin import plugin_of, stored_plugin
 from .plan import Task
 from .precision import widen_tolerance
 from .probing import Prober, Subject
+from .provenance import plugin_of, stored_plugin
 from .result import ReplayResult
 from .retest import retest
 from .search import confirmed, examine

@@ -5,9 +5,9 @@ import os
 from functools import partial
 from pathlib import Path
 
-from ..files import MANIFEST
 from ..report.page import Page, Picture, Section, Table, write_page
-from ..text import counted
+from ..support.files import MANIFEST
+from ..support.text import counted
 from . import figures, wording
 from .counterexample import Counterexample, read_record
 from .folder import COUNTEREXAMPLE

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...mechanisms.arrays import Floats
+from ...mechanisms.support.arrays import Floats
 from .cases import STRATEGY_PROOFNESS, Fault
 
 _FEW = 8

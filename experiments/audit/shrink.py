@@ -7,10 +7,10 @@ from itertools import chain
 
 import numpy as np
 
-from ...mechanisms.arrays import Ints
 from ...mechanisms.base import Mechanism, number_labels
-from ...mechanisms.errors import RunError
 from ...mechanisms.graph import ConflictGraph
+from ...mechanisms.support.arrays import Ints
+from ...mechanisms.support.errors import RunError
 from .cases import DETERMINISM, STRATEGY_PROOFNESS, Fault
 from .clock import OutOfTimeError, StuckError
 from .markets import Rng

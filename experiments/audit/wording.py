@@ -3,7 +3,7 @@
 import math
 from decimal import Decimal
 
-from ..text import counted, listed, number
+from ..support.text import counted, listed, number
 from .cases import (
     DETERMINISM,
     FEASIBILITY,

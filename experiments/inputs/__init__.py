@@ -2,7 +2,6 @@
 
 from .networks import read_network
 from .options import ReadOptions
-from .proximity import conflicts_within
 from .reading import NetworkReading, with_isolated
 from .values import ValuesReading, read_values
 
@@ -10,7 +9,6 @@ __all__ = [
     "NetworkReading",
     "ReadOptions",
     "ValuesReading",
-    "conflicts_within",
     "read_network",
     "read_values",
     "with_isolated",

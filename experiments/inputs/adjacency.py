@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ..network import Network
-from ..text import counted
+from ..networks.network import Network
+from ..support.text import counted
 from .delimited import Row
 from .names import clean_name
 from .numbered import numbered_stations

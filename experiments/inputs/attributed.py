@@ -7,9 +7,9 @@ from xml.parsers import expat
 
 import numpy as np
 
-from ...mechanisms.errors import suggest
 from ...mechanisms.graph import ConflictGraph
-from ..network import Network
+from ...mechanisms.support.errors import suggest
+from ..networks.network import Network
 from .names import clean_name
 from .reading import (
     NetworkReading,

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...mechanisms.arrays import Floats, Ints
 from ...mechanisms.base import number_labels
-from ..network import Network
+from ...mechanisms.support.arrays import Floats, Ints
+from ..networks.network import Network
 from . import headings
 from .matching import extra_stations
 from .names import clean_name, key

@@ -4,8 +4,8 @@ from array import array
 
 import numpy as np
 
-from ..network import Network
-from ..text import counted
+from ..networks.network import Network
+from ..support.text import counted
 from .numbered import (
     first_number,
     is_whole,

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ...mechanisms.errors import InputError
+from ...mechanisms.support.errors import InputError
 from . import headings
 from .edge_header import look
 from .names import key

@@ -6,8 +6,8 @@ from itertools import chain
 
 import numpy as np
 
-from ..network import Network
-from ..text import counted
+from ..networks.network import Network
+from ..support.text import counted
 from .edge_checks import (
     Edges,
     check_names,

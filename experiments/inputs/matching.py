@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from ...mechanisms.errors import suggest
-from ..text import counted
+from ...mechanisms.support.errors import suggest
+from ..support.text import counted
 from .source import Source, quoted
 
 

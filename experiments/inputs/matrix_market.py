@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..network import Network
+from ..networks.network import Network
 from .numbered import first_number, numbered_stations, station_numbers, token_lines, whole_number
 from .reading import NetworkReading, finished, simple_graph
 from .source import Source, quoted

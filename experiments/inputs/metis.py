@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...mechanisms.errors import InputError
-from ..network import Network
+from ...mechanisms.support.errors import InputError
+from ..networks.network import Network
 from .numbered import first_number, is_whole, numbered_stations, station_numbers, token_lines
 from .reading import NetworkReading, finished, simple_graph, station_weights
 from .source import Source

@@ -4,8 +4,8 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from ...mechanisms.errors import InputError, suggest
-from ..network import paper_example
+from ...mechanisms.support.errors import InputError, suggest
+from ..networks.network import paper_example
 from .adjacency import find_matrix, read_adjacency, refuse_broken_matrix
 from .attributed import read_graphml, read_networkx
 from .decoding import decode

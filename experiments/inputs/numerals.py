@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...mechanisms.arrays import Floats
 from ...mechanisms.base import MAX_BID
+from ...mechanisms.support.arrays import Floats
 from .source import Source, quoted
 
 # 1,234 and 1.234 are each a thousand and more in one country, and just over one in another.

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...mechanisms.arrays import Floats
-from ...mechanisms.errors import InputError
 from ...mechanisms.graph import ConflictGraph
-from ..network import Network
-from ..text import counted
+from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support.errors import InputError
+from ..networks.network import Network
+from ..support.text import counted
 from .names import clean_name, key, made_unique, words
 from .numerals import parse_amounts
 from .source import Source, quoted

@@ -6,17 +6,17 @@ from itertools import compress
 
 import numpy as np
 
-from ...mechanisms.arrays import Floats
-from ...mechanisms.errors import InputError
 from ...mechanisms.graph import ConflictGraph
-from ..network import Network
-from ..text import counted
+from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support.errors import InputError
+from ..networks.network import Network
+from ..networks.proximity import MAX_COORDINATE, conflicts_on_earth, conflicts_within
+from ..support.text import counted
 from . import headings
 from .coordinates import parse_degrees, split_position
 from .names import clean_name, key, keys, made_unique, words
 from .numerals import is_number, parse_numbers
 from .options import metres
-from .proximity import MAX_COORDINATE, conflicts_on_earth, conflicts_within
 from .reading import NetworkReading, finished, station_operators, station_weights, warn_of_unused
 from .site_columns import Placement, find_placement, named_columns, planar_unit
 from .source import Source, quoted

@@ -6,8 +6,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ...mechanisms.errors import InputError
-from .limits import MAX_CONFLICTS, MAX_ROWS, MAX_STATIONS
+from ...mechanisms.support.errors import InputError
+from ..networks.limits import MAX_CONFLICTS, MAX_ROWS, MAX_STATIONS
 from .options import ReadOptions
 
 _LIMITS = {

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.grouping import draw_groups
+from ...mechanisms.rules.grouping import draw_groups
 from .networks import read_network
 from .reading import NetworkReading
 

@@ -9,8 +9,8 @@ from itertools import islice
 
 import numpy as np
 
-from ...mechanisms.errors import suggest
-from ..text import counted
+from ...mechanisms.support.errors import suggest
+from ..support.text import counted
 from .decoding import decode
 from .delimited import Row, Trimmed, find_delimiter, split_rows
 from .headings import TOTAL

@@ -10,7 +10,7 @@ import zlib
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from .limits import MAX_BYTES
+from ..networks.limits import MAX_BYTES
 from .source import Source
 
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh91AY": bz2, b"\xfd7zXZ": lzma}

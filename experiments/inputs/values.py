@@ -8,8 +8,8 @@ from itertools import chain
 
 import numpy as np
 
-from ...mechanisms.arrays import Floats, Ints
 from ...mechanisms.base import number_labels
+from ...mechanisms.support.arrays import Floats, Ints
 from . import headings
 from .matching import extra_stations
 from .names import clean_name, key

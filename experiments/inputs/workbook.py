@@ -4,7 +4,7 @@ import io
 import warnings
 from typing import Any
 
-from ...mechanisms.errors import InputError, suggest
+from ...mechanisms.support.errors import InputError, suggest
 from .delimited import Row
 from .source import Source
 

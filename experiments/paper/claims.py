@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from ..audit import AuditResult
-from ..results import Results
-from ..statistics import Estimate, estimate, estimate_columns
-from ..text import counted, listed, number
-from ..verdicts import with_interval
+from ..results.statistics import Estimate, estimate, estimate_columns
+from ..results.tables import Results
+from ..results.verdicts import with_interval
+from ..support.text import counted, listed, number
 from .designs import CONTROL, DEGREES, large_rows
 
 HOLDS, FAILS, UNCLEAR = "holds", "does not hold", "unclear"

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..results import Results
+from ..results.tables import Results
 from ..scenarios.built_in import built_in_tables
 
 DEGREES = {

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.gospal import RangeDraw
-from ..network import paper_example
-from ..single_auction import run_auction
+from ...mechanisms.rules.gospal import RangeDraw
+from ..auction import run_auction
+from ..networks.network import paper_example
 
 PAPERS_TOTALS = (20, 20, 22, 25, 22, 22)  # its table of orderings, in lexicographic order
 MECHANISMS = ("gospal", "vcg", "greedy", "small")

@@ -9,8 +9,8 @@ from ..report.page import Picture
 from ..report.plots import Panel, dots, lines
 from ..report.run_figures import who_pays
 from ..report.style import mechanism_styles
-from ..results import Results
-from ..statistics import estimate_columns
+from ..results.statistics import estimate_columns
+from ..results.tables import Results
 from .designs import DEGREES, large_rows
 
 _SIZE = "network.stations"

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from ...mechanisms.errors import InputError
-from ..csv_tables import read_table
-from ..result_folder import edits_in, read_manifest
-from ..results import Results, load_results
+from ...mechanisms.support.errors import InputError
+from ..results.csv_tables import read_table
+from ..results.folder import edits_in, read_manifest
+from ..results.tables import Results, load_results
 from .designs import STUDIES
 
 TEXT_COLUMNS = {

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..overview import MARKETS, OPTIMUM, tabulated
 from ..report.page import Page, Section, Table, write_page
+from ..results.overview import MARKETS, OPTIMUM, tabulated
+from ..results.verdicts import finding as lying_finding
 from ..scenarios.writing import as_toml
-from ..text import number
-from ..verdicts import finding as lying_finding
+from ..support.text import number
 from . import claims, figures
 from .designs import large_rows
 from .findings import Findings

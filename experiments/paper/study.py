@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from ..audit import audit
-from ..csv_tables import table_writer
-from ..result_folder import OtherResultsError, ResultFolder
-from ..results import Results, load_results
+from ..results.csv_tables import table_writer
+from ..results.folder import OtherResultsError, ResultFolder
+from ..results.tables import Results, load_results
 from ..runner.digests import code_digest, digest
 from ..runner.engines import Engine, engine_for
 from ..runner.plan import Plan, make_plan
@@ -71,7 +71,7 @@ def _run_all(
     overwrite: bool,
     progress: Progress | None,
 ) -> dict[str, Results]:
-    sizes = {name: sum(1 for _ in plan.pieces()) for name, plan in plans.items()}
+    sizes = {name: sum(1 for _ in plan.jobs()) for name, plan in plans.items()}
 
     def overall(before: int, done: int, _: int) -> None:
         if progress:

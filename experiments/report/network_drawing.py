@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...mechanisms.arrays import Floats
-from ...mechanisms.errors import InputError
 from ...mechanisms.graph import ConflictGraph
-from ..files import write_file
-from ..network import Network
-from ..text import counted, printable
+from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support.errors import InputError
+from ..networks.network import Network
+from ..support.files import write_file
+from ..support.text import counted, printable
 from .page import render
 from .style import MARKERS, PALETTE
 

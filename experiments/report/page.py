@@ -12,8 +12,8 @@ from pathlib import Path
 from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
 
-from ..files import write_file
-from ..text import printable
+from ..support.files import write_file
+from ..support.text import printable
 from .style import house_style
 
 

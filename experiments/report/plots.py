@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from ..statistics import estimate_columns
-from ..text import printable
+from ..results.statistics import estimate_columns
+from ..support.text import printable
 
 WIDTH = 8.6  # inches
 _MOST_MARKED = 25  # points on a line

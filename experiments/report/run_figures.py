@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..overview import of_liars
-from ..results import Results
+from ..results.overview import of_liars
+from ..results.tables import Results
 from ..scenarios.sweep import is_numeric, strategy_key
-from ..text import assignments
+from ..support.text import assignments
 from .page import Picture
 from .plots import Panel, Styles, dots, lines
 from .style import mechanism_styles

@@ -5,11 +5,11 @@ from pathlib import Path
 import pandas as pd
 
 from ...agents.information import LEVELS, MEANINGS
-from .. import overview
-from ..results import Results
+from ..results import overview
+from ..results.tables import Results
+from ..results.verdicts import finding
 from ..scenarios.writing import as_toml
-from ..text import counted
-from ..verdicts import finding
+from ..support.text import counted
 from .page import Page, Section, Table, write_page
 from .run_figures import RunFigures
 

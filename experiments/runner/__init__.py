@@ -1,1 +1,1 @@
-"""Plan a scenario as pieces of work, play them anywhere, and gather their tables."""
+"""Plan a scenario as jobs, play them anywhere, and gather their tables."""

@@ -11,7 +11,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ...mechanisms.plugins import LIBRARY_FOLDERS, OWN_FOLDERS
+from ...mechanisms.support.plugins import LIBRARY_FOLDERS, OWN_FOLDERS
 
 _ROOT = Path(__file__).parents[2]
 _NOT_BEHAVIOUR = {"__module__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__"}
@@ -29,10 +29,12 @@ def is_users(module_name: str | None) -> bool:
 
 @cache
 def code_digest() -> str:
-    """Of the parts of gospal that compute a piece, and of NumPy's version, which fixes draws."""
+    """Of the parts of gospal that compute a job, and of NumPy's version, which fixes draws."""
     folders = ("mechanisms", "agents", "experiments/runner")
     files = [file for folder in folders for file in (_ROOT / folder).rglob("*.py")]
-    files += [_ROOT / f"experiments/{name}.py" for name in ("generated", "statistics")]
+    files += [
+        _ROOT / f"experiments/{name}.py" for name in ("networks/generated", "results/statistics")
+    ]
     return digest(np.__version__, source_digest(files))
 
 

@@ -1,4 +1,4 @@
-"""Where pieces are played: in this process, on this machine's cores, or on a Dask cluster."""
+"""Where jobs are played: in this process, on this machine's cores, or on a Dask cluster."""
 
 import logging
 import os
@@ -15,45 +15,45 @@ from typing import Any
 
 import cloudpickle
 
-from ...mechanisms.errors import InputError, RunError
+from ...mechanisms.support.errors import InputError, RunError
 from .digests import code_digest
-from .plan import Piece, Plan
-from .playing import play
-from .setting import Setting
+from .plan import Job, Plan
+from .sweep_point import SweepPoint
+from .worker import play
 
 RESTARTS = 2  # of a local pool whose worker died
 CLUSTER_PATIENCE = 30  # seconds
 _WORTH_A_POOL = 4.0  # seconds of work; starting one takes about half that
-_CARRY_ON = "The finished pieces are saved, and the same command carries on."
+_CARRY_ON = "The finished jobs are saved, and the same command carries on."
 _one_at_a_time = threading.Lock()
 
 
 class Engine:
-    """Plays pieces in this process."""
+    """Plays jobs in this process."""
 
-    def play_all(self, plan: Plan, pieces: Iterable[Piece]) -> Iterator[tuple[Piece, str]]:
-        for piece in pieces:
-            yield piece, play(plan.settings[piece.point], piece.mechanism, piece.replicate)
+    def play_all(self, plan: Plan, jobs: Iterable[Job]) -> Iterator[tuple[Job, str]]:
+        for job in jobs:
+            yield job, play(plan.settings[job.point], job.mechanism, job.replicate)
 
     def close(self) -> None:
         pass
 
 
 class RemoteEngine(Engine):
-    """Keeps a few pieces queued for each worker, so that memory does not grow with the study."""
+    """Keeps a few jobs queued for each worker, so that memory does not grow with the study."""
 
-    def play_all(self, plan: Plan, pieces: Iterable[Piece]) -> Iterator[tuple[Piece, str]]:
+    def play_all(self, plan: Plan, jobs: Iterable[Job]) -> Iterator[tuple[Job, str]]:
         packed = lru_cache(maxsize=2)(lambda point: cloudpickle.dumps(plan.settings[point]))
-        waiting, again = iter(pieces), deque[Piece]()
-        running: dict[Future[str], Piece] = {}
+        waiting, again = iter(jobs), deque[Job]()
+        running: dict[Future[str], Job] = {}
         while True:
-            piece = None
+            job = None
             try:
                 while len(running) < self._queue_length():
-                    if not (piece := again.popleft() if again else next(waiting, None)):
+                    if not (job := again.popleft() if again else next(waiting, None)):
                         break
-                    task = (code_digest(), packed(piece.point), piece.mechanism, piece.replicate)
-                    running[self._submit(*task)], piece = piece, None
+                    task = (code_digest(), packed(job.point), job.mechanism, job.replicate)
+                    running[self._submit(*task)], job = job, None
                 if not running:
                     return
                 # With a timeout, Ctrl-C is seen on every platform.
@@ -63,7 +63,7 @@ class RemoteEngine(Engine):
                     del running[future]
             except BrokenExecutor as error:
                 self._restart(error)
-                again += [*running.values(), *([piece] if piece else [])]
+                again += [*running.values(), *([job] if job else [])]
                 running.clear()
 
     @staticmethod
@@ -188,8 +188,8 @@ def engine_for(plans: list[Plan], workers: int | None, scheduler: str | None) ->
         settings = [setting for plan in plans for setting in plan.settings]
         if workers is None:
             workers = cpu_count() if sum(map(_rough_seconds, settings)) > _WORTH_A_POOL else 1
-            pieces = sum(setting.replicates * len(setting.mechanisms) for setting in settings)
-            workers = min(workers, pieces)
+            jobs = sum(setting.replicates * len(setting.mechanisms) for setting in settings)
+            workers = min(workers, jobs)
         engine = Engine() if workers == 1 else PoolEngine(workers)
     try:
         yield engine
@@ -197,7 +197,7 @@ def engine_for(plans: list[Plan], workers: int | None, scheduler: str | None) ->
         engine.close()
 
 
-def _rough_seconds(setting: Setting) -> float:
+def _rough_seconds(setting: SweepPoint) -> float:
     stations = len(setting.stations)
     one_frame = 1e-4 + 1e-6 * stations
     if setting.plugins or len(set(setting.owners)) < stations or stations > 100:

@@ -1,4 +1,4 @@
-"""Check a whole scenario before anything runs, and list its pieces of work."""
+"""Check a whole scenario before anything runs, and list its jobs."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,23 +7,23 @@ from typing import Any, NamedTuple
 
 from ...agents.values import Persistent, Recorded, Uniform, ValueProcess
 from ...mechanisms.base import Limits
-from ...mechanisms.errors import InputError
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.registry import BUILT_IN, ENTRY_POINTS, load_mechanism
+from ...mechanisms.support.errors import InputError
 from ..inputs import read_network, read_values, with_isolated
-from ..network import Network, paper_example
+from ..networks.network import Network, paper_example
 from ..scenarios import model, sweep
 from ..scenarios.reading import ScenarioSource
 from ..scenarios.validation import about, validate
-from ..text import assignments
-from .casting import cast, labels_for, ownership
+from ..support.text import assignments
+from .assignment import cast, labels_for, ownership
 from .digests import digest
+from .plugin_transport import Code, label_of, pack
 from .resolving import resolved, shared
-from .setting import Setting
-from .shipping import Code, label_of, pack
+from .sweep_point import SweepPoint
 
 
-class Piece(NamedTuple):
+class Job(NamedTuple):
     point: int
     mechanism: str | None  # None stands for the optimum
     replicate: int
@@ -34,15 +34,15 @@ class Plan:
     scenario: dict[str, Any]  # with its defaults filled in, as JSON can hold it
     strategies: list[dict[str, Any]]  # each entry's label, and its parameters with their defaults
     cells: list[dict[str, Any]]  # each point's swept values
-    settings: list[Setting]
+    settings: list[SweepPoint]
     inputs: dict[str, str]  # digests of the files and plugins
     warnings: list[str]
 
-    def pieces(self) -> Iterator[Piece]:
+    def jobs(self) -> Iterator[Job]:
         for point, setting in enumerate(self.settings):
             mechanisms = [None] * bool(setting.optimum_frames) + list(setting.mechanisms)
             for replicate in range(setting.replicates):
-                yield from (Piece(point, mechanism, replicate) for mechanism in mechanisms)
+                yield from (Job(point, mechanism, replicate) for mechanism in mechanisms)
 
 
 def make_plan(source: ScenarioSource) -> Plan:
@@ -87,7 +87,7 @@ class _Planner:
             entries.append(model.StrategyEntry(**{"name": f"strategy {number + 1}", **keys}))
         return labels_for(entries)
 
-    def _setting(self, scenario: model.Scenario, labels: list[str]) -> Setting:
+    def _setting(self, scenario: model.Scenario, labels: list[str]) -> SweepPoint:
         network, graph = self._network(scenario.network)
         with about("values"):
             values, extra = self._values(scenario.values, network.stations)
@@ -102,7 +102,7 @@ class _Planner:
         owners = ownership(scenario.operators, network.stations, network.operators)
         operators = list(dict.fromkeys(owners))
         frames = self._frames(scenario.frames, values)
-        setting = Setting(
+        setting = SweepPoint(
             scenario.seed,
             frames,
             scenario.replicates,
@@ -196,6 +196,6 @@ class _Planner:
         self._warnings |= dict.fromkeys(warnings)
 
 
-def _parameters(settings: list[Setting], label: str) -> dict[str, Any]:
+def _parameters(settings: list[SweepPoint], label: str) -> dict[str, Any]:
     roles = [role for setting in settings for role in setting.roles if role.label == label]
     return shared([role.all_parameters for role in roles] or [{}])

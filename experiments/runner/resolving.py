@@ -5,7 +5,7 @@ from typing import Any
 
 from ..scenarios.model import Section
 from .digests import digest
-from .shipping import label_of
+from .plugin_transport import label_of
 
 
 def resolved(

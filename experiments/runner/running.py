@@ -1,4 +1,4 @@
-"""Run an experiment into a folder, saving each piece as it is finished."""
+"""Run an experiment into a folder, saving each job as it is finished."""
 
 import json
 import os
@@ -10,15 +10,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ...mechanisms.errors import InputError
-from ..files import write_file
-from ..result_folder import ResultFolder
-from ..results import Results, load_results
+from ...mechanisms.support.errors import InputError
+from ..results.folder import ResultFolder
+from ..results.tables import Results, load_results
 from ..scenarios.reading import ScenarioSpec, read_scenario
+from ..support.files import write_file
+from .aggregate import table_names, write_tables
 from .digests import code_digest, digest
 from .engines import Engine, engine_for
-from .gathering import table_names, write_tables
-from .plan import Piece, Plan, make_plan
+from .plan import Job, Plan, make_plan
 
 Progress = Callable[[int, int], None]
 
@@ -38,7 +38,7 @@ def run(
     """Run a TOML file, a built-in scenario, or a mapping with a scenario's keys.
 
     With `out`, the tables and the report are saved there, and a run that was cut off carries on.
-    `seed`, `frames` and `replicates` replace the scenario's. `progress(done, total)` counts pieces.
+    `seed`, `frames` and `replicates` replace the scenario's. `progress(done, total)` counts jobs.
     """
     source = read_scenario(scenario)
     changes = {"seed": seed, "frames": frames, "replicates": replicates}
@@ -76,7 +76,7 @@ def carried_out(
     tables = [f"{name}.csv" for name in table_names(plan)]
     with folder.claimed(tables, overwrite):
         if not folder.is_finished:
-            saved = _SavedPieces(plan, folder)
+            saved = _SavedJobs(plan, folder)
             _play_missing(plan, engine, saved, progress or (lambda done, total: None))
             write_tables(plan, saved.load, path)
             folder.finish(tables)
@@ -92,35 +92,35 @@ def _results_depend_on(scenario: dict[str, Any]) -> dict[str, Any]:
 _ONLY_WORDS_OR_PATIENCE = ("title", "description", "time_limit")
 
 
-class _SavedPieces:
+class _SavedJobs:
     def __init__(self, plan: Plan, folder: ResultFolder) -> None:
         self._folder = folder
         self._numbers = {name: at for at, name in enumerate([None, *plan.settings[0].mechanisms])}
 
-    def _path(self, piece: Piece) -> Path:
-        name = f"{piece.point}-{self._numbers[piece.mechanism]}-{piece.replicate}"
-        return self._folder.piece_path(name)
+    def _path(self, job: Job) -> Path:
+        name = f"{job.point}-{self._numbers[job.mechanism]}-{job.replicate}"
+        return self._folder.job_path(name)
 
-    def has(self, piece: Piece) -> bool:
+    def has(self, job: Job) -> bool:
         try:
-            return bool(self.load(piece))
+            return bool(self.load(job))
         except (OSError, ValueError):
             return False
 
-    def load(self, piece: Piece) -> dict[str, Any]:
-        return json.loads(self._path(piece).read_bytes())
+    def load(self, job: Job) -> dict[str, Any]:
+        return json.loads(self._path(job).read_bytes())
 
-    def save(self, piece: Piece, measures: str) -> None:
-        write_file(self._path(piece), measures)
+    def save(self, job: Job, measures: str) -> None:
+        write_file(self._path(job), measures)
 
 
-def _play_missing(plan: Plan, engine: Engine, saved: _SavedPieces, progress: Progress) -> None:
-    found = bytes(map(saved.has, plan.pieces()))
+def _play_missing(plan: Plan, engine: Engine, saved: _SavedJobs, progress: Progress) -> None:
+    found = bytes(map(saved.has, plan.jobs()))
     done = sum(found)
     progress(done, len(found))
-    missing = (piece for piece, is_saved in zip(plan.pieces(), found, strict=True) if not is_saved)
-    for piece, measures in engine.play_all(plan, missing):
-        saved.save(piece, measures)
+    missing = (job for job, is_saved in zip(plan.jobs(), found, strict=True) if not is_saved)
+    for job, measures in engine.play_all(plan, missing):
+        saved.save(job, measures)
         done += 1
         progress(done, len(found))
 

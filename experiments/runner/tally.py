@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 from ...agents.repeated_auction import Frame
-from ...mechanisms.arrays import Bools, Floats, Ints
+from ...mechanisms.support.arrays import Bools, Floats, Ints
 
 CURVE_POINTS = 100
 UTILITY, TRUTHFUL, GAIN, ALL_TRUTHFUL, LIES, PROFITABLE, RATIO, RATED = range(8)

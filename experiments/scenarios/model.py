@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from ...agents.values import Persistent, Uniform
 from ...mechanisms.base import Limits
 from ..inputs import ReadOptions
-from ..inputs.limits import MAX_CONFLICTS, MAX_STATIONS
+from ..networks.limits import MAX_CONFLICTS, MAX_STATIONS
 
 FORMAT_VERSION = 1
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.errors import InputError, suggest
+from ...mechanisms.support.errors import InputError, suggest
 from ..inputs.decoding import decode
 from ..inputs.source import Source
 from .built_in import built_in_tables

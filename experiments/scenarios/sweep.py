@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any
 
-from ...mechanisms.errors import InputError, suggest
+from ...mechanisms.support.errors import InputError, suggest
 
 MAX_POINTS = 10_000
 _SECTIONS = ("network", "values", "operators")

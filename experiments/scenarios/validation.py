@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from ...mechanisms.errors import InputError, suggest
+from ...mechanisms.support.errors import InputError, suggest
 from .model import (
     FORMAT_VERSION,
     NETWORK_KINDS,

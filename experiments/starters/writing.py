@@ -6,7 +6,7 @@ from importlib.resources import files
 from os import PathLike
 from pathlib import Path
 
-from ...mechanisms.errors import InputError, suggest
+from ...mechanisms.support.errors import InputError, suggest
 
 _SUFFIXES = {"strategy": ".py", "mechanism": ".py", "scenario": ".toml"}
 

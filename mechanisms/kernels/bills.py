@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from ..arrays import Bools, Floats, Ints, Words
+from ..support.arrays import Bools, Floats, Ints, Words
 from .ranges import range_totals
 from .units import to_units
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from ..arrays import Ints
+from ..support.arrays import Ints
 
 
 @njit(cache=True)

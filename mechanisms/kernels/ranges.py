@@ -7,7 +7,7 @@ the groups admits that station. Stations may share a row: `rows` then says which
 import numpy as np
 from numba import njit
 
-from ..arrays import Bools, Floats, Ints, Words
+from ..support.arrays import Bools, Floats, Ints, Words
 from .units import to_units
 
 ONE = np.uint64(1)

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from ..arrays import Bools, Ints, Words
+from ..support.arrays import Bools, Ints, Words
 from .ranges import ONE, range_totals
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from ..arrays import Bools, Floats, Ints
+from ..support.arrays import Bools, Floats, Ints
 
 
 @njit(cache=True)

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numba import njit
 
-from ..arrays import Floats, Ints
+from ..support.arrays import Floats, Ints
 
 
 @njit(cache=True)

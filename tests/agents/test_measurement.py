@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 from gospal.agents import Market, Recorded, Strategy, load_strategy
-from gospal.agents.counterfactuals import FIRST_USES, SpotChecks, WhatIf
+from gospal.agents.measurement.counterfactuals import FIRST_USES, SpotChecks, WhatIf
 from gospal.agents.team import Team
 from gospal.mechanisms import RunError
 from gospal.mechanisms.base import CriticalBids
-from gospal.mechanisms.gospal import Gospal
 from gospal.mechanisms.graph import ConflictGraph
 from gospal.mechanisms.registry import BUILT_IN, load_mechanism
+from gospal.mechanisms.rules.gospal import Gospal
 
 GRAPH = nx.empty_graph(8)
 GRAPH.add_edges_from([(0, 1), (1, 2), (2, 3), (2, 4), (4, 5), (3, 4), (6, 7)])

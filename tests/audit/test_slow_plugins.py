@@ -6,7 +6,7 @@ import pytest
 from audit import sound
 
 from gospal.experiments.audit import assert_strategy_proof, audit
-from gospal.mechanisms.errors import RunError
+from gospal.mechanisms.support.errors import RunError
 
 pytestmark = pytest.mark.skipif(
     not hasattr(signal, "SIGVTALRM"), reason="this system cannot interrupt a running call"

@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 from gospal.experiments import run
-from gospal.experiments.statistics import estimate
-from gospal.experiments.verdicts import finding, standing, verdict
+from gospal.experiments.results.statistics import estimate
+from gospal.experiments.results.verdicts import finding, standing, verdict
 from gospal.mechanisms import RunError
 
 TRUTHFUL = ["gospal", "vcg", "greedy", "small"]

@@ -4,7 +4,7 @@ import pytest
 from gospal.experiments import rebuild_report
 from gospal.experiments.paper import claims, designs, example, study
 from gospal.experiments.paper.findings import load_findings
-from gospal.experiments.statistics import Estimate
+from gospal.experiments.results.statistics import Estimate
 
 
 def test_the_worked_example_is_the_papers():

@@ -2,7 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from gospal.experiments import generated, run
+from gospal.experiments import run
+from gospal.experiments.networks import generated
 from gospal.experiments.runner.plan import make_plan
 from gospal.experiments.scenarios import built_in_scenarios
 from gospal.experiments.scenarios.reading import read_scenario

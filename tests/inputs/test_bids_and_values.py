@@ -2,7 +2,7 @@ import pytest
 
 from gospal.experiments.inputs import read_values, with_isolated
 from gospal.experiments.inputs.bids import read_bids
-from gospal.mechanisms.errors import InputError
+from gospal.mechanisms.support.errors import InputError
 
 
 @pytest.fixture

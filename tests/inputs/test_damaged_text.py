@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from gospal.experiments.inputs import read_network, read_values
 from gospal.experiments.inputs.bids import read_bids
 from gospal.experiments.inputs.options import FORMATS
-from gospal.experiments.network import paper_example
-from gospal.mechanisms.errors import InputError
+from gospal.experiments.networks.network import paper_example
+from gospal.mechanisms.support.errors import InputError
 
 SAMPLES = {
     "edges.csv": 'Title\n\nsource,target,weight\nA,"É, b",1\nA,C,2.5\n',

@@ -9,7 +9,7 @@ import pytest
 import scipy.io
 
 from gospal.experiments.inputs import read_network
-from gospal.mechanisms.errors import InputError
+from gospal.mechanisms.support.errors import InputError
 
 MARKET = "%%MatrixMarket matrix "
 # The same triangle with a tail, in each dialect.

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 import scipy.spatial
 
-from gospal.experiments.inputs import conflicts_within, read_network, read_values, source, unpacking
-from gospal.mechanisms.errors import InputError
+from gospal.experiments.inputs import read_network, read_values, source, unpacking
+from gospal.experiments.networks.proximity import conflicts_within
+from gospal.mechanisms.support.errors import InputError
 
 TRILLION = 10**12
 

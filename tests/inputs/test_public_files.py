@@ -2,9 +2,9 @@
 
 import pytest
 
+from gospal.experiments.auction import run_auction
 from gospal.experiments.inputs import read_network
-from gospal.experiments.single_auction import run_auction
-from gospal.mechanisms.errors import TimeLimitError
+from gospal.mechanisms.support.errors import TimeLimitError
 
 
 @pytest.mark.parametrize(

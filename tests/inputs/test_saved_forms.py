@@ -9,7 +9,7 @@ from openpyxl import Workbook
 
 from gospal.experiments.inputs import read_network, read_values
 from gospal.experiments.inputs.bids import read_bids
-from gospal.mechanisms.errors import InputError
+from gospal.mechanisms.support.errors import InputError
 
 NAMES = ("007", "7", "NA", "1e3", "Évry Gare")
 NUMBERS = [1.5, 20.25, 3.0, 1400.5, 0.75]

@@ -3,8 +3,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from gospal.experiments.inputs import conflicts_within
-from gospal.mechanisms.errors import InputError
+from gospal.experiments.networks.proximity import conflicts_within
+from gospal.mechanisms.support.errors import InputError
 
 
 def haversine(first, second):

@@ -8,7 +8,7 @@ import pytest
 
 from gospal.mechanisms import InputError, RunError, auction
 from gospal.mechanisms.graph import ConflictGraph
-from gospal.mechanisms.grouping import draw_groups, draw_orderings
+from gospal.mechanisms.rules.grouping import draw_groups, draw_orderings
 
 PATH = nx.path_graph("abc")
 BIDS = {"a": 1, "b": 3, "c": 1}

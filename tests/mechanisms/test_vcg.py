@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 import scipy.optimize
 
-from gospal.mechanisms import RunError, auction, decomposition
+from gospal.mechanisms import RunError, auction
 from gospal.mechanisms.graph import ConflictGraph
-from gospal.mechanisms.highs import Deadline, best_set
 from gospal.mechanisms.registry import load_mechanism
+from gospal.mechanisms.solvers import decomposition
+from gospal.mechanisms.solvers.highs import Deadline, best_set
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+"""What lying gained, and what another bid would have."""

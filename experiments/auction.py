@@ -1,0 +1,95 @@
+"""Clear one auction from files: the function behind `gospal auction`."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..mechanisms.auction import Outcome, clear_once, rounding_doubts
+from ..mechanisms.base import Limits
+from ..mechanisms.registry import MechanismSpec
+from ..mechanisms.support.arrays import Floats
+from ..mechanisms.support.errors import InputError
+from .inputs import NetworkReading, read_network
+from .inputs.bids import read_bids
+from .networks.network import Network
+
+
+@dataclass(frozen=True, eq=False)
+class SingleAuction:
+    outcome: Outcome
+    network: Network  # with the further stations, operators and groups of the bids file
+    bids: Floats  # in the order of the network's stations
+    bids_origin: str
+    warnings: tuple[str, ...]
+
+
+def run_auction(
+    network: Any,
+    bids: str | os.PathLike[str] | None = None,
+    mechanism: MechanismSpec = "gospal",
+    seed: int = 0,
+    *,
+    max_orderings: int = Limits.max_orderings,
+    time_limit: float = Limits.time_limit,
+    bids_options: Mapping[str, Any] | None = None,
+    on_warning: Callable[[str], None] | None = None,
+    **options: Any,
+) -> SingleAuction:
+    """Clear one auction on `network`, which is read with `options` as `read_network` does.
+
+    `bids` is the path of a table. Without one, stations bid their weights, or else 1.
+    `bids_options` holds that table's encoding, delimiter, decimal or sheet.
+    `on_warning` hears each warning at once, before a clearing that may be long or fail.
+    """
+    limits = Limits(max_orderings, time_limit)
+    warnings: list[str] = []
+
+    def warn(*messages: str) -> None:
+        warnings.extend(messages)
+        if on_warning:
+            for message in messages:
+                on_warning(message)
+
+    reading = read_network(network, **options)
+    warn(*reading.warnings)
+    if bids is None:
+        if bids_options:
+            raise InputError(f"A {next(iter(bids_options))} is set for bids. Give their file too.")
+        market = reading.network
+        amounts, origin = _default_bids(reading)
+    else:
+        table = read_bids(bids, reading.network, **(bids_options or {}))
+        market, amounts, origin = table.network, table.bids, os.fspath(bids)
+        warn(*table.warnings)
+        if reading.network.groups is not None and not table.has_groups:
+            warn(f"{origin} has no group column, so the paper's groups are kept.")
+    outcome = clear_once(
+        mechanism,
+        market.graph,
+        amounts,
+        market.stations,
+        market.groups,
+        market.operators,
+        seed,
+        limits,
+    )
+    warn(*rounding_doubts(amounts))
+    if outcome.sampled:
+        warn(
+            f"The groups have more than {max_orderings:,} orderings, so the orderings were "
+            "sampled. The sample ignores the bids. --max-orderings sets its size."
+        )
+    return SingleAuction(outcome, market, amounts, origin, tuple(warnings))
+
+
+def _default_bids(reading: NetworkReading) -> tuple[Floats, str]:
+    network = reading.network
+    if reading.weights_fault:
+        raise InputError(f"{reading.weights_fault} Or give the bids with --bids FILE.")
+    if network.weights is None:
+        return np.ones(len(network.stations)), "1 for every station"
+    is_example = reading.format == "paper-example"
+    return network.weights, "the paper's" if is_example else "the network's weights"

@@ -1,0 +1,44 @@
+"""How to find a mechanism again, for a counterexample that outlives this process."""
+
+import os
+from pathlib import Path
+
+from ...mechanisms.registry import MechanismSpec, Rule
+from ...mechanisms.support.errors import InputError
+from ...mechanisms.support.plugins import split_file_spec
+from .counterexample import Counterexample
+
+
+def plugin_of(mechanism: MechanismSpec) -> str | None:
+    """A name or an absolute `PATH.py:NAME`. None for a lambda or a function made on the spot."""
+    if isinstance(mechanism, Rule):
+        return mechanism.name if mechanism.function is None else plugin_of(mechanism.function)
+    if isinstance(mechanism, str):
+        file_spec = split_file_spec(mechanism)
+        return f"{file_spec[0].resolve()}:{file_spec[1]}" if file_spec else mechanism
+    module = getattr(mechanism, "__globals__", {})
+    file = str(module.get("__file__"))
+    name = next((name for name, value in module.items() if value is mechanism), None)
+    return f"{Path(file).resolve()}:{name}" if name and file.endswith(".py") else None
+
+
+def stored_plugin(found: Counterexample, path: Path) -> str:
+    """What the file at `path` says to load. Nothing is run."""
+    if found.plugin is None:
+        raise InputError(
+            f"{path} came from the Python function {found.mechanism}, which has no name in a file. "
+            "Say what to replay it on with --mechanism."
+        )
+    if not (file_spec := split_file_spec(found.plugin)):
+        return found.plugin
+    beside = Path(os.path.normpath(path.resolve().parent / file_spec[0]))
+    # If the file has moved by itself, the plugin may still be where the audit was told it was.
+    typed = split_file_spec(found.mechanism) if ".py:" in found.mechanism.lower() else None
+    for place in (beside, *([typed[0].resolve()] if typed else [])):
+        if place.is_file():
+            shown = place.relative_to(Path.cwd()) if place.is_relative_to(Path.cwd()) else place
+            return f"{shown}:{file_spec[1]}"
+    raise InputError(
+        f"{path} names the plugin {found.plugin}, and there is no file {beside}. "
+        "Say where it is now with --mechanism PATH.py:NAME."
+    )

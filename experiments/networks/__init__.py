@@ -1,0 +1,1 @@
+"""Networks: named stations and their conflicts, given or generated."""

@@ -1,0 +1,33 @@
+"""Write a folder's report again from what it holds, without running anything."""
+
+import os
+from pathlib import Path
+
+from ..mechanisms.support.errors import InputError
+from .results.folder import read_manifest
+from .support.files import MANIFEST
+
+
+def rebuild_report(folder: str | os.PathLike[str]) -> Path:
+    """For a folder from `run`, `audit` or `paper`. Returns the path of `report.html`."""
+    folder = Path(folder)
+    match read_manifest(folder).get("kind"):
+        case "run":
+            from .report.run_page import write_run_report
+            from .results.tables import load_results
+
+            write_run_report(load_results(folder), folder)
+        case "audit":
+            from .audit.report import rebuild_report as rebuild_audit
+
+            rebuild_audit(folder)
+        case "paper":
+            from .paper.findings import load_findings
+            from .paper.report import write_paper_report
+
+            write_paper_report(load_findings(folder), folder)
+        case _:
+            raise InputError(
+                f"{folder / MANIFEST} is not from a run, an audit or the paper's study."
+            )
+    return folder / "report.html"

@@ -1,0 +1,1 @@
+"""Result folders, their tables, and what the tables show."""

@@ -1,0 +1,63 @@
+"""Write and read result tables. Text stays text in a spreadsheet, and comes back unchanged."""
+
+import csv
+import io
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...mechanisms.support.errors import InputError
+from ..support.files import replacing
+
+# A spreadsheet reads a cell that starts with one of these as a formula, or drops the mark.
+_GUARDED = ("=", "+", "-", "@", "\t", "\r", "\n", " ", "'")
+AddRow = Callable[[Mapping[str, Any]], None]
+
+
+@contextmanager
+def table_writer(path: Path) -> Iterator[AddRow]:
+    """Yields a function that adds a row. The first row's keys are the columns."""
+    with replacing(path) as file:
+        line = io.StringIO()
+        writer, columns = csv.writer(line, lineterminator="\r\n"), list[str]()
+
+        def put(cells: Iterator[Any]) -> None:
+            line.seek(0)
+            line.truncate()
+            writer.writerow(map(_cell, cells))  # it quotes the characters of its own line end
+            file.write(line.getvalue()[:-2].encode(errors="backslashreplace") + b"\n")
+
+        def add(row: Mapping[str, Any]) -> None:
+            if not columns:
+                columns.extend(row)
+                put(iter(columns))
+            put(map(row.__getitem__, columns))
+
+        yield add
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value + 0.0:.12g}"
+    if isinstance(value, str):
+        return f"'{value}" if value.startswith(_GUARDED) else value
+    return int(value)
+
+
+def read_table(path: Path, text_columns: Collection[str]) -> pd.DataFrame:
+    try:
+        table = pd.read_csv(
+            path,
+            converters=dict.fromkeys(text_columns, lambda cell: cell.removeprefix("'")),
+            keep_default_na=False,
+            na_values=[""],
+        )
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}.") from error
+    except ValueError as error:
+        raise InputError(f"{path} is damaged: {str(error).strip()}.") from error
+    return table

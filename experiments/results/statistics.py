@@ -1,0 +1,49 @@
+"""Means and intervals across independent replicates."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+from ...mechanisms.support.arrays import Floats
+
+
+class Estimate(NamedTuple):
+    mean: float
+    low: float
+    high: float
+
+
+def estimate_columns(name: str) -> list[str]:
+    """Where a table holds an estimate's mean, low and high."""
+    return [name, f"{name}_low", f"{name}_high"]
+
+
+class RunningMean:
+    """Of arrays, entry by entry, by Welford's method. NaN stands for no observation."""
+
+    def __init__(self) -> None:
+        self._count = self._mean = self._squares = np.zeros(())
+
+    def add(self, observed: ArrayLike) -> None:
+        observed = np.asarray(observed, dtype=float)
+        known = ~np.isnan(observed)
+        self._count = self._count + known
+        excess = np.where(known, observed - self._mean, 0)
+        self._mean = self._mean + excess / np.maximum(self._count, 1)
+        self._squares = self._squares + np.where(known, excess * (observed - self._mean), 0)
+
+    def estimates(self) -> Floats:
+        """The last axis holds the mean, then the ends of its 95% interval, by Student's t."""
+        freedom = np.where(self._count > 1, self._count - 1, np.nan)
+        reach = stdtrit(freedom, 0.975) * np.sqrt(self._squares / (freedom * (freedom + 1)))
+        mean = np.where(self._count > 0, self._mean, np.nan)
+        return np.stack([mean, mean - reach, mean + reach], axis=-1)
+
+
+def estimate(observations: ArrayLike) -> Estimate:
+    running = RunningMean()
+    for observed in np.asarray(observations, dtype=float):
+        running.add(observed)
+    return Estimate(*running.estimates().tolist())

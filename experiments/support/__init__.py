@@ -1,0 +1,1 @@
+"""Writing files and wording text, for all of the experiments."""

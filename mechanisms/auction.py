@@ -1,0 +1,175 @@
+"""Clear one auction."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .base import MAX_BID, Clearing, Limits, Mechanism
+from .graph import ConflictGraph
+from .registry import MechanismSpec, load_mechanism
+from .support.arrays import Floats, Ints
+from .support.errors import InputError, PluginError
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+@dataclass(frozen=True)
+class Outcome:
+    mechanism: str
+    winners: dict[Any, float]  # station: price
+    welfare: float  # the winners' total bid
+    revenue: float
+    sampled: bool  # there were too many orderings to try all
+
+
+def auction(
+    mechanism: MechanismSpec,
+    graph: nx.Graph,
+    bids: Mapping[Any, float],
+    groups: Iterable[Iterable[Hashable]] | None = None,
+    operators: Mapping[Any, Hashable] | None = None,
+    seed: int = 0,
+    *,
+    max_orderings: int = Limits.max_orderings,
+    time_limit: float = Limits.time_limit,
+) -> Outcome:
+    """Clear one auction among the nodes of a NetworkX graph.
+
+    `groups` fixes the grouping. `operators` maps stations to owners; without it, the nodes'
+    `operator` attributes do. A station with no owner is an operator by itself.
+    """
+    operators = owners_in(graph, operators)
+    _require_by_station("bids", bids, graph)
+    stations = list(graph)
+    owners = [operators.get(station, ("station", station)) for station in stations]
+    amounts = np.array([_bid_of(station, bids) for station in stations])
+    outcome = clear_once(
+        mechanism,
+        ConflictGraph.from_networkx(graph),
+        amounts,
+        stations,
+        None if groups is None else _group_numbers(stations, groups),
+        owners if len(operators) else None,
+        seed,
+        Limits(max_orderings, time_limit),
+    )
+    for doubt in rounding_doubts(amounts):
+        warnings.warn(doubt, RuntimeWarning, stacklevel=2)
+    return outcome
+
+
+def rounding_doubts(bids: Floats) -> list[str]:
+    least = bids[bids > 0].min(initial=np.inf)
+    if least >= 1e-15 * bids.sum():
+        return []
+    return [
+        f"Bids run from {least:g} to {bids.max():g}. The smallest are lost in the rounding of "
+        "their total, so the winners and prices among those may be wrong."
+    ]
+
+
+def clear_once(
+    mechanism: MechanismSpec,
+    graph: ConflictGraph,
+    bids: Floats,
+    stations: Sequence[Hashable],
+    groups: Ints | None = None,
+    operators: Sequence[Hashable] | None = None,
+    seed: int = 0,
+    limits: Limits | None = None,
+) -> Outcome:
+    """`auction`, with the bids, groups and operators in the order of `stations`."""
+    bids = np.array(bids, dtype=float)
+    for index in np.flatnonzero(~((bids >= 0) & (bids <= MAX_BID)))[:1]:
+        raise InputError(
+            f"Station {stations[index]!r} bids {bids[index]}. A bid lies from 0 to {MAX_BID:g}."
+        )
+    require_seed(seed)
+    if groups is not None:
+        groups = np.unique(groups, return_inverse=True)[1]
+        if clash := graph.clash(groups + 1):
+            raise InputError(
+                f"Stations {stations[clash[0]]!r} and {stations[clash[1]]!r} conflict, but are in "
+                "one group. Move one of them, or leave the groups to be drawn."
+            )
+    prepared = load_mechanism(mechanism).build(graph, operators, limits)
+    wins, prices = clearing = prepared.clear(
+        prepared.draw(np.random.default_rng(seed), groups), bids
+    )
+    require_measurable(prepared, clearing, stations)
+    return Outcome(
+        mechanism=prepared.name,
+        winners={stations[index]: float(prices[index]) for index in np.flatnonzero(wins).tolist()},
+        welfare=math.fsum(bids[wins]),
+        revenue=math.fsum(prices),
+        sampled=prepared.sampled_draws > 0,
+    )
+
+
+def require_measurable(mechanism: Mechanism, clearing: Clearing, stations: Sequence[Any]) -> None:
+    """Refuse an outcome for which welfare or utility would mean nothing."""
+    if clash := mechanism.graph.clash(clearing.wins):
+        fault = f"let the neighbours {stations[clash[0]]!r} and {stations[clash[1]]!r} both win"
+    elif not (finite := np.isfinite(clearing.prices)).all():
+        index = int(finite.argmin())
+        fault = f"gave station {stations[index]!r} the price {clearing.prices[index]}"
+    else:
+        return
+    raise PluginError(f"Mechanism {mechanism.name} {fault}. `gospal audit` finds a small case.")
+
+
+def require_seed(seed: object) -> None:
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"The seed is {seed!r}. Give a whole number, 0 or more.")
+
+
+def owners_in(graph: nx.Graph, operators: Mapping[Any, Hashable] | None) -> Mapping[Any, Hashable]:
+    """The owners of the stations that have one: as given, or else from the nodes' attributes."""
+    if not hasattr(graph, "adj"):
+        raise InputError(f"graph is a {type(graph).__name__}. Give a NetworkX graph.")
+    if operators is None:
+        return {node: owner for node, owner in graph.nodes(data="operator") if owner is not None}
+    _require_by_station("operators", operators, graph)
+    return dict(operators.items())
+
+
+def _require_by_station(name: str, mapping: Mapping[Any, Any], graph: nx.Graph) -> None:
+    if not hasattr(mapping, "items"):
+        raise InputError(f"{name} is a {type(mapping).__name__}. Give a mapping from stations.")
+    for station, _ in mapping.items():
+        if station not in graph:
+            raise InputError(f"{name} names station {station!r}, which is not in the graph.")
+
+
+def _bid_of(station: Hashable, bids: Mapping[Any, float]) -> float:
+    if station not in bids:
+        raise InputError(f"Station {station!r} has no bid. Give it 0 to keep it out.")
+    try:
+        return float(bids[station])
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"Station {station!r} bids {bids[station]!r}: not a number.") from error
+
+
+def _group_numbers(stations: list[Hashable], groups: Iterable[Iterable[Hashable]]) -> Ints:
+    numbers: dict[Hashable, int | None] = dict.fromkeys(stations)
+    for number, group in enumerate(groups):
+        if not isinstance(group, Iterable):
+            raise InputError(f"groups holds {group!r}. Give a list of sets of stations.")
+        for station in group:
+            if station not in numbers:
+                raise InputError(f"groups names station {station!r}, which is not in the graph.")
+            if numbers[station] not in (None, number):
+                raise InputError(f"Station {station!r} is in two groups. Keep it in one.")
+            numbers[station] = number
+    for station, found in numbers.items():
+        if found is None:
+            raise InputError(f"Station {station!r} is in no group. Put every station in one.")
+    return np.array(list(numbers.values()), dtype=np.int64)

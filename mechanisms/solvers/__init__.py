@@ -1,0 +1,1 @@
+"""Exact best independent sets: by tree decomposition, or else by HiGHS."""

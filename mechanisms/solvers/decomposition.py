@@ -1,0 +1,100 @@
+"""Plan a tree decomposition once for a network, so that each frame's optimum is quick."""
+
+from array import array
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from ..graph import ConflictGraph
+from ..kernels.tree import Plan
+from ..support.arrays import Ints
+from .elimination import Elimination, eliminate
+
+# A component is too wide past this many table entries, a few seconds' planning, plus a share
+# for its size.
+TABLE_BUDGET = 10_000_000
+BUDGET_PER_ITEM = 20
+BUDGET_PER_SOLVE = 50_000  # takes about as long to plan as an easy solve by HiGHS
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    plan: Plan
+    stations: Ints  # the station of each of the plan's nodes
+    wide: list[Ints]  # the stations of each component that the plan leaves out
+
+
+def decompose(graph: ConflictGraph, solves: int | None = None) -> Decomposition:
+    """Where only a few `solves` are to come, a long planning would not repay itself."""
+    budget = min(TABLE_BUDGET, solves * BUDGET_PER_SOLVE) if solves else TABLE_BUDGET
+    return _decompose(graph.size, graph.edges.tobytes(), budget, BUDGET_PER_ITEM)
+
+
+@lru_cache(maxsize=4)
+def _decompose(size: int, edges: bytes, base_budget: int, per_item: int) -> Decomposition:
+    graph = ConflictGraph.from_edges(size, np.frombuffer(edges, np.int32))
+    flat = graph.neighbours.tolist()
+    adjacent = [flat[first:end] for first, end in pairwise(graph.starts.tolist())]
+    members, bounds = graph.by_component()
+    builder, wide = _PlanBuilder(adjacent), []
+    for first, end in pairwise(bounds.tolist()):
+        component = members[first:end].tolist()
+        budget = base_budget + per_item * sum(1 + len(adjacent[one]) for one in component)
+        eliminated = eliminate(component, adjacent, budget)
+        if eliminated is None or not builder.add(eliminated, budget):
+            wide.append(members[first:end])
+    return Decomposition(builder.plan(), np.array(builder.stations, dtype=np.int64), wide)
+
+
+class _PlanBuilder:
+    def __init__(self, adjacent: list[list[int]]) -> None:
+        self._adjacent = adjacent
+        self.stations = array("q")
+        self._bounds = array("q", [0])
+        self._parents, self._taken_from = array("q"), array("q")
+        self._state_bounds, self._link_bounds = array("q", [0]), array("q", [0])
+        self._separators, self._links = array("I"), array("I")
+
+    def plan(self) -> Plan:
+        return Plan(*(np.array(column) for column in self._columns()))
+
+    def _columns(self) -> list["array[int]"]:
+        return [getattr(self, f"_{field}") for field in Plan._fields]
+
+    def add(self, eliminated: Elimination, budget: int) -> bool:
+        """Add one component, unless its tables outgrow the budget."""
+        columns = [self.stations, *self._columns()]
+        lengths = [len(column) for column in columns]
+        most = len(self._separators) + len(self._links) + budget
+        # A state is an integer. A station takes a bit that none of its separator has.
+        bits: dict[int, int] = {}
+        nodes: dict[int, int] = {}
+        states: dict[int, list[int]] = {}
+        for station, separator in reversed(eliminated):
+            shared = sum(bits[other] for other in separator)
+            conflicts = sum(bits[other] for other in self._adjacent[station] if other in separator)
+            bit = bits[station] = ~shared & (shared + 1)
+            parent = max((nodes[other] for other in separator), default=-1)
+            projected = [state & shared for state in states.get(parent, [])]
+            first = len(self._separators)
+            numbers = {state: first + at for at, state in enumerate(dict.fromkeys([0, *projected]))}
+            open_to_it = [state for state in numbers if not state & conflicts]
+            node = nodes[station] = len(self.stations)
+            states[node] = [*numbers, *(state | bit for state in open_to_it)]
+
+            self.stations.append(station)
+            self._parents.append(parent)
+            self._separators.extend(numbers.values())
+            self._taken_from.append(len(self._separators))
+            self._separators.extend(map(numbers.__getitem__, open_to_it))
+            self._state_bounds.append(len(self._separators))
+            self._links.extend(map(numbers.__getitem__, projected))
+            self._link_bounds.append(len(self._links))
+            if len(self._separators) + len(self._links) > most:
+                for column, length in zip(columns, lengths, strict=True):
+                    del column[length:]
+                return False
+        self._bounds.append(len(self.stations))
+        return True

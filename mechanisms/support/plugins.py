@@ -1,0 +1,113 @@
+"""Find users' code by `PATH.py:NAME` or by entry point, and say where it failed."""
+
+import hashlib
+import sys
+import sysconfig
+import traceback
+from collections.abc import Iterable
+from importlib.metadata import EntryPoint, entry_points
+from importlib.util import decode_source
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from .errors import InputError, PluginError, suggest
+
+FILE_MODULE_PREFIX = "_gospal_plugin_"
+OWN_FOLDERS = tuple(
+    str(Path(__file__).parents[2] / folder)
+    for folder in ("mechanisms", "agents", "experiments", "cli")
+)
+LIBRARY_FOLDERS = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+
+
+def split_file_spec(spec: str) -> tuple[Path, str] | None:
+    """The path and name in `PATH.py:NAME`, or None if `spec` is a plain name."""
+    path, colon, name = spec.rpartition(":")
+    if colon and path.lower().endswith(".py"):
+        return Path(path).expanduser(), name
+    if spec.lower().endswith(".py"):
+        raise InputError(f"{spec}: say what to load from the file, as in {spec}:NAME.")
+    return None
+
+
+def installed(group: str) -> dict[str, EntryPoint]:
+    return {point.name: point for point in entry_points(group=group)}
+
+
+def load_plugin(spec: str, kind: str, group: str, built_in: Iterable[str]) -> Any:
+    """The object that `spec` names. `kind` and `built_in` serve the message if there is none."""
+    if file_spec := split_file_spec(spec):
+        path, name = file_spec
+        module = _run_file(path)
+        if not hasattr(module, name):
+            defined = [
+                key
+                for key, value in vars(module).items()
+                if getattr(value, "__module__", None) == module.__name__
+            ]
+            raise InputError(f"{path} defines no {name!r}. {suggest(name, defined)}")
+        return getattr(module, name)
+    points = installed(group)
+    if spec not in points:
+        raise InputError(
+            f"Unknown {kind} {spec!r}. {suggest(spec, [*built_in, *points])} "
+            "Name your own as PATH.py:NAME."
+        )
+    try:
+        return points[spec].load()
+    except Exception as error:
+        raise PluginError(f"Loading the installed {kind} {spec!r} {failure(error)}") from error
+
+
+def _run_file(path: Path) -> ModuleType:
+    """Run the file as it is now. An import would reuse the code of an earlier version."""
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the plugin: {error.strerror}.") from error
+    path = path.resolve()
+    name = FILE_MODULE_PREFIX + hashlib.sha256(bytes(path) + source).hexdigest()[:16]
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(path)
+    # Last on the path, so that the plugin can import its neighbours but they shadow nothing.
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
+    try:
+        utf16 = source.startswith((b"\xff\xfe", b"\xfe\xff"))
+        text = source.decode("utf-16") if utf16 else decode_source(source)
+        exec(compile(text, str(path), "exec"), vars(module))
+    except (SyntaxError, UnicodeError) as error:
+        line = getattr(error, "lineno", None)
+        place = f"{path}, line {line}" if line else path
+        raise InputError(f"{place}: not valid Python: {getattr(error, 'msg', error)}.") from error
+    except (Exception, SystemExit) as error:
+        raise PluginError(f"Loading {path} {failure(error)}") from error
+    return module
+
+
+def failure(error: BaseException) -> str:
+    """The end of a sentence: what was raised, and the last line of the user's code it passed."""
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not frame.filename.startswith((*OWN_FOLDERS, "<frozen", "<class"))
+    ]
+    users = [frame for frame in frames if not frame.filename.startswith(LIBRARY_FOLDERS)]
+    # An installed plugin lies among the libraries; its frame is the first that is not ours.
+    frames = users[-1:] or frames[:1]
+    place = f" at {frames[0].filename}, line {frames[0].lineno}" if frames else ""
+    if isinstance(error, ReadOnlyError) or "read-only" in str(error):
+        return f"tried to alter its arguments{place}. They are read-only: work on a copy."
+    return f"raised {type(error).__name__}{place}: {str(error).rstrip('.')}."
+
+
+def defined_at(function: Any) -> str:
+    """`FILE, line N` for a function or callable object, for faults that leave no traceback."""
+    function = getattr(function, "func", function)
+    code = getattr(function, "__code__", None) or getattr(function.__call__, "__code__", None)
+    return f"{code.co_filename}, line {code.co_firstlineno}" if code else repr(function)
+
+
+class ReadOnlyError(TypeError):
+    """Raised inside a plugin that writes to what it was lent."""
