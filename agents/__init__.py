@@ -3,9 +3,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .batch import Batch, BatchFeedback
 from .information import Feedback, View
 from .registry import load_strategy
-from .strategy import Strategy
+from .strategy import BatchStrategy, Strategy
 from .values import Persistent, Recorded, Uniform
 
 if TYPE_CHECKING:
@@ -13,8 +14,8 @@ if TYPE_CHECKING:
     from .operator import Operator
 
 __all__ = [
-    "Feedback", "Market", "Operator", "Persistent", "Recorded", "Strategy", "Uniform", "View",
-    "load_strategy",
+    "Batch", "BatchFeedback", "BatchStrategy", "Feedback", "Market", "Operator", "Persistent",
+    "Recorded", "Strategy", "Uniform", "View", "load_strategy",
 ]  # fmt: skip
 
 

@@ -1,190 +1,171 @@
-"""Stand between the market and a strategy: show it what it may see, and check what it bids."""
+"""Stand between the market and a strategy: show it what it may see, and check what it returns."""
 
 import copy
-from abc import ABC, abstractmethod
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..mechanisms.base import MAX_BID, Clearing
-from ..mechanisms.support.arrays import Floats
-from ..mechanisms.support.errors import PluginError, RunError
+from ..mechanisms.base import Clearing
+from ..mechanisms.support.arrays import Bools, Floats
+from ..mechanisms.support.errors import InputError, PluginError, RunError
 from ..mechanisms.support.plugins import defined_at, failure
-from .information import Feedback, OutcomeIf, View, lend, may_see
-from .measurement.counterfactuals import WhatIf
-from .strategy import Strategy, TeamStrategy
+from .batch import Batch, BatchFeedback
+from .bids import BidError, as_bids, as_trials, in_order
+from .holdings import Holdings
+from .information import Feedback, OutcomeIf, Sees, View, lend, may_see
+from .measurement.counterfactuals import Counterfactuals
+from .ownership import Ownership
+from .registry import LoadedStrategy
+from .strategy import BatchStrategy, Strategy
 from .streams import sealed
-from .team import Names, Team
-
-Streams = Callable[[int], np.random.Generator]  # by operator
 
 
 class StrategyError(PluginError):
     """A strategy failed. The message names it, its operator and the frame."""
 
-
-class Players(ABC):
-    """The operators that play one strategy. Arrays passed here cover the whole market."""
-
-    def __init__(self, label: str, team: Team, names: Names) -> None:
-        self.label, self.team, self._names = label, team, names
-
-    @abstractmethod
-    def place_bids(self, frame: int, values: Floats, bids: Floats) -> None: ...
-
-    @abstractmethod
-    def learn(self, frame: int, values: Floats, utilities: Floats, cleared: WhatIf) -> None: ...
-
-    def fault(self, member: int, frame: int, what: str) -> StrategyError:
-        operator = self._names.operators[self.team.operators[member]]
-        return StrategyError(f"Strategy {self.label}, operator {operator!r}, frame {frame}: {what}")
-
-    def require_valid(self, frame: int, bids: Floats) -> None:
-        placed = bids[self.team.stations]
-        for at in np.flatnonzero(~_is_bid(placed))[:1]:
-            station = self._names.stations[self.team.stations[at]]
-            raise self.fault(
-                self.team.member_at[at],
-                frame,
-                f"it bid {placed[at]} for station {station!r}. A bid lies from 0 to {MAX_BID:g}.",
-            )
+    @classmethod
+    def of(cls, label: str, names: Sequence[Hashable], frame: int, what: str) -> "StrategyError":
+        others = f" and {len(names) - 1:,} more" * (len(names) > 1)
+        return cls(f"Strategy {label}, operator {names[0]!r}{others}, frame {frame}: {what}")
 
 
-class TeamPlayers(Players):
+def blamed(label: str, names: Sequence[Hashable], frame: int, call: Any, *arguments: Any) -> Any:
+    """Call users' code, and say whose it was if it fails."""
+    try:
+        return call(*arguments)
+    except StrategyError:
+        raise
+    except (InputError, RunError) as error:  # ours, and worded already
+        raise StrategyError.of(label, names, frame, str(error)) from error
+    except (Exception, SystemExit) as error:
+        raise StrategyError.of(label, names, frame, f"it {failure(error)}") from error
+
+
+class Window:
+    """One bidder's sight of the market, as far as `sees` allows."""
+
     def __init__(
-        self, label: str, team: Team, names: Names, strategy: TeamStrategy, streams: Streams
+        self, sees: Sees, name: Hashable, own: Holdings, ownership: Ownership, rng: Any
     ) -> None:
-        super().__init__(label, team, names)
-        self._strategy = copy.deepcopy(strategy)
-        self._strategy.join(team, streams(team.operators[0]))
-        self._learns = type(strategy).learn is not TeamStrategy.learn
-        self._replays = may_see(strategy.sees, "counterfactual")
+        self.sees, self._name, self._own, self._rng = sees, name, own, rng
+        self.stations = tuple(ownership.stations[at] for at in own.stations.tolist())
 
-    def place_bids(self, frame: int, values: Floats, bids: Floats) -> None:
-        own = self._values = values[self.team.stations]
-        factors = self._strategy.choose(own, self.team.total(own))
-        bids[self.team.stations] = own * factors[self.team.member_at]
+    def view(
+        self, frame: int, values: Floats, standing: Counterfactuals | None, ownership: Ownership
+    ) -> View:
+        own, rival_bids, outcome_if = self._own, None, None
+        if standing and may_see(self.sees, "current-bids"):
+            rival_bids = standing.bids.copy()
+            rival_bids[own.stations] = np.nan
+            rival_bids, outcome_if = lend(rival_bids), self._outcome_if(standing)
+        shown = frame, self._name, self.stations, lend(values[own.stations]), self._rng
+        return View(*shown, rival_bids, outcome_if, own, ownership)
 
-    def learn(self, frame: int, values: Floats, utilities: Floats, cleared: WhatIf) -> None:
-        if self._learns:
-            replay = partial(_replay, cleared, self.team) if self._replays else None
-            self._strategy.learn(utilities[self.team.operators], self._values, replay)
-
-
-def _replay(cleared: WhatIf, team: Team, factors: Floats, values: Floats) -> Floats:
-    if factors.ndim == 2:
-        return cleared.trials(team, factors, values)
-    return np.ascontiguousarray(cleared.utilities(team, values, factors[:, None] * values).T)
-
-
-class SoloPlayers(Players):
-    def __init__(
-        self, label: str, team: Team, names: Names, strategy: Strategy, streams: Streams
-    ) -> None:
-        super().__init__(label, team, names)
-        self._sees = strategy.sees
-        self._learns = type(strategy).learn is not Strategy.learn
-        self.members = [team.part(np.array([member])) for member in range(len(team))]
-        self._identities = [
-            (names.operators[one.operators[0]], tuple(names.stations[at] for at in one.stations))
-            for one in self.members
-        ]
-        self._rngs = [sealed(streams(operator)) for operator in team.operators]
-        self._copies = [self._call(one, 0, copy.deepcopy, strategy) for one in range(len(team))]
-        for member, own in enumerate(self._copies):
-            self._call(member, 0, own.start)
-
-    @property
-    def bids_last(self) -> bool:
-        return may_see(self._sees, "current-bids")
-
-    def place_bids(self, frame: int, values: Floats, bids: Floats) -> None:
-        for member, one in enumerate(self.members):
-            view = View(
-                frame, *self._identities[member], lend(values[one.stations]), self._rngs[member]
-            )
-            bids[one.stations] = self._bid(member, view)
-
-    def take_turn(self, member: int, frame: int, values: Floats, standing: WhatIf) -> Floats:
-        """One member's bids, given sight of those that stand."""
-        one, rival_bids = self.members[member], standing.bids.copy()
-        rival_bids[one.stations] = np.nan
-        view = View(
+    def feedback(
+        self, frame: int, values: Floats, utilities: Floats, cleared: Counterfactuals
+    ) -> Feedback:
+        own = self._own.stations
+        return Feedback(
             frame,
-            *self._identities[member],
-            lend(values[one.stations]),
-            self._rngs[member],
-            lend(rival_bids),
-            _outcome_if(standing, one),
+            *[lend(part[own]) for part in (values, cleared.bids, *cleared.actual)],
+            float(utilities[self._own.bidders[0]]),
+            cleared.lent_bids if may_see(self.sees, "past-bids") else None,
+            self._outcome_if(cleared) if may_see(self.sees, "counterfactual") else None,
         )
-        return self._bid(member, view)
 
-    def learn(self, frame: int, values: Floats, utilities: Floats, cleared: WhatIf) -> None:
-        if not self._learns:
-            return
-        all_bids = lend(cleared.bids) if may_see(self._sees, "past-bids") else None
-        replays = may_see(self._sees, "counterfactual")
-        wins, prices = cleared.actual
-        for member, one in enumerate(self.members):
-            stations = one.stations
-            feedback = Feedback(
-                frame,
-                lend(values[stations]),
-                lend(cleared.bids[stations]),
-                lend(wins[stations]),
-                lend(prices[stations]),
-                float(utilities[one.operators[0]]),
-                all_bids,
-                _outcome_if(cleared, one) if replays else None,
-            )
-            self._call(member, frame, self._copies[member].learn, feedback)
+    def _outcome_if(self, auction: Counterfactuals) -> OutcomeIf:
+        def outcome_if(bids: ArrayLike) -> Clearing:
+            bids = in_order(bids, self.stations)
+            wins, prices = auction.outcomes(self._own, as_trials(bids, len(self.stations)))
+            return Clearing(wins, prices) if np.ndim(bids) == 2 else Clearing(wins[0], prices[0])
 
-    def _bid(self, member: int, view: View) -> Floats:
-        method = self._copies[member].bid
-        returned = self._call(member, view.frame, method, view)
-        try:
-            bids = np.asarray(returned)
-        except (TypeError, ValueError):
-            bids = np.asarray(None)
-        if bids.dtype.kind not in "iuf":
-            what = f"{returned!r:.60}, which is no array of numbers"
-        elif bids.shape == view.values.shape or (bids.ndim == 0 and len(view.values) == 1):
-            return bids
+        return outcome_if
+
+
+class Player:
+    """A strategy in play for some bidders. It bids once a frame, and learns only from own bids."""
+
+    def __init__(
+        self,
+        loaded: LoadedStrategy,
+        holdings: Holdings,
+        names: Sequence[Hashable],
+        ownership: Ownership,
+        rng: np.random.Generator,
+        frame: int,
+    ) -> None:
+        self.holdings, self._who = holdings, (loaded.label, names)
+        self.strategy = strategy = blamed(*self._who, frame, copy.deepcopy, loaded.strategy)
+        self.sees: Sees = strategy.sees
+        self._learns = type(strategy).learn not in (Strategy.learn, BatchStrategy.learn)
+        self._bid_in, self._learnt_in = -1, -1
+        self._present: Bools | None = None
+        if isinstance(strategy, BatchStrategy):
+            strategy._batch = Batch(holdings, names, ownership, rng)
+            self._window, self._stations = None, strategy.batch.stations
         else:
-            what = f"shape {bids.shape}, but view.values has shape {view.values.shape}"
-        raise self.fault(
-            member,
-            view.frame,
-            f"bid() at {defined_at(method)} returned {what}. Return one bid for each station.",
-        )
+            self._window = Window(self.sees, names[0], holdings, ownership, sealed(rng))
+            self._stations = self._window.stations
+        blamed(*self._who, frame, strategy.start)
 
-    def _call(self, member: int, frame: int, method: Callable[..., Any], *arguments: Any) -> Any:
-        try:
-            return method(*arguments)
-        except RunError as error:  # most likely the mechanism's, while other bids were tried
-            raise self.fault(member, frame, str(error)) from error
-        except (Exception, SystemExit) as error:
-            raise self.fault(member, frame, f"it {failure(error)}") from error
-
-
-def _outcome_if(auction: WhatIf, one: Team) -> OutcomeIf:
-    def outcome_if(bids: ArrayLike) -> Clearing:
-        table = np.array(bids, dtype=float, order="C", ndmin=2)
-        if table.ndim != 2 or table.shape[1] != len(one.stations):
-            raise ValueError(
-                f"bids of shape {np.shape(bids)} were tried for {len(one.stations)} station(s). "
-                "Give a row with a bid for each, or a table of such rows"
+    def bids(
+        self, frame: int, values: Floats, standing: Counterfactuals | None, ownership: Ownership
+    ) -> Floats:
+        """For its own stations. `values` cover the whole market."""
+        if not self.has_bid(frame):
+            shown: Any = (
+                self._window.view(frame, values, standing, ownership)
+                if self._window
+                else self._own_values(values)
             )
-        if not _is_bid(table).all():
-            raise ValueError(f"a bid of {table[~_is_bid(table)][0]} was tried")
-        wins, prices = auction.outcomes(one, table)
-        return Clearing(wins, prices) if np.ndim(bids) == 2 else Clearing(wins[0], prices[0])
+            self._bids = self._checked(frame, self.strategy.bid, shown)
+            self._bid_in = frame
+        return self._bids
 
-    return outcome_if
+    def learn(
+        self, frame: int, values: Floats, utilities: Floats, cleared: Counterfactuals
+    ) -> None:
+        if not self._learns or not self._learnt_in < self._bid_in == frame:
+            return
+        self._learnt_in, holdings = frame, self.holdings
+        feedback = (
+            self._window.feedback(frame, values, utilities, cleared)
+            if self._window
+            else BatchFeedback(
+                frame, self._values, utilities[holdings.bidders], holdings, cleared, self.sees
+            )
+        )
+        blamed(*self._who, frame, self.strategy.learn, feedback)
 
+    def has_bid(self, frame: int) -> bool:
+        return self._bid_in == frame
 
-def _is_bid(amounts: Floats) -> Any:
-    return (amounts >= 0) & (amounts <= MAX_BID)
+    def place(self, bids: Floats, own: Floats) -> None:
+        present = ... if self._present is None else self._present
+        bids[self.holdings.stations[present]] = own[present]
+
+    def dismiss(self, bidder: int) -> bool:
+        """The bidder's row of state stays, and meets values of 0. Says whether anyone is left."""
+        if self._present is None:
+            self._present = np.ones(len(self.holdings.stations), bool)
+        self._present[self.span_of(bidder)] = False
+        return bool(self._present.any())
+
+    def span_of(self, bidder: int) -> slice:
+        return self.holdings.span(int(np.searchsorted(self.holdings.bidders, bidder)))
+
+    def _own_values(self, values: Floats) -> Floats:
+        own = self._values = values[self.holdings.stations]
+        if self._present is not None:
+            own *= self._present
+        own.setflags(write=False)
+        return own
+
+    def _checked(self, frame: int, bid: Callable[..., Any], shown: Any) -> Floats:
+        try:
+            return as_bids(blamed(*self._who, frame, bid, shown), self._stations)
+        except BidError as error:
+            what = f"bid() at {defined_at(bid)} returned {error}. Return one bid for each station."
+            raise StrategyError.of(*self._who, frame, what) from None

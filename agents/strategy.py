@@ -1,11 +1,10 @@
-"""The two kinds of strategy: one object an operator, or one for a whole team."""
+"""The two kinds of strategy: one object an operator, or one for a whole batch of them."""
 
 import copy
+import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import Any, ClassVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..mechanisms.support.arrays import Floats
@@ -15,8 +14,8 @@ from ..mechanisms.support.parameters import (
     init_parameters,
     validated,
 )
+from .batch import Batch, BatchFeedback
 from .information import Feedback, Sees, View
-from .team import Team
 
 
 class AnyStrategy:
@@ -27,11 +26,10 @@ class AnyStrategy:
         given = validated(type(self).__name__, known, parameters)
         for name, parameter in known.items():
             setattr(self, name, given[name] if name in given else copy.deepcopy(parameter.default))
+        self._check()
 
-
-def parameters_of(cls: type[AnyStrategy]) -> dict[str, Parameter]:
-    own = {} if cls.__init__ is AnyStrategy.__init__ else init_parameters(cls)
-    return annotated_parameters(cls) | own
+    def _check(self) -> None:
+        """Refuse parameters that are each valid, but do not go together."""
 
 
 class Strategy(AnyStrategy, ABC):
@@ -52,27 +50,48 @@ class Strategy(AnyStrategy, ABC):
         """Take in a frame's outcome."""
 
 
-# From factors, and the values that they multiply, to a payoff for each member and factor. For
-# trials that differ between members, each is a table with a row a station and a column a trial.
-Replay = Callable[[Floats, Floats], Floats]
+class BatchStrategy(AnyStrategy, ABC):
+    """How many operators bid, on arrays: one call a frame serves all who play the strategy.
 
-
-class TeamStrategy(AnyStrategy, ABC):
-    """A built-in strategy that steps all its operators at once, each with its own row of state.
-
-    In each frame an operator bids one factor times each of its values.
+    Arrays have an entry for each station of `self.batch`. The operators are rivals all the same,
+    so keep a row of state for each, and let none use another's data. Parameters and `sees` are as
+    for `Strategy`, except that "current-bids" needs turns, which a batch cannot take.
     """
 
-    def join(self, team: Team, rng: np.random.Generator) -> None:
-        self._team = team
-        self.start(len(team), rng)
+    _batch: Batch
 
-    def start(self, members: int, rng: np.random.Generator) -> None:
-        self._members, self._rng = members, rng
+    @property
+    def batch(self) -> Batch:
+        """The operators and their stations, the conflict graph, and a random generator."""
+        return self._batch
+
+    def start(self) -> None:
+        """Set up state, before the first frame."""
 
     @abstractmethod
-    def choose(self, values: Floats, worth: Floats) -> Floats:
-        """Each member's factor. `values` has an entry a station; `worth` sums them by member."""
+    def bid(self, values: Floats) -> ArrayLike:
+        """A bid for each of the batch's stations, given their values in this frame."""
 
-    def learn(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
-        """Take in each member's payoff. `replay` is None unless `sees` allows it."""
+    def learn(self, feedback: BatchFeedback) -> None:
+        """Take in a frame's outcome."""
+
+
+def parameters_of(cls: type) -> dict[str, Parameter]:
+    if not is_operator_class(cls):
+        own = {} if cls.__init__ is AnyStrategy.__init__ else init_parameters(cls)  # type: ignore[misc]
+        return annotated_parameters(cls) | own
+    annotated = {name: one for name, one in annotated_parameters(cls).items() if name not in _OWN}
+    return annotated | operator_arguments(cls)
+
+
+_OWN = ("model", "strategy")
+
+
+def operator_arguments(cls: type) -> dict[str, Parameter]:
+    return {name: one for name, one in init_parameters(cls).items() if name not in _OWN}
+
+
+def is_operator_class(found: Any) -> bool:
+    # Where Mesa has not been imported, which is slow, there is no subclass either.
+    module = sys.modules.get(f"{__package__}.operator")
+    return bool(module) and isinstance(found, type) and issubclass(found, module.Operator)  # type: ignore[union-attr]

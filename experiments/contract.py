@@ -13,7 +13,7 @@ import numpy as np
 
 from ..agents import Market, Uniform, load_strategy
 from ..agents.players import StrategyError
-from ..agents.registry import Contestant, StrategySpec
+from ..agents.registry import LoadedStrategy, StrategySpec
 from ..mechanisms.auction import require_seed
 from ..mechanisms.support.errors import InputError
 from .support.global_generators import globals_seeded
@@ -61,13 +61,13 @@ def check_strategy(
     if not isinstance(frames, int) or frames < 1:
         raise InputError(f"frames is {frames!r}. Give a whole number, 1 or more.")
     require_seed(seed)
-    contestant = load_strategy(strategy, **(parameters or {}))
+    loaded = load_strategy(strategy, **(parameters or {}))
     # Fresh states, so that a strategy that seeds them is sure to change them.
     with globals_seeded(None):
-        findings = _examine(contestant, frames, seed)
+        findings = _examine(loaded, frames, seed)
     return CheckResult(
-        contestant.label,
-        contestant.strategy.sees,
+        loaded.label,
+        loaded.strategy.sees,
         tuple(clause for clause in CLAUSES if findings.get(clause) == ""),
         {clause: findings[clause] for clause in CLAUSES if findings.get(clause)},
     )
@@ -82,14 +82,14 @@ def assert_valid_strategy(strategy: StrategySpec, /, **parameters: Any) -> None:
         raise AssertionError("\n".join([f"{result.strategy} breaks the contract.", *lines]))
 
 
-def _examine(contestant: Contestant, frames: int, seed: int) -> dict[str, str]:
+def _examine(loaded: LoadedStrategy, frames: int, seed: int) -> dict[str, str]:
     """Each tested clause's fault, which is empty if it has none."""
     findings = dict.fromkeys(CLAUSES, "")
-    generators, shared = _global_generators(), _shared_state(type(contestant.strategy))
+    generators, shared = _global_generators(), _shared_state(type(loaded.strategy))
     first: list[tuple[Trial, list[bytes]]] = []
     for trial in _TRIALS:
         try:
-            first.append((trial, list(_play(contestant, trial, frames, seed))))
+            first.append((trial, list(_play(loaded, trial, frames, seed))))
         except StrategyError as error:
             values = f"U[{trial.values.low:g},{trial.values.high:g}]"
             findings[trial.clause] = f"{error} (Under {trial.mechanism}, with values {values}.)"
@@ -101,9 +101,9 @@ def _examine(contestant: Contestant, frames: int, seed: int) -> dict[str, str]:
             f"It uses the global generator of {' and '.join(used)}. Take all chance from view.rng."
         )
         return findings
-    after = _shared_state(type(contestant.strategy))
+    after = _shared_state(type(loaded.strategy))
     changed = [name for name, state in after.items() if state != shared.get(name)]
-    if difference := _second_runs_differ(contestant, first, frames, seed):
+    if difference := _second_runs_differ(loaded, first, frames, seed):
         # Only play decides, since a changed cache is harmless. The change tells which clause it is.
         if changed:
             del findings[REPEATABLE]
@@ -121,10 +121,10 @@ def _examine(contestant: Contestant, frames: int, seed: int) -> dict[str, str]:
 
 
 def _second_runs_differ(
-    contestant: Contestant, first: list[tuple[Trial, list[bytes]]], frames: int, seed: int
+    loaded: LoadedStrategy, first: list[tuple[Trial, list[bytes]]], frames: int, seed: int
 ) -> str:
     """The markets now take turns frame by frame, which shows shared state that start() resets."""
-    runs = [_play(contestant, trial, frames, seed) for trial, _ in first]
+    runs = [_play(loaded, trial, frames, seed) for trial, _ in first]
     for frame in range(frames):
         for run, (_, bids) in zip(runs, first, strict=True):
             try:
@@ -135,11 +135,11 @@ def _second_runs_differ(
     return ""
 
 
-def _play(contestant: Contestant, trial: Trial, frames: int, seed: int) -> Iterator[bytes]:
+def _play(loaded: LoadedStrategy, trial: Trial, frames: int, seed: int) -> Iterator[bytes]:
     market = Market(
         nx.Graph([tuple(edge) for edge in _EDGES]),
         trial.mechanism,
-        dict.fromkeys(trial.holdings, contestant),
+        dict.fromkeys(trial.holdings, loaded),
         operators={station: name for name, owned in trial.holdings.items() for station in owned},
         values=trial.values,
         seed=seed,

@@ -8,8 +8,9 @@ import numpy as np
 from ...mechanisms.base import Clearing, Mechanism
 from ...mechanisms.support.arrays import Bools, Floats, Ints
 from ...mechanisms.support.errors import PluginError, RunError
+from ..holdings import Holdings
+from ..information import lend
 from ..kernels import predict, predict_utilities
-from ..team import Team
 
 # A run checks each of its first uses of the shortcut, and then a share of them.
 FIRST_USES = 50
@@ -39,7 +40,7 @@ class SpotChecks:
         return True
 
 
-class WhatIf:
+class Counterfactuals:
     """One frame's draws and bids. It holds nobody's values."""
 
     def __init__(
@@ -51,47 +52,53 @@ class WhatIf:
         checks: SpotChecks,
     ) -> None:
         """The shortcut serves `lone_stations`, each of which is its operator's only one."""
-        self._mechanism, self._draw, self.bids = mechanism, draw, bids
+        self.mechanism, self.draw, self.bids = mechanism, draw, bids
         self._lone_stations, self._checks = lone_stations, checks
 
     @cached_property
     def actual(self) -> Clearing:
-        return self._mechanism.clear(self._draw, self.bids)
+        return self.mechanism.clear(self.draw, self.bids)
 
-    def utilities(self, team: Team, values: Floats, others: Floats) -> Floats:
+    @cached_property
+    def lent_bids(self) -> Floats:
+        return lend(self.bids)
+
+    def utilities(self, holdings: Holdings, values: Floats, others: Floats) -> Floats:
         """A row for each row of `others`, a column for each member."""
-        wins, prices = self.outcomes(team, others)
-        return team.total(np.subtract(wins * values, prices, out=prices))
+        wins, prices = self.outcomes(holdings, others)
+        return holdings.total(np.subtract(wins * values, prices, out=prices))
 
-    def trials(self, team: Team, factors: Floats, values: Floats) -> Floats:
+    def trials(self, holdings: Holdings, factors: Floats, values: Floats) -> Floats:
         """`utilities` for bids of factors times values. Here all tables have a column a trial."""
-        if len(team) == len(team.stations):
-            utilities, sure = predict_utilities(factors, values, team.stations, *self._shortcut)
+        if holdings.all_lone:
+            utilities, sure = predict_utilities(factors, values, holdings.stations, *self._shortcut)
             if sure and self._checks.waive():
                 return utilities
         bids = np.ascontiguousarray((factors * values).T)
-        return np.ascontiguousarray(self.utilities(team, values.T, bids).T)
+        return np.ascontiguousarray(self.utilities(holdings, values.T, bids).T)
 
-    def outcomes(self, team: Team, others: Floats) -> Clearing:
+    def outcomes(self, holdings: Holdings, others: Floats) -> Clearing:
         """Each member's outcome if it alone placed its part of a row of `others`, for each row."""
-        wins, prices, unsure, columns = predict(others, team.stations, *self._shortcut)
-        if len(columns) < len(team.stations) and self._checks.due():
-            self._spot_check(team.stations, others, Clearing(wins, prices), unsure)
+        wins, prices, unsure, columns = predict(others, holdings.stations, *self._shortcut)
+        if len(columns) < len(holdings.stations) and self._checks.due():
+            self._spot_check(holdings.stations, others, Clearing(wins, prices), unsure)
         if not len(columns):
             return Clearing(wins, prices)
         # Where a member's bids are the ones it placed, the answer is the outcome it had.
-        changed = (others != self.bids[team.stations]).astype(np.int64)
-        changed = team.total(changed) > 0
-        kept = unsure & ~changed[:, team.member_at]
+        changed = (others != self.bids[holdings.stations]).astype(np.int64)
+        changed = holdings.total(changed) > 0
+        kept = unsure & ~changed[:, holdings.holder]
         if kept.any():
-            np.copyto(wins, self.actual.wins[team.stations], where=kept)
-            np.copyto(prices, self.actual.prices[team.stations], where=kept)
-        for row, member in np.argwhere(changed & unsure[:, team.bounds[:-1]]).tolist():
-            span = team.span(member)
-            wins[row, span], prices[row, span] = self._clear(team.stations[span], others[row, span])
+            np.copyto(wins, self.actual.wins[holdings.stations], where=kept)
+            np.copyto(prices, self.actual.prices[holdings.stations], where=kept)
+        for row, member in np.argwhere(changed & unsure[:, holdings.bounds[:-1]]).tolist():
+            span = holdings.span(member)
+            wins[row, span], prices[row, span] = self._clear(
+                holdings.stations[span], others[row, span]
+            )
         if not np.isfinite(prices).all():
             raise PluginError(
-                f"Mechanism {self._mechanism.name} gave a price that is not finite when an "
+                f"Mechanism {self.mechanism.name} gave a price that is not finite when an "
                 "operator's bids were changed. `gospal audit` finds a small case."
             )
         return Clearing(wins, prices)
@@ -99,7 +106,7 @@ class WhatIf:
     def _clear(self, stations: Ints, own_bids: Floats) -> Clearing:
         bids = self.bids.copy()
         bids[stations] = own_bids
-        return self._mechanism.clear_for(self._draw, bids, stations)
+        return self.mechanism.clear_for(self.draw, bids, stations)
 
     @cached_property
     def _shortcut(self) -> tuple[Floats, Floats, bool, float]:
@@ -107,7 +114,7 @@ class WhatIf:
         thresholds, fees = np.full((2, len(self.bids)), np.nan)
         stations, pays_bid = self._lone_stations, False
         if len(stations) and (
-            found := self._mechanism.critical_bids(self._draw, self.bids, stations)
+            found := self.mechanism.critical_bids(self.draw, self.bids, stations)
         ):
             thresholds[stations], pays_bid = found.thresholds, found.prices is None
             fees[stations] = found.prices
@@ -142,7 +149,7 @@ class WhatIf:
                 for outcome in (predicted, real)
             )
             raise RunError(
-                f"The counterfactual shortcut of {self._mechanism.name} is wrong: for a bid of "
+                f"The counterfactual shortcut of {self.mechanism.name} is wrong: for a bid of "
                 f"{bids[at]:.12g} it predicts {said}, but clearing again gives {found}. The run "
                 "stops, since its gains cannot be trusted. Please report this, with the scenario."
             )

@@ -1,8 +1,7 @@
 import numpy as np
 
 from ...mechanisms.support.arrays import Floats
-from ..strategy import Replay
-from .common import GridLearner
+from .common import GridLearner, Replay
 
 
 class BestResponse(GridLearner):
@@ -13,13 +12,13 @@ class BestResponse(GridLearner):
 
     sees = "past-bids"
 
-    def start(self, members: int, rng: np.random.Generator) -> None:
-        super().start(members, rng)
+    def begin(self, members: int, rng: np.random.Generator) -> None:
+        super().begin(members, rng)
         self._last_frame: Replay | None = None
 
     def choose(self, values: Floats, worth: Floats) -> Floats:
         payoffs = self._last_frame(self._grid, values) if self._last_frame else self._table()
         return self._grid[self._best(payoffs)]
 
-    def learn(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
+    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
         self._last_frame = replay

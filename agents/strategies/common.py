@@ -1,5 +1,7 @@
 """What the built-in strategies share. None of it treats a factor of 1 as special."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -7,8 +9,9 @@ from pydantic import Field
 
 from ...mechanisms.support.arrays import Floats, Ints
 from ...mechanisms.support.errors import InputError
+from ..batch import BatchFeedback
 from ..kernels import best_columns, sample_columns
-from ..strategy import TeamStrategy
+from ..strategy import BatchStrategy
 
 Factor = Annotated[float, Field(ge=0, le=1e12)]
 Grid = Annotated[tuple[Factor, ...], Field(min_length=1, max_length=10_000)]
@@ -22,13 +25,46 @@ FACTORS = (
 )  # fmt: skip
 
 
-class GridLearner(TeamStrategy):
+Replay = Callable[[Floats, Floats], Floats]
+
+
+class FactorStrategy(BatchStrategy):
+    """Each operator bids one factor times each of its values."""
+
+    def start(self) -> None:
+        self._team = self.batch._holdings
+        self.begin(len(self.batch.operators), self.batch.rng)
+
+    def begin(self, members: int, rng: np.random.Generator) -> None:
+        self._members, self._rng = members, rng
+
+    def bid(self, values: Floats) -> Floats:
+        return values * self.choose(values, self.batch.total(values))[self.batch.holder]
+
+    def choose(self, values: Floats, worth: Floats) -> Floats:
+        raise NotImplementedError
+
+    def learn(self, feedback: BatchFeedback) -> None:
+        replay = partial(_replay, feedback._cleared, self._team) if self.sees != "outcome" else None
+        self.update(feedback.utilities, feedback.values, replay)
+
+    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
+        pass
+
+
+def _replay(cleared: Any, team: Any, factors: Floats, values: Floats) -> Floats:
+    if factors.ndim == 2:
+        return cleared.trials(team, factors, values)
+    return np.ascontiguousarray(cleared.utilities(team, values, factors[:, None] * values).T)
+
+
+class GridLearner(FactorStrategy):
     """Chooses among fixed factors. Its tables have a row for each member and a column a factor."""
 
     factors: Grid = FACTORS
 
-    def start(self, members: int, rng: np.random.Generator) -> None:
-        super().start(members, rng)
+    def begin(self, members: int, rng: np.random.Generator) -> None:
+        super().begin(members, rng)
         self._grid = np.array(self.factors, dtype=float)
         self._rows = np.arange(members)
 
@@ -47,14 +83,13 @@ class GridLearner(TeamStrategy):
         return sample_columns(weights, self._rng.random(self._members))
 
 
-class RangeStrategy(TeamStrategy):
+class RangeStrategy(FactorStrategy):
     """Chooses any factor between two bounds."""
 
     low: Factor = 0.1
     high: Factor = 2.5
 
-    def __init__(self, **parameters: Any) -> None:
-        super().__init__(**parameters)
+    def _check(self) -> None:
         if self.low > self.high:
             raise InputError(f"low is {self.low:g}, above high at {self.high:g}. Swap them.")
 

@@ -1,8 +1,7 @@
 import numpy as np
 
 from ...mechanisms.support.arrays import Floats
-from ..strategy import Replay
-from .common import Averages, Chance, GridLearner
+from .common import Averages, Chance, GridLearner, Replay
 
 
 class EpsilonGreedy(GridLearner):
@@ -10,13 +9,13 @@ class EpsilonGreedy(GridLearner):
 
     epsilon: Chance = 0.1
 
-    def start(self, members: int, rng: np.random.Generator) -> None:
-        super().start(members, rng)
+    def begin(self, members: int, rng: np.random.Generator) -> None:
+        super().begin(members, rng)
         self._payoffs = Averages((members, len(self._grid)))
 
     def choose(self, values: Floats, worth: Floats) -> Floats:
         self._played = self._mostly_best(self._payoffs.means, self.epsilon)
         return self._grid[self._played]
 
-    def learn(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
+    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
         self._payoffs.add(self._rows, self._played, payoffs)

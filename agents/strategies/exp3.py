@@ -3,8 +3,7 @@ import math
 import numpy as np
 
 from ...mechanisms.support.arrays import Floats
-from ..strategy import Replay
-from .common import Chance, GridLearner, PayoffScale, Positive
+from .common import Chance, GridLearner, PayoffScale, Positive, Replay
 
 
 class Exp3(GridLearner):
@@ -17,8 +16,8 @@ class Exp3(GridLearner):
     boldness: Positive = 1.0
     exploration: Chance = 0.03
 
-    def start(self, members: int, rng: np.random.Generator) -> None:
-        super().start(members, rng)
+    def begin(self, members: int, rng: np.random.Generator) -> None:
+        super().begin(members, rng)
         self._estimates, self._scale, self._frames = self._table(), PayoffScale(members), 0
 
     def choose(self, values: Floats, worth: Floats) -> Floats:
@@ -32,5 +31,5 @@ class Exp3(GridLearner):
         self._chance = chances[self._rows, self._played]
         return self._grid[self._played]
 
-    def learn(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
+    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
         self._estimates[self._rows, self._played] += self._scale.standardise(payoffs) / self._chance

@@ -1,8 +1,7 @@
 import numpy as np
 
 from ...mechanisms.support.arrays import Floats
-from ..strategy import Replay
-from .common import GridLearner
+from .common import GridLearner, Replay
 
 
 class FictitiousPlay(GridLearner):
@@ -13,13 +12,13 @@ class FictitiousPlay(GridLearner):
 
     sees = "counterfactual"
 
-    def start(self, members: int, rng: np.random.Generator) -> None:
-        super().start(members, rng)
+    def begin(self, members: int, rng: np.random.Generator) -> None:
+        super().begin(members, rng)
         self._earnings = self._table()
 
     def choose(self, values: Floats, worth: Floats) -> Floats:
         return self._grid[self._best(self._earnings)]
 
-    def learn(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
+    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
         assert replay
         self._earnings += replay(self._grid, values)

@@ -6,8 +6,7 @@ from numba import njit
 from pydantic import Field
 
 from ...mechanisms.support.arrays import Floats, Ints
-from ..strategy import Replay
-from .common import FACTORS, Grid, GridLearner, Positive
+from .common import FACTORS, Grid, GridLearner, Positive, Replay
 
 # On a coarse grid, rivals under pay-as-bid can hold each other a whole step below the equilibrium.
 FINER_FACTORS = tuple(sorted([*FACTORS, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
@@ -30,8 +29,8 @@ class Hedge(GridLearner):
     recency: Annotated[float, Field(ge=0, le=4)] = 1.0
     recall: Annotated[int, Field(ge=1, le=100)] = 8
 
-    def start(self, members: int, rng: np.random.Generator) -> None:
-        super().start(members, rng)
+    def begin(self, members: int, rng: np.random.Generator) -> None:
+        super().begin(members, rng)
         self._grid.sort()
         self._earnings, self._weights = self._table(), self._table(1.0)
         self._gaps, self._frames = np.zeros(members), 0
@@ -45,7 +44,7 @@ class Hedge(GridLearner):
         self._played = self._grid[self._sample(self._weights)]
         return self._played
 
-    def learn(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
+    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
         assert replay
         self._frames += 1
         count, trials = len(self._grid), (self._factors, self._values)

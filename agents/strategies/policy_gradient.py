@@ -1,8 +1,7 @@
 import numpy as np
 
 from ...mechanisms.support.arrays import Floats
-from ..strategy import Replay
-from .common import PayoffScale, Positive, RangeStrategy
+from .common import PayoffScale, Positive, RangeStrategy, Replay
 
 NARROWING = 0.99  # a frame
 
@@ -17,8 +16,8 @@ class PolicyGradient(RangeStrategy):
     rate: Positive = 0.1
     spread: Positive = 0.07
 
-    def start(self, members: int, rng: np.random.Generator) -> None:
-        super().start(members, rng)
+    def begin(self, members: int, rng: np.random.Generator) -> None:
+        super().begin(members, rng)
         self._means = rng.uniform(self.low, self.high, members)
         self._width, self._scale = (self.high - self.low) / 3, PayoffScale(members)
 
@@ -27,7 +26,7 @@ class PolicyGradient(RangeStrategy):
         self._offsets = self._rng.normal(0, self._width, self._members)
         return np.clip(self._means + self._offsets, self.low, self.high)
 
-    def learn(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
+    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
         advantage = np.clip(self._scale.standardise(payoffs), -3, 3)
         moved = self._means + self.rate * advantage * self._offsets
         self._means = np.clip(moved, self.low, self.high)

@@ -4,8 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from ...mechanisms.support.arrays import Floats, Ints
-from ..strategy import Replay
-from .common import Chance, GridLearner
+from .common import Chance, GridLearner, Replay
 
 
 class QLearning(GridLearner):
@@ -20,8 +19,8 @@ class QLearning(GridLearner):
     rate: Chance = 0.05  # the least step towards a new payoff; the first steps are larger
     discount: Annotated[float, Field(ge=0, lt=1)] = 0.0
 
-    def start(self, members: int, rng: np.random.Generator) -> None:
-        super().start(members, rng)
+    def begin(self, members: int, rng: np.random.Generator) -> None:
+        super().begin(members, rng)
         self._quality = np.zeros((members, self.levels, len(self._grid)))
         self._visits = np.zeros_like(self._quality)
         self._lowest, self._highest = np.full(members, np.inf), np.zeros(members)
@@ -38,7 +37,7 @@ class QLearning(GridLearner):
         self._played: tuple[Ints, Ints, Ints] = (*state, self._mostly_best(scores, self.epsilon))
         return self._grid[self._played[2]]
 
-    def learn(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
+    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
         self._payoffs = payoffs
 
     def _level(self, worth: Floats) -> Ints:

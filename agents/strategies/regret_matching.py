@@ -1,8 +1,7 @@
 import numpy as np
 
 from ...mechanisms.support.arrays import Floats
-from ..strategy import Replay
-from .common import GridLearner
+from .common import GridLearner, Replay
 
 
 class RegretMatching(GridLearner):
@@ -13,13 +12,13 @@ class RegretMatching(GridLearner):
 
     sees = "counterfactual"
 
-    def start(self, members: int, rng: np.random.Generator) -> None:
-        super().start(members, rng)
+    def begin(self, members: int, rng: np.random.Generator) -> None:
+        super().begin(members, rng)
         self._regrets = self._table()
 
     def choose(self, values: Floats, worth: Floats) -> Floats:
         return self._grid[self._sample(np.maximum(self._regrets, 0))]
 
-    def learn(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
+    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
         assert replay
         self._regrets += replay(self._grid, values) - payoffs[:, None]

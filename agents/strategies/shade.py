@@ -1,14 +1,12 @@
-import numpy as np
-
 from ...mechanisms.support.arrays import Floats
-from ..strategy import TeamStrategy
+from ..strategy import BatchStrategy
 from .common import Factor
 
 
-class Shade(TeamStrategy):
+class Shade(BatchStrategy):
     """Bids a fixed factor times its values. The factor may exceed 1."""
 
     factor: Factor = 0.8
 
-    def choose(self, values: Floats, worth: Floats) -> Floats:
-        return np.full(self._members, self.factor)
+    def bid(self, values: Floats) -> Floats:
+        return values * self.factor

@@ -1,11 +1,9 @@
-import numpy as np
-
 from ...mechanisms.support.arrays import Floats
-from ..strategy import TeamStrategy
+from ..strategy import BatchStrategy
 
 
-class Truthful(TeamStrategy):
+class Truthful(BatchStrategy):
     """Bids its values."""
 
-    def choose(self, values: Floats, worth: Floats) -> Floats:
-        return np.ones(self._members)
+    def bid(self, values: Floats) -> Floats:
+        return values

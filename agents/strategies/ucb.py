@@ -3,8 +3,7 @@ import math
 import numpy as np
 
 from ...mechanisms.support.arrays import Floats
-from ..strategy import Replay
-from .common import Averages, GridLearner, PayoffScale, Positive
+from .common import Averages, GridLearner, PayoffScale, Positive, Replay
 
 
 class Ucb(GridLearner):
@@ -15,8 +14,8 @@ class Ucb(GridLearner):
 
     exploration: Positive = 0.5
 
-    def start(self, members: int, rng: np.random.Generator) -> None:
-        super().start(members, rng)
+    def begin(self, members: int, rng: np.random.Generator) -> None:
+        super().begin(members, rng)
         self._payoffs = Averages((members, len(self._grid)))
         self._scale, self._frames = PayoffScale(members), 0
 
@@ -27,6 +26,6 @@ class Ucb(GridLearner):
         self._played = self._best(self._payoffs.means + bonus)
         return self._grid[self._played]
 
-    def learn(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
+    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
         self._payoffs.add(self._rows, self._played, payoffs)
         self._scale.standardise(payoffs)

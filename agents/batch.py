@@ -1,0 +1,107 @@
+"""What a batch strategy is shown."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..mechanisms.base import Clearing
+from ..mechanisms.support.arrays import Bools, Floats, Ints
+from .bids import as_trials
+from .holdings import Holdings
+from .information import Sees, UndeclaredError, lend, may_see
+from .measurement.counterfactuals import Counterfactuals
+from .ownership import Ownership
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Batch:
+    """The operators that play a `BatchStrategy`. Each one's stations lie together.
+
+    operators, stations: their names.
+    holder: for each station, the place of its operator in `operators`.
+    rng: the batch's own NumPy generator, from which it takes all chance.
+    """
+
+    def __init__(
+        self,
+        holdings: Holdings,
+        operators: Sequence[Hashable],
+        ownership: Ownership,
+        rng: np.random.Generator,
+    ) -> None:
+        self._holdings, self._ownership = holdings, ownership
+        self.operators, self.rng = tuple(operators), rng
+        self.stations = tuple(ownership.stations[at] for at in holdings.stations.tolist())
+        self.holder: Ints = lend(holdings.holder)
+
+    @property
+    def graph(self) -> nx.Graph:
+        """The read-only conflict graph, whose nodes have an `operator`."""
+        return self._ownership.graph
+
+    def total(self, by_station: Floats) -> Floats:
+        """Sum the last axis, which has an entry a station, over each operator's stations."""
+        return self._holdings.total(by_station)
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class BatchFeedback:
+    """What `BatchStrategy.learn` gets, once the frame is cleared. A strategy may keep it.
+
+    values: the read-only array that `bid` got.
+    utilities: each operator's.
+    """
+
+    frame: int
+    values: Floats
+    utilities: Floats
+    _holdings: Holdings
+    _cleared: Counterfactuals
+    _sees: Sees
+
+    @property
+    def bids(self) -> Floats:
+        """Each station's bid."""
+        return self._cleared.bids[self._holdings.stations]
+
+    @property
+    def wins(self) -> Bools:
+        """Whether each station won."""
+        return self._cleared.actual.wins[self._holdings.stations]
+
+    @property
+    def prices(self) -> Floats:
+        """What each station paid."""
+        return self._cleared.actual.prices[self._holdings.stations]
+
+    @property
+    def all_bids(self) -> Floats:
+        """The bid of every station in the market."""
+        self._require("feedback.all_bids", "past-bids")
+        return self._cleared.bids.copy()
+
+    def outcome_if(self, bids: ArrayLike) -> Clearing:
+        """The (wins, prices) that each operator would have got, had it alone placed these bids.
+
+        Takes one row with a bid for each station, or a table of such rows.
+        """
+        self._require("Trying bids in feedback", "counterfactual")
+        table = as_trials(bids, len(self.values))
+        wins, prices = self._cleared.outcomes(self._holdings, table)
+        return Clearing(wins, prices) if np.ndim(bids) == 2 else Clearing(wins[0], prices[0])
+
+    def utility_if(self, bids: ArrayLike) -> Floats:
+        """Each operator's utility from `outcome_if(bids)`."""
+        wins, prices = self.outcome_if(bids)
+        return self._holdings.total(wins * self.values - prices)
+
+    def _require(self, what: str, level: Sees) -> None:
+        if not may_see(self._sees, level):
+            raise UndeclaredError(what, level)

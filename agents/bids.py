@@ -1,0 +1,58 @@
+"""Turn what users give as bids into arrays, or say what is wrong with it."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..mechanisms.base import MAX_BID
+from ..mechanisms.support.arrays import Floats
+
+
+class BidError(ValueError):
+    """The message says what was given, as the end of a sentence."""
+
+
+def in_order(given: Any, stations: Sequence[Hashable]) -> Any:
+    """Match a mapping, Series or DataFrame by its labels. Pandas' default numbering is no label."""
+    if not hasattr(given, "keys") or type(given.keys()).__name__ == "RangeIndex":
+        return given
+    if len(labels := list(given.keys())) != len(stations) or set(labels) != set(stations):
+        raise BidError(f"bids for {labels!r:.80}, but the stations are {list(stations)!r:.80}")
+    return np.transpose([given[station] for station in stations])
+
+
+def as_bids(given: Any, stations: Sequence[Hashable]) -> Floats:
+    """A bid for each station. Their range is checked for the whole market at once."""
+    bids = given
+    if type(given) is not np.ndarray:
+        bids = in_order(given, stations)
+        try:
+            bids = np.asarray(bids)
+        except (TypeError, ValueError):
+            bids = np.asarray(None)
+    if bids.dtype.kind not in "iuf":
+        raise BidError(f"{given!r:.60}, which is no array of numbers")
+    if bids.shape != (len(stations),) and (bids.ndim or len(stations) > 1):
+        raise BidError(f"shape {bids.shape}, but its values have shape ({len(stations)},)")
+    return bids if bids.ndim else bids[None]
+
+
+def as_trials(given: Any, stations: int) -> Floats:
+    """A table of bids to try, with a column a station."""
+    table = np.array(given, dtype=float, order="C", ndmin=2, copy=None)
+    if table.ndim != 2 or table.shape[1] != stations:
+        raise ValueError(
+            f"bids of shape {np.shape(given)} were tried for {stations} station(s). "
+            "Give a row with a bid for each, or a table of such rows"
+        )
+    if (at := first_invalid(table.ravel())) >= 0:
+        raise ValueError(f"a bid of {table.flat[at]} was tried")
+    return table
+
+
+def first_invalid(bids: Floats) -> int:
+    """The place of the first amount that is no bid, or -1."""
+    if not len(bids) or (bids.min() >= 0 and bids.max() <= MAX_BID):
+        return -1
+    return int(np.argmin((bids >= 0) & (bids <= MAX_BID)))

@@ -1,0 +1,58 @@
+"""Which stations each bidder bids for. A bidder is an operator, or a ring of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..mechanisms.graph import ConflictGraph, members_by_label
+from ..mechanisms.support.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Holdings:
+    """Some bidders, as arrays: `bidders[k]` bids for `stations[bounds[k]:bounds[k + 1]]`."""
+
+    graph: ConflictGraph
+    bidders: Ints
+    stations: Ints
+    bounds: Ints
+
+    @classmethod
+    def of_all(cls, graph: ConflictGraph, bidder_of: Ints) -> Holdings:
+        stations, bounds = members_by_label(bidder_of)
+        return cls(graph, np.arange(len(bounds) - 1), stations, bounds)
+
+    def part(self, members: Ints) -> Holdings:
+        firsts, sizes = self.bounds[members], self.sizes[members]
+        bounds = np.concatenate([[0], np.cumsum(sizes)])
+        places = np.arange(bounds[-1]) + np.repeat(firsts - bounds[:-1], sizes)
+        return Holdings(self.graph, self.bidders[members], self.stations[places], bounds)
+
+    def __len__(self) -> int:
+        return len(self.bidders)
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.diff(self.bounds)
+
+    @cached_property
+    def all_lone(self) -> bool:
+        return bool((self.sizes == 1).all())
+
+    @cached_property
+    def holder(self) -> Ints:
+        """For each of `stations`, its bidder's place among `bidders`."""
+        return np.repeat(np.arange(len(self)), self.sizes)
+
+    def span(self, member: int) -> slice:
+        return slice(self.bounds[member], self.bounds[member + 1])
+
+    def total(self, by_station: Floats) -> Floats:
+        """Sum the last axis over each bidder's stations."""
+        if self.all_lone:
+            return by_station
+        # One who has left may hold nothing, and for that reduceat gives the next one's first.
+        return np.add.reduceat(by_station, self.bounds[:-1], axis=-1) * (self.sizes > 0)
