@@ -52,10 +52,12 @@ class ConflictGraph:
 
     @cached_property
     def components(self) -> Ints:
-        """Each station's connected component, numbered from 0."""
-        from .kernels.grouping import label_components
+        """Each station's connected component, numbered from 0 by first appearance."""
+        from scipy.sparse import csgraph, csr_array  # slow to import, and most rules need none
 
-        return label_components(self.starts, self.neighbours)
+        entries = np.ones(len(self.neighbours)), self.neighbours, self.starts.astype(np.int32)
+        adjacency = csr_array(entries, shape=(self.size, self.size))
+        return csgraph.connected_components(adjacency, directed=False)[1].astype(np.int64)
 
     def by_component(self) -> tuple[Ints, Ints]:
         """The stations sorted by component, and where each component starts among them."""

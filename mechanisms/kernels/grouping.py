@@ -1,4 +1,4 @@
-"""Label stations by group and by connected component."""
+"""Put stations in groups, by the paper's Algorithm 1."""
 
 import numpy as np
 from numba import njit
@@ -22,25 +22,3 @@ def first_free_groups(starts: Ints, neighbours: Ints, order: Ints) -> Ints:
             group += 1
         groups[station] = group
     return groups
-
-
-@njit(cache=True)
-def label_components(starts: Ints, neighbours: Ints) -> Ints:
-    size = len(starts) - 1
-    labels = np.empty(size, np.int64)
-    labels[:] = -1
-    stack = np.empty(size, np.int64)
-    count = 0
-    for root in range(size):
-        if labels[root] >= 0:
-            continue
-        labels[root], stack[0], height = count, root, 1
-        while height:
-            height -= 1
-            station = stack[height]
-            for other in neighbours[starts[station] : starts[station + 1]]:
-                if labels[other] < 0:
-                    labels[other], stack[height] = count, other
-                    height += 1
-        count += 1
-    return labels
