@@ -20,6 +20,8 @@ from .support.errors import InputError, PluginError
 if TYPE_CHECKING:
     import networkx as nx
 
+_BLANKS = ("None", "nan", "<NA>", "np.float64(nan)", "np.float32(nan)")
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -47,7 +49,7 @@ def auction(
     `operator` attributes do. A station with no owner is an operator by itself.
     """
     operators = owners_in(graph, operators)
-    _require_by_station("bids", bids, graph)
+    bids = by_station("bids", bids, graph)
     stations = list(graph)
     owners = [operators.get(station, ("station", station)) for station in stations]
     amounts = np.array([_bid_of(station, bids) for station in stations])
@@ -135,18 +137,23 @@ def owners_in(graph: nx.Graph, operators: Mapping[Any, Hashable] | None) -> Mapp
     """The owners of the stations that have one: as given, or else from the nodes' attributes."""
     if not hasattr(graph, "adj"):
         raise InputError(f"graph is a {type(graph).__name__}. Give a NetworkX graph.")
-    if operators is None:
-        return {node: owner for node, owner in graph.nodes(data="operator") if owner is not None}
-    _require_by_station("operators", operators, graph)
-    return dict(operators.items())
+    given = dict(graph.nodes(data="operator")) if operators is None else operators
+    owners = by_station("operators", given, graph)
+    # A table's blanks must not become one operator of all those stations.
+    return {one: owner for one, owner in owners.items() if repr(owner) not in _BLANKS}
 
 
-def _require_by_station(name: str, mapping: Mapping[Any, Any], graph: nx.Graph) -> None:
-    if not hasattr(mapping, "items"):
+def by_station(name: str, mapping: Any, graph: nx.Graph) -> dict[Any, Any]:
+    """A mapping or a pandas Series, whose labels must be distinct stations."""
+    if not hasattr(mapping, "items") or hasattr(mapping, "columns"):
         raise InputError(f"{name} is a {type(mapping).__name__}. Give a mapping from stations.")
-    for station, _ in mapping.items():
-        if station not in graph:
-            raise InputError(f"{name} names station {station!r}, which is not in the graph.")
+    found: dict[Any, Any] = {}
+    for station, entry in mapping.items():
+        if station not in graph or station in found:
+            fault = " twice" if station in found else ", which is not in the graph"
+            raise InputError(f"{name} names station {station!r}{fault}.")
+        found[station] = entry
+    return found
 
 
 def _bid_of(station: Hashable, bids: Mapping[Any, float]) -> float:
@@ -160,6 +167,8 @@ def _bid_of(station: Hashable, bids: Mapping[Any, float]) -> float:
 
 def _group_numbers(stations: list[Hashable], groups: Iterable[Iterable[Hashable]]) -> Ints:
     numbers: dict[Hashable, int | None] = dict.fromkeys(stations)
+    if isinstance(groups, Mapping) or hasattr(groups, "columns"):
+        raise InputError(f"groups is a {type(groups).__name__}. Give a list of sets of stations.")
     for number, group in enumerate(groups):
         if not isinstance(group, Iterable):
             raise InputError(f"groups holds {group!r}. Give a list of sets of stations.")

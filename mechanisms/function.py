@@ -52,9 +52,9 @@ class FunctionMechanism(Mechanism):
         if not isinstance(result, tuple | list) or len(result) != 2:
             self._refuse(f"{type(result).__name__}, not a pair")
         try:
-            wins, prices = np.asarray(result[0]), np.asarray(result[1])
+            wins, prices = (self._by_station(one) for one in result)
         except (TypeError, ValueError):
-            self._refuse("something that is not a pair of arrays")
+            self._refuse("something that is not a pair of arrays over the stations 0, 1, ...")
         for name, array, given in (("wins", wins, result[0]), ("prices", prices, result[1])):
             if array.dtype.kind not in "biuf":
                 self._refuse(f"{name} as a {type(given).__name__} that is no array of numbers")
@@ -65,6 +65,13 @@ class FunctionMechanism(Mechanism):
         if prices.dtype == bool and prices.size:
             self._refuse("prices that are True or False")
         return Clearing(wins.astype(bool), prices.astype(float))
+
+    def _by_station(self, given: Any) -> np.ndarray:
+        if hasattr(given, "loc"):  # a pandas Series, which sorting leaves out of order
+            given = given.sort_index()
+            if list(given.index) != list(range(len(given))):
+                raise ValueError
+        return np.asarray(given)
 
     def _refuse(self, what: str) -> NoReturn:
         raise PluginError(
@@ -86,18 +93,11 @@ class _ReadOnlyDict(dict[Any, Any]):
 
 
 def _read_only_graph(graph: ConflictGraph, operators: Sequence[Hashable]) -> nx.Graph:
-    plain = nx.Graph()
-    plain.add_nodes_from((node, {"operator": owner}) for node, owner in enumerate(operators))
-    plain.add_edges_from(graph.edges.tolist())
-    for _, _, attributes in plain.edges(data=True):
-        attributes["guarded"] = _ReadOnlyDict()
+    adjacent: list[dict[int, Any]] = [{} for _ in operators]
+    for low, high in graph.edges.tolist():
+        adjacent[low][high] = adjacent[high][low] = _ReadOnlyDict()
     lent = nx.Graph()
     lent.graph = _ReadOnlyDict()
-    lent._node = _ReadOnlyDict({node: _ReadOnlyDict(data) for node, data in plain.nodes.items()})
-    lent._adj = _ReadOnlyDict(
-        {
-            node: _ReadOnlyDict({other: data["guarded"] for other, data in adjacent.items()})
-            for node, adjacent in plain.adjacency()
-        }
-    )
+    lent._node = _ReadOnlyDict(enumerate(_ReadOnlyDict(operator=owner) for owner in operators))
+    lent._adj = _ReadOnlyDict(enumerate(map(_ReadOnlyDict, adjacent)))
     return lent

@@ -15,21 +15,23 @@ import numpy as np
 from ...mechanisms.registry import MechanismSpec, load_mechanism
 from ...mechanisms.support.errors import InputError, RunError, suggest
 from ..networks.network import Network
+from ..results.folder import ResultFolder
 from ..support.text import counted, printable
 from .cases import STRATEGY_PROOFNESS, THREATS, Fault
 from .clock import OutOfTimeError
-from .counterexample import from_fault
-from .folder import check_folder, write_folder
-from .plan import DEFAULT_MAX_STATIONS, WHOLE_NETWORK, make_plan
+from .counterexample import COUNTEREXAMPLE, from_fault, relative_plugin, set_aside
+from .families import DEFAULT_MAX_STATIONS, WHOLE_NETWORK, make_families
 from .probing import DEFAULT_TOLERANCE, HIGHEST_BID, Prober, Subject
 from .provenance import plugin_of
-from .result import AuditResult, Searched, Settings
+from .result import AuditResult, AuditSettings, Searched
 from .search import CLEARING_SHARE, Search, lie_behind
 from .shrink import Shrinker
 from .station import Curve
 from .wording import plain_text
 
 SECONDS_PER_BUDGET = 30.0
+_PICTURES = ("counterexample", "gain", "coverage")
+_FIGURES = [f"figures/{name}.{kind}" for name in _PICTURES for kind in ("png", "pdf")]
 
 
 def audit(
@@ -58,14 +60,14 @@ def audit(
     reading = {key: value for key, value in reading.items() if value is not None}
     settings = _settings(threat, seed, budget, max_stations, tolerance, time_limit, network)
     if out is not None:
-        check_folder(Path(out))
+        ResultFolder(Path(out), "audit", {}).check(_FIGURES)
     own_network, notes = _read(network, reading)
     rule = load_mechanism(mechanism)
     plugin = plugin_of(mechanism)
 
     subject = Subject(rule, settings.tolerance)
-    plan = make_plan(threat, settings.budget, settings.max_stations, own_network)
-    search = Search(subject, plan, settings.seed, settings.time_limit)
+    families = make_families(threat, settings.budget, settings.max_stations, own_network)
+    search = Search(subject, families, settings.seed, settings.time_limit)
     found = None
     curve: list[tuple[float, bool, float]] = []
     with subject.clock.watching():
@@ -74,25 +76,8 @@ def audit(
         tolerance_there = subject.tolerance_at_largest_gain
         if faults:
             fault, curve = _shrunk(subject, faults[0], settings)
-            found = from_fault(
-                fault,
-                mechanism=rule.name,
-                plugin=plugin,
-                threat=threat,
-                relative_tolerance=settings.tolerance,
-                probes_before=probes,
-            )
-    searched = [
-        Searched(
-            name=family.name,
-            description=family.description,
-            planned=family.count,
-            instances=tally.sizes.total(),
-            probes=tally.probes,
-            sizes=dict(sorted(tally.sizes.items())),
-        )
-        for family, tally in zip(plan, search.tallies, strict=True)
-    ]
+            found = from_fault(fault, subject, plugin, threat, probes)
+    searched = search.coverages
     instances = sum(family.instances for family in searched)
     if not instances and not found:
         raise RunError(
@@ -106,7 +91,7 @@ def audit(
         instances=instances,
         probes=probes,
         draws=len(search.draw_seeds),
-        complete=not any(tally.skipped for tally in search.tallies),
+        complete=not any(family.skipped for family in searched),
         largest_gain=largest_gain,
         tolerance_at_largest_gain=tolerance_there,
         rounds_coarsely=bool(subject.coarse),
@@ -114,13 +99,13 @@ def audit(
         also_broken=tuple(
             one.property for one in faults if found and one.property != found.property
         ),
-        searched=tuple(searched),
+        searched=tuple(Searched.model_validate(one, from_attributes=True) for one in searched),
         settings=settings,
         command=_command(mechanism if isinstance(mechanism, str) else plugin, settings, reading),
-        warnings=(*notes, *([] if found else _weaknesses(search, searched, settings))),
+        warnings=(*notes, *([] if found else _weaknesses(search, settings))),
         curve=tuple(curve),
     )
-    return result if out is None else write_folder(result, Path(out))
+    return result if out is None else _saved(result, Path(out))
 
 
 def assert_strategy_proof(
@@ -136,9 +121,27 @@ def assert_strategy_proof(
     return result
 
 
+def _saved(result: AuditResult, path: Path) -> AuditResult:
+    """Write the folder. Returns the result with a warning about any file that was set aside."""
+    from .report import write_report  # Matplotlib is slow to import
+
+    folder, found = ResultFolder(path, "audit", {}), result.counterexample
+    with folder.claimed(_FIGURES, overwrite=False):
+        if kept := set_aside(path, found):
+            note = f"The counterexample of an earlier audit is now {kept.name}, in the same folder."
+            result = result.model_copy(update={"warnings": (*result.warnings, note)})
+        folder.manifest |= result.as_json()
+        if found:
+            found.save(path / COUNTEREXAMPLE)
+            folder.manifest["counterexample"]["plugin"] = relative_plugin(found.plugin, path)
+        folder.finish(())
+        write_report(result, path)
+    return result
+
+
 def _settings(
     threat: Any, seed: Any, budget: Any, largest: Any, tolerance: Any, limit: Any, network: Any
-) -> Settings:
+) -> AuditSettings:
     def check(name: str, value: Any, kind: type, low: float, high: float, wanted: str) -> None:
         if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:  # type: ignore[operator]
             raise InputError(f"{name} is {value!r}. Give {wanted}.")
@@ -153,7 +156,7 @@ def _settings(
     check("time_limit", limit, Real, 1e-3, math.inf, "seconds above 0, or inf")
     if network is not None:
         network = os.fspath(network) if isinstance(network, str | os.PathLike) else "GRAPH"
-    return Settings(
+    return AuditSettings(
         threat=threat,
         seed=int(seed),
         budget=float(budget),
@@ -179,7 +182,7 @@ def _read(source: Any, reading: dict[str, Any]) -> tuple[Network | None, list[st
 
 
 def _shrunk(
-    subject: Subject, fault: Fault, settings: Settings
+    subject: Subject, fault: Fault, settings: AuditSettings
 ) -> tuple[Fault, list[tuple[float, bool, float]]]:
     """The fault made small, and for a lone liar its outcome across a range of bids."""
     clock, limit = subject.clock, settings.time_limit
@@ -205,9 +208,9 @@ def _shrunk(
     return fault, []
 
 
-def _weaknesses(search: Search, searched: list[Searched], settings: Settings) -> list[str]:
-    notes = []
-    if skipped := sum(tally.skipped for tally in search.tallies):
+def _weaknesses(search: Search, settings: AuditSettings) -> list[str]:
+    notes, searched = [], search.coverages
+    if skipped := sum(family.skipped for family in searched):
         notes.append(
             f"The search was cut short: {skipped:,} of "
             f"{counted(sum(family.planned for family in searched), 'instance')} were left out "
@@ -245,7 +248,7 @@ def _weaknesses(search: Search, searched: list[Searched], settings: Settings) ->
     return notes
 
 
-def _command(spec: str | None, settings: Settings, reading: dict[str, Any]) -> str:
+def _command(spec: str | None, settings: AuditSettings, reading: dict[str, Any]) -> str:
     usual = {
         "budget": 1,
         "max_stations": DEFAULT_MAX_STATIONS,

@@ -2,6 +2,7 @@
 
 import json
 import os
+from itertools import count
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -13,10 +14,13 @@ from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.support.arrays import Floats
 from ...mechanisms.support.errors import InputError
 from ...mechanisms.support.plugins import split_file_spec
+from ..results.folder import read_stored
 from ..support.files import write_file
 from .cases import DETERMINISM, PROPERTIES, STRATEGY_PROOFNESS, Fault, Instance
+from .probing import Subject
 
 FORMAT_VERSION = 1
+COUNTEREXAMPLE, EARLIER = "counterexample.json", "counterexample-earlier-{}.json"
 Threat = Literal["station", "operator", "coalition"]
 Bids = tuple[Annotated[float, Field(ge=0, le=MAX_BID)], ...]
 M = TypeVar("M", bound=BaseModel)
@@ -30,7 +34,7 @@ class Record(BaseModel):
         return json.loads(self.model_dump_json())
 
 
-class Outcome(Record):
+class ClearedBids(Record):
     """One real clearing, with an entry for each station."""
 
     bids: Bids
@@ -57,8 +61,8 @@ class Counterexample(Record):
     names: tuple[str, ...] | None = None  # in the user's network
     draw_seed: int = Field(ge=0)
     at_fault: tuple[int, ...]  # the liars, or the stations whose outcome is wrong
-    truthful: Outcome  # its bids are the true values
-    second: Outcome | None = None  # the lie, or for determinism the same bids again
+    truthful: ClearedBids  # its bids are the true values
+    second: ClearedBids | None = None  # the lie, or for determinism the same bids again
     bids_between: Bids | None = None  # for determinism: cleared just before `second`
     probes_before: int = Field(default=0, ge=0)  # how many clearings it took the audit to see it
 
@@ -98,10 +102,12 @@ class Counterexample(Record):
         return path
 
 
-def from_fault(fault: Fault, **origin: Any) -> Counterexample:
-    def outcome(bids: Floats, clearing: Clearing) -> Outcome:
+def from_fault(
+    fault: Fault, subject: Subject, plugin: str | None, threat: str, probes: int
+) -> Counterexample:
+    def outcome(bids: Floats, clearing: Clearing) -> ClearedBids:
         wins, prices = clearing
-        return Outcome(bids=bids.tolist(), wins=wins.tolist(), prices=prices.tolist())
+        return ClearedBids(bids=bids.tolist(), wins=wins.tolist(), prices=prices.tolist())
 
     instance, second, between = fault.instance, None, None
     if fault.other_bids is not None and fault.other_outcome is not None:
@@ -121,7 +127,11 @@ def from_fault(fault: Fault, **origin: Any) -> Counterexample:
         truthful=outcome(instance.values, fault.outcome),
         second=second,
         bids_between=between,
-        **origin,
+        mechanism=subject.rule.name,
+        plugin=plugin,
+        threat=threat,
+        relative_tolerance=subject.tolerance,
+        probes_before=probes,
     )
 
 
@@ -159,24 +169,23 @@ def file_text(found: Counterexample, folder: Path) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
+def set_aside(folder: Path, found: Counterexample | None) -> Path | None:
+    """Keep an earlier counterexample, under a name that nobody takes for this audit's."""
+    current = folder / COUNTEREXAMPLE
+    content = current.read_bytes() if current.exists() else None
+    if content is None or (found and content == file_text(found, folder).encode()):
+        return None
+    places = (folder / EARLIER.format(number) for number in count(1))
+    return current.replace(
+        next(one for one in places if not one.exists() or one.read_bytes() == content)
+    )
+
+
 def read_record(path: Path, kind: str, model: type[M]) -> M:
     """Read a stored file of this `kind`, or say what is wrong with it."""
-    try:
-        content = json.loads(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it: {error.strerror}.") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON: {error}.") from error
-    if not isinstance(content, dict) or content.get("kind") != kind:
+    content = read_stored(path)
+    if content.get("kind") != kind:
         raise InputError(f'{path} is not from `gospal audit`: it lacks "kind": "{kind}".')
-    version: Any = content.get("format_version")
-    if type(version) not in (int, float) or not version >= 1:
-        raise InputError(f"{path}: format_version is missing or is no version number.")
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, and this gospal reads up to {FORMAT_VERSION}. "
-            "Upgrade gospal to open it."
-        )
     try:
         return model.model_validate(content)
     except ValidationError as error:

@@ -15,7 +15,7 @@ from ..report.style import mechanism_styles
 from ..support.text import printable
 from . import wording
 from .cases import STRATEGY_PROOFNESS
-from .counterexample import Counterexample, Outcome
+from .counterexample import ClearedBids, Counterexample
 from .result import AuditResult
 
 _WINNER, _LOSER, _AT_FAULT, _PLAIN = "#9fd0ee", "#ffffff", "#D55E00", "#535d66"
@@ -66,7 +66,7 @@ def draw_counterexample(found: Counterexample) -> Figure:
 def _draw_outcome(
     axes: Axes,
     found: Counterexample,
-    outcome: Outcome,
+    outcome: ClearedBids,
     graph: nx.Graph,
     places: dict[int, np.ndarray],
 ) -> None:

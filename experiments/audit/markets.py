@@ -1,7 +1,7 @@
 """The raw material of instances: graphs, values and owners of the kinds that hide faults."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import networkx as nx
 import numpy as np
@@ -12,17 +12,14 @@ from ...mechanisms.support.arrays import Floats, Ints
 Rng = np.random.Generator
 Shape = Callable[[int, Rng], Ints]  # the edges of a graph of that size
 ATLAS_SIZE = 7
+_atlas = cache(nx.graph_atlas_g)
 
 
 @cache
 def atlas(smallest: int, largest: int) -> tuple[ConflictGraph, ...]:
     """Every graph of these sizes, up to renumbering, the smallest first."""
-    return tuple(graph for graph in _whole_atlas() if smallest <= graph.size <= largest)
-
-
-@cache
-def _whole_atlas() -> tuple[ConflictGraph, ...]:
-    return tuple(ConflictGraph.from_networkx(graph) for graph in nx.graph_atlas_g()[1:])
+    fitting = (graph for graph in _atlas() if smallest <= len(graph) <= largest)
+    return tuple(map(ConflictGraph.from_networkx, fitting))
 
 
 def shuffled(graph: ConflictGraph, rng: Rng) -> ConflictGraph:
@@ -68,14 +65,11 @@ def _two_sided(size: int, rng: Rng) -> Ints:
     return _pairs((side[:, None] != side) & (rng.random((size, size)) < 0.7))
 
 
-def _islands(size: int, rng: Rng) -> Ints:
-    return _scattered(size, rng, degree=0.8)
-
-
 def _dense(size: int, rng: Rng) -> Ints:
     return _scattered(size, rng, degree=min(0.7 * size, 8))
 
 
+_islands, _edgeless = partial(_scattered, degree=0.8), partial(_scattered, degree=0)
 SHAPES: tuple[Shape, ...] = (
     _tree, _hub, _clique, _scattered, _geometric, _islands, _hub, _two_sided, _clique, _ring,
     _dense,
@@ -94,10 +88,6 @@ def _regular(size: int, rng: Rng) -> Ints:
 def _lattice(size: int, rng: Rng) -> Ints:
     places = np.column_stack(np.divmod(np.arange(size), round(size**0.5)))
     return _pairs(np.abs(places[:, None] - places).sum(axis=2) == 1)
-
-
-def _edgeless(size: int, rng: Rng) -> Ints:
-    return _scattered(size, rng, degree=0)
 
 
 def _crowded(size: int, rng: Rng) -> Ints:

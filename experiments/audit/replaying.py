@@ -13,15 +13,21 @@ from ..support.text import printable
 from .cases import DETERMINISM, STRATEGY_PROOFNESS, Fault
 from .checks import outcome_faults, repeat_fault
 from .clock import OutOfTimeError
-from .counterexample import Counterexample, from_fault, read_record, to_fault
-from .folder import COUNTEREXAMPLE, EARLIER
-from .plan import Task
+from .counterexample import (
+    COUNTEREXAMPLE,
+    EARLIER,
+    Counterexample,
+    from_fault,
+    read_record,
+    to_fault,
+)
+from .families import Task
 from .precision import widen_tolerance
 from .probing import Prober, Subject
 from .provenance import plugin_of, stored_plugin
 from .result import ReplayResult
 from .retest import retest
-from .search import confirmed, examine
+from .search import confirmed, first_fault
 
 _OTHER_DRAWS = 2000
 _SMALL = 8
@@ -62,18 +68,10 @@ def replay(
                     "Look for an endless loop, or raise --time-limit."
                 ) from None
             notes.append("Time ran out before all other draws were tried. Raise --time-limit.")
-    found = (
-        None
-        if fault is None
-        else from_fault(
-            fault,
-            mechanism=rule.name,
-            plugin=plugin_of(mechanism),
-            threat=stored.threat,
-            relative_tolerance=stored.relative_tolerance,
-            probes_before=max(stored.probes_before, subject.probes),
-        )
-    )
+    found = None
+    if fault:
+        probes = max(stored.probes_before, subject.probes)
+        found = from_fault(fault, subject, plugin_of(mechanism), stored.threat, probes)
     return ReplayResult(
         verdict="violation" if found else "no-violation-found",
         mechanism=rule.name,
@@ -115,14 +113,14 @@ def _attempts(subject: Subject, stored: Fault, probes_before: int) -> Iterator[F
     near = range(instance.graph.size) if small else stored.stations[:3]
     lone = [station for station in near if len(instance.owned_with([station])) == 1]
     close = Task(instance, lone, groups, extra=40, sweep=500 * small, joint_lies=80)
-    yield _searched(Prober(subject, instance, first.mechanism), close, rng)
+    yield first_fault(Prober(subject, instance, first.mechanism), close, rng)
 
     suspects = [station for station in lone if station in stored.stations and not groups] or lone
     for seed in range(_other_draws(instance.graph.size)):
         other = stored.with_instance(draw_seed=seed)
         turn = suspects[seed % len(suspects) :][:1] if suspects else []
         quick = Task(other.instance, turn, groups, extra=1, joint_lies=4)
-        yield _stored_bids(Prober(subject, other.instance, first.mechanism), other) or _searched(
+        yield _stored_bids(Prober(subject, other.instance, first.mechanism), other) or first_fault(
             Prober(subject, other.instance, first.mechanism), quick, rng
         )
 
@@ -135,9 +133,4 @@ def _attempts(subject: Subject, stored: Fault, probes_before: int) -> Iterator[F
 
 def _stored_bids(prober: Prober, stored: Fault) -> Fault | None:
     faults = [fault] if (fault := retest(prober, stored)) else outcome_faults(prober)
-    return confirmed(prober, faults)[0] if faults else None
-
-
-def _searched(prober: Prober, task: Task, rng: np.random.Generator) -> Fault | None:
-    faults = examine(prober, task, rng)
     return confirmed(prober, faults)[0] if faults else None

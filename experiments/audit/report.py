@@ -9,8 +9,7 @@ from ..report.page import Page, Picture, Section, Table, write_page
 from ..support.files import MANIFEST
 from ..support.text import counted
 from . import figures, wording
-from .counterexample import Counterexample, read_record
-from .folder import COUNTEREXAMPLE
+from .counterexample import COUNTEREXAMPLE, Counterexample, read_record
 from .result import AuditResult
 
 

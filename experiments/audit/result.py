@@ -18,7 +18,7 @@ class Searched(Record):
     sizes: dict[int, int]  # stations: instances
 
 
-class Settings(Record):
+class AuditSettings(Record):
     threat: Threat
     seed: int
     budget: float
@@ -41,7 +41,7 @@ class AuditResult(Record):
     counterexample: Counterexample | None
     also_broken: tuple[str, ...]  # other properties, in the instance that led to the counterexample
     searched: tuple[Searched, ...]
-    settings: Settings
+    settings: AuditSettings
     command: str
     warnings: tuple[str, ...]
     # A lone liar's (bid, wins, price) at each bid tried in the counterexample, for the report.

@@ -1,4 +1,4 @@
-"""Work through the plan until a fault is confirmed, the plan is done or time runs out."""
+"""Work through the families until a fault is confirmed, all are done or time runs out."""
 
 import math
 from collections import Counter
@@ -10,9 +10,9 @@ import numpy as np
 from .cases import DETERMINISM, INDIVIDUAL_RATIONALITY, PROPERTIES, STRATEGY_PROOFNESS, Fault
 from .checks import outcome_faults, repeat_fault
 from .clock import OutOfTimeError, StuckError
+from .families import WHOLE_NETWORK, Family, Task
 from .joint import search_grid, search_group
 from .markets import ATLAS_SIZE, Rng, crowding
-from .plan import WHOLE_NETWORK, Family, Task
 from .precision import widen_tolerance
 from .probing import Prober, Subject, describe
 from .station import doubtful_winners, search_station
@@ -28,22 +28,29 @@ FAMILY_SHARE, _PRECISION_SHARE, _INSTANCE_SHARE, CLEARING_SHARE = 0.5, 1 / 6, 1 
 
 
 @dataclass
-class Tally:
+class Coverage:
     """What was searched in one family. An instance counts once its search is finished."""
 
+    name: str
+    description: str
+    planned: int
     sizes: Counter[int] = field(default_factory=Counter)
     probes: int = 0
     skipped: int = 0
     seconds: float = 0.0
 
+    @property
+    def instances(self) -> int:
+        return self.sizes.total()
+
 
 class Search:
-    def __init__(self, subject: Subject, plan: list[Family], seed: int, time_limit: float):
+    def __init__(self, subject: Subject, families: list[Family], seed: int, time_limit: float):
         self.subject = subject
-        self.plan = plan
+        self.families = families
         self.seed = seed
         self.time_limit = time_limit
-        self.tallies = [Tally() for _ in plan]
+        self.coverages = [Coverage(one.name, one.description, one.count) for one in families]
         self.draw_seeds: set[int] = set()
         self.too_slow: list[tuple[int, int]] = []  # stations and crowding of instances given up
         self.stuck_on: str | None = None  # the first small instance with a call that never returned
@@ -51,7 +58,7 @@ class Search:
 
     def run(self, progress: Callable[[int, int], None] | None = None) -> list[Fault]:
         """The confirmed faults of the first instance that has any, the most basic first."""
-        total, faults = sum(family.count for family in self.plan), []
+        total, faults = sum(family.count for family in self.families), []
         for done, (number, index) in enumerate(self._schedule()):
             if progress and done % 20 == 0:
                 progress(done, total)
@@ -63,34 +70,34 @@ class Search:
     def _schedule(self) -> Iterator[tuple[int, int]]:
         """A tenth of each family in turn, so that a search cut short has looked everywhere."""
         for turn in range(_ROUNDS):
-            for number, family in enumerate(self.plan):
+            for number, family in enumerate(self.families):
                 start, end = (math.ceil(family.count * part / _ROUNDS) for part in (turn, turn + 1))
                 yield from ((number, index) for index in range(start, end))
 
     def _judge(self, number: int, index: int) -> list[Fault]:
         """Search one instance, and once more if what showed there may be coarse rounding."""
-        subject, tally = self.subject, self.tallies[number]
+        subject, coverage = self.subject, self.coverages[number]
         largest = subject.largest_gain, subject.tolerance_at_largest_gain
-        sizes, skipped = tally.sizes.copy(), tally.skipped
+        sizes, skipped = coverage.sizes.copy(), coverage.skipped
         if not (faults := self._attempt(number, index)):
             return []
         probes = subject.probes
         subject.clock.deadline = subject.clock.now() + self.time_limit * _PRECISION_SHARE
         subject.clock.patience = self.time_limit * CLEARING_SHARE
         widened = widen_tolerance(subject)
-        tally.probes += subject.probes - probes
+        coverage.probes += subject.probes - probes
         if not widened:
             return faults
         subject.largest_gain, subject.tolerance_at_largest_gain = largest
-        tally.sizes, tally.skipped = sizes, skipped
+        coverage.sizes, coverage.skipped = sizes, skipped
         return self._attempt(number, index, again=True)
 
     def _attempt(self, number: int, index: int, again: bool = False) -> list[Fault]:
-        family, tally, subject = self.plan[number], self.tallies[number], self.subject
+        family, coverage, subject = self.families[number], self.coverages[number], self.subject
         clock, limit = subject.clock, self.time_limit
         began, probes = clock.now(), subject.probes
-        if not again and (began > limit or tally.seconds > FAMILY_SHARE * limit):
-            tally.skipped += 1
+        if not again and (began > limit or coverage.seconds > FAMILY_SHARE * limit):
+            coverage.skipped += 1
             return []
         rng = np.random.default_rng([self.seed, number, index])
         task = family.make(index, rng)
@@ -98,7 +105,7 @@ class Search:
         if task.instance.values.max() > subject.highest_bid or (
             not whole and any(graph.size >= n and crowding(graph) >= k for n, k in self.too_slow)
         ):
-            tally.skipped += 1
+            coverage.skipped += 1
             return []
 
         allowance = limit * (FAMILY_SHARE if whole else _INSTANCE_SHARE)
@@ -108,12 +115,12 @@ class Search:
         try:
             prober = Prober(subject, task.instance)
             faults = examine(prober, task, rng)
-            tally.sizes[graph.size] += 1
+            coverage.sizes[graph.size] += 1
             self.draw_seeds.add(task.instance.draw_seed)
             if len(self._first_probers) < _REMEMBERED and graph.size <= ATLAS_SIZE:
                 self._first_probers.append(prober)
         except OutOfTimeError as stop:
-            tally.skipped += 1
+            coverage.skipped += 1
             if graph.size > ATLAS_SIZE and not whole and clock.now() < limit:
                 self.too_slow.append(
                     (graph.size, crowding(graph) if crowding(graph) > _SPARSE else 0)
@@ -127,8 +134,8 @@ class Search:
         if faults and prober:
             clock.deadline = clock.patience = math.inf
             faults = confirmed(prober, faults)
-        tally.probes += subject.probes - probes
-        tally.seconds += clock.now() - began
+        coverage.probes += subject.probes - probes
+        coverage.seconds += clock.now() - began
         return faults
 
     def _drift(self) -> Fault | None:
@@ -142,7 +149,7 @@ class Search:
         except OutOfTimeError:
             return None
         finally:
-            self.tallies[0].probes += self.subject.probes - probes
+            self.coverages[0].probes += self.subject.probes - probes
 
 
 def examine(prober: Prober, task: Task, rng: Rng) -> list[Fault]:
@@ -167,14 +174,18 @@ def examine(prober: Prober, task: Task, rng: Rng) -> list[Fault]:
     return sorted(faults, key=precedence)
 
 
+def first_fault(prober: Prober, task: Task, rng: Rng) -> Fault | None:
+    faults = examine(prober, task, rng)
+    return confirmed(prober, faults)[0] if faults else None
+
+
 def lie_behind(subject: Subject, loss: Fault, rng: Rng) -> Fault | None:
     """A lone station that loses money by the truth: its lie, where that is the plainer evidence."""
     if loss.property != INDIVIDUAL_RATIONALITY or len(loss.stations) > 1:
         return None
     prober = Prober(subject, loss.instance)
-    faults = examine(prober, Task(loss.instance, loss.stations), rng)
-    first = confirmed(prober, faults)[0] if faults else loss
-    return first if first.property == STRATEGY_PROOFNESS else None
+    first = first_fault(prober, Task(loss.instance, loss.stations), rng)
+    return first if first and first.property == STRATEGY_PROOFNESS else None
 
 
 def _lies(prober: Prober, task: Task, rng: Rng) -> Iterator[Fault | None]:

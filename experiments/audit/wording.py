@@ -13,7 +13,7 @@ from .cases import (
     STRATEGY_PROOFNESS,
     around,
 )
-from .counterexample import Counterexample, Outcome, to_fault
+from .counterexample import ClearedBids, Counterexample, to_fault
 from .probing import COARSE_SCALE, COARSE_TOLERANCE, SMALLEST_SCALE
 from .result import AuditResult
 
@@ -70,7 +70,7 @@ def what_happens(found: Counterexample) -> str:
     return f"{sentence[0].upper()}{sentence[1:]}."
 
 
-def _lie(found: Counterexample, lie: Outcome) -> str:
+def _lie(found: Counterexample, lie: ClearedBids) -> str:
     values, stations = found.truthful.bids, found.at_fault
     who, gain = _stations(found, stations), exact(float(f"{found.gain:.6g}"))
     if len(stations) == 1:
@@ -133,7 +133,7 @@ def outcome_titles(found: Counterexample) -> list[str]:
     return titles.get(found.property, ["outcome"])
 
 
-def result_text(outcome: Outcome, station: int) -> str:
+def result_text(outcome: ClearedBids, station: int) -> str:
     price = amount(outcome.prices[station])
     if outcome.wins[station]:
         return f"wins, pays {price}"

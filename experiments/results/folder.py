@@ -17,7 +17,8 @@ from ..support.files import MANIFEST, PARTIAL_SUFFIX, require_folder, write_file
 
 FORMAT_VERSION = 1
 JOBS = ".pieces"
-_ASK = "Choose another folder for --out, or pass --overwrite to replace them."
+_PARTIAL = f".*{PARTIAL_SUFFIX}"
+_REPORT = "report.html"
 
 
 class OtherResultsError(InputError):
@@ -25,23 +26,28 @@ class OtherResultsError(InputError):
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
-    path = folder / MANIFEST
+    return read_stored(folder / MANIFEST, remedy=" Name a folder that --out has filled.")
+
+
+def read_stored(path: Path, remedy: str = "") -> dict[str, Any]:
+    """A JSON file that gospal wrote, in a format that this version reads."""
     try:
-        manifest = json.loads(path.read_bytes())
+        content = json.loads(path.read_bytes())
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot read it: {error.strerror}. Name a folder that --out has filled."
-        ) from error
+        raise InputError(f"{path}: cannot read it: {error.strerror}.{remedy}") from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}.") from error
-    if not isinstance(manifest, dict) or type(manifest.get("format_version")) is not int:
-        raise InputError(f"{path} is not from gospal: it has no format_version.")
-    if manifest["format_version"] > FORMAT_VERSION:
+    found: Any = content.get("format_version") if isinstance(content, dict) else None
+    if type(found) not in (int, float) or not found >= 1:
         raise InputError(
-            f"{path} has format version {manifest['format_version']}, and this gospal reads up "
-            f"to {FORMAT_VERSION}. Upgrade gospal to open it."
+            f"{path} is not from gospal: it has no format_version, or that is no version number."
         )
-    return manifest
+    if found > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {found}, and this gospal reads up to {FORMAT_VERSION}. "
+            "Upgrade gospal to open it."
+        )
+    return content
 
 
 def edits_in(folder: Path, manifest: dict[str, Any]) -> list[str]:
@@ -54,11 +60,14 @@ def edits_in(folder: Path, manifest: dict[str, Any]) -> list[str]:
 
 
 class ResultFolder:
-    """The manifest's `identity` says which experiment it holds, and `tables` that it is done."""
+    """The manifest's `identity` says which experiment it holds, and `tables` that it is done.
+
+    Results with an empty identity, as an audit's, replace any earlier ones of their kind.
+    """
 
     def __init__(self, path: Path, kind: str, identity: dict[str, Any], **details: Any) -> None:
         self.path = path
-        packages = ("gospal", "mesa", "numba", "numpy", "scipy")
+        packages = ("gospal", "mesa", "networkx", "numba", "numpy", "scipy")
         self.manifest: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
             "kind": kind,
@@ -70,6 +79,21 @@ class ResultFolder:
     @property
     def is_finished(self) -> bool:
         return "tables" in self.manifest
+
+    def check(self, files: Iterable[str], overwrite: bool = False) -> tuple[dict[str, Any], bool]:
+        """Refuse to lose other results. Returns the manifest found, and whether it is this one."""
+        require_folder(self.path)
+        found, obstacle, identity = dict[str, Any](), None, self.manifest["identity"]
+        if taken := [name for name in (MANIFEST, _REPORT, *files) if (self.path / name).exists()]:
+            with suppress(InputError):
+                found = read_manifest(self.path)
+            obstacle = self._obstacle(found, taken[0])
+        if obstacle and not overwrite and not self._is_bare(found, taken):
+            ask = ", or pass --overwrite to replace them" if identity else ""
+            raise OtherResultsError(
+                f"{self.path} holds {obstacle}. Choose another folder for --out{ask}."
+            )
+        return found, bool(found and identity and not obstacle)
 
     @contextmanager
     def claimed(self, tables: Iterable[str], overwrite: bool) -> Iterator[None]:
@@ -86,7 +110,7 @@ class ResultFolder:
         except OSError as error:
             raise RunError(f"Cannot write in {self.path}: {error.strerror or error}.") from error
         try:
-            self._take_over([MANIFEST, "report.html", *tables], overwrite)
+            self._take_over(list(tables), overwrite)
             yield
         finally:
             lock.release()
@@ -102,18 +126,12 @@ class ResultFolder:
         self._save()
 
     def _take_over(self, ours: list[str], overwrite: bool) -> None:
-        found, obstacle = dict[str, Any](), None
-        if taken := [name for name in ours if (self.path / name).exists()]:
-            with suppress(InputError):
-                found = read_manifest(self.path)
-            obstacle = self._obstacle(found, taken[0])
-        if obstacle and not overwrite and not self._is_bare(found, taken):
-            raise OtherResultsError(f"{self.path} holds {obstacle}. {_ASK}")
+        found, is_same = self.check(ours, overwrite)
         for partial in (*self.path.glob(_PARTIAL), *self.path.glob(f"figures/{_PARTIAL}")):
             partial.unlink()
         # A run that was cut off carries on even with --overwrite, since the command is the same.
         is_whole = all((self.path / name).exists() for name in found.get("tables", ()))
-        if found and not obstacle and is_whole and not (overwrite and "figures" in found):
+        if is_same and is_whole and not (overwrite and "figures" in found):
             self.manifest = found
             if self.is_finished:
                 self._drop_jobs()
@@ -128,7 +146,10 @@ class ResultFolder:
 
     def _obstacle(self, found: dict[str, Any], taken: str) -> str | None:
         ours, theirs = self.manifest["identity"], found.get("identity")
-        if found.get("kind") != self.manifest["kind"] or not isinstance(theirs, dict):
+        is_same_kind = found.get("kind") == self.manifest["kind"]
+        if is_same_kind and not ours:
+            return None
+        if not is_same_kind or not isinstance(theirs, dict):
             return f"other results, such as {taken}"
         if theirs.get("scenario") != ours["scenario"]:
             keys = _differences(found.get("scenario"), self.manifest.get("scenario"))
@@ -150,10 +171,9 @@ class ResultFolder:
         self._drop_jobs()
         figures = [f"{name}.{kind}" for name in found.get("figures", ()) for kind in ("png", "pdf")]
         # Only the last part of a stored name counts, so that nothing outside the folder is hit.
-        for name in (*ours[1:], *found.get("tables", ())):
-            (self.path / Path(name).name).unlink(missing_ok=True)
-        for name in figures:
-            (self.path / "figures" / Path(name).name).unlink(missing_ok=True)
+        tables = [Path(name).name for name in found.get("tables", ())]
+        for name in (_REPORT, *ours, *tables, *(f"figures/{Path(one).name}" for one in figures)):
+            (self.path / name).unlink(missing_ok=True)
 
     def _drop_jobs(self) -> None:
         shutil.rmtree(self.path / JOBS, ignore_errors=True)
@@ -163,9 +183,6 @@ class ResultFolder:
 
     def _save(self) -> None:
         write_file(self.path / MANIFEST, json.dumps(self.manifest, indent=1) + "\n")
-
-
-_PARTIAL = f".*{PARTIAL_SUFFIX}"
 
 
 def _digest(path: Path) -> str:

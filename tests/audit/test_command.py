@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -73,6 +74,18 @@ def test_the_folder_of_a_violation_replays_and_rebuilds_with_names_as_text(cli):
     Path("mine.py").unlink()
     Path("audit/report.html").unlink()
     assert rebuild_report("audit").read_bytes() == page
+
+
+def test_an_audit_replaces_one_of_format_1_and_keeps_its_counterexample(cli):
+    shutil.copytree(Path(__file__).parents[1] / "experiments/stored/audit-1", "audit")
+    earlier = Path("audit/counterexample.json").read_bytes()
+    Path("audit/figures").mkdir()
+    Path("audit/figures/gain.png").touch()
+    assert cli("audit", "gospl", "--out", "audit").returncode == 2
+    assert Path("audit/figures/gain.png").exists()
+    assert cli("audit", "greedy", "--out", "audit", *QUICK).returncode == 0
+    assert not Path("audit/figures/gain.png").exists()
+    assert Path("audit/counterexample-earlier-1.json").read_bytes() == earlier
 
 
 def test_a_report_that_is_not_an_audits_is_never_overwritten(cli):

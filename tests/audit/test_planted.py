@@ -7,7 +7,7 @@ from audit import planted_joint, planted_markets, planted_prices, planted_rules,
 from audit.evidence import assert_real_lie
 
 from gospal.experiments.audit import audit
-from gospal.experiments.audit.plan import DEFAULT_MAX_STATIONS, make_plan
+from gospal.experiments.audit.families import DEFAULT_MAX_STATIONS, make_families
 from gospal.experiments.audit.probing import DEFAULT_TOLERANCE, Subject
 from gospal.experiments.audit.search import Search
 from gospal.mechanisms.registry import load_mechanism
@@ -89,7 +89,9 @@ def test_a_joint_lie_is_found_only_under_a_joint_threat(name):
     ],
 )
 def test_each_family_finds_its_kind_of_fault(name, threat, family):
-    plan = [one for one in make_plan(threat, 1, DEFAULT_MAX_STATIONS, None) if one.name == family]
+    plan = [
+        one for one in make_families(threat, 1, DEFAULT_MAX_STATIONS, None) if one.name == family
+    ]
     subject = Subject(load_mechanism(PLANTED[name]), DEFAULT_TOLERANCE)
     faults = Search(subject, plan, seed=0, time_limit=float("inf")).run()
     expected = "feasibility" if name == "one_machine_word" else "strategy-proofness"

@@ -4,6 +4,7 @@ import copy
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 from gospal.mechanisms import InputError, RunError, auction
@@ -60,6 +61,9 @@ def test_a_small_price_survives_beside_a_huge_bid(name):
         ({"groups": [{"a", "b"}, {"c"}]}, "'a' and 'b' conflict"),
         ({"groups": [{"a"}, {"b"}]}, "'c' is in no group"),
         ({"groups": [{"a", "c"}, {"b"}, {"c"}]}, "'c' is in two groups"),
+        ({"groups": {"a": 0, "b": 1, "c": 0}}, "Give a list of sets"),
+        ({"bids": pd.Series([1, 2, 3, 4], list("abca"))}, "'a' twice"),
+        ({"bids": pd.DataFrame([BIDS])}, "Give a mapping"),
         ({"seed": -1}, "seed"),
         ({"max_orderings": 0}, "max_orderings"),
     ],
@@ -67,6 +71,21 @@ def test_a_small_price_survives_beside_a_huge_bid(name):
 def test_bad_input_is_named(changes, message):
     with pytest.raises(InputError, match=message):
         auction(**{"mechanism": "gospal", "graph": PATH, "bids": BIDS} | changes)
+
+
+@pytest.mark.parametrize("blank", [None, np.nan, pd.NA])
+def test_series_are_matched_by_label_and_a_blank_is_no_operator(blank):
+    bids = pd.Series({"c": 4, "a": 3, "b": 5})
+    owners = pd.Series({"b": "S", "c": blank, "a": blank}, dtype=object)
+    assert auction("vcg-operator", PATH, bids, operators=owners).winners == {"a": 1, "c": 2}
+
+
+def test_a_plugins_series_are_matched_by_label():
+    def highest(graph, bids, rng):
+        ranked = pd.Series(bids).sort_values()
+        return ranked == ranked.max(), (ranked == ranked.max()) * 2.0
+
+    assert auction(highest, PATH, BIDS).winners == {"b": 2}
 
 
 def test_a_plugin_sees_numbered_stations_and_may_change_copies():

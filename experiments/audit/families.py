@@ -43,16 +43,14 @@ class Family:
     make: Callable[[int, Rng], Task]
 
 
-def make_plan(
+def make_families(
     threat: str, budget: float, max_stations: int, network: Network | None
 ) -> list[Family]:
-    def family(
-        name: str, text: str, count: float, make: Callable[..., Task], *args: object
-    ) -> None:
-        if count:
-            plan.append(Family(name, text, math.ceil(count * budget), partial(make, threat, *args)))
+    def family(name: str, text: str, count: int, make: Callable[..., Task], *args: object) -> None:
+        if count := math.ceil(count * budget):
+            families.append(Family(name, text, count, partial(make, threat, *args)))
 
-    plan: list[Family] = []
+    families: list[Family] = []
     tiny, small = (markets.atlas(1, min(size, max_stations)) for size in (4, 5))
     rest = markets.atlas(6, min(ATLAS_SIZE, max_stations))
     grid = ", ".join(f"{bid:g}" for bid in GRID)
@@ -88,7 +86,7 @@ def make_plan(
         text = "The whole of it"
         count = min(100, max(2, 1500 // network.graph.size))
         family(WHOLE_NETWORK, text, count, _whole, network)
-    return plan
+    return families
 
 
 def _instance(threat: str, graph: ConflictGraph, rng: Rng, everyday: bool = False) -> Instance:
@@ -242,14 +240,6 @@ def _suspects(graph: ConflictGraph, rng: Rng, count: int) -> list[int]:
     return list(dict.fromkeys([*ends, *order.tolist()]))[:count]
 
 
-def _on_network(threat: str, network: Network, index: int, rng: Rng) -> Instance:
-    instance = _instance(threat, network.graph, rng, everyday=index % 2 == 0)
-    if network.weights is not None and index % 4 == 0:
-        instance = replace(instance, values=np.asarray(network.weights, dtype=float))
-    operators = network.operators or instance.operators
-    return replace(instance, operators=operators, names=network.stations)
-
-
 def _part(threat: str, network: Network, largest: int, index: int, rng: Rng) -> Task:
     graph = network.graph
     centre = int(graph.degrees.argmax() if index == 0 else rng.integers(graph.size))
@@ -265,6 +255,10 @@ def _part(threat: str, network: Network, largest: int, index: int, rng: Rng) -> 
 
 
 def _whole(threat: str, network: Network, index: int, rng: Rng) -> Task:
-    instance = _on_network(threat, network, index, rng)
+    instance = _instance(threat, network.graph, rng, everyday=index % 2 == 0)
+    if network.weights is not None and index % 4 == 0:
+        instance = replace(instance, values=np.asarray(network.weights, dtype=float))
+    operators = network.operators or instance.operators
+    instance = replace(instance, operators=operators, names=network.stations)
     stations = _suspects(network.graph, rng, 5)
     return replace(_task(threat, instance, stations, rng, extra=2, joint_lies=8), screened=10)
