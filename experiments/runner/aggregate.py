@@ -47,31 +47,32 @@ class Replicates:
 
 
 def table_names(plan: Plan) -> list[str]:
-    return [*TABLES, *["trace"] * plan.settings[0].trace]
+    return [*TABLES, *["trace"] * plan.points[0].trace]
 
 
 def write_tables(plan: Plan, load: LoadJob, folder: Path) -> None:
     names = table_names(plan)
-    with_optimum = any(setting.optimum_frames for setting in plan.settings)
+    with_optimum = any(point.optimum_frames for point in plan.points)
     with ExitStack() as stack:
         add = {name: stack.enter_context(table_writer(folder / f"{name}.csv")) for name in names}
-        for point, setting in enumerate(plan.settings):
-            for mechanism in setting.mechanisms:
-                _gather(plan, Job(point, mechanism, 0), load, add, with_optimum)
+        for number, point in enumerate(plan.points):
+            for mechanism in point.mechanisms:
+                _add_rows(plan, Job(number, mechanism, 0), load, add, with_optimum)
 
 
-def _gather(
+def _add_rows(
     plan: Plan, first: Job, load: LoadJob, add: dict[str, AddRow], with_optimum: bool
 ) -> None:
-    setting, cells = plan.settings[first.point], plan.cells[first.point]
+    point, cells = plan.points[first.point], plan.cells[first.point]
     market_key = {"mechanism": first.mechanism, **cells}
-    keys = [{"mechanism": first.mechanism, "strategy": one.label, **cells} for one in setting.roles]
+    labels = [one.label for one in point.strategies]
+    keys = [{"mechanism": first.mechanism, "strategy": label, **cells} for label in labels]
     market, strategies, curves = Replicates(), [Replicates() for _ in keys], RunningMean()
-    for replicate in range(setting.replicates):
+    for replicate in range(point.replicates):
         job = first._replace(replicate=replicate)
         played = load(job)
         if with_optimum:
-            best = load(job._replace(mechanism=None)) if setting.optimum_frames else None
+            best = load(job._replace(mechanism=None)) if point.optimum_frames else None
             played["market"] |= _against_optimum(played["first_frames"], best)
         market.add(played["market"])
         add["replicate_markets"](market_key | {"replicate": replicate} | played["market"])
@@ -79,16 +80,14 @@ def _gather(
             strategy.add(measures)
             add["replicate_summary"](key | {"replicate": replicate} | measures)
         curves.add(played["curves"])
-        if setting.trace:
-            _add_trace(
-                add["trace"], market_key | {"replicate": replicate}, setting, played["trace"]
-            )
+        if point.trace:
+            _add_trace(add["trace"], market_key | {"replicate": replicate}, point, played["trace"])
     add["markets"](market_key | market.row())
-    last_frames = (curve_edges(setting.frames)[1:] - 1).tolist()
-    for key, role, strategy, curve in zip(
-        keys, setting.roles, strategies, curves.estimates(), strict=True
+    last_frames = (curve_edges(point.frames)[1:] - 1).tolist()
+    for key, assignment, strategy, curve in zip(
+        keys, point.strategies, strategies, curves.estimates(), strict=True
     ):
-        add["summary"](key | strategy.row() | {"players": role.size, "sees": role.sees})
+        add["summary"](key | strategy.row() | {"players": assignment.size, "sees": assignment.sees})
         for frame, ends in zip(last_frames, np.hstack(curve).tolist(), strict=True):
             add["curves"](key | {"frame": frame} | dict(zip(_CURVE_COLUMNS, ends, strict=True)))
 
@@ -103,13 +102,11 @@ def _against_optimum(reached: dict[str, float], best: dict[str, float] | None) -
     }
 
 
-def _add_trace(
-    add: AddRow, key: dict[str, Any], setting: SweepPoint, trace: dict[str, Any]
-) -> None:
+def _add_trace(add: AddRow, key: dict[str, Any], point: SweepPoint, trace: dict[str, Any]) -> None:
     stations = [
-        {"station": station, "operator": owner, "strategy": setting.roles[role].label}
-        for station, owner, role in zip(
-            setting.stations, trace["owners"], trace["roles"], strict=True
+        {"station": station, "operator": owner, "strategy": point.strategies[number].label}
+        for station, owner, number in zip(
+            point.stations, trace["owners"], trace["strategies"], strict=True
         )
     ]
     for frame, columns in enumerate(trace["frames"]):

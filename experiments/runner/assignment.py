@@ -13,9 +13,9 @@ from ..inputs.names import clean_name
 from ..scenarios.model import Operators, StrategyEntry
 from ..scenarios.validation import about
 from ..support.text import counted
-from .plugin_transport import Code, label_of, pack
-from .resolving import as_json
-from .sweep_point import Role
+from .defaults import as_json
+from .plugin_transport import label_of, locate
+from .sweep_point import Assignment
 
 Warn = Callable[[str], None]
 
@@ -56,35 +56,33 @@ def ownership(
     return tuple(map(owner_of.get, stations, owners))
 
 
-def cast(
+def assign_strategies(
     entries: Sequence[StrategyEntry],
     labels: Sequence[str],
     operators: Sequence[str],
     folder: Path,
     warn: Warn,
-) -> tuple[Role, ...]:
-    """A role for each strategy that somebody plays."""
+) -> tuple[Assignment, ...]:
+    """Leaves out a strategy that nobody plays, and adds `truthful` for whoever is left over."""
     named = _named(entries, operators)
     free = len(operators) - sum(map(len, named))
     drawn = _drawn(entries, len(operators), free, warn)
-    left = free - sum(drawn)
-    if "truthful" in labels:
-        drawn[labels.index("truthful")] += left
-    roles = []
+    if "truthful" not in labels:
+        entries, labels = [*entries, StrategyEntry(name="truthful", share=0)], [*labels, "truthful"]
+        named, drawn = [*named, ()], [*drawn, 0]
+    drawn[labels.index("truthful")] += free - sum(drawn)
+    assignments = []
     for number, (entry, label) in enumerate(zip(entries, labels, strict=True)):
         with about(f"strategies.{number + 1}"):
-            role = _role(entry, label, folder, named[number], drawn[number])
-        roles.append(role)
-        if not role.size and 0 not in (entry.share, entry.how_many):
+            assignment = _assignment(entry, label, folder, named[number], drawn[number])
+        if assignment.size:
+            assignments.append(assignment)
+        elif 0 not in (entry.share, entry.how_many):
             warn(
                 f"Nobody plays {label}: among {counted(len(operators), 'operator')}, none is "
                 "left for it or its share rounds to none."
             )
-    if "truthful" not in labels:
-        roles.append(
-            Role("truthful", Code("truthful"), {}, {}, BUILT_IN["truthful"].sees, (), left)
-        )
-    return tuple(role for role in roles if role.size)
+    return tuple(assignments)
 
 
 def labels_for(entries: Sequence[StrategyEntry]) -> list[str]:
@@ -92,9 +90,9 @@ def labels_for(entries: Sequence[StrategyEntry]) -> list[str]:
     names = [entry.label or label_of(entry.name) for entry in entries]
     labels = []
     for name, entry in zip(names, entries, strict=True):
-        settings = ", ".join(f"{key}={value}" for key, value in entry.parameters.items())
-        tell_apart = names.count(name) > 1 and settings and not entry.label
-        labels.append(f"{name} ({settings})" if tell_apart else name)
+        shown = ", ".join(f"{key}={value}" for key, value in entry.parameters.items())
+        tell_apart = names.count(name) > 1 and shown and not entry.label
+        labels.append(f"{name} ({shown})" if tell_apart else name)
         if labels[-1] == "truthful" and entry.name != "truthful":
             raise InputError("strategies: 'truthful' is taken. Give that strategy another label.")
     for label, count in Counter(labels).items():
@@ -106,19 +104,19 @@ def labels_for(entries: Sequence[StrategyEntry]) -> list[str]:
     return labels
 
 
-def _role(
+def _assignment(
     entry: StrategyEntry, label: str, folder: Path, named: tuple[str, ...], drawn: int
-) -> Role:
-    code, parameters = pack(entry.name, folder, BUILT_IN, ENTRY_POINTS), entry.parameters
+) -> Assignment:
+    source, parameters = locate(entry.name, folder, BUILT_IN, ENTRY_POINTS), entry.parameters
     try:
-        contestant = load_strategy(code.spec(), **parameters)
+        loaded = load_strategy(source.spec(), **parameters)
     except InputError as error:
         for key in parameters:
             hint = suggest(key, StrategyEntry.known_keys())
             if f"no parameter {key!r}" in str(error) and hint.startswith("Did you mean"):
                 raise InputError(f"unknown key {key}. {hint}") from error
         raise
-    strategy = contestant.strategy
+    strategy = loaded.strategy
     for key in parameters_of(type(strategy)).keys() & {"share", "how_many", "operators"}:
         if getattr(entry, key) is not None:
             raise InputError(
@@ -126,9 +124,8 @@ def _role(
             )
     if entry.label and "label" in parameters_of(type(strategy)):
         parameters["label"] = entry.label
-    return Role(
-        label, code, parameters, as_json(contestant.parameters), strategy.sees, named, drawn
-    )
+    in_full = as_json(loaded.parameters)
+    return Assignment(label, source, parameters, in_full, strategy.sees, named, drawn)
 
 
 def _named(entries: Sequence[StrategyEntry], operators: Sequence[str]) -> list[tuple[str, ...]]:

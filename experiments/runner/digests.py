@@ -14,6 +14,8 @@ import numpy as np
 from ...mechanisms.support.plugins import LIBRARY_FOLDERS, OWN_FOLDERS
 
 _ROOT = Path(__file__).parents[2]
+_INSTALLED = OWN_FOLDERS + LIBRARY_FOLDERS
+_PLAIN = {type(None), bool, int, float, complex, str, bytes}
 _NOT_BEHAVIOUR = {"__module__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__"}
 
 
@@ -22,9 +24,7 @@ def is_users(module_name: str | None) -> bool:
     if module_name in sys.builtin_module_names:
         return False
     file = getattr(sys.modules.get(module_name or ""), "__file__", None)
-    return file is None or not (
-        file.startswith(OWN_FOLDERS + LIBRARY_FOLDERS) or "site-packages" in file
-    )
+    return file is None or not (file.startswith(_INSTALLED) or "-packages" in file)
 
 
 @cache
@@ -42,33 +42,20 @@ def source_digest(files: Iterable[Path]) -> str:
     return digest(sorted(file.read_bytes().replace(b"\r\n", b"\n") for file in files))
 
 
-def digest(*things: Any) -> str:
-    """Of data, and of the code and state of the user's functions, classes and objects."""
+def digest(*things: Any, within: tuple[int, ...] = ()) -> str:
+    """Of data, and of the code and state of the user's functions, classes and objects.
+
+    A pickle will not do, nor Dask's token: for one class, both differ from process to process.
+    """
     hasher = hashlib.sha256()
-    for part in _parts(things, {}):
-        hasher.update(b"%d:" % len(part))
-        hasher.update(part)
+    for thing in things:
+        if isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
+            thing = f"{thing.dtype}{thing.shape}{hashlib.sha256(thing.tobytes()).hexdigest()}"
+        elif not _PLAIN.issuperset(map(type, thing if type(thing) is tuple else [thing])):
+            contents = () if id(thing) in within else _contents(thing)
+            thing = type(thing).__name__, digest(*contents, within=(*within, id(thing)))
+        hasher.update(ascii([thing]).encode())
     return hasher.hexdigest()[:20]
-
-
-def _parts(thing: Any, open_: dict[int, Any]) -> Iterator[bytes]:
-    if thing is None or isinstance(thing, str | int | float | complex):
-        yield ascii(thing).encode()
-    elif isinstance(thing, bytes):
-        yield thing
-    elif isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
-        yield from (f"{thing.dtype}{thing.shape}".encode(), thing.tobytes())
-    elif type(thing) is tuple and all(type(item) is str for item in thing):
-        yield ascii(thing).encode()  # a million names at once
-    elif id(thing) in open_:
-        yield b"itself"
-    else:
-        open_[id(thing)] = thing
-        yield type(thing).__name__.encode()
-        for item in _contents(thing):
-            yield from _parts(item, open_)
-        del open_[id(thing)]
-        yield b"end"
 
 
 def _contents(thing: Any) -> Iterable[Any]:
@@ -82,18 +69,19 @@ def _contents(thing: Any) -> Iterable[Any]:
         return list(thing.nodes(data=True)), list(thing.edges(data=True))
     if isinstance(thing, ModuleType):
         file = getattr(thing, "__file__", None)
-        return [
-            source_digest([Path(file)]) if file and is_users(thing.__name__) else thing.__name__
-        ]
+        return [Path(file).read_bytes() if file and is_users(thing.__name__) else thing.__name__]
     if isinstance(thing, CodeType):
         return thing.co_code, thing.co_consts, thing.co_names
     if isinstance(thing, FunctionType | type) and not is_users(thing.__module__):
         return thing.__module__, thing.__qualname__
     if isinstance(thing, FunctionType):
-        return _function_contents(thing)
+        names = [name for name in _names(thing.__code__) if not name.startswith("__")]
+        used = {name: thing.__globals__[name] for name in names if name in thing.__globals__}
+        closure = [cell.cell_contents for cell in thing.__closure__ or ()]
+        return thing.__code__, thing.__defaults__, thing.__kwdefaults__, closure, used
     if isinstance(thing, type):
-        own = [item for item in vars(thing).items() if item[0] not in _NOT_BEHAVIOUR]
-        return thing.__bases__, sorted(own, key=lambda item: item[0])
+        own = sorted(vars(thing).keys() - _NOT_BEHAVIOUR)
+        return thing.__bases__, {name: vars(thing)[name] for name in own}
     for wrapped in ("py_func", "fget", "__func__"):  # compiled, a property, a static method
         if isinstance(function := getattr(thing, wrapped, None), FunctionType):
             return function, getattr(thing, "__self__", None)
@@ -102,17 +90,6 @@ def _contents(thing: Any) -> Iterable[Any]:
     except Exception:  # a lock or an open file, which has no content to compare
         return ()
     return [list(part) if isinstance(part, Iterator) else part for part in reduced]
-
-
-def _function_contents(function: FunctionType) -> Iterable[Any]:
-    used = [name for name in _names(function.__code__) if name in function.__globals__]
-    return (
-        function.__code__,
-        function.__defaults__,
-        function.__kwdefaults__,
-        [cell.cell_contents for cell in function.__closure__ or ()],
-        {name: function.__globals__[name] for name in used if not name.startswith("__")},
-    )
 
 
 def _names(code: CodeType) -> Iterator[str]:

@@ -33,7 +33,7 @@ class Engine:
 
     def play_all(self, plan: Plan, jobs: Iterable[Job]) -> Iterator[tuple[Job, str]]:
         for job in jobs:
-            yield job, play(plan.settings[job.point], job.mechanism, job.replicate)
+            yield job, play(plan.points[job.point], job.mechanism, job.replicate)
 
     def close(self) -> None:
         pass
@@ -43,7 +43,7 @@ class RemoteEngine(Engine):
     """Keeps a few jobs queued for each worker, so that memory does not grow with the study."""
 
     def play_all(self, plan: Plan, jobs: Iterable[Job]) -> Iterator[tuple[Job, str]]:
-        packed = lru_cache(maxsize=2)(lambda point: cloudpickle.dumps(plan.settings[point]))
+        pickled = lru_cache(maxsize=2)(lambda number: cloudpickle.dumps(plan.points[number]))
         waiting, again = iter(jobs), deque[Job]()
         running: dict[Future[str], Job] = {}
         while True:
@@ -52,23 +52,19 @@ class RemoteEngine(Engine):
                 while len(running) < self._queue_length():
                     if not (job := again.popleft() if again else next(waiting, None)):
                         break
-                    task = (code_digest(), packed(job.point), job.mechanism, job.replicate)
+                    task = (code_digest(), pickled(job.point), job.mechanism, job.replicate)
                     running[self._submit(*task)], job = job, None
                 if not running:
                     return
                 # With a timeout, Ctrl-C is seen on every platform.
                 done, _ = wait(running, timeout=1, return_when=FIRST_COMPLETED)
-                for future in sorted(done, key=lambda one: self._has_failed(one)):
+                for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
                     yield running[future], self._result(future)
                     del running[future]
             except BrokenExecutor as error:
                 self._restart(error)
                 again += [*running.values(), *([job] if job else [])]
                 running.clear()
-
-    @staticmethod
-    def _has_failed(future: Future[str]) -> bool:
-        return future.cancelled() or future.exception() is not None
 
     def _result(self, future: Future[str]) -> str:
         return future.result()
@@ -100,7 +96,7 @@ class PoolEngine(RemoteEngine):
                 initializer=partial(_start_worker, os.getpid()),
                 env=dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1"),
             )
-            return self._pool.submit(_play_packed, *task)
+            return self._pool.submit(_play_pickled, *task)
 
     def _restart(self, error: Exception) -> None:
         self.close()
@@ -146,7 +142,7 @@ class ClusterEngine(RemoteEngine):
 
     def _submit(self, *task: Any) -> Future[str]:
         with self._failures():
-            return self._executor.submit(_play_packed, *task)
+            return self._executor.submit(_play_pickled, *task)
 
     def _result(self, future: Future[str]) -> str:
         with self._failures():
@@ -185,10 +181,10 @@ def engine_for(plans: list[Plan], workers: int | None, scheduler: str | None) ->
     else:
         from loky import cpu_count
 
-        settings = [setting for plan in plans for setting in plan.settings]
+        points = [point for plan in plans for point in plan.points]
         if workers is None:
-            workers = cpu_count() if sum(map(_rough_seconds, settings)) > _WORTH_A_POOL else 1
-            jobs = sum(setting.replicates * len(setting.mechanisms) for setting in settings)
+            workers = cpu_count() if sum(map(_rough_seconds, points)) > _WORTH_A_POOL else 1
+            jobs = sum(point.replicates * len(point.mechanisms) for point in points)
             workers = min(workers, jobs)
         engine = Engine() if workers == 1 else PoolEngine(workers)
     try:
@@ -197,22 +193,22 @@ def engine_for(plans: list[Plan], workers: int | None, scheduler: str | None) ->
         engine.close()
 
 
-def _rough_seconds(setting: SweepPoint) -> float:
-    stations = len(setting.stations)
+def _rough_seconds(point: SweepPoint) -> float:
+    stations = len(point.stations)
     one_frame = 1e-4 + 1e-6 * stations
-    if setting.plugins or len(set(setting.owners)) < stations or stations > 100:
+    if point.plugins or len(set(point.owners)) < stations or stations > 100:
         one_frame *= 10
-    return setting.replicates * len(setting.mechanisms) * (0.003 + setting.frames * one_frame)
+    return point.replicates * len(point.mechanisms) * (0.003 + point.frames * one_frame)
 
 
-def _play_packed(code: str, setting: bytes, mechanism: str | None, replicate: int) -> str:
+def _play_pickled(code: str, point: bytes, mechanism: str | None, replicate: int) -> str:
     if code != code_digest():
         raise RunError(
             "A worker has another version of gospal or NumPy, and could give other numbers. "
             "Install the same versions on every worker, and restart them."
         )
     with _one_at_a_time:  # a cluster's worker may have threads, and plugins share its globals
-        return play(pickle.loads(setting), mechanism, replicate)
+        return play(pickle.loads(point), mechanism, replicate)
 
 
 @contextmanager

@@ -16,10 +16,10 @@ from ..scenarios import model, sweep
 from ..scenarios.reading import ScenarioSource
 from ..scenarios.validation import about, validate
 from ..support.text import assignments
-from .assignment import cast, labels_for, ownership
+from .assignment import assign_strategies, labels_for, ownership
+from .defaults import shared, with_defaults
 from .digests import digest
-from .plugin_transport import Code, label_of, pack
-from .resolving import resolved, shared
+from .plugin_transport import PluginSource, label_of, locate
 from .sweep_point import SweepPoint
 
 
@@ -34,15 +34,15 @@ class Plan:
     scenario: dict[str, Any]  # with its defaults filled in, as JSON can hold it
     strategies: list[dict[str, Any]]  # each entry's label, and its parameters with their defaults
     cells: list[dict[str, Any]]  # each point's swept values
-    settings: list[SweepPoint]
+    points: list[SweepPoint]
     inputs: dict[str, str]  # digests of the files and plugins
     warnings: list[str]
 
     def jobs(self) -> Iterator[Job]:
-        for point, setting in enumerate(self.settings):
-            mechanisms = [None] * bool(setting.optimum_frames) + list(setting.mechanisms)
-            for replicate in range(setting.replicates):
-                yield from (Job(point, mechanism, replicate) for mechanism in mechanisms)
+        for number, point in enumerate(self.points):
+            mechanisms = [None] * bool(point.optimum_frames) + list(point.mechanisms)
+            for replicate in range(point.replicates):
+                yield from (Job(number, mechanism, replicate) for mechanism in mechanisms)
 
 
 def make_plan(source: ScenarioSource) -> Plan:
@@ -52,30 +52,30 @@ def make_plan(source: ScenarioSource) -> Plan:
 
 class _Planner:
     def __init__(self, source: ScenarioSource) -> None:
-        self._source = source
+        self._table, self._folder = source.table, source.folder
         self._inputs: dict[str, str] = {}
         self._warnings: dict[str, None] = {}
         self._read: dict[str, Any] = {}  # so that a sweep reads each file once
 
     def plan(self) -> Plan:
-        table = dict(self._source.table)
+        table = dict(self._table)
         swept = sweep.swept_values(table.pop("sweep", {}))
-        cells, settings, scenarios = list[dict[str, Any]](), [], list[model.Scenario]()
-        for point, keys in sweep.points(table, swept):
+        cells, points, scenarios = list[dict[str, Any]](), [], list[model.Scenario]()
+        for cell, keys in sweep.points(table, swept):
             try:
                 scenario = validate(keys)
                 if not scenarios:
                     labels = self._labels(table, scenario, swept)
-                settings.append(self._setting(scenario, labels))
+                points.append(self._point(scenario, labels))
             except InputError as error:
                 if not cells:
                     raise
-                raise InputError(f"where the sweep has {assignments(point)}: {error}") from error
-            cells.append(point)
-            scenarios.append(scenario.model_copy(update={"frames": settings[-1].frames}))
-        in_full = resolved(table, scenarios, swept)
-        strategies = [{"label": one, "parameters": _parameters(settings, one)} for one in labels]
-        return Plan(in_full, strategies, cells, settings, self._inputs, list(self._warnings))
+                raise InputError(f"where the sweep has {assignments(cell)}: {error}") from error
+            cells.append(cell)
+            scenarios.append(scenario.model_copy(update={"frames": points[-1].frames}))
+        in_full = with_defaults(table, scenarios, swept)
+        strategies = [{"label": one, "parameters": _parameters(points, one)} for one in labels]
+        return Plan(in_full, strategies, cells, points, self._inputs, list(self._warnings))
 
     @staticmethod
     def _labels(table: dict[str, Any], first: model.Scenario, swept: dict[str, Any]) -> list[str]:
@@ -87,7 +87,7 @@ class _Planner:
             entries.append(model.StrategyEntry(**{"name": f"strategy {number + 1}", **keys}))
         return labels_for(entries)
 
-    def _setting(self, scenario: model.Scenario, labels: list[str]) -> SweepPoint:
+    def _point(self, scenario: model.Scenario, labels: list[str]) -> SweepPoint:
         network, graph = self._network(scenario.network)
         with about("values"):
             values, extra = self._values(scenario.values, network.stations)
@@ -102,7 +102,7 @@ class _Planner:
         owners = ownership(scenario.operators, network.stations, network.operators)
         operators = list(dict.fromkeys(owners))
         frames = self._frames(scenario.frames, values)
-        setting = SweepPoint(
+        point = SweepPoint(
             scenario.seed,
             frames,
             scenario.replicates,
@@ -112,19 +112,19 @@ class _Planner:
             owners,
             scenario.operators.count is not None,
             values,
-            cast(scenario.strategies, labels, operators, self._source.folder, self._warn),
+            assign_strategies(scenario.strategies, labels, operators, self._folder, self._warn),
             scenario.fixed_groups,
             Limits(scenario.max_orderings, scenario.time_limit),
             min(scenario.optimum_frames, frames),
             scenario.trace,
         )
-        for code in setting.plugins:
-            self._note_input(label_of(code.given), code.digest)
-        if scenario.fixed_groups and any(code.digest for code in setting.mechanisms.values()):
+        for source in point.plugins:
+            self._note_input(label_of(source.given), source.digest)
+        if scenario.fixed_groups and any(source.digest for source in point.mechanisms.values()):
             self._warn("fixed_groups has no effect on a plugin mechanism, which draws for itself.")
         if len(network.stations) <= 10_000:
-            setting.graph_in(0)  # impossible degrees fail here, before a folder is touched
-        return setting
+            point.graph_in(0)  # impossible degrees fail here, before a folder is touched
+        return point
 
     def _network(self, section: Any) -> tuple[Network, ConflictGraph | model.Generated]:
         """A generated network has names only, until a replicate draws its graph."""
@@ -171,22 +171,22 @@ class _Planner:
             )
         return frames or len(values.table)
 
-    def _mechanisms(self, specs: list[Any]) -> dict[str, Code]:
-        codes = {}
+    def _mechanisms(self, specs: list[Any]) -> dict[str, PluginSource]:
+        sources = {}
         with about("mechanisms"):
             for spec in specs:
-                if label_of(spec) in codes:
+                if label_of(spec) in sources:
                     rename = "" if isinstance(spec, str) else ', or rename it: rule.label = "NAME"'
                     raise InputError(f"{label_of(spec)!r} is listed twice. Remove one{rename}.")
-                code = pack(spec, self._source.folder, BUILT_IN, ENTRY_POINTS)
-                load_mechanism(code.spec())
-                codes[label_of(spec)] = code
-        return codes
+                source = locate(spec, self._folder, BUILT_IN, ENTRY_POINTS)
+                load_mechanism(source.spec())
+                sources[label_of(spec)] = source
+        return sources
 
     def _path(self, file: Any) -> Any:
         if not isinstance(file, str) or file == "paper-example":
             return file
-        return self._source.folder / Path(file).expanduser()
+        return self._folder / Path(file).expanduser()
 
     def _note_input(self, name: str, content: str) -> None:
         earlier = self._inputs.get(name, content)
@@ -196,6 +196,6 @@ class _Planner:
         self._warnings |= dict.fromkeys(warnings)
 
 
-def _parameters(settings: list[SweepPoint], label: str) -> dict[str, Any]:
-    roles = [role for setting in settings for role in setting.roles if role.label == label]
-    return shared([role.all_parameters for role in roles] or [{}])
+def _parameters(points: list[SweepPoint], label: str) -> dict[str, Any]:
+    played = [one for point in points for one in point.strategies if one.label == label]
+    return shared([one.all_parameters for one in played] or [{}])

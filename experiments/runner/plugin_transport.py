@@ -24,8 +24,8 @@ _neighbours: dict[str, tuple[str, str]] = {}
 
 
 @dataclass(frozen=True)
-class Code:
-    """A built-in mechanism or strategy."""
+class PluginSource:
+    """Where a mechanism or strategy comes from. This one is built in, and so has no digest."""
 
     given: Any
     digest: str = ""
@@ -39,7 +39,7 @@ class Code:
 
 
 @dataclass(frozen=True)
-class InstalledCode(Code):
+class InstalledSource(PluginSource):
     group: str = ""
 
     def spec(self) -> str:
@@ -52,7 +52,7 @@ class InstalledCode(Code):
 
 
 @dataclass(frozen=True)
-class FileCode(Code):
+class FileSource(PluginSource):
     folder: Path = Path()
     files: tuple[tuple[str, bytes], ...] = ()  # the plugin, then the neighbours that it imports
 
@@ -72,11 +72,11 @@ class FileCode(Code):
         return _unpacked(self.files)
 
 
-class ObjectCode(Code):
+class ObjectSource(PluginSource):
     """A function, class or object from the caller's own program or notebook."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        modules = _users_modules(self.given)
+        modules = _users_modules()
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
         try:
@@ -96,24 +96,24 @@ def label_of(spec: Any) -> str:
     return str(getattr(spec, "label", None) or getattr(spec, "__name__", type(spec).__name__))
 
 
-def pack(spec: Any, folder: Path, built_in: Container[str], group: str) -> Code:
+def locate(spec: Any, folder: Path, built_in: Container[str], group: str) -> PluginSource:
     """`folder` is what a plugin's path is relative to. An unknown name fails when it is loaded."""
     if not isinstance(spec, str):
-        return ObjectCode(spec, digest(spec))
+        return ObjectSource(spec, digest(spec))
     if file_spec := split_file_spec(spec):
         path = folder / file_spec[0]
         try:
             files = tuple(_with_imports(path.resolve()).items())
         except OSError as error:
             raise InputError(f"{path}: cannot read the plugin: {error.strerror}.") from error
-        return FileCode(spec, digest(files), path.resolve().parent, files)
+        return FileSource(spec, digest(files), path.resolve().parent, files)
     if spec not in built_in and (found := _installed_digest(spec, group)):
-        return InstalledCode(spec, found, group)
-    return Code(spec)
+        return InstalledSource(spec, found, group)
+    return PluginSource(spec)
 
 
-def _unpickled(data: bytes, known_digest: str) -> ObjectCode:
-    return ObjectCode(cloudpickle.loads(data), known_digest)
+def _unpickled(data: bytes, known_digest: str) -> ObjectSource:
+    return ObjectSource(cloudpickle.loads(data), known_digest)
 
 
 def _installed_digest(name: str, group: str) -> str | None:
@@ -126,18 +126,18 @@ def _installed_digest(name: str, group: str) -> str | None:
 
 
 def _with_imports(path: Path) -> dict[str, bytes]:
-    """The file and all that it imports from its own folder, even inside functions."""
+    """The file and all that it imports from its own folder, even inside functions.
+
+    The standard `modulefinder` fails on a folder without `__init__.py`.
+    """
     folder, files, waiting = path.parent, {}, [path]
     while waiting:
         file = waiting.pop()
         if (name := file.relative_to(folder).as_posix()) in files:
             continue
         files[name] = file.read_bytes()
-        for module in _imported(files[name]):
-            if (folder / f"{module}.py").is_file():
-                waiting.append(folder / f"{module}.py")
-            elif module != "gospal":
-                waiting += sorted((folder / module).rglob("*.py"))
+        for module in sorted(set(_imported(files[name])) - {"gospal"}):
+            waiting += [*folder.glob(f"{module}.py")] or sorted((folder / module).rglob("*.py"))
     return files
 
 
@@ -173,14 +173,8 @@ def _forget_if_stale(name: str, current: tuple[str, str]) -> None:
         _neighbours[name] = current
 
 
-def _users_modules(thing: Any) -> list[Any]:
-    """The modules that define `thing`, and those that they import from their own folders."""
-    thing = getattr(thing, "strategy", None) or getattr(thing, "func", thing)
-    classes = (thing if isinstance(thing, type) else type(thing)).__mro__
-    names = {getattr(one, "__module__", None) or "" for one in (thing, *classes)}
-    for name in [name for name in names if is_users(name)]:
-        file = Path(getattr(sys.modules.get(name), "__file__", None) or "")
-        if file.is_file():
-            names |= {Path(near).parts[0].removesuffix(".py") for near in _with_imports(file)}
-    taken = cloudpickle.list_registry_pickle_by_value()
-    return [sys.modules[name] for name in names - taken if name in sys.modules and is_users(name)]
+def _users_modules() -> list[Any]:
+    """Those that workers may lack. cloudpickle sends only the parts that an object refers to."""
+    names = filter(is_users, sys.modules.keys() - cloudpickle.list_registry_pickle_by_value())
+    modules = {sys.modules[name] for name in names}
+    return [one for one in modules if str(getattr(one, "__file__", "")).endswith(".py")]

@@ -4,7 +4,7 @@ import json
 import os
 import shlex
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -49,7 +49,9 @@ def run(
     words = ["gospal", "run", source.argument or "SCENARIO.toml"]
     words += [word for key, value in changes.items() for word in (f"--{key}", str(value))]
     command = shlex.join([*words, "--out", os.fspath(out or "DIR")])
-    with engine_for([plan], workers, scheduler) as engine, _place(out) as path:
+    place = TemporaryDirectory(prefix="gospal-") if out is None else nullcontext(os.fspath(out))
+    with engine_for([plan], workers, scheduler) as engine, place as name:
+        path = Path(name)
         with carried_out(plan, path, engine, command, overwrite, progress) as folder:
             results = load_results(path)
             if out is None:
@@ -95,7 +97,7 @@ _ONLY_WORDS_OR_PATIENCE = ("title", "description", "time_limit")
 class _SavedJobs:
     def __init__(self, plan: Plan, folder: ResultFolder) -> None:
         self._folder = folder
-        self._numbers = {name: at for at, name in enumerate([None, *plan.settings[0].mechanisms])}
+        self._numbers = {name: at for at, name in enumerate([None, *plan.points[0].mechanisms])}
 
     def _path(self, job: Job) -> Path:
         name = f"{job.point}-{self._numbers[job.mechanism]}-{job.replicate}"
@@ -123,12 +125,3 @@ def _play_missing(plan: Plan, engine: Engine, saved: _SavedJobs, progress: Progr
         saved.save(job, measures)
         done += 1
         progress(done, len(found))
-
-
-@contextmanager
-def _place(out: str | os.PathLike[str] | None) -> Iterator[Path]:
-    if out is not None:
-        yield Path(out)
-        return
-    with TemporaryDirectory(prefix="gospal-") as folder:
-        yield Path(folder)

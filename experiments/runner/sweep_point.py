@@ -12,15 +12,15 @@ from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.support.arrays import Ints
 from ..networks import generated
 from ..scenarios.model import Complete, Configuration, Generated
-from .plugin_transport import Code
+from .plugin_transport import PluginSource
 
 
 @dataclass(frozen=True)
-class Role:
-    """A strategy, and who plays it."""
+class Assignment:
+    """Who plays one of the scenario's strategies, and where its source is."""
 
     label: str
-    code: Code
+    source: PluginSource
     parameters: dict[str, Any]  # those that the scenario sets
     all_parameters: dict[str, Any]  # with the defaults, for the record
     sees: str
@@ -37,22 +37,22 @@ class SweepPoint:
     seed: int
     frames: int
     replicates: int
-    mechanisms: dict[str, Code]
+    mechanisms: dict[str, PluginSource]
     network: ConflictGraph | Generated
     stations: tuple[str, ...]
     owners: tuple[str, ...]
-    dealt: bool  # whether each replicate shuffles the owners
+    shuffle_owners: bool  # in each replicate
     values: ValueProcess
-    roles: tuple[Role, ...]
+    strategies: tuple[Assignment, ...]
     fixed_groups: bool
     limits: Limits
     optimum_frames: int
     trace: bool
 
     @property
-    def plugins(self) -> list[Code]:
-        codes = [*self.mechanisms.values(), *(role.code for role in self.roles)]
-        return [code for code in codes if code.digest]
+    def plugins(self) -> list[PluginSource]:
+        sources = [*self.mechanisms.values(), *(one.source for one in self.strategies)]
+        return [source for source in sources if source.digest]
 
     def rng(self, replicate: int, purpose: Stream) -> np.random.Generator:
         return stream(self.seed, replicate, purpose)
@@ -71,15 +71,16 @@ class SweepPoint:
         return generated.geometric(network.stations, radius, rng)
 
     def owners_in(self, replicate: int) -> tuple[str, ...]:
-        if not self.dealt:
+        if not self.shuffle_owners:
             return self.owners
         order = self.rng(replicate, Stream.OWNERSHIP).permutation(len(self.owners))
         return tuple(self.owners[at] for at in order.tolist())
 
-    def roles_in(self, replicate: int, operators: list[str]) -> Ints:
-        """Each operator's role. A larger share adds players to those of a smaller one."""
-        named = {name: at for at, role in enumerate(self.roles) for name in role.named}
-        roles = np.array([named.get(name, -1) for name in operators])
-        free = self.rng(replicate, Stream.CASTING).permutation(np.flatnonzero(roles < 0))
-        roles[free] = np.repeat(np.arange(len(self.roles)), [role.drawn for role in self.roles])
-        return roles
+    def strategies_in(self, replicate: int, operators: list[str]) -> Ints:
+        """Each operator's strategy, by number. A larger share keeps a smaller one's players."""
+        named = {name: at for at, one in enumerate(self.strategies) for name in one.named}
+        numbers = np.array([named.get(name, -1) for name in operators])
+        free = self.rng(replicate, Stream.CASTING).permutation(np.flatnonzero(numbers < 0))
+        drawn = [one.drawn for one in self.strategies]
+        numbers[free] = np.repeat(np.arange(len(drawn)), drawn)
+        return numbers

@@ -21,12 +21,12 @@ def curve_edges(frames: int) -> Ints:
 class Tally:
     """Sums over stretches of frames, cut wherever a measure begins or ends."""
 
-    def __init__(self, frames: int, first_frames: int, owners: Ints, roles: Ints) -> None:
+    def __init__(self, frames: int, first_frames: int, owners: Ints, strategies: Ints) -> None:
         self._frames, self._first_frames = frames, first_frames
         self._final_start = frames - max(frames // 10, 1)
         self._edges = np.union1d(curve_edges(frames), [self._final_start, first_frames])
-        self._owners, self._roles, self._sizes = owners, roles, np.bincount(roles)
-        self._by_role = np.zeros((len(self._edges) - 1, len(self._sizes), RATED + 1))
+        self._owners, self._strategies, self._sizes = owners, strategies, np.bincount(strategies)
+        self._sums = np.zeros((len(self._edges) - 1, len(self._sizes), RATED + 1))
         self._market = np.zeros((len(self._edges) - 1, FREE + 1))
         self._max_gains = np.full(len(self._sizes), -np.inf)
         self._win_counts = np.zeros(len(owners))
@@ -39,15 +39,15 @@ class Tally:
         _add(
             *frame,
             self._owners,
-            self._roles,
-            self._by_role[stretch],
+            self._strategies,
+            self._sums[stretch],
             self._market[stretch],
             self._max_gains,
             self._win_counts,
         )
 
-    def strategy(self, role: int) -> dict[str, Any]:
-        stretches, size = self._by_role[:, role], self._sizes[role]
+    def strategy(self, number: int) -> dict[str, Any]:
+        stretches, size = self._sums[:, number], self._sizes[number]
         sums = stretches.sum(axis=0)
         final = stretches[self._edges[:-1] >= self._final_start].sum(axis=0)
         means = sums / (size * self._frames)
@@ -55,7 +55,7 @@ class Tally:
             "utility": means[UTILITY],
             "truthful_utility": means[TRUTHFUL],
             "gain": means[GAIN],
-            "max_frame_gain": self._max_gains[role],
+            "max_frame_gain": self._max_gains[number],
             "profitable_frames": int(sums[PROFITABLE]),
             "final_gain": final[GAIN] / (size * (self._frames - self._final_start)),
             "final_bid_ratio": float(_ratio(final[RATIO], final[RATED])),
@@ -64,11 +64,11 @@ class Tally:
             "utility_change": means[UTILITY] - means[ALL_TRUTHFUL],
         }
 
-    def curve(self, role: int) -> list[list[float]]:
+    def curve(self, number: int) -> list[list[float]]:
         """Mean gains, and mean bid ratios."""
         edges = curve_edges(self._frames)
-        sums = np.add.reduceat(self._by_role[:, role], np.searchsorted(self._edges, edges[:-1]))
-        gains = sums[:, GAIN] / (self._sizes[role] * np.diff(edges))
+        sums = np.add.reduceat(self._sums[:, number], np.searchsorted(self._edges, edges[:-1]))
+        gains = sums[:, GAIN] / (self._sizes[number] * np.diff(edges))
         return [gains.tolist(), _ratio(sums[:, RATIO], sums[:, RATED]).tolist()]
 
     def market(self) -> dict[str, float]:
@@ -106,13 +106,13 @@ def _add(
     utilities: Floats,
     truthful_utilities: Floats,
     owners: Ints,
-    roles: Ints,
-    by_role: Floats,
+    strategies: Ints,
+    sums: Floats,
     market: Floats,
     max_gains: Floats,
     win_counts: Floats,
 ) -> None:
-    lied, all_truthful = np.zeros(len(roles), np.bool_), np.zeros(len(roles))
+    lied, all_truthful = np.zeros(len(strategies), np.bool_), np.zeros(len(strategies))
     welfare = truthful_welfare = revenue = truthful_revenue = 0.0
     winners = free = 0
     for station in range(len(values)):
@@ -120,8 +120,8 @@ def _add(
         lied[owner] |= bids[station] != value
         all_truthful[owner] += all_truthful_wins[station] * value - all_truthful_prices[station]
         if value > 0:
-            by_role[roles[owner], RATIO] += bids[station] / value
-            by_role[roles[owner], RATED] += 1
+            sums[strategies[owner], RATIO] += bids[station] / value
+            sums[strategies[owner], RATED] += 1
         welfare += won * value
         truthful_welfare += all_truthful_wins[station] * value
         revenue += prices[station]
@@ -135,12 +135,12 @@ def _add(
     market[TRUTHFUL_REVENUE] += truthful_revenue
     market[WINNERS] += winners
     market[FREE] += free
-    for operator in range(len(roles)):
-        role, gain = roles[operator], utilities[operator] - truthful_utilities[operator]
-        by_role[role, UTILITY] += utilities[operator]
-        by_role[role, TRUTHFUL] += truthful_utilities[operator]
-        by_role[role, GAIN] += gain
-        by_role[role, ALL_TRUTHFUL] += all_truthful[operator]
-        by_role[role, LIES] += lied[operator]
-        by_role[role, PROFITABLE] += gain > 0
-        max_gains[role] = max(max_gains[role], gain)
+    for operator in range(len(strategies)):
+        strategy, gain = strategies[operator], utilities[operator] - truthful_utilities[operator]
+        sums[strategy, UTILITY] += utilities[operator]
+        sums[strategy, TRUTHFUL] += truthful_utilities[operator]
+        sums[strategy, GAIN] += gain
+        sums[strategy, ALL_TRUTHFUL] += all_truthful[operator]
+        sums[strategy, LIES] += lied[operator]
+        sums[strategy, PROFITABLE] += gain > 0
+        max_gains[strategy] = max(max_gains[strategy], gain)

@@ -94,6 +94,8 @@ def _remedy(text: str, error: Exception) -> str:
 def _plain(value: Any) -> Any:
     """What TOML would have given for what Python users write."""
     if isinstance(value, Mapping):
+        for key in [key for key in value if not isinstance(key, str) and str(key) in value]:
+            raise InputError(f"The scenario has both the keys {key!r} and {str(key)!r}. Keep one.")
         return {str(key): _plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()

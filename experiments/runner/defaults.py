@@ -8,7 +8,7 @@ from .digests import digest
 from .plugin_transport import label_of
 
 
-def resolved(
+def with_defaults(
     given: Mapping[str, Any], points: Sequence[Section], swept: Mapping[str, Any]
 ) -> dict[str, Any]:
     """Only what all points share, since a default can depend on a swept key."""
