@@ -24,7 +24,7 @@ from .players import StrategyError
 from .registry import StrategySpec, strategy_of_each
 from .roster import Roster
 from .streams import Stream, stream
-from .values import Uniform, ValueProcess, dealer
+from .values import ValueProcess, dealer
 
 
 class Market(ConventionalModel):
@@ -72,12 +72,8 @@ class Market(ConventionalModel):
         self._rule, self._limits = load_mechanism(mechanism), Limits(max_orderings, time_limit)
         self._bidder_of, names = number_labels(ownership.bidders({} if rings is None else rings))
         self._prepare()
-        self._deal_values = dealer(
-            Uniform() if values is None else values,
-            ownership.stations,
-            ownership.owners,
-            self._stream(Stream.VALUES),
-        )
+        chance = self._stream(Stream.VALUES)
+        self._deal_values = dealer(values, ownership.stations, ownership.owners, chance)
         self._draws, self._turns = self._stream(Stream.MECHANISM), self._stream(Stream.TURNS)
         self._groups = None
         if fixed_groups:

@@ -82,7 +82,7 @@ def find_strategy(spec: Any) -> Any:
     if not (issubclass(cls, AnyStrategy) or is_operator_class(found)) or inspect.isabstract(cls):
         raise InputError(
             f"{getattr(spec, '__name__', spec)} is not a strategy: that is a subclass of "
-            "gospal.agents.Strategy with a method bid(self, view), of BatchStrategy or of Operator. "
+            "gospal.agents.Strategy with a method bid(self, view), or BatchStrategy or Operator. "
             "`gospal new strategy PATH` writes one."
         )
     if found.sees not in LEVELS:

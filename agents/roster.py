@@ -151,8 +151,8 @@ class Roster:
         self._require_present(operator)
         if not self._market._is_open:
             raise InputError(
-                f"{operator.name!r} cannot bid, since no frame is open. market.step() plays a whole "
-                "frame. To bid from outside, call market.deal() first."
+                f"{operator.name!r} cannot bid, since no frame is open. market.step() plays a "
+                "whole frame. To bid from outside, call market.deal() first."
             )
 
     @property

@@ -30,7 +30,9 @@ class Leaver(Operator):
             self.remove()
 
 
-market = Market(nx.complete_graph(["A", "B", "C"]), "pay-as-bid", {"A": Climber, "B": Leaver}, rng=1)
+market = Market(
+    nx.complete_graph(["A", "B", "C"]), "pay-as-bid", {"A": Climber, "B": Leaver}, rng=1
+)
 market.datacollector = DataCollector(agent_reporters={"strategy": "strategy", "gain": "gain"})
 for _ in range(400):
     market.step()

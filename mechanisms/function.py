@@ -3,14 +3,14 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NoReturn
 
-import networkx as nx
 import numpy as np
 
 from .base import Clearing, Limits, Mechanism
 from .graph import ConflictGraph
 from .support.arrays import Floats, Ints
 from .support.errors import PluginError
-from .support.plugins import ReadOnlyError, defined_at, failure
+from .support.plugins import defined_at, failure
+from .support.read_only import read_only_graph
 
 
 class FunctionMechanism(Mechanism):
@@ -27,7 +27,7 @@ class FunctionMechanism(Mechanism):
         super().__init__(graph, operators, limits)
         self.name = name
         self._function = function
-        self._lent_graph = _read_only_graph(graph, self.operators)
+        self._lent_graph = read_only_graph(graph, self.operators)
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> int:
         return int(rng.integers(2**63))
@@ -78,26 +78,3 @@ class FunctionMechanism(Mechanism):
             f"Mechanism {self.name} ({defined_at(self._function)}) returned {what}. Return "
             "(wins, prices): a bool array and a float array, with one entry for each station."
         )
-
-
-class _ReadOnlyDict(dict[Any, Any]):
-    """Unlike `nx.freeze`, this guards attributes too, and deep copies of it can be changed."""
-
-    def _refuse(self, *args: Any, **kwargs: Any) -> Any:
-        raise ReadOnlyError("the graph is read-only")
-
-    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (), None, None, iter(self.items())
-
-
-def _read_only_graph(graph: ConflictGraph, operators: Sequence[Hashable]) -> nx.Graph:
-    adjacent: list[dict[int, Any]] = [{} for _ in operators]
-    for low, high in graph.edges.tolist():
-        adjacent[low][high] = adjacent[high][low] = _ReadOnlyDict()
-    lent = nx.Graph()
-    lent.graph = _ReadOnlyDict()
-    lent._node = _ReadOnlyDict(enumerate(_ReadOnlyDict(operator=owner) for owner in operators))
-    lent._adj = _ReadOnlyDict(enumerate(map(_ReadOnlyDict, adjacent)))
-    return lent

@@ -7,7 +7,17 @@ from pathlib import Path
 import networkx as nx
 
 ROOT = Path(__file__).parents[1]
-ROOMS = "support networks inputs scenarios results report runner audit paper".split()
+ROOMS = [
+    "support",
+    "networks",
+    "inputs",
+    "scenarios",
+    "results",
+    "report",
+    "runner",
+    "audit",
+    "paper",
+]
 LAYERS = [
     "mechanisms",
     "agents",
@@ -36,7 +46,9 @@ def imports():
             if isinstance(node, ast.Import):
                 targets = [alias.name for alias in node.names]
             elif isinstance(node, ast.ImportFrom):
-                base = resolve_name("." * node.level + (node.module or ""), module.rsplit(".", 1)[0])
+                base = resolve_name(
+                    "." * node.level + (node.module or ""), module.rsplit(".", 1)[0]
+                )
                 targets = [f"{base}.{alias.name}" for alias in node.names]
             else:
                 continue

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from ...agents.registry import ENTRY_POINTS, load_strategy
 from ...agents.strategies import BUILT_IN
-from ...agents.strategy import parameters_of
 from ...mechanisms.support.errors import InputError, suggest
 from ..inputs.names import clean_name
 from ..scenarios.model import Operators, StrategyEntry
@@ -117,12 +116,12 @@ def _assignment(
                 raise InputError(f"unknown key {key}. {hint}") from error
         raise
     strategy = loaded.strategy
-    for key in parameters_of(type(strategy)).keys() & {"share", "how_many", "operators"}:
+    for key in loaded.parameters.keys() & {"share", "how_many", "operators"}:
         if getattr(entry, key) is not None:
             raise InputError(
                 f"{key} says who plays {label}, yet it is also a parameter of it. Rename that."
             )
-    if entry.label and "label" in parameters_of(type(strategy)):
+    if entry.label and "label" in loaded.parameters:
         parameters["label"] = entry.label
     in_full = as_json(loaded.parameters)
     return Assignment(label, source, parameters, in_full, strategy.sees, named, drawn)

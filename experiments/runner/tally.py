@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from ...agents.repeated_auction import Frame
+from ...agents.measurement.gains import Frame
 from ...mechanisms.support.arrays import Bools, Floats, Ints
 
 CURVE_POINTS = 100

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.repeated_auction import Frame
+from ...agents.measurement.gains import Frame
 from ...agents.streams import Stream
 from ...agents.values import dealer
 from ...mechanisms.base import number_labels
@@ -46,16 +46,16 @@ def _measures(point: SweepPoint, mechanism: str, replicate: int) -> dict[str, An
                 tally.add(stretch, market.last)
                 if point.trace:
                     trace.append(_traced(market.last, numbers))
-        auction = market.auction
+        mechanism_used, checks = market._mechanism, market._checks
     finally:
-        market.release()
+        vars(market).clear()  # it and its agents refer to each other, which delays freeing them
     measures: dict[str, Any] = {
         "strategies": [tally.strategy(number) for number in range(len(point.strategies))],
         "curves": [tally.curve(number) for number in range(len(point.strategies))],
         "market": tally.market()
         | {
-            "sampled_frames": auction.mechanism.sampled_draws,
-            "shortcut_checks": auction.checks.count,
+            "sampled_frames": mechanism_used.sampled_draws,
+            "shortcut_checks": checks.count,
         },
         "first_frames": tally.first_frames(),
     }

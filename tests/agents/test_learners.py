@@ -6,13 +6,13 @@ import pytest
 from agents.recording import LEARNERS, ratio, record
 
 from gospal.agents import Market, load_strategy
+from gospal.agents.holdings import Holdings
 from gospal.agents.kernels import best_columns, sample_columns
-from gospal.agents.team import Team
 
 
 def learners(name, members, **parameters):
     team = load_strategy(name, **parameters).strategy
-    team.join(Team.of_all(np.arange(members)), np.random.default_rng(0))
+    team.join(Holdings.of_all(None, np.arange(members)), np.random.default_rng(0))
     return team
 
 
@@ -113,7 +113,7 @@ def test_plain_hedge_is_adahedge():
     """The weights, against the algorithm written out on losses."""
     hedge = load_strategy("hedge", factors=[1, 2, 3], boldness=1, recency=0, recall=1).strategy
     rng = np.random.default_rng(0)
-    hedge.join(Team.of_all(np.array([0])), rng)
+    hedge.join(Holdings.of_all(None, np.array([0])), rng)
     losses, gap, weights = np.zeros(3), 0, np.ones(3) / 3
     for loss in rng.random((40, 3)):
         hedge.choose(np.ones(1), np.ones(1))
@@ -128,7 +128,7 @@ def test_plain_hedge_is_adahedge():
 
 def test_hedge_averages_its_leaders_margins_over_the_latest_values():
     hedge = load_strategy("hedge", factors=[3, 1, 2, 4, 5], recency=0, recall=3).strategy
-    hedge.join(Team.of_all(np.array([0])), np.random.default_rng(0))
+    hedge.join(Holdings.of_all(None, np.array([0])), np.random.default_rng(0))
     for value in 10.0, 20.0, 40.0, 90.0:
         before = hedge._earnings[0].copy()
         hedge.choose(np.array([value]), np.array([value]))

@@ -1,9 +1,7 @@
 """The market as a Mesa model, and strategies' parameters."""
 
-import gc
 import pickle
 import runpy
-import weakref
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -14,10 +12,7 @@ import pytest
 from pydantic import Field
 
 from gospal.agents import Market, Persistent, Recorded, Strategy, Uniform, load_strategy
-from gospal.agents.market import ArrayMarket
 from gospal.mechanisms import InputError
-from gospal.mechanisms.base import Limits
-from gospal.mechanisms.graph import ConflictGraph
 
 GRAPH = nx.cycle_graph(5)
 
@@ -77,19 +72,6 @@ def test_a_pickled_market_plays_on_the_same():
     history(market, "bids", 5)
     twin = pickle.loads(pickle.dumps(market))
     assert (history(market, "bids") == history(twin, "bids")).all()
-
-
-def test_a_released_market_is_freed():
-    graph, players = ConflictGraph.from_networkx(GRAPH), [load_strategy("hedge")] * 5
-    market = ArrayMarket(
-        graph, "abcde", "abcde", players, "gospal", Uniform(), Limits(), False, 0, 0
-    )
-    market.step()
-    market.release()
-    alive = weakref.ref(market)
-    del market
-    gc.collect()
-    assert alive() is None
 
 
 @pytest.mark.parametrize(

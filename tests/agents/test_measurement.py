@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from gospal.agents import Market, Recorded, Strategy, load_strategy
-from gospal.agents.measurement.counterfactuals import FIRST_USES, SpotChecks, WhatIf
-from gospal.agents.team import Team
+from gospal.agents.holdings import Holdings
+from gospal.agents.measurement.counterfactuals import FIRST_USES, Counterfactuals, SpotChecks
 from gospal.mechanisms import RunError
 from gospal.mechanisms.base import CriticalBids
 from gospal.mechanisms.graph import ConflictGraph
@@ -36,7 +36,7 @@ class Erratic(Strategy):
 
 
 def spy_on_draws(market):
-    mechanism, draws = market._auction.mechanism, []
+    mechanism, draws = market._mechanism, []
     draw = mechanism.draw
     mechanism.draw = lambda *arguments: draws.append(draw(*arguments)) or draws[-1]
     return mechanism, draws
@@ -102,8 +102,8 @@ def test_learners_replays_are_those_of_clearing_again(name):
         if frame % 2:
             bids, values = bids.round(), values.round()
         factors, draw = rng.choice([0, 0.5, 1, 2], values.shape), mechanism.draw(rng)
-        what_if = WhatIf(mechanism, draw, bids, stations, checks)
-        found = what_if.trials(Team.of_all(stations), factors, values)
+        what_if = Counterfactuals(mechanism, draw, bids, stations, checks)
+        found = what_if.trials(Holdings.of_all(None, stations), factors, values)
         for (station, trial), value in np.ndenumerate(values):
             other = np.where(stations == station, factors[station, trial] * value, bids)
             wins, prices = mechanism.clear(draw, other)

@@ -70,14 +70,14 @@ def test_doubling_two_stations_bids(mechanism, expected):
 
 def brute_force(market, amounts):
     """Play a frame. Returns North's utility, and the best that any of these bids would have had."""
-    mechanism, draws = market._auction.mechanism, []
+    mechanism, draws = market._mechanism, []
     mechanism.draw = lambda *given: (
         draws.append(type(mechanism).draw(mechanism, *given)) or draws[0]
     )
     market.step()
     (north,) = market.agents.select(lambda operator: operator.name == "North")
     own = [market.stations.index(station) for station in north.stations]
-    bids, best = market._last.bids.copy(), -math.inf
+    bids, best = market.last.bids.copy(), -math.inf
     for tried in product(amounts, repeat=len(own)):
         bids[own] = tried
         wins, prices = mechanism.clear(draws[0], bids)
