@@ -14,12 +14,15 @@ class BidError(ValueError):
 
 
 def in_order(given: Any, stations: Sequence[Hashable]) -> Any:
-    """Match a mapping, Series or DataFrame by its labels. Pandas' default numbering is no label."""
-    if not hasattr(given, "keys") or type(given.keys()).__name__ == "RangeIndex":
+    """Match a mapping, Series or DataFrame by its labels."""
+    if not hasattr(given, "keys"):
         return given
-    if len(labels := list(given.keys())) != len(stations) or set(labels) != set(stations):
-        raise BidError(f"bids for {labels!r:.80}, but the stations are {list(stations)!r:.80}")
-    return np.transpose([given[station] for station in stations])
+    labels = list(given.keys())
+    if len(labels) == len(stations) and set(labels) == set(stations):
+        return np.transpose([given[station] for station in stations])
+    if hasattr(given, "iloc") and labels == list(range(len(labels))):  # pandas' own numbering
+        return given
+    raise BidError(f"bids for {labels!r:.80}, but the stations are {list(stations)!r:.80}")
 
 
 def as_bids(given: Any, stations: Sequence[Hashable]) -> Floats:

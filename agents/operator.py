@@ -37,7 +37,8 @@ class Operator(Agent):
 
     sees: ClassVar[Sees] = "outcome"  # what `view` and `feedback` show, as for a Strategy
     _first_strategy: ClassVar[StrategySpec | None] = None
-    model: Market
+    if TYPE_CHECKING:
+        model: Market
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

@@ -7,21 +7,11 @@ from pathlib import Path
 import networkx as nx
 
 ROOT = Path(__file__).parents[1]
-ROOMS = [
-    "support",
-    "networks",
-    "inputs",
-    "scenarios",
-    "results",
-    "report",
-    "runner",
-    "audit",
-    "paper",
-]
+ROOMS = "support networks inputs scenarios results report runner audit auction paper"
 LAYERS = [
     "mechanisms",
     "agents",
-    *(f"experiments.{room}" for room in ROOMS),
+    *(f"experiments.{room}" for room in ROOMS.split()),
     "experiments",
     "cli",
 ]
@@ -60,7 +50,7 @@ def imports():
 
 
 def layer(module):
-    return next(at for at, name in enumerate(LAYERS) if module.startswith(f"gospal.{name}."))
+    return next(at for at, name in enumerate(LAYERS) if f"{module}.".startswith(f"gospal.{name}."))
 
 
 def test_no_module_imports_from_a_later_layer():

@@ -26,11 +26,12 @@ def read_only_graph(
 ) -> nx.Graph:
     """Its nodes are `names`, or else 0..n-1, and each has its `operator`."""
     nodes = range(graph.size) if names is None else names
-    adjacent: list[dict[int, Any]] = [{} for _ in operators]
+    adjacent: dict[Hashable, dict[Hashable, Any]] = {node: {} for node in nodes}
     for low, high in graph.edges.tolist():
-        adjacent[low][high] = adjacent[high][low] = _ReadOnlyDict()
+        adjacent[nodes[low]][nodes[high]] = adjacent[nodes[high]][nodes[low]] = _ReadOnlyDict()
+    owned = (_ReadOnlyDict(operator=owner) for owner in operators)
     lent = nx.Graph()
     lent.graph = _ReadOnlyDict()
-    lent._node = _ReadOnlyDict(enumerate(_ReadOnlyDict(operator=owner) for owner in operators))
-    lent._adj = _ReadOnlyDict(enumerate(map(_ReadOnlyDict, adjacent)))
+    lent._node = _ReadOnlyDict(zip(nodes, owned, strict=True))
+    lent._adj = _ReadOnlyDict({node: _ReadOnlyDict(near) for node, near in adjacent.items()})
     return lent

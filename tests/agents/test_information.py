@@ -109,7 +109,7 @@ def test_what_is_shown_is_true_read_only_and_stays_so():
 @pytest.mark.parametrize("name", LEARNERS)
 def test_a_built_in_learner_gets_its_own_data_and_replays_only_as_declared(monkeypatch, name):
     given = []
-    monkeypatch.setattr(BUILT_IN[name], "learn", lambda self, *arguments: given.extend(arguments))
+    monkeypatch.setattr(BUILT_IN[name], "update", lambda self, *arguments: given.extend(arguments))
     market = Market(GRAPH, "gospal", {"North": name}, operators=OWNERS)
     market.step()
     (payoffs, values, replay), (north, *_) = given, market.agents

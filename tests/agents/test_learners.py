@@ -12,7 +12,8 @@ from gospal.agents.kernels import best_columns, sample_columns
 
 def learners(name, members, **parameters):
     team = load_strategy(name, **parameters).strategy
-    team.join(Holdings.of_all(None, np.arange(members)), np.random.default_rng(0))
+    team._team = Holdings.of_all(None, np.arange(members))
+    team.begin(len(team._team), np.random.default_rng(0))
     return team
 
 
@@ -20,7 +21,7 @@ def play(team, payoffs):
     """One frame in which factor k earns `payoffs[k]`. Returns the share that played each."""
     values, payoffs = np.ones(team._members), np.array(payoffs, float)
     played = team.choose(values, values).astype(int)
-    team.learn(payoffs[played], values, lambda *_: np.tile(payoffs, (len(values), 1)))
+    team.update(payoffs[played], values, lambda *_: np.tile(payoffs, (len(values), 1)))
     return np.bincount(played, minlength=len(payoffs)) / len(values)
 
 
@@ -113,11 +114,12 @@ def test_plain_hedge_is_adahedge():
     """The weights, against the algorithm written out on losses."""
     hedge = load_strategy("hedge", factors=[1, 2, 3], boldness=1, recency=0, recall=1).strategy
     rng = np.random.default_rng(0)
-    hedge.join(Holdings.of_all(None, np.array([0])), rng)
+    hedge._team = Holdings.of_all(None, np.array([0]))
+    hedge.begin(len(hedge._team), rng)
     losses, gap, weights = np.zeros(3), 0, np.ones(3) / 3
     for loss in rng.random((40, 3)):
         hedge.choose(np.ones(1), np.ones(1))
-        hedge.learn(np.zeros(1), np.ones(1), lambda *_, loss=loss: -loss[None])
+        hedge.update(np.zeros(1), np.ones(1), lambda *_, loss=loss: -loss[None])
         mix = -np.log(weights @ np.exp(-loss * np.log(3) / gap)) * gap / np.log(3) if gap else None
         gap += weights @ loss - (loss.min() if mix is None else mix)
         losses += loss
@@ -128,11 +130,12 @@ def test_plain_hedge_is_adahedge():
 
 def test_hedge_averages_its_leaders_margins_over_the_latest_values():
     hedge = load_strategy("hedge", factors=[3, 1, 2, 4, 5], recency=0, recall=3).strategy
-    hedge.join(Holdings.of_all(None, np.array([0])), np.random.default_rng(0))
+    hedge._team = Holdings.of_all(None, np.array([0]))
+    hedge.begin(len(hedge._team), np.random.default_rng(0))
     for value in 10.0, 20.0, 40.0, 90.0:
         before = hedge._earnings[0].copy()
         hedge.choose(np.array([value]), np.array([value]))
-        hedge.learn(np.zeros(1), np.array([value]), lambda factors, values: -factors * values)
+        hedge.update(np.zeros(1), np.array([value]), lambda factors, values: -factors * values)
     # Factor 1 leads. The next two fall behind by the mean of 20, 40 and 90; the rest by 90.
     assert before - hedge._earnings[0] == pytest.approx([0, 50, 100, 270, 360])
 

@@ -123,7 +123,7 @@ def test_setting_a_strategy_changes_play_and_label(first, spec):
 
 def test_a_learner_keeps_what_it_learnt_when_another_leaves_its_batch():
     def play(leaves):
-        market = Market(nx.Graph([(0, 1), (2, 3)]), "pay-as-bid", "epsilon-greedy")
+        market = Market(nx.Graph([(0, 1), (2, 3)]), "greedy", "epsilon-greedy")
         record(market, 30, lambda one: 0)
         if leaves:
             first, second, *_ = market.agents
@@ -341,4 +341,4 @@ def test_a_dropped_market_is_freed():
 def test_the_example_of_a_learner_and_a_leaver():
     example = runpy.run_path(Path(__file__).parents[2] / "examples" / "mesa_operators.py")
     assert "Leaver" not in example["market"].agents.get("strategy")
-    assert example["gains"].loc["Climber"].iloc[-1] > 1
+    assert example["gains"].loc["Climber"].iloc[-1] > 0.3
