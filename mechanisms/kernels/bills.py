@@ -1,14 +1,14 @@
 """Clarke prices over a range, an operator at a time."""
 
 import numpy as np
-from numba import njit
 
 from ..support.arrays import Bools, Floats, Ints, Words
+from ..support.compiling import compiled
 from .ranges import range_totals
 from .units import to_units
 
 
-@njit(cache=True)
+@compiled
 def bill_operators(
     masks: Words,
     rows: Ints,

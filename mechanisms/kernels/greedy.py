@@ -1,12 +1,12 @@
 """Greedy winners, and all their prices, in one pass over the conflicts."""
 
 import numpy as np
-from numba import njit
 
 from ..support.arrays import Bools, Floats, Ints
+from ..support.compiling import compiled
 
 
-@njit(cache=True)
+@compiled
 def admit_by_rank(
     starts: Ints, neighbours: Ints, bids: Floats, ranking: Ints
 ) -> tuple[Bools, Floats]:

@@ -1,12 +1,12 @@
 """Put stations in groups, by the paper's Algorithm 1."""
 
 import numpy as np
-from numba import njit
 
 from ..support.arrays import Ints
+from ..support.compiling import compiled
 
 
-@njit(cache=True)
+@compiled
 def first_free_groups(starts: Ints, neighbours: Ints, order: Ints) -> Ints:
     """Visit the stations in `order`, and put each in the first group free of its neighbours."""
     size = len(order)

@@ -1,13 +1,13 @@
 """A range for each connected component."""
 
 import numpy as np
-from numba import njit
 
 from ..support.arrays import Bools, Floats, Ints
+from ..support.compiling import compiled
 from .ranges import admit, settle
 
 
-@njit(cache=True)
+@compiled
 def renumber_groups(bounds: Ints, groups: Ints) -> tuple[Ints, Ints]:
     """Each component's groups numbered from 0 without gaps, and how many it has."""
     local = np.empty(len(groups), np.int32)
@@ -25,7 +25,7 @@ def renumber_groups(bounds: Ints, groups: Ints) -> tuple[Ints, Ints]:
     return local, counts
 
 
-@njit(cache=True)
+@compiled
 def settle_components(
     components: Ints,
     bounds: Ints,

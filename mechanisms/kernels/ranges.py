@@ -5,16 +5,16 @@ the groups admits that station. Stations may share a row: `rows` then says which
 """
 
 import numpy as np
-from numba import njit
 
 from ..support.arrays import Bools, Floats, Ints, Words
+from ..support.compiling import compiled
 from .units import to_units
 
 ONE = np.uint64(1)
 MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 
 
-@njit(cache=True)
+@compiled
 def admit(edges: Ints, groups: Ints, active: Bools, orderings: Ints) -> Words:
     """The range, 64 orderings at a time. Branch-free, so it is quickest while groups are few."""
     size, (count, group_count) = len(groups), orderings.shape
@@ -42,7 +42,7 @@ def admit(edges: Ints, groups: Ints, active: Bools, orderings: Ints) -> Words:
     return masks
 
 
-@njit(cache=True)
+@compiled
 def admit_many(
     starts: Ints, neighbours: Ints, groups: Ints, active: Bools, orderings: Ints
 ) -> Words:
@@ -73,7 +73,7 @@ def admit_many(
     return masks
 
 
-@njit(cache=True)
+@compiled
 def range_totals(masks: Words, units: Ints, count: int) -> Ints:
     """Each ordering's total. Summing bids by the value of each mask byte serves eight at once."""
     octets = masks.view(np.uint8)
@@ -93,7 +93,7 @@ def range_totals(masks: Words, units: Ints, count: int) -> Ints:
     return totals[:count]
 
 
-@njit(cache=True)
+@compiled
 def distinct_rows(masks: Words) -> tuple[Words, Ints]:
     """Each distinct row once, and every station's row. Real networks repeat most of theirs."""
     size, words = masks.shape
@@ -120,7 +120,7 @@ def distinct_rows(masks: Words) -> tuple[Words, Ints]:
     return distinct[:count], rows
 
 
-@njit(cache=True)
+@compiled
 def _choose(totals: Ints, tie: float) -> int:
     """The best ordering. `tie`, in [0, 1), picks evenly among equally good ones."""
     best, tied = -1, 0
@@ -135,7 +135,7 @@ def _choose(totals: Ints, tie: float) -> int:
     return chosen
 
 
-@njit(cache=True)
+@compiled
 def settle(
     masks: Words, rows: Ints, bids: Floats, count: int, tie: float
 ) -> tuple[Bools, Floats, Ints]:

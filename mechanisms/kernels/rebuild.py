@@ -1,13 +1,13 @@
 """Rebuild a range with one station taken out or put in, visiting only what that changes."""
 
 import numpy as np
-from numba import njit
 
 from ..support.arrays import Bools, Ints, Words
+from ..support.compiling import compiled
 from .ranges import ONE, range_totals
 
 
-@njit(cache=True)
+@compiled
 def _precedence(orderings: Ints) -> Words:
     """Entry [b, a] marks the orderings in which group a comes before group b."""
     count, group_count = orderings.shape
@@ -20,7 +20,7 @@ def _precedence(orderings: Ints) -> Words:
     return before
 
 
-@njit(cache=True)
+@compiled
 def best_if_switched(
     starts: Ints,
     neighbours: Ints,
@@ -83,7 +83,7 @@ def best_if_switched(
     return result
 
 
-@njit(cache=True)
+@compiled
 def _add_where(totals: Ints, mask: Words, amount: int) -> None:
     for word in range(len(mask)):
         bits, part = mask[word], totals[64 * word : 64 * word + 64]

@@ -1,12 +1,12 @@
 """SMALL's winners and thresholds."""
 
 import numpy as np
-from numba import njit
 
 from ..support.arrays import Bools, Floats, Ints
+from ..support.compiling import compiled
 
 
-@njit(cache=True)
+@compiled
 def best_group(
     groups: Ints, bids: Floats, station_ties: Floats, group_ties: Floats
 ) -> tuple[Bools, Floats]:

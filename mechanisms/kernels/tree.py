@@ -7,9 +7,9 @@ every station, and so all VCG prices. `Plan` says how the tables fit together.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ..support.arrays import Bools, Floats, Ints
+from ..support.compiling import compiled
 from .units import to_units
 
 FORBIDDEN = -(2**61)
@@ -31,7 +31,7 @@ class Plan(NamedTuple):
     links: Ints  # for each state of a node's parent, the separator state that agrees with it
 
 
-@njit(cache=True)
+@compiled
 def _upward(plan: Plan, component: int, weights: Ints, totals: Ints, picks: Ints) -> int:
     """Add to each state's total the best of its subtree, and return the component's optimum."""
     root = plan.bounds[component]
@@ -50,7 +50,7 @@ def _upward(plan: Plan, component: int, weights: Ints, totals: Ints, picks: Ints
     return totals[picks[plan.state_bounds[root]]]
 
 
-@njit(cache=True)
+@compiled
 def _weigh(plan: Plan, component: int, bids: Floats, weights: Ints) -> float:
     first = plan.bounds[component]
     units, unit = to_units(bids[first : plan.bounds[component + 1]])
@@ -59,7 +59,7 @@ def _weigh(plan: Plan, component: int, bids: Floats, weights: Ints) -> float:
     return unit
 
 
-@njit(cache=True)
+@compiled
 def solve(plan: Plan, bids: Floats, ties: Floats) -> tuple[Bools, Floats]:
     """The winners, and the bid above which each node wins. Among optima, `ties` decides."""
     size, states = len(bids), len(plan.separators)
@@ -109,7 +109,7 @@ def solve(plan: Plan, bids: Floats, ties: Floats) -> tuple[Bools, Floats]:
     return wins, thresholds
 
 
-@njit(cache=True)
+@compiled
 def displaced(plan: Plan, components: Ints, bids: Floats, wins: Bools, absent: Bools) -> float:
     """How much more the others would get in these components if the `absent` nodes bid 0."""
     states, weights = len(plan.separators), np.empty(len(bids), np.int64)

@@ -7,12 +7,12 @@ stand in a file, and a winner who displaces nobody pays exactly 0.
 import math
 
 import numpy as np
-from numba import njit
 
 from ..support.arrays import Floats, Ints
+from ..support.compiling import compiled
 
 
-@njit(cache=True)
+@compiled
 def to_units(bids: Floats) -> tuple[Ints, float]:
     """Bids as multiples of a unit, and the unit: a power of two near 2^-61 of their total."""
     total = 0.0
