@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support.arrays import Floats, Ints
 from ...mechanisms.support.errors import InputError
 from ..networks.network import Network
 from ..support.files import write_file
@@ -34,27 +34,34 @@ def write_drawing(network: Network, path: Path, title: str) -> None:
 
 def draw_network(network: Network, title: str) -> Figure:
     graph = network.graph
-    points = network.positions if network.positions is not None else _layout(graph)
+    points = station_positions(graph, network.positions)
     figure = Figure(figsize=(9, 7.5))
     axes = figure.subplots()
     counts = f"{counted(graph.size, 'station')}, {counted(len(graph.edges), 'conflict')}"
     if len(graph.edges) > MAX_DRAWN_CONFLICTS:
         counts += " (too many to draw)"
     else:
-        _draw_conflicts(axes, points[graph.edges], on_map=network.positions is not None)
+        draw_conflicts(axes, points, graph.edges, on_map=network.positions is not None)
     _draw_stations(axes, network, points)
     if network.operators is not None:
         figure.legend(title="Operator (stations)", loc="outside lower center", ncols=3)
         for handle in figure.legends[0].legend_handles:
             handle.set_sizes([40])  # type: ignore[union-attr]
     placed = "at their sites" if network.positions is not None else "not to scale"
-    axes.set_title(f"{_label(title, 60)}\n{counts}; {placed}")
+    axes.set_title(f"{short_label(title, 60)}\n{counts}; {placed}")
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
     return figure
 
 
-def _draw_conflicts(axes: Axes, segments: Floats, on_map: bool) -> None:
+def station_positions(graph: ConflictGraph, sites: Floats | None = None) -> Floats:
+    """An (x, y) for each station: its site if the network has sites, or else a fixed layout."""
+    return _layout(graph) if sites is None else sites
+
+
+def draw_conflicts(axes: Axes, points: Floats, edges: Ints, on_map: bool = False) -> None:
+    """A line between the two stations of each row of `edges`, below whatever is drawn next."""
+    segments = points[edges]
     # On a map, conflicts are short and would vanish among the stations.
     color, width = ("#444444", 50) if on_map else ("#999999", 20)
     style: dict[str, Any] = {
@@ -75,7 +82,9 @@ def _draw_stations(axes: Axes, network: Network, points: Floats) -> None:
     named = ranked if len(ranked) <= len(PALETTE) else ranked[: len(PALETTE) - 1]
     slot_of = {owner: slot for slot, (owner, _) in enumerate(named)}
     slots = np.array([slot_of.get(owner, len(named)) for owner in owners])
-    labels = [_label(owner, 28) for owner, _ in named] + [f"{len(ranked) - len(named):,} others"]
+    labels = [short_label(owner, 28) for owner, _ in named] + [
+        f"{len(ranked) - len(named):,} others"
+    ]
     for slot in np.unique(slots).tolist():
         axes.scatter(
             points[slots == slot, 0],
@@ -91,10 +100,13 @@ def _draw_stations(axes: Axes, network: Network, points: Floats) -> None:
         )
     if size <= _MAX_LABELLED:
         for station, point in zip(network.stations, points, strict=True):
-            axes.annotate(_label(station, 20), point, (6, 6), textcoords="offset points", zorder=4)
+            axes.annotate(
+                short_label(station, 20), point, (6, 6), textcoords="offset points", zorder=4
+            )
 
 
-def _label(text: str, most: int) -> str:
+def short_label(text: str, most: int) -> str:
+    """On one line, in at most `most` characters."""
     text = " ".join(printable(text).split())
     return text if len(text) <= most else f"{text[: most - 1]}…"
 

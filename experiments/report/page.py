@@ -9,12 +9,16 @@ from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 
+import matplotlib as mpl
 from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from ..support.files import write_file
-from ..support.text import printable
+from ..support.text import Named, printable
 from .style import house_style
+
+_DPI = 150
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Table:
 @dataclass(frozen=True)
 class Section:
     heading: str
-    blocks: Sequence[str | Picture | Table]  # a string is a paragraph of plain text
+    blocks: Sequence[str | Picture | Table]  # a string is a paragraph of plain or Named text
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,7 @@ def write_page(page: Page, folder: Path) -> Path:
         for picture in page.pictures
     }
     environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, finalize=printable
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, finalize=_as_html
     )
     environment.filters["kind"] = lambda block: type(block).__name__
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
@@ -77,12 +81,25 @@ def render(draw: Callable[[], Figure], formats: Sequence[str]) -> list[bytes]:
     with house_style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = draw()
+        # Lay it out once. With an engine set, each save would lay it out and draw it twice.
+        figure.set_dpi(_DPI)
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        with mpl.rc_context({"figure.constrained_layout.use": False}):
+            figure.set_layout_engine(None)
         for kind in formats:
             buffer = io.BytesIO()
-            figure.savefig(buffer, format=kind, dpi=150, metadata=undated.get(kind))
+            figure.savefig(buffer, format=kind, dpi=_DPI, metadata=undated.get(kind))
             rendered.append(buffer.getvalue())
-            figure.set_layout_engine("none")  # the layout is slow, and settled by now
     return rendered
+
+
+def _as_html(value: object) -> Markup:
+    pieces = value.pieces() if isinstance(value, Named) else [value]
+    return Markup().join(
+        Markup("<code>{}</code>" if at % 2 else "{}").format(printable(piece))
+        for at, piece in enumerate(pieces)
+    )
 
 
 def _save_picture(picture: Picture, folder: Path) -> bytes:

@@ -23,6 +23,8 @@ _SLOTS = {
     "vcg": 6,
     "gospal-removal": 7,
     "vcg-operator": 8,
+    "deferred-acceptance": 9,
+    "posted-price": 10,
 }
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # a name such as $x$ stays text

@@ -23,6 +23,14 @@ TABLES = {
     "replicate_markets": (["mechanism"], ["replicate", "welfare"]),
 }
 
+# A run writes these only where they apply, and its manifest then lists them.
+OPTIONAL_TABLES = {
+    "operators": (["mechanism", "operator", "strategy"], ["utility", "gain", "win_share"]),
+    "stations": (["mechanism", "station", "operator", "strategy"], ["final_bid_ratio", "x", "y"]),
+    "conflicts": (["station", "other"], []),
+    "trace": (["mechanism", "station", "operator", "strategy"], ["frame"]),
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Results:
@@ -34,6 +42,9 @@ class Results:
     manifest: dict[str, Any] = field(repr=False)
     folder: Path | None
     trace: pd.DataFrame | None = field(default=None, repr=False)
+    operators: pd.DataFrame | None = field(default=None, repr=False)
+    stations: pd.DataFrame | None = field(default=None, repr=False)
+    conflicts: pd.DataFrame | None = field(default=None, repr=False)
 
     @property
     def scenario(self) -> dict[str, Any]:
@@ -78,8 +89,12 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     sweep = manifest["scenario"].get("sweep", {})
     swept_text = [key for key, values in sweep.items() if not is_numeric(values)]
     tables = {}
-    for name, (text, numbers) in TABLES.items():
+    for name, (text, numbers) in (TABLES | OPTIONAL_TABLES).items():
         path = folder / f"{name}.csv"
+        if name not in TABLES and not (
+            path.name in manifest["tables"] and path.exists() and path.stat().st_size
+        ):
+            continue
         table = tables[name] = read_table(path, [*text, *swept_text])
         for column in (*text, *sweep, *numbers):
             if column not in table or (column in numbers and table[column].dtype.kind not in "if"):
@@ -88,7 +103,4 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
                     "wrote it. Restore the file, or delete it and run again."
                 )
     manifest["warnings"] += edits_in(folder, manifest)
-    if "trace.csv" in manifest["tables"] and (folder / "trace.csv").exists():
-        names = ["mechanism", "station", "operator", "strategy", *swept_text]
-        tables["trace"] = read_table(folder / "trace.csv", names)
     return Results(**tables, manifest=manifest, folder=folder)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -10,6 +10,26 @@ _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 def printable(text: object) -> str:
     """Spell out control characters, which a terminal would obey."""
     return _CONTROL.sub(lambda found: ascii(found.group())[1:-1], str(text))
+
+
+class Named(str):
+    """Text in which a page sets `names` apart from the prose. With none, it is all one name."""
+
+    names: tuple[str, ...]
+
+    def __new__(cls, text: str, names: Iterable[str] | None = None) -> "Named":
+        named = super().__new__(cls, text)
+        # Inside a sentence, a label such as "2" or "a" cannot be told from the words around it.
+        distinct = (name for name in names or () if len(name) > 2 and re.search(r"[^\W\d]", name))
+        named.names = (text,) if names is None else tuple(distinct)
+        return named
+
+    def pieces(self) -> list[str]:
+        """Prose and names by turns, starting with prose."""
+        if not any(self.names):
+            return [str(self)]
+        longest_first = "|".join(map(re.escape, sorted(self.names, key=len, reverse=True)))
+        return re.split(rf"(?<![\w-])(?<!\w\.)({longest_first})(?![\w-]|\.\w)", self)
 
 
 def number(value: float, signed: bool = False) -> str:
