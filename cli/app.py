@@ -1,0 +1,37 @@
+"""The commands. Each imports what it needs when called, so that --help is quick."""
+
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from .output import say
+
+app = typer.Typer(
+    help="A testbed for strategic bidding in spectrum auctions.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+_COMMANDS = "run audit replay auction network paper report list new check"
+for name in _COMMANDS.split():
+    app.command(name)(import_module(f".{name}", __package__).command)
+
+
+def _say_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        say(f"gospal {version('gospal')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common_options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_say_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
