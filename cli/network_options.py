@@ -1,4 +1,4 @@
-"""The flags that say how to read a network, for every command that takes one."""
+"""The flags that say how to read a network or its bids, for every command that takes one."""
 
 import functools
 import inspect
@@ -54,20 +54,52 @@ NETWORK_OPTIONS: dict[str, Any] = {
     ],
 }
 
+# A flag for each keyword of read_bids.
+BIDS_OPTIONS: dict[str, Any] = {
+    "bids_encoding": Annotated[str | None, text_option("NAME", "--encoding, for the bids.")],
+    "bids_delimiter": Annotated[str | None, text_option("NAME", "--delimiter, for the bids.")],
+    "bids_decimal": Annotated[str | None, text_option("MARK", "--decimal, for the bids.")],
+    "bids_sheet": Annotated[str | None, text_option("NAME", "--sheet, for the bids.")],
+    "bids_station_column": _column("In the bids file: the stations' names."),
+    "bids_bid_column": _column("In the bids file: the bids."),
+    "bids_operator_column": _column("In the bids file: the stations' operators."),
+    "bids_group_column": _column("In the bids file: the stations' groups."),
+}
 
-def with_network_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command these flags. Those that the user sets arrive in its `**options`."""
+Command = Callable[..., None]
+
+
+def with_network_options(command: Command) -> Command:
+    """Give a command the network's flags. Those that the user sets arrive in its `**options`."""
+    return _with_flags(command, NETWORK_OPTIONS, dict)
+
+
+def with_bids_options(command: Command) -> Command:
+    """Give a command the bids file's flags. Those that the user sets arrive as `bids_options`."""
+
+    def gather(given: dict[str, Any]) -> dict[str, Any]:
+        return {"bids_options": {name.removeprefix("bids_"): given[name] for name in given}}
+
+    return _with_flags(command, BIDS_OPTIONS, gather, hidden="bids_options")
+
+
+def _with_flags(
+    command: Command,
+    flags: dict[str, Any],
+    gather: Callable[[dict[str, Any]], dict[str, Any]],
+    hidden: str = "",
+) -> Command:
     signature = inspect.signature(command)
-    own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+    own = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD and p.name != hidden]
     shared = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-        for name, annotation in NETWORK_OPTIONS.items()
+        for name, annotation in flags.items()
     ]
 
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
-        unset = {name for name in NETWORK_OPTIONS if arguments.get(name) is None}
-        command(**{name: value for name, value in arguments.items() if name not in unset})
+        given = {name: value for name in flags if (value := arguments.pop(name, None)) is not None}
+        command(**arguments, **gather(given))
 
     wrapper.__signature__ = signature.replace(parameters=own + shared)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}
