@@ -5,13 +5,18 @@ BIN := $(VENV)/bin
 # Without bytecode, every process would compile pandas and Matplotlib again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint types bench figures wheel-check clean
+.PHONY: demo test test-view lint types bench figures wheel-check clean
 
 demo: $(VENV)/.installed
 	$(BIN)/gospal run demo --out results/demo --overwrite
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n 2
+
+# The live page in a browser. It needs Chromium on the path.
+test-view: $(VENV)/.installed-dev
+	$(BIN)/python -m pip install --quiet -e ".[view]" playwright
+	$(BIN)/pytest -q tests/view
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -32,7 +37,9 @@ figures: $(VENV)/.installed
 	for name in price-of-lying share-of-liars; do \
 		$(BIN)/gospal run $$name --out results/$$name --overwrite || exit; done
 	$(BIN)/gospal paper --out results/paper --overwrite
+	$(BIN)/gospal auction paper-example --explain --out results/how-it-works
 	mkdir -p docs/figures
+	cp results/how-it-works/figures/auction.png docs/figures/how-it-works.png
 	cp results/price-of-lying/figures/utility.png docs/figures/price-of-lying.png
 	cp results/share-of-liars/figures/market.png docs/figures/share-of-liars.png
 	for name in large-uniform fairness revenue exploit who-pays; do \

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.arrays import Ints
+from ...mechanisms.support.arrays import Floats, Ints
 from ...mechanisms.support.errors import InputError
 from .proximity import conflicts_within
 
@@ -20,7 +20,11 @@ def complete(stations: int) -> ConflictGraph:
 
 def geometric(stations: int, radius: float, rng: np.random.Generator) -> ConflictGraph:
     """Stations spread evenly over the unit square conflict when closer than `radius`."""
-    return conflicts_within(rng.random((stations, 2)), radius)
+    return conflicts_within(places(stations, rng), radius)
+
+
+def places(stations: int, rng: np.random.Generator) -> Floats:
+    return rng.random((stations, 2))
 
 
 def radius_for_degree(stations: int, mean_degree: float) -> float:

@@ -15,8 +15,9 @@ from ..scenarios.validation import about
 from ..support.text import counted
 from .defaults import as_json
 from .plugin_transport import label_of, locate
-from .sweep_point import Assignment
+from .sweep_point import Assignment, bidders
 
+Rings = dict[str, tuple[str, ...]]
 Warn = Callable[[str], None]
 
 
@@ -56,15 +57,39 @@ def ownership(
     return tuple(map(owner_of.get, stations, owners))
 
 
+def checked_rings(section: Operators, owners: Sequence[str]) -> Rings:
+    operators, rings, ring_of = dict.fromkeys(owners), {}, dict[str, str]()
+    for name, members in (section.rings or {}).items():
+        if (ring := clean_name(name)) in operators or ring in rings:
+            other = "an operator" if ring in operators else "another ring"
+            raise InputError(f"operators.rings: {ring!r} also names {other}. Rename the ring.")
+        rings[ring] = tuple(map(clean_name, members))
+        for member in rings[ring]:
+            if member not in operators:
+                raise InputError(
+                    f"operators.rings: {ring!r} lists {member!r}, which is no operator. "
+                    f"{suggest(member, list(operators)[:5000])}"
+                )
+            if member in ring_of:
+                raise InputError(
+                    f"operators.rings: {member!r} is listed twice, under {ring_of[member]!r} and "
+                    f"{ring!r}. An operator is in one ring at most."
+                )
+            ring_of[member] = ring
+    return rings
+
+
 def assign_strategies(
     entries: Sequence[StrategyEntry],
     labels: Sequence[str],
-    operators: Sequence[str],
+    owners: Sequence[str],
+    rings: Rings,
     folder: Path,
     warn: Warn,
 ) -> tuple[Assignment, ...]:
     """Leaves out a strategy that nobody plays, and adds `truthful` for whoever is left over."""
-    named = _named(entries, operators)
+    operators = bidders(owners, rings)  # a ring counts as one
+    named = _named(entries, operators, rings)
     free = len(operators) - sum(map(len, named))
     drawn = _drawn(entries, len(operators), free, warn)
     if "truthful" not in labels:
@@ -128,11 +153,18 @@ def _assignment(
     return Assignment(label, source, parameters, in_full, strategy.sees, named, drawn)
 
 
-def _named(entries: Sequence[StrategyEntry], operators: Sequence[str]) -> list[tuple[str, ...]]:
+def _named(
+    entries: Sequence[StrategyEntry], operators: Sequence[str], rings: Rings
+) -> list[tuple[str, ...]]:
     named = [tuple(map(clean_name, entry.operators or ())) for entry in entries]
     known, seen = set(operators), set()
     for number, names in enumerate(named, 1):
         for name in names:
+            for ring in [ring for ring, members in rings.items() if name in members]:
+                raise InputError(
+                    f"strategies.{number}.operators: {name!r} is in the ring {ring!r}, which bids "
+                    "for it. Name the ring."
+                )
             if name not in known:
                 raise InputError(
                     f"strategies.{number}.operators: there is no operator {name!r}. "

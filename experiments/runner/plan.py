@@ -1,22 +1,25 @@
 """Check a whole scenario before anything runs, and list its jobs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ...agents.streams import Stream
 from ...agents.values import Persistent, Recorded, Uniform, ValueProcess
 from ...mechanisms.base import Limits
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.registry import BUILT_IN, ENTRY_POINTS, load_mechanism
+from ...mechanisms.support.arrays import Floats
 from ...mechanisms.support.errors import InputError
 from ..inputs import read_network, read_values, with_isolated
+from ..networks import generated
 from ..networks.network import Network, paper_example
 from ..scenarios import model, sweep
 from ..scenarios.reading import ScenarioSource
 from ..scenarios.validation import about, validate
 from ..support.text import assignments
-from .assignment import assign_strategies, labels_for, ownership
+from .assignment import assign_strategies, checked_rings, labels_for, ownership
 from .defaults import shared, with_defaults
 from .digests import digest
 from .plugin_transport import PluginSource, label_of, locate
@@ -35,6 +38,7 @@ class Plan:
     strategies: list[dict[str, Any]]  # each entry's label, and its parameters with their defaults
     cells: list[dict[str, Any]]  # each point's swept values
     points: list[SweepPoint]
+    positions: list[Floats | None]  # of each point's network file; workers have no use for them
     inputs: dict[str, str]  # digests of the files and plugins
     warnings: list[str]
 
@@ -43,6 +47,13 @@ class Plan:
             mechanisms = [None] * bool(point.optimum_frames) + list(point.mechanisms)
             for replicate in range(point.replicates):
                 yield from (Job(number, mechanism, replicate) for mechanism in mechanisms)
+
+    def positions_in(self, number: int, replicate: int) -> Floats | None:
+        """An (x, y) row for each station of that point, if its network has places."""
+        point = self.points[number]
+        if isinstance(point.network, model.Geometric):
+            return generated.places(len(point.stations), point.rng(replicate, Stream.NETWORK))
+        return self.positions[number]
 
 
 def make_plan(source: ScenarioSource) -> Plan:
@@ -55,6 +66,7 @@ class _Planner:
         self._table, self._folder = source.table, source.folder
         self._inputs: dict[str, str] = {}
         self._warnings: dict[str, None] = {}
+        self._positions: list[Floats | None] = []
         self._read: dict[str, Any] = {}  # so that a sweep reads each file once
 
     def plan(self) -> Plan:
@@ -75,7 +87,9 @@ class _Planner:
             scenarios.append(scenario.model_copy(update={"frames": points[-1].frames}))
         in_full = with_defaults(table, scenarios, swept)
         strategies = [{"label": one, "parameters": _parameters(points, one)} for one in labels]
-        return Plan(in_full, strategies, cells, points, self._inputs, list(self._warnings))
+        return Plan(
+            in_full, strategies, cells, points, self._positions, self._inputs, list(self._warnings)
+        )
 
     @staticmethod
     def _labels(table: dict[str, Any], first: model.Scenario, swept: dict[str, Any]) -> list[str]:
@@ -99,8 +113,9 @@ class _Planner:
         if extra:
             network = with_isolated(network, extra)
             graph = network.graph
+        self._positions.append(network.positions)
         owners = ownership(scenario.operators, network.stations, network.operators)
-        operators = list(dict.fromkeys(owners))
+        rings = checked_rings(scenario.operators, owners)
         frames = self._frames(scenario.frames, values)
         point = SweepPoint(
             scenario.seed,
@@ -111,11 +126,14 @@ class _Planner:
             network.stations,
             owners,
             scenario.operators.count is not None,
+            rings,
             values,
-            assign_strategies(scenario.strategies, labels, operators, self._folder, self._warn),
+            assign_strategies(scenario.strategies, labels, owners, rings, self._folder, self._warn),
             scenario.fixed_groups,
             Limits(scenario.max_orderings, scenario.time_limit),
             min(scenario.optimum_frames, frames),
+            scenario.counterfactuals,
+            scenario.probe_frames and min(scenario.probe_frames, frames),
             scenario.trace,
         )
         for source in point.plugins:
@@ -137,7 +155,7 @@ class _Planner:
             file = section.file
             with about("network"):
                 reading = read_network(self._path(file), **section.model_extra)
-            found = self._read[key] = replace(reading.network, positions=None)
+            found = self._read[key] = reading.network
             self._warn(*reading.warnings)
             content = digest(found.stations, found.graph.edges, found.operators)
             self._note_input(label_of(file), content)

@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from ...mechanisms.support.errors import InputError
+from ..report.results import Results, load_results
 from ..results.folder import ResultFolder
-from ..results.tables import Results, load_results
 from ..scenarios.reading import ScenarioSpec, read_scenario
 from ..support.files import write_file
 from .aggregate import table_names, write_tables

@@ -1,5 +1,6 @@
 """One point of a scenario, with its files read: all that a worker needs to play it."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,12 +25,18 @@ class Assignment:
     parameters: dict[str, Any]  # those that the scenario sets
     all_parameters: dict[str, Any]  # with the defaults, for the record
     sees: str
-    named: tuple[str, ...]  # the operators that the scenario names for it
+    named: tuple[str, ...]  # the bidders that the scenario names for it
     drawn: int  # how many more are drawn in each replicate
 
     @property
     def size(self) -> int:
         return len(self.named) + self.drawn
+
+
+def bidders(owners: Sequence[str], rings: Mapping[str, Sequence[str]]) -> list[str]:
+    """The operators in order of their first stations, with each ring in place of its members."""
+    ring_of = {member: ring for ring, members in rings.items() for member in members}
+    return list(dict.fromkeys(map(ring_of.get, owners, owners)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +49,14 @@ class SweepPoint:
     stations: tuple[str, ...]
     owners: tuple[str, ...]
     shuffle_owners: bool  # in each replicate
+    rings: dict[str, tuple[str, ...]]
     values: ValueProcess
     strategies: tuple[Assignment, ...]
     fixed_groups: bool
     limits: Limits
     optimum_frames: int
+    counterfactuals: str
+    probe_frames: int | None
     trace: bool
 
     @property
@@ -76,10 +86,13 @@ class SweepPoint:
         order = self.rng(replicate, Stream.OWNERSHIP).permutation(len(self.owners))
         return tuple(self.owners[at] for at in order.tolist())
 
-    def strategies_in(self, replicate: int, operators: list[str]) -> Ints:
-        """Each operator's strategy, by number. A larger share keeps a smaller one's players."""
+    def bidders_in(self, replicate: int) -> list[str]:
+        return bidders(self.owners_in(replicate), self.rings)
+
+    def strategies_in(self, replicate: int, bidders: list[str]) -> Ints:
+        """Each bidder's strategy, by number. A larger share keeps a smaller one's players."""
         named = {name: at for at, one in enumerate(self.strategies) for name in one.named}
-        numbers = np.array([named.get(name, -1) for name in operators])
+        numbers = np.array([named.get(name, -1) for name in bidders])
         free = self.rng(replicate, Stream.CASTING).permutation(np.flatnonzero(numbers < 0))
         drawn = [one.drawn for one in self.strategies]
         numbers[free] = np.repeat(np.arange(len(drawn)), drawn)

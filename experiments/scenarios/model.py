@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import fields
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -121,6 +121,7 @@ class Operators(Section):
     own: dict[str, Annotated[list[Name], Field(min_length=1)]] | None = None
     count: Annotated[int, Field(ge=1)] | None = None
     each: bool | None = None
+    rings: dict[str, Annotated[list[Name], Field(min_length=1)]] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -181,6 +182,8 @@ class Scenario(Section):
     max_orderings: Annotated[int, Field(ge=1, le=10**6)] = Limits.max_orderings
     time_limit: Positive = Limits.time_limit
     optimum_frames: Annotated[int, Field(ge=0)] = 0
+    counterfactuals: Literal["auto", "exact", "shortcut"] = "auto"
+    probe_frames: Annotated[int, Field(ge=0)] | None = None  # by default, the market settles it
     trace: bool = False
     network: Generated | PaperExample | NetworkFile
     values: UniformValues | PersistentValues | ValuesFile
