@@ -7,6 +7,7 @@ import numpy as np
 
 from ..mechanisms.base import MAX_BID
 from ..mechanisms.support.arrays import Floats
+from ..mechanisms.support.compiling import compiled
 
 
 class BidError(ValueError):
@@ -49,13 +50,20 @@ def as_trials(given: Any, stations: int) -> Floats:
             f"bids of shape {np.shape(given)} were tried for {stations} station(s). "
             "Give a row with a bid for each, or a table of such rows"
         )
+    if not table.flags.writeable:  # each kernel would be compiled again for it
+        table = table.copy()
     if (at := first_invalid(table.ravel())) >= 0:
         raise ValueError(f"a bid of {table.flat[at]} was tried")
     return table
 
 
+@compiled
 def first_invalid(bids: Floats) -> int:
     """The place of the first amount that is no bid, or -1."""
-    if not len(bids) or (bids.min() >= 0 and bids.max() <= MAX_BID):
-        return -1
-    return int(np.argmin((bids >= 0) & (bids <= MAX_BID)))
+    invalid = 0
+    for at in range(len(bids)):  # with no early exit, this runs several at a time
+        invalid += not ((bids[at] >= 0) & (bids[at] <= MAX_BID))
+    for at in range(len(bids) if invalid else 0):
+        if not 0 <= bids[at] <= MAX_BID:
+            return at
+    return -1

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..mechanisms.graph import ConflictGraph, members_by_label
-from ..mechanisms.support.arrays import Floats, Ints
+from ..mechanisms.support.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +43,24 @@ class Holdings:
         return bool((self.sizes == 1).all())
 
     @cached_property
+    def has_lone(self) -> bool:
+        return bool((self.sizes == 1).any())
+
+    @cached_property
+    def spans(self) -> tuple[Ints, Ints]:
+        return self.stations, self.bounds
+
+    @cached_property
     def holder(self) -> Ints:
         """For each of `stations`, its bidder's place among `bidders`."""
         return np.repeat(np.arange(len(self)), self.sizes)
 
     def span(self, member: int) -> slice:
         return slice(self.bounds[member], self.bounds[member + 1])
+
+    def first_of(self, table: Bools) -> Bools:
+        """The columns of each bidder's first station."""
+        return table if self.all_lone else np.ascontiguousarray(table[:, self.bounds[:-1]])
 
     def total(self, by_station: Floats) -> Floats:
         """Sum the last axis over each bidder's stations."""

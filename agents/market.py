@@ -11,13 +11,14 @@ from mesa import Agent
 from ..mechanisms.base import MAX_BID, Limits, number_labels
 from ..mechanisms.registry import MechanismSpec, load_mechanism
 from ..mechanisms.rules.grouping import draw_groups
-from ..mechanisms.support.arrays import Floats
+from ..mechanisms.support.arrays import Bools, Floats
 from ..mechanisms.support.errors import InputError, RunError
 from .bids import first_invalid
 from .conventions import UNSET, ConventionalModel, seed_from
 from .holdings import Holdings
-from .measurement.counterfactuals import Counterfactuals, SpotChecks
-from .measurement.gains import Frame, measure
+from .measurement.counterfactuals import Counterfactuals
+from .measurement.gains import Frame, Meter
+from .measurement.shortcut import Shortcut
 from .operator import Operator
 from .ownership import Ownership, Rings
 from .players import StrategyError
@@ -40,6 +41,8 @@ class Market(ConventionalModel):
     values: a `ValueProcess`, by default `Uniform(5, 15)`.
     seed, rng: two spellings of the random seed, by default 0. None takes a fresh one.
     replicate: each number gives independent draws from the same seed.
+    counterfactuals: "exact" clears again for every lie's truthful baseline. "shortcut" reads a lone
+        station's from its critical bid. "auto" is exact at least up to 100 stations.
     fixed_groups: draw the groups once, and not in each frame.
     max_orderings: beyond this many, the orderings of the groups are sampled.
     time_limit: the seconds that the VCG solver may spend on one clearing.
@@ -60,6 +63,7 @@ class Market(ConventionalModel):
         seed: int | None = UNSET,
         rng: Any = UNSET,
         replicate: int = 0,
+        counterfactuals: str = "auto",
         fixed_groups: bool = False,
         max_orderings: int = Limits.max_orderings,
         time_limit: float = Limits.time_limit,
@@ -78,7 +82,8 @@ class Market(ConventionalModel):
         self._groups = None
         if fixed_groups:
             self._groups = draw_groups(ownership.conflicts, self._stream(Stream.GROUPING))
-        self._checks = SpotChecks(self._stream(Stream.CHECKS))
+        self._meter = Meter(counterfactuals, self.stations)
+        self._shortcut = Shortcut(self._stream(Stream.CHECKS))
         self.frame, self.last = 0, Frame.empty(len(self.stations), len(names))
         self._values, self._is_open = self.last.values, False
         self._cleared: Counterfactuals | None = None
@@ -95,7 +100,7 @@ class Market(ConventionalModel):
             self.deal()
             bids = self._collect_bids()
             cleared = self._clear(bids)
-            self.last = measure(self.frame, self._values, cleared, self._everyone, self.stations)
+            self.last = self._meter.measure(self._values, cleared, self._everyone)
             self._learn(cleared)
         except StrategyError:
             raise
@@ -170,6 +175,10 @@ class Market(ConventionalModel):
         self._vacant = sorted({*self._vacant} - {*places})
         return operator
 
+    def at_edge(self) -> Bools:
+        """For each bidder, whether it is a learner that has ended at the edge of its factors."""
+        return self._roster.at_edge(len(self._everyone))
+
     def register_agent(self, agent: Agent) -> None:
         super().register_agent(agent)
         if not isinstance(agent, Operator):
@@ -227,7 +236,7 @@ class Market(ConventionalModel):
 
     def _auction(self, bids: Floats, own: Any) -> Counterfactuals:
         lone = self._lone if own is None else own[: len(own) == 1]
-        return Counterfactuals(self._mechanism, self._draw, bids, lone, self._checks)
+        return Counterfactuals(self._mechanism, self._draw, bids, lone, self._shortcut)
 
     def _without_vacant(self, amounts: Floats) -> Floats:
         if self._vacant:

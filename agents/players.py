@@ -78,7 +78,7 @@ class Window:
     def _outcome_if(self, auction: Counterfactuals) -> OutcomeIf:
         def outcome_if(bids: ArrayLike) -> Clearing:
             bids = in_order(bids, self.stations)
-            wins, prices = auction.outcomes(self._own, as_trials(bids, len(self.stations)))
+            wins, prices = auction.cleared_again(self._own, as_trials(bids, len(self.stations)))
             return Clearing(wins, prices) if np.ndim(bids) == 2 else Clearing(wins[0], prices[0])
 
         return outcome_if
@@ -103,7 +103,7 @@ class Player:
         self._bid_in, self._learnt_in = -1, -1
         self._present: Bools | None = None
         if isinstance(strategy, BatchStrategy):
-            strategy._batch = Batch(holdings, names, ownership, rng)
+            strategy._batch = Batch(holdings, names, ownership, sealed(rng))
             self._window, self._stations = None, strategy.batch.stations
         else:
             self._window = Window(self.sees, names[0], holdings, ownership, sealed(rng))

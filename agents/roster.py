@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..mechanisms.support.arrays import Floats
+from ..mechanisms.support.arrays import Bools, Floats
 from ..mechanisms.support.errors import InputError
 from .information import Feedback, View
 from .measurement.counterfactuals import Counterfactuals
@@ -143,6 +143,13 @@ class Roster:
             raise InputError(f"{operator.name!r} has no feedback before its first frame.")
         shown = market._cleared_in, last.values, last.utilities, market._cleared
         return self._window(operator).feedback(*shown)
+
+    def at_edge(self, bidders: int) -> Bools:
+        found = np.zeros(bidders, bool)
+        for player in set(self._players.values()):
+            if isinstance(player.strategy, BatchStrategy):
+                found[player.holdings.bidders] |= player.strategy.at_edge()
+        return found
 
     def is_bidding(self, operator: Operator) -> bool:
         return operator is self._acting and self._market._is_open

@@ -75,6 +75,10 @@ class BatchStrategy(AnyStrategy, ABC):
     def learn(self, feedback: BatchFeedback) -> None:
         """Take in a frame's outcome."""
 
+    def at_edge(self) -> ArrayLike:
+        """For each operator, whether its bids press on a limit of its choices. A run then warns."""
+        return False
+
 
 def parameters_of(cls: type) -> dict[str, Parameter]:
     if not is_operator_class(cls):

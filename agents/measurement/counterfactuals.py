@@ -1,4 +1,4 @@
-"""What would an operator have got for other bids, with its rivals' bids and the draws unchanged?"""
+"""What would a bidder have got for other bids, with its rivals' bids and the draws unchanged?"""
 
 from functools import cached_property
 from typing import Any
@@ -7,149 +7,134 @@ import numpy as np
 
 from ...mechanisms.base import Clearing, Mechanism
 from ...mechanisms.support.arrays import Bools, Floats, Ints
-from ...mechanisms.support.errors import PluginError, RunError
+from ...mechanisms.support.compiling import compiled
+from ...mechanisms.support.errors import PluginError
 from ..holdings import Holdings
 from ..information import lend
-from ..kernels import predict, predict_utilities
-
-# A run checks each of its first uses of the shortcut, and then a share of them.
-FIRST_USES = 50
-LATER_SHARE = 0.05
-
-
-class SpotChecks:
-    """Decides which uses of the shortcut are cleared again, and counts them."""
-
-    def __init__(self, rng: np.random.Generator) -> None:
-        self.rng = rng
-        self.count = 0
-        self._wait = 0
-
-    def waive(self) -> bool:
-        """Let a use pass unchecked, unless a check is due."""
-        if self._wait <= 1:
-            return False
-        self._wait -= 1
-        return True
-
-    def due(self) -> bool:
-        if self.waive():
-            return False
-        self._wait = 1 if self.count < FIRST_USES else int(self.rng.geometric(LATER_SHARE))
-        self.count += 1
-        return True
+from .shortcut import Shortcut, Thresholds, predict
 
 
 class Counterfactuals:
-    """One frame's draws and bids. It holds nobody's values."""
+    """One frame's draws and bids. It holds nobody's values.
+
+    Tables have a row a trial, and a column for each station of the `holdings` that go with them.
+    In each row, every bidder's outcome is what it gets if it alone places its part of the row.
+    """
 
     def __init__(
-        self,
-        mechanism: Mechanism,
-        draw: Any,
-        bids: Floats,
-        lone_stations: Ints,
-        checks: SpotChecks,
+        self, mechanism: Mechanism, draw: Any, bids: Floats, lone: Ints, shortcut: Shortcut
     ) -> None:
-        """The shortcut serves `lone_stations`, each of which is its operator's only one."""
+        """The shortcut serves the `lone` stations, each of which is its bidder's only one."""
         self.mechanism, self.draw, self.bids = mechanism, draw, bids
-        self._lone_stations, self._checks = lone_stations, checks
+        self._lone, self.shortcut = lone, shortcut
+        self._actual: Clearing | None = None
+        self._thresholds: list[Thresholds | None] = []
 
-    @cached_property
+    @property
     def actual(self) -> Clearing:
-        return self.mechanism.clear(self.draw, self.bids)
+        if self._actual is None:
+            self._actual = self.mechanism.clear(self.draw, self.bids)
+        return self._actual
 
     @cached_property
     def lent_bids(self) -> Floats:
         return lend(self.bids)
 
-    def utilities(self, holdings: Holdings, values: Floats, others: Floats) -> Floats:
-        """A row for each row of `others`, a column for each member."""
-        wins, prices = self.outcomes(holdings, others)
-        return holdings.total(np.subtract(wins * values, prices, out=prices))
+    @property
+    def thresholds(self) -> Thresholds | None:
+        if not self._thresholds:
+            shown = self.mechanism, self.draw, self.bids, self._lone
+            self._thresholds.append(self.shortcut.thresholds(*shown))
+        return self._thresholds[0] if self.shortcut.is_trusted else None
 
-    def trials(self, holdings: Holdings, factors: Floats, values: Floats) -> Floats:
-        """`utilities` for bids of factors times values. Here all tables have a column a trial."""
-        if holdings.all_lone:
-            utilities, sure = predict_utilities(factors, values, holdings.stations, *self._shortcut)
-            if sure and self._checks.waive():
-                return utilities
-        bids = np.ascontiguousarray((factors * values).T)
-        return np.ascontiguousarray(self.utilities(holdings, values.T, bids).T)
+    def cleared_again(
+        self, holdings: Holdings, table: Floats, wanted: Bools | None = None
+    ) -> Clearing:
+        """Real clearings. `wanted` may pick some, by row and bidder."""
+        stations, bounds = holdings.stations, holdings.bounds
+        changed = differences(table, self.bids, stations, bounds)
+        if wanted is not None:
+            changed &= wanted
+        found = self.mechanism.clear_deviations(
+            self.draw, self.bids, stations, bounds, table, changed
+        )
+        if not _complete(*found, changed, *self.actual, stations, bounds):
+            raise self.unpriced()
+        return found
 
-    def outcomes(self, holdings: Holdings, others: Floats) -> Clearing:
-        """Each member's outcome if it alone placed its part of a row of `others`, for each row."""
-        wins, prices, unsure, columns = predict(others, holdings.stations, *self._shortcut)
-        if len(columns) < len(holdings.stations) and self._checks.due():
-            self._spot_check(holdings.stations, others, Clearing(wins, prices), unsure)
-        if not len(columns):
-            return Clearing(wins, prices)
-        # Where a member's bids are the ones it placed, the answer is the outcome it had.
-        changed = (others != self.bids[holdings.stations]).astype(np.int64)
-        changed = holdings.total(changed) > 0
-        kept = unsure & ~changed[:, holdings.holder]
-        if kept.any():
-            np.copyto(wins, self.actual.wins[holdings.stations], where=kept)
-            np.copyto(prices, self.actual.prices[holdings.stations], where=kept)
-        for row, member in np.argwhere(changed & unsure[:, holdings.bounds[:-1]]).tolist():
-            span = holdings.span(member)
-            wins[row, span], prices[row, span] = self._clear(
-                holdings.stations[span], others[row, span]
-            )
-        if not np.isfinite(prices).all():
-            raise PluginError(
-                f"Mechanism {self.mechanism.name} gave a price that is not finite when an "
-                "operator's bids were changed. `gospal audit` finds a small case."
-            )
-        return Clearing(wins, prices)
+    def outcomes(self, holdings: Holdings, table: Floats) -> Clearing:
+        """By the shortcut wherever that is sure, and else by clearing again."""
+        return self.predicted(holdings, table)[0]
 
-    def _clear(self, stations: Ints, own_bids: Floats) -> Clearing:
-        bids = self.bids.copy()
-        bids[stations] = own_bids
-        return self.mechanism.clear_for(self.draw, bids, stations)
+    def predicted(self, holdings: Holdings, table: Floats) -> tuple[Clearing, Bools | None]:
+        """`outcomes`, and by row and bidder which were cleared again. None stands for all."""
+        thresholds = self.thresholds if holdings.has_lone else None
+        if thresholds is None:
+            return self.cleared_again(holdings, table), None
+        wins, prices, unsure, any_unsure = predict(table, holdings.stations, *thresholds)
+        found = Clearing(wins, prices)
+        if self.shortcut.check_is_due():
+            self._spot_check(holdings, table, found, unsure, thresholds)
+            if not self.shortcut.is_trusted:
+                return self.cleared_again(holdings, table), None
+        by_bidder = holdings.first_of(unsure)
+        if any_unsure:
+            for predicted, real in zip(
+                found, self.cleared_again(holdings, table, by_bidder), strict=True
+            ):
+                np.copyto(predicted, real, where=unsure)
+        return found, by_bidder
 
-    @cached_property
-    def _shortcut(self) -> tuple[Floats, Floats, bool, float]:
-        """The last arguments of `predict`. A threshold of NaN means "clear again"."""
-        thresholds, fees = np.full((2, len(self.bids)), np.nan)
-        stations, pays_bid = self._lone_stations, False
-        if len(stations) and (
-            found := self.mechanism.critical_bids(self.draw, self.bids, stations)
-        ):
-            thresholds[stations], pays_bid = found.thresholds, found.prices is None
-            fees[stations] = found.prices
-        return thresholds, fees, pays_bid, 1e-13 * float(self.bids.sum())
+    def unpriced(self) -> PluginError:
+        return PluginError(
+            f"Mechanism {self.mechanism.name} gave a price that is not finite when an operator's "
+            "bids were changed. `gospal audit` finds a small case."
+        )
 
     def _spot_check(
-        self, stations: Ints, others: Floats, predicted: Clearing, unsure: Bools
+        self, holdings: Holdings, table: Floats, found: Clearing, unsure: Bools, by: Thresholds
     ) -> None:
-        """Critical bids assume the very thing under test, so hold them to real clearings."""
-        placed = self.bids[stations][None]
-        wins, prices, unknown, _ = predict(placed, stations, *self._shortcut)
-        real = Clearing(self.actual.wins[stations], self.actual.prices[stations])
-        self._compare(placed[0], Clearing(wins[0], prices[0]), real, ~unknown[0])
-        # One prediction of each kind: a win or a loss, for a station that won or lost.
-        kinds = np.where(unsure, -1, 2 * predicted.wins + real.wins)
-        for kind in range(4):
-            if len(found := np.flatnonzero(kinds == kind)):
-                row, column = divmod(
-                    int(found[self._checks.rng.integers(len(found))]), len(stations)
-                )
-                one = np.s_[row, column : column + 1]
-                again = self._clear(stations[column : column + 1], others[one])
-                expected = Clearing(predicted.wins[one], predicted.prices[one])
-                self._compare(others[one], expected, again, ~unsure[one])
+        stations, name, compare = holdings.stations, self.mechanism.name, self.shortcut.compare
+        placed, actual = self.bids[stations], Clearing(*(part[stations] for part in self.actual))
+        wins, prices, unknown, _ = predict(placed[None], stations, *by)
+        compare(name, placed, Clearing(wins[0], prices[0]), actual, ~unknown[0], by.slack)
+        chosen = self.shortcut.sample(found, unsure, actual.wins)
+        rows = chosen.any(axis=1)
+        table, chosen, found = table[rows], chosen[rows], Clearing(found[0][rows], found[1][rows])
+        real = self.cleared_again(holdings, table, holdings.first_of(chosen))
+        compare(name, table, found, real, chosen, by.slack)
 
-    def _compare(self, bids: Floats, predicted: Clearing, real: Clearing, sure: Bools) -> None:
-        slack = 10 * self._shortcut[-1] + 1e-9 * bids
-        right = (predicted.wins == real.wins) & (np.abs(predicted.prices - real.prices) <= slack)
-        for at in np.flatnonzero(sure & ~right)[:1]:
-            said, found = (
-                f"a win at {outcome.prices[at]:.12g}" if outcome.wins[at] else "a loss"
-                for outcome in (predicted, real)
-            )
-            raise RunError(
-                f"The counterfactual shortcut of {self.mechanism.name} is wrong: for a bid of "
-                f"{bids[at]:.12g} it predicts {said}, but clearing again gives {found}. The run "
-                "stops, since its gains cannot be trusted. Please report this, with the scenario."
-            )
+
+@compiled
+def differences(table: Floats, bids: Floats, stations: Ints, bounds: Ints) -> Bools:
+    """By row and bidder, whether the table differs from the bids placed."""
+    differs = np.empty((len(table), len(bounds) - 1), np.bool_)
+    for row in range(len(table)):
+        for bidder in range(len(bounds) - 1):
+            found = False
+            for column in range(bounds[bidder], bounds[bidder + 1]):
+                found |= table[row, column] != bids[stations[column]]
+            differs[row, bidder] = found
+    return differs
+
+
+@compiled
+def _complete(
+    wins: Bools,
+    prices: Floats,
+    changed: Bools,
+    actual_wins: Bools,
+    actual_prices: Floats,
+    stations: Ints,
+    bounds: Ints,
+) -> bool:
+    """Unchanged bids get the outcome that they had. Says whether all prices are finite."""
+    finite = True
+    for row in range(len(wins)):
+        for bidder in range(len(bounds) - 1):
+            for column in range(bounds[bidder], bounds[bidder + 1]):
+                if not changed[row, bidder]:
+                    wins[row, column] = actual_wins[stations[column]]
+                    prices[row, column] = actual_prices[stations[column]]
+                finite &= abs(prices[row, column]) < np.inf
+    return finite

@@ -53,9 +53,12 @@ class FactorStrategy(BatchStrategy):
 
 
 def _replay(cleared: Any, team: Any, factors: Floats, values: Floats) -> Floats:
-    if factors.ndim == 2:
-        return cleared.trials(team, factors, values)
-    return np.ascontiguousarray(cleared.utilities(team, values, factors[:, None] * values).T)
+    bids, values = (
+        (factors * values).T if factors.ndim == 2 else factors[:, None] * values,
+        values.T,
+    )
+    wins, prices = cleared.outcomes(team, np.ascontiguousarray(bids))
+    return np.ascontiguousarray(team.total(wins * values - prices).T)
 
 
 class GridLearner(FactorStrategy):

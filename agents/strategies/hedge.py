@@ -2,10 +2,10 @@ import math
 from typing import Annotated
 
 import numpy as np
-from numba import njit
 from pydantic import Field
 
 from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support.compiling import compiled
 from .common import FACTORS, Grid, GridLearner, Positive, Replay
 
 # On a coarse grid, rivals under pay-as-bid can hold each other a whole step below the equilibrium.
@@ -57,7 +57,7 @@ class Hedge(GridLearner):
         _reweigh(scores, self._earnings, self._weights, self._gaps, pace)
 
 
-@njit(cache=True)
+@compiled
 def _plan_trials(
     factors: Floats,
     trial_values: Floats,
@@ -97,7 +97,7 @@ def _plan_trials(
     return leaders
 
 
-@njit(cache=True)
+@compiled
 def _score(payoffs: Floats, count: int, leaders: Ints, weight: float) -> None:
     """Turn the grid's payoffs into scores: the band's margins over its leader are averaged."""
     trials = payoffs.shape[1]
@@ -114,7 +114,7 @@ def _score(payoffs: Floats, count: int, leaders: Ints, weight: float) -> None:
             payoff[factor] *= weight
 
 
-@njit(cache=True)
+@compiled
 def _reweigh(payoffs: Floats, earnings: Floats, weights: Floats, gaps: Floats, pace: float) -> None:
     """The rate is `pace` over the gap: how far the mix payoff has run ahead of the expected one.
 

@@ -14,12 +14,12 @@ if TYPE_CHECKING:
 
 
 def build_market(point: SweepPoint, mechanism: str, replicate: int) -> "tuple[Market, Ints]":
-    """The market, and for each of its operators a place in `point.strategies`."""
+    """The market, and for each of its bidders a place in `point.strategies`."""
     from ...agents.market import Market  # Mesa is slow to import, and only workers need it
 
     owners = point.owners_in(replicate)
-    operators = list(dict.fromkeys(owners))
-    numbers = point.strategies_in(replicate, operators)
+    bidders = point.bidders_in(replicate)
+    numbers = point.strategies_in(replicate, bidders)
     # Plugins are loaded anew, so that no state of theirs passes from one job to the next.
     loaded = [
         replace(load_strategy(one.source.spec(), **one.parameters), label=one.label)
@@ -28,7 +28,9 @@ def build_market(point: SweepPoint, mechanism: str, replicate: int) -> "tuple[Ma
     market = Market(
         Ownership(point.stations, point.graph_in(replicate), owners),
         replace(load_mechanism(point.mechanisms[mechanism].spec()), name=mechanism),
-        {name: loaded[number] for name, number in zip(operators, numbers.tolist(), strict=True)},
+        {name: loaded[number] for name, number in zip(bidders, numbers.tolist(), strict=True)},
+        rings=point.rings,
+        counterfactuals=point.counterfactuals,
         values=point.values,
         seed=point.seed,
         replicate=replicate,

@@ -37,7 +37,7 @@ class Tally:
 
     def add(self, stretch: int, frame: Frame) -> None:
         _add(
-            *frame,
+            *frame[:8],
             self._owners,
             self._strategies,
             self._sums[stretch],

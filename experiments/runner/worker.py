@@ -9,7 +9,6 @@ import numpy as np
 from ...agents.measurement.gains import Frame
 from ...agents.streams import Stream
 from ...agents.values import dealer
-from ...mechanisms.base import number_labels
 from ...mechanisms.rules.vcg import Vcg
 from ...mechanisms.support.errors import InputError, RunError
 from ..support.global_generators import globals_seeded
@@ -37,7 +36,7 @@ def play(point: SweepPoint, mechanism: str | None, replicate: int) -> str:
 def _measures(point: SweepPoint, mechanism: str, replicate: int) -> dict[str, Any]:
     market, strategies = build_market(point, mechanism, replicate)
     owners = point.owners_in(replicate)
-    numbers = number_labels(owners)[0]
+    numbers = market._bidder_of.copy()
     tally, trace = Tally(point.frames, point.optimum_frames, numbers, strategies), []
     try:
         for stretch, frames in enumerate(tally.stretches()):
@@ -46,7 +45,7 @@ def _measures(point: SweepPoint, mechanism: str, replicate: int) -> dict[str, An
                 tally.add(stretch, market.last)
                 if point.trace:
                     trace.append(_traced(market.last, numbers))
-        mechanism_used, checks = market._mechanism, market._checks
+        mechanism_used, checks = market._mechanism, market._shortcut
     finally:
         vars(market).clear()  # it and its agents refer to each other, which delays freeing them
     measures: dict[str, Any] = {
@@ -55,7 +54,7 @@ def _measures(point: SweepPoint, mechanism: str, replicate: int) -> dict[str, An
         "market": tally.market()
         | {
             "sampled_frames": mechanism_used.sampled_draws,
-            "shortcut_checks": checks.count,
+            "shortcut_checks": checks.checks,
         },
         "first_frames": tally.first_frames(),
     }
