@@ -1,6 +1,5 @@
 """What can be named in a command or a scenario: the built-ins, and installed plugins."""
 
-import json
 from collections.abc import Callable, Collection
 from typing import Annotated, Any, get_args, get_origin
 
@@ -8,7 +7,7 @@ from ..agents import registry as strategies
 from ..agents.strategy import parameters_of
 from ..mechanisms import registry as mechanisms
 from ..mechanisms.support.errors import InputError, RunError
-from ..mechanisms.support.parameters import REQUIRED
+from ..mechanisms.support.parameters import REQUIRED, Parameter, plain
 from ..mechanisms.support.plugins import failure, installed
 from .scenarios import built_in_scenarios
 
@@ -54,29 +53,29 @@ def _entries(
 
 
 def _mechanism(name: str) -> Entry:
-    function = mechanisms.load_mechanism(name).function
-    return {"description": _first_line(function or mechanisms.BUILT_IN[name])}
+    rule = mechanisms.find_mechanism(name)
+    parameters = _parameters(mechanisms.with_reserve(rule.known), rule.parameters)
+    return {"description": rule.description, "parameters": parameters}
 
 
 def _strategy(name: str) -> Entry:
     found = strategies.find_strategy(name)
     cls = found if isinstance(found, type) else type(found)
-    parameters = []
-    for key, parameter in parameters_of(cls).items():
-        default = parameter.default if found is cls else getattr(found, key, parameter.default)
-        parameters.append(
-            {
-                "name": key,
-                "type": _type_name(parameter.hint),
-                "required": default is REQUIRED,
-                "default": None if default is REQUIRED else _plain(default),
-            }
-        )
-    return {"description": _first_line(cls), "sees": found.sees, "parameters": parameters}
+    parameters = _parameters(parameters_of(cls), {} if found is cls else vars(found))
+    description = mechanisms.description_of(cls)
+    return {"description": description, "sees": found.sees, "parameters": parameters}
 
 
-def _first_line(documented: object) -> str:
-    return (documented.__doc__ or "").strip().partition("\n")[0]
+def _parameters(known: dict[str, Parameter], values: dict[str, Any]) -> list[Entry]:
+    return [
+        {
+            "name": name,
+            "type": _type_name(parameter.hint),
+            "required": (default := values.get(name, parameter.default)) is REQUIRED,
+            "default": None if default is REQUIRED else plain(default),
+        }
+        for name, parameter in known.items()
+    ]
 
 
 def _type_name(hint: Any) -> str:
@@ -86,11 +85,3 @@ def _type_name(hint: Any) -> str:
     if origin in (tuple, list) and arguments and arguments[1:] in ((), (...,)):
         return f"list of {_type_name(arguments[0])}"
     return hint.__name__ if isinstance(hint, type) else str(hint).replace("typing.", "")
-
-
-def _plain(value: Any) -> Any:
-    """The value as JSON holds it, or else as Python prints it."""
-    try:
-        return json.loads(json.dumps(value, allow_nan=False, default=lambda array: array.tolist()))
-    except (AttributeError, TypeError, ValueError):
-        return repr(value)

@@ -1,6 +1,9 @@
 """Auction mechanisms. They see bids, and know nothing of values or agents."""
 
 from .auction import Outcome, auction
+from .base import Mechanism
+from .registry import load_mechanism
 from .support.errors import InputError, RunError
+from .wrapper import Wrapper
 
-__all__ = ["InputError", "Outcome", "RunError", "auction"]
+__all__ = ["InputError", "Mechanism", "Outcome", "RunError", "Wrapper", "auction", "load_mechanism"]

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import html
 import math
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -20,16 +21,58 @@ from .support.errors import InputError, PluginError
 if TYPE_CHECKING:
     import networkx as nx
 
+_MOST_SHOWN = 20
 _BLANKS = ("None", "nan", "<NA>", "np.float64(nan)", "np.float32(nan)")
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """The result of one auction.
+
+    `winners` maps each winning station to its price. `welfare` is the winners' total bid, and
+    `revenue` their total price. `sampled` says that there were too many orderings to try all.
+    """
+
     mechanism: str
-    winners: dict[Any, float]  # station: price
-    welfare: float  # the winners' total bid
+    winners: dict[Any, float]
+    welfare: float
     revenue: float
-    sampled: bool  # there were too many orderings to try all
+    sampled: bool
+
+    def __repr__(self) -> str:
+        pairs = [f"{station!r}: {price!r}" for station, price in self._shown()]
+        more = [f"... {left:,} more"] if (left := len(self.winners) - len(pairs)) else []
+        return (
+            f"Outcome(mechanism={self.mechanism!r}, winners={{{', '.join(pairs + more)}}}, "
+            f"welfare={self.welfare!r}, revenue={self.revenue!r}, sampled={self.sampled})"
+        )
+
+    def _repr_html_(self) -> str:
+        count = len(self.winners)
+        rows = "".join(
+            f"<tr><td>{html.escape(str(station))}</td><td>{price:,.6g}</td></tr>"
+            for station, price in self._shown()
+        )
+        notes = " The orderings were sampled." * self.sampled
+        notes += f" The first {_MOST_SHOWN} are shown." * (count > _MOST_SHOWN)
+        return (
+            f"<p><code>{html.escape(self.mechanism)}</code>: welfare {self.welfare:,.6g}, revenue "
+            f"{self.revenue:,.6g}, {count:,} winner{'s' * (count != 1)}.{notes}</p>"
+            + f"<table><tr><th>winner</th><th>price</th></tr>{rows}</table>"
+            * bool(count)
+        )
+
+    def _shown(self) -> list[tuple[Any, float]]:
+        return list(self.winners.items())[:_MOST_SHOWN]
+
+
+class Cleared(NamedTuple):
+    """An outcome, with what it came from."""
+
+    outcome: Outcome
+    mechanism: Mechanism
+    draw: Any
+    bids: Floats
 
 
 def auction(
@@ -43,29 +86,47 @@ def auction(
     max_orderings: int = Limits.max_orderings,
     time_limit: float = Limits.time_limit,
 ) -> Outcome:
-    """Clear one auction among the nodes of a NetworkX graph.
+    """Clear one auction among the nodes of a NetworkX graph, and return its `Outcome`.
 
-    `groups` fixes the grouping. `operators` maps stations to owners; without it, the nodes'
-    `operator` attributes do. A station with no owner is an operator by itself.
+    `mechanism` is a name, `PATH.py:NAME`, a function, a class, or what `load_mechanism` returns.
+    `bids` maps each station to its bid. `groups` fixes the grouping, as sets of stations.
+    `operators` maps stations to owners; without it, the nodes' `operator` attributes do. A station
+    with no owner is an operator by itself. `seed` fixes the random draws.
     """
-    operators = owners_in(graph, operators)
-    bids = by_station("bids", bids, graph)
+    limits = Limits(max_orderings, time_limit)
+    done = cleared_on(mechanism, graph, bids, groups, operators, seed, limits)
+    for doubt in rounding_doubts(done.bids):
+        warnings.warn(doubt, RuntimeWarning, stacklevel=2)
+    return done.outcome
+
+
+def cleared_on(
+    mechanism: MechanismSpec,
+    graph: nx.Graph,
+    bids: Mapping[Any, float],
+    groups: Iterable[Iterable[Hashable]] | None = None,
+    operators: Mapping[Any, Hashable] | None = None,
+    seed: int = 0,
+    limits: Limits | None = None,
+) -> Cleared:
+    """`cleared`, from the arguments of `auction`."""
+    operators, bids = owners_in(graph, operators), by_station("bids", bids, graph)
     stations = list(graph)
     owners = [operators.get(station, ("station", station)) for station in stations]
-    amounts = np.array([_bid_of(station, bids) for station in stations])
-    outcome = clear_once(
+    return cleared(
         mechanism,
         ConflictGraph.from_networkx(graph),
-        amounts,
+        np.array([_bid_of(station, bids) for station in stations]),
         stations,
         None if groups is None else _group_numbers(stations, groups),
         owners if len(operators) else None,
         seed,
-        Limits(max_orderings, time_limit),
+        limits,
     )
-    for doubt in rounding_doubts(amounts):
-        warnings.warn(doubt, RuntimeWarning, stacklevel=2)
-    return outcome
+
+
+def clear_once(*arguments: Any, **keywords: Any) -> Outcome:
+    return cleared(*arguments, **keywords).outcome
 
 
 def rounding_doubts(bids: Floats) -> list[str]:
@@ -78,7 +139,7 @@ def rounding_doubts(bids: Floats) -> list[str]:
     ]
 
 
-def clear_once(
+def cleared(
     mechanism: MechanismSpec,
     graph: ConflictGraph,
     bids: Floats,
@@ -87,7 +148,7 @@ def clear_once(
     operators: Sequence[Hashable] | None = None,
     seed: int = 0,
     limits: Limits | None = None,
-) -> Outcome:
+) -> Cleared:
     """`auction`, with the bids, groups and operators in the order of `stations`."""
     bids = np.array(bids, dtype=float)
     for index in np.flatnonzero(~((bids >= 0) & (bids <= MAX_BID)))[:1]:
@@ -103,17 +164,17 @@ def clear_once(
                 "one group. Move one of them, or leave the groups to be drawn."
             )
     prepared = load_mechanism(mechanism).build(graph, operators, limits)
-    wins, prices = clearing = prepared.clear(
-        prepared.draw(np.random.default_rng(seed), groups), bids
-    )
+    draw = prepared.draw(np.random.default_rng(seed), groups)
+    wins, prices = clearing = prepared.clear(draw, bids)
     require_measurable(prepared, clearing, stations)
-    return Outcome(
+    outcome = Outcome(
         mechanism=prepared.name,
         winners={stations[index]: float(prices[index]) for index in np.flatnonzero(wins).tolist()},
         welfare=math.fsum(bids[wins]),
         revenue=math.fsum(prices),
         sampled=prepared.sampled_draws > 0,
     )
+    return Cleared(outcome, prepared, draw, bids)
 
 
 def require_measurable(mechanism: Mechanism, clearing: Clearing, stations: Sequence[Any]) -> None:

@@ -44,22 +44,32 @@ class CriticalBids(NamedTuple):
 
 
 class Mechanism(ABC):
-    """A rule, prepared for one network. The first line of a subclass's docstring describes it."""
+    """A rule, prepared for one network: it draws without seeing bids, then clears any bids.
+
+    A subclass defines `draw` and `clear`. Its annotated attributes are its parameters, and the
+    first line of its docstring describes it. It can read `graph` (`size`, `edges`, `degrees`),
+    and `owners`, which numbers each station's operator. With only parameters, as in
+    `Mine(count=4)`, the object stands for the rule wherever a mechanism is named.
+    """
 
     name: str
-    is_plugin: ClassVar[bool] = False
+    is_plugin: ClassVar[bool] = False  # whether it runs users' code, whose outcomes need checks
+    sampled_draws = 0  # how many draws so far had to sample their orderings
 
     def __init__(
         self,
-        graph: ConflictGraph,
+        graph: ConflictGraph | None = None,
         operators: Sequence[Hashable] | None = None,
         limits: Limits | None = None,
+        **parameters: Any,
     ) -> None:
         """`operators` names each station's owner. By default each has its own."""
-        self.graph = graph
-        self.operators = range(graph.size) if operators is None else operators
-        self.limits = limits or Limits()
-        self.sampled_draws = 0  # how many draws so far had to sample their orderings
+        self._given = parameters
+        vars(self).update(parameters)
+        if graph is not None:
+            self.graph: ConflictGraph = graph
+            self.operators = range(graph.size) if operators is None else operators
+            self.limits = limits or Limits()
 
     @cached_property
     def owners(self) -> Ints:
@@ -101,6 +111,21 @@ class Mechanism(ABC):
         None means that there is no shortcut.
         """
         return None
+
+
+class Layer(Mechanism):
+    """A mechanism around another, `inner`, whose draws it keeps."""
+
+    def __init__(self, inner: Mechanism) -> None:
+        super().__init__(inner.graph, inner.operators, inner.limits)
+        self.inner, self.name = inner, inner.name
+
+    @property
+    def sampled_draws(self) -> int:  # type: ignore[override]
+        return self.inner.sampled_draws
+
+    def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Any:
+        return self.inner.draw(rng, groups)
 
 
 def number_labels(labels: Sequence[Hashable]) -> tuple[Ints, list[Any]]:

@@ -1,37 +1,69 @@
-"""Mechanisms by name: built in, installed, in a file, or given as a function."""
+"""Mechanisms by name: built in, installed, in a file, or given as a function or a class."""
 
+import copy
 import inspect
+import warnings
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Annotated, Any
 
-from .base import Limits, Mechanism
+from pydantic import Field
+
+from .base import MAX_BID, Limits, Mechanism
 from .graph import ConflictGraph
+from .plugin import ClassMechanism, FunctionMechanism
+from .reserve import Reserve
+from .rules.deferred_acceptance import DeferredAcceptance
 from .rules.gospal import Gospal
 from .rules.gospal_local import GospalLocal
 from .rules.gospal_operator import GospalOperator
 from .rules.gospal_removal import GospalRemoval
 from .rules.greedy import Greedy
 from .rules.pay_as_bid import PayAsBid
+from .rules.posted_price import PostedPrice
 from .rules.small import Small
 from .rules.vcg import Vcg
 from .rules.vcg_operator import VcgOperator
-from .support.errors import InputError
-from .support.plugins import load_plugin
+from .support.errors import InputError, PluginError, RunError
+from .support.parameters import (
+    Parameter,
+    annotated_parameters,
+    further_parameters,
+    init_parameters,
+    validated,
+)
+from .support.plugins import failure, installed, load_plugin
 
 ENTRY_POINTS = "gospal.mechanisms"
 _CLASSES: tuple[type[Mechanism], ...] = (
     Gospal, Vcg, Greedy, Small, GospalLocal, GospalOperator, VcgOperator, PayAsBid, GospalRemoval,
+    PostedPrice, DeferredAcceptance,
 )  # fmt: skip
 BUILT_IN = {mechanism.name: mechanism for mechanism in _CLASSES}
+_RESERVE = Parameter(Annotated[float, Field(ge=0, le=MAX_BID)], 0.0)
+_NETWORK = ("graph", "operators", "limits")
+_NOT_PARAMETERS = ("name", "label", "expected_solves", *_NETWORK)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rule:
-    """A mechanism that is not yet tied to a network."""
+    """A mechanism with its parameters set, which is not yet tied to a network."""
 
-    name: str
-    function: Callable[..., Any] | None = None  # None if it is built in
+    name: str  # its label in results
+    spec: Any = field(repr=False)  # the name, function or class that it was loaded from
+    code: Any = field(repr=False)  # the function or class
+    given: dict[str, Any]  # the parameters that were set
+    known: dict[str, Parameter] = field(repr=False)  # those of `code`, so without the reserve
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Every parameter's value, defaults included."""
+        return {name: one.default for name, one in with_reserve(self.known).items()} | self.given
+
+    @property
+    def description(self) -> str:
+        return description_of(self.code)
 
     def build(
         self,
@@ -39,31 +71,110 @@ class Rule:
         operators: Sequence[Hashable] | None = None,
         limits: Limits | None = None,
     ) -> Mechanism:
-        if self.function is None:
-            return BUILT_IN[self.name](graph, operators, limits)
-        from .function import FunctionMechanism  # NetworkX is slow to import
+        """Prepare it for one network, on which it can then draw and clear any number of frames."""
+        own = {name: value for name, value in self.given.items() if name in self.known}
+        built: Mechanism
+        if isinstance(self.code, type):
+            built = self._instance(own, graph, operators, limits)
+        else:
+            function = partial(self.code, **own) if own else self.code
+            built = FunctionMechanism(function, graph, operators, limits)
+        built.name = self.name
+        reserve = 0 if "reserve" in own else self.given.get("reserve")
+        return Reserve(built, reserve) if reserve else built
 
-        return FunctionMechanism(self.name, self.function, graph, operators, limits)
+    def _instance(self, own: dict[str, Any], *network: Any) -> Mechanism:
+        cls, built = self.code, object.__new__(self.code)
+        if cls in _CLASSES:
+            vars(built).update(own)
+            built.__init__(*network)
+            return built
+        try:
+            # Parameters are in place before a plugin's `__init__`, which need not pass them on.
+            values = {name: value for name, value in self.parameters.items() if name in self.known}
+            vars(built).update(copy.deepcopy(values), name=self.name)
+            arguments = inspect.getfullargspec(cls.__init__)
+            named = {name: own[name] for name in own if name in init_parameters(cls)}
+            if "graph" in arguments.args or arguments.varargs:
+                built.__init__(*network, **named)
+            else:
+                built.__init__(**named)
+                Mechanism.__init__(built, *network)
+        except (InputError, RunError):
+            raise
+        except (Exception, SystemExit) as error:
+            raise PluginError(f"Creating mechanism {self.name} {failure(error)}") from error
+        # Ranges and wrappers check users' code themselves, as long as their own methods clear.
+        inherited = all(
+            getattr(cls, name).__module__.startswith(f"{__package__}.")
+            for name in ("draw", "clear", "clear_for", "clear_deviations", "critical_bids")
+        )
+        return built if cls.is_plugin and inherited else ClassMechanism(built)
 
 
-MechanismSpec = str | Callable[..., Any] | Rule
+MechanismSpec = str | Callable[..., Any] | Mechanism | Rule
 
 
-def load_mechanism(spec: MechanismSpec) -> Rule:
-    if isinstance(spec, Rule):
-        return spec
-    if not isinstance(spec, str):
-        name, function = getattr(spec, "__name__", type(spec).__name__), spec
-    elif spec in BUILT_IN:
-        return Rule(spec)
-    else:
-        name, function = spec, load_plugin(spec, "mechanism", ENTRY_POINTS, BUILT_IN)
+def load_mechanism(spec: MechanismSpec, /, **parameters: Any) -> Rule:
+    """A mechanism with its parameters set, as in `load_mechanism("gospal", reserve=8)`.
+
+    `spec` is a built-in or installed name, `PATH.py:NAME`, a function, a class, or an earlier
+    result, whose parameters these amend. Every mechanism takes `reserve`. The result goes wherever
+    a mechanism is named, and has `name` and `parameters`.
+    """
+    rule = spec if isinstance(spec, Rule) else find_mechanism(spec)
+    given = validated(rule.name, with_reserve(rule.known), rule.given | parameters)
+    return replace(rule, given=given)
+
+
+def find_mechanism(spec: Any) -> Rule:
+    """What `spec` stands for, before its parameters are checked."""
+    code = spec
+    if isinstance(spec, str):
+        # These two were free for plugins to take before they were built in.
+        if spec in (PostedPrice.name, DeferredAcceptance.name) and spec in installed(ENTRY_POINTS):
+            warnings.warn(
+                f"{spec!r} is the built-in rule, not the installed plugin of that name. To use the "
+                "plugin, rename its entry point.",
+                RuntimeWarning,
+                stacklevel=1,
+            )
+        code = BUILT_IN.get(spec) or load_plugin(spec, "mechanism", ENTRY_POINTS, BUILT_IN)
+    if isinstance(code, Rule):
+        return replace(code, name=spec, spec=spec) if isinstance(spec, str) else code
+    label = getattr(code, "label", None) or getattr(code, "__name__", type(code).__name__)
+    name = spec if isinstance(spec, str) else code.name if code in _CLASSES else str(label)
+    if not isinstance(code, Mechanism):
+        return Rule(name, spec, code, {}, _parameters_of(name, code))
+    known = _parameters_of(name, type(code))
+    given = {key: value for key, value in vars(code).items() if key in known}
+    return Rule(name, spec, type(code), getattr(code, "_given", {}) | given, known)
+
+
+def with_reserve(known: dict[str, Parameter]) -> dict[str, Parameter]:
+    """A plugin that has a `reserve` of its own keeps it, and is left to apply it."""
+    return known | {"reserve": known.get("reserve", _RESERVE)}
+
+
+def description_of(documented: object) -> str:
+    return (documented.__doc__ or "").strip().partition("\n")[0]
+
+
+def _parameters_of(name: str, code: Any) -> dict[str, Parameter]:
+    if isinstance(code, type) and issubclass(code, Mechanism):
+        if missing := sorted(code.__abstractmethods__):
+            raise InputError(f"{name} is not a whole mechanism: define {' and '.join(missing)}.")
+        found = annotated_parameters(code) | init_parameters(code)
+        return {key: one for key, one in found.items() if key not in _NOT_PARAMETERS}
     try:
-        inspect.signature(function).bind("graph", "bids", "rng")
-    except TypeError as error:
-        raise InputError(
-            f"{name} is not a mechanism: that is a function (graph, bids, rng) -> (wins, prices)."
-        ) from error
+        if not isinstance(code, type):
+            inspect.signature(code).bind_partial("graph", "bids", "rng")
+            return further_parameters(code, after=3)
+    except TypeError:
+        pass
     except ValueError:
-        pass  # a compiled function may have no signature to check
-    return Rule(name, function)
+        return {}  # a compiled function may have no signature to read
+    raise InputError(
+        f"{name} is not a mechanism: that is a function (graph, bids, rng) -> (wins, prices), or a "
+        "subclass of RangeMechanism, Wrapper or Mechanism. `gospal new mechanism PATH` writes one."
+    )

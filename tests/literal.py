@@ -3,6 +3,7 @@
 Each function returns every outcome that some way of breaking ties allows, as {winner: price}.
 """
 
+from fractions import Fraction
 from itertools import combinations, permutations
 
 import networkx as nx
@@ -124,10 +125,41 @@ def small(graph, bids, groups, operators):
     ] or [{}]
 
 
+def posted_price(graph, bids, groups, operators, price=8):
+    # Some order of the stations leads to each set that no station can be added to, and to no other.
+    offers = nx.find_cliques(nx.complement(graph))
+    return [{s: price for s in offered if bids[s] > price} for offered in offers]
+
+
+def deferred_acceptance(graph, bids, groups, operators):
+    def outcomes(remaining, needed):
+        rivals = {s: len(remaining & set(graph[s])) for s in remaining}
+        scores = {s: Fraction(bids[s]) / count for s, count in rivals.items() if count}
+        if not scores:
+            return {frozenset((s, needed[s]) for s in remaining)}
+        lowest = min(scores.values())
+        needed = {s: max(needed[s], lowest * rivals[s]) for s in remaining}
+        tied = [station for station in scores if scores[station] == lowest]
+        return set().union(*(outcomes(remaining - {station}, needed) for station in tied))
+
+    found = outcomes(bidders(bids), dict.fromkeys(bids, 0))
+    return [{station: float(price) for station, price in outcome} for outcome in found]
+
+
+def with_reserve(rule, reserve):
+    def wrapped(graph, bids, groups, operators):
+        net = {station: max(bid - reserve, 0) for station, bid in bids.items()}
+        outcomes = rule(graph, net, groups, operators)
+        return [{s: price + reserve for s, price in outcome.items()} for outcome in outcomes]
+
+    return wrapped
+
+
 RULES = {
     rule.__name__.replace("_", "-"): rule
     for rule in [
         *(gospal, vcg, greedy, small, gospal_local),
         *(gospal_operator, vcg_operator, pay_as_bid, gospal_removal),
+        *(posted_price, deferred_acceptance),
     ]
 }

@@ -1,9 +1,11 @@
 """How to find a mechanism again, for a counterexample that outlives this process."""
 
 import os
+import sys
 from pathlib import Path
 
-from ...mechanisms.registry import MechanismSpec, Rule
+from ...mechanisms.base import Mechanism
+from ...mechanisms.registry import BUILT_IN, MechanismSpec, Rule
 from ...mechanisms.support.errors import InputError
 from ...mechanisms.support.plugins import split_file_spec
 from .counterexample import Counterexample
@@ -12,13 +14,17 @@ from .counterexample import Counterexample
 def plugin_of(mechanism: MechanismSpec) -> str | None:
     """A name or an absolute `PATH.py:NAME`. None for a lambda or a function made on the spot."""
     if isinstance(mechanism, Rule):
-        return mechanism.name if mechanism.function is None else plugin_of(mechanism.function)
+        return plugin_of(mechanism.spec)
     if isinstance(mechanism, str):
         file_spec = split_file_spec(mechanism)
         return f"{file_spec[0].resolve()}:{file_spec[1]}" if file_spec else mechanism
-    module = getattr(mechanism, "__globals__", {})
+    code = type(mechanism) if isinstance(mechanism, Mechanism) else mechanism
+    if code in BUILT_IN.values():
+        return code.name  # type: ignore[union-attr]
+    home = sys.modules.get(getattr(code, "__module__", ""))
+    module = getattr(code, "__globals__", getattr(home, "__dict__", {}))
     file = str(module.get("__file__"))
-    name = next((name for name, value in module.items() if value is mechanism), None)
+    name = next((name for name, value in module.items() if value is code), None)
     return f"{Path(file).resolve()}:{name}" if name and file.endswith(".py") else None
 
 

@@ -1,10 +1,11 @@
-"""A strategy's typed parameters: its annotated attributes, or the arguments of its `__init__`."""
+"""Typed parameters of strategies, mechanisms and values: annotated attributes, or arguments."""
 
 import inspect
 import json
-from collections.abc import Mapping
+import sys
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, ClassVar, get_origin, get_type_hints
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
@@ -29,11 +30,21 @@ def annotated_parameters(cls: type) -> dict[str, Parameter]:
 
 
 def init_parameters(cls: type) -> dict[str, Parameter]:
-    hints = _hints(inspect.getattr_static(cls, "__init__"))
+    return _arguments(cls, _hints(inspect.getattr_static(cls, "__init__")))
+
+
+def further_parameters(function: Callable[..., Any], after: int) -> dict[str, Parameter]:
+    """The arguments that a function still takes once it has been given `after` of them."""
+    code = getattr(function, "func", function)
+    hints = _hints(code if inspect.isroutine(code) else type(code).__call__)
+    return _arguments(partial(function, *[None] * after), hints)
+
+
+def _arguments(function: Callable[..., Any], hints: dict[str, Any]) -> dict[str, Parameter]:
     return {
-        name: Parameter(hints.get(name, Any), argument.default)
-        for name, argument in inspect.signature(cls).parameters.items()
-        if argument.kind not in (argument.VAR_KEYWORD, argument.VAR_POSITIONAL)
+        name: Parameter(hints.get(name, Any), one.default)
+        for name, one in inspect.signature(function).parameters.items()
+        if one.kind in (one.POSITIONAL_OR_KEYWORD, one.KEYWORD_ONLY)
     }
 
 
@@ -77,5 +88,29 @@ def _adapter(hint: Any) -> TypeAdapter[Any]:
 def _hints(annotated: Any) -> dict[str, Any]:
     try:
         return get_type_hints(annotated, include_extras=True)
-    except NameError:  # a type imported for checkers only: take such parameters as they come
-        return dict.fromkeys(inspect.get_annotations(annotated), Any)
+    except (
+        NameError,
+        AttributeError,
+        TypeError,
+    ):  # as with a type that is imported for checkers only
+        return dict(_each_hint(annotated))
+
+
+def _each_hint(annotated: Any) -> Iterator[tuple[str, Any]]:
+    """One by one, so that a hint which cannot be read leaves only its own parameter unchecked."""
+    for owner in reversed(getattr(annotated, "__mro__", [annotated])):
+        module = sys.modules.get(getattr(owner, "__module__", ""))
+        scope = getattr(owner, "__globals__", getattr(module, "__dict__", {}))
+        for name, hint in inspect.get_annotations(owner).items():
+            try:
+                yield name, eval(hint, scope) if isinstance(hint, str) else hint
+            except (NameError, AttributeError, TypeError):
+                yield name, ClassVar if hint.startswith("ClassVar") else Any
+
+
+def plain(value: Any) -> Any:
+    """A parameter's value as JSON holds it, or else as Python prints it."""
+    try:
+        return json.loads(json.dumps(value, allow_nan=False, default=lambda array: array.tolist()))
+    except (AttributeError, TypeError, ValueError):
+        return repr(value)

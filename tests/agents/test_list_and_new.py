@@ -45,7 +45,7 @@ def test_list_describes_built_ins_and_installed_plugins(cli, install):
     ]
     assert strategies["clairvoyant"]["sees"] == "current-bids"
     assert strategies["undercut"]["package"] == "gospal-example-plugin"
-    assert {"gospal", "posted-price"} <= {entry["name"] for entry in listed["mechanisms"]}
+    assert {"gospal", "first-come"} <= {entry["name"] for entry in listed["mechanisms"]}
     assert "demo" in [entry["name"] for entry in listed["scenarios"]]
     assert listed.pop("broken") == []
     text = " ".join(cli("list").stdout.split())
@@ -77,8 +77,8 @@ def test_broken_plugins_are_reported_and_hide_nothing(cli, install):
 def test_the_example_plugins_run(install):
     assert check_strategy("undercut", frames=20).passed == CLAUSES
     graph = nx.path_graph(3)
-    assert auction("posted-price", graph, {0: 9, 1: 7, 2: 8}).winners == {0: 8, 2: 8}
-    for mechanism, pays in ("posted-price", False), ("pay-as-bid", True):
+    assert auction("first-come", graph, {0: 9, 1: 7, 2: 8}).winners == {0: 8, 2: 8}
+    for mechanism, pays in ("first-come", False), ("pay-as-bid", True):
         market = Market(graph, mechanism, "undercut")
         gains = [market.step() or max(market.agents.get("gain")) for _ in range(30)]
         assert (max(gains) > 0) == pays

@@ -14,6 +14,8 @@ FIRST_TO_GAIN = {
     "vcg": "operator",
     "greedy": "operator",
     "small": "operator",
+    "deferred-acceptance": "operator",
+    "posted-price": "nobody",
     "gospal-operator": "coalition",
     "vcg-operator": "coalition",
     "pay-as-bid": "station",
@@ -24,7 +26,7 @@ FIRST_TO_GAIN = {
 @pytest.mark.parametrize("threat", THREATS)
 @pytest.mark.parametrize("mechanism", BUILT_IN)
 def test_who_can_gain(mechanism, threat):
-    if THREATS.index(threat) < THREATS.index(FIRST_TO_GAIN[mechanism]):
+    if THREATS.index(threat) < (*THREATS, "nobody").index(FIRST_TO_GAIN[mechanism]):
         result = audit(mechanism, threat, budget=0.02, max_stations=12)
         assert (result.verdict, result.counterexample) == ("no-violation-found", None)
         assert not result.rounds_coarsely

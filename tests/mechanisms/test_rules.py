@@ -39,17 +39,18 @@ def markets(draw):
 
 
 @every_mechanism
-@given(market=markets(), seed=st.integers(0, 99))
-def test_outcome_is_one_that_the_literal_rule_allows(name, market, seed):
-    if name == "greedy" and max(Counter(market[1].values()).values()) > 5:
+@given(market=markets(), seed=st.integers(0, 99), reserve=st.sampled_from([0, 0, 1, 2.5]))
+def test_outcome_is_one_that_the_literal_rule_allows(name, market, seed, reserve):
+    if max(Counter(market[1].values()).values()) > 5 and name in ("greedy", "deferred-acceptance"):
         market[1].update({0: 50, 1: 60})  # 7! tie orders are too slow to list
-    winners = auction(name, *market, seed=seed).winners
-    assert winners in [
-        pytest.approx(outcome, abs=1e-12) for outcome in literal.RULES[name](*market)
-    ]
+    winners = auction(load_mechanism(name, reserve=reserve), *market, seed=seed).winners
+    allowed = literal.with_reserve(literal.RULES[name], reserve)(*market)
+    assert winners in [pytest.approx(outcome, abs=1e-12) for outcome in allowed]
 
 
-@pytest.mark.parametrize("name", [name for name in BUILT_IN if not name.startswith("vcg")])
+@pytest.mark.parametrize(
+    "name", [name for name in BUILT_IN if not name.startswith(("vcg", "posted"))]
+)
 def test_larger_networks_follow_the_literal_rule(name):
     rng = np.random.default_rng(5)
     for seed in range(4):
@@ -106,20 +107,22 @@ def test_owner_of_two_stations(name, honest, lying):
 @every_mechanism
 @pytest.mark.parametrize("fixed", [None, np.array([0, 1, 2, 0, 1, 2])])
 def test_ties_favour_no_station(name, fixed):
-    # A ring's stations are all alike. Bids of 0.1 do not add up exactly in floating point.
+    # A ring's stations are all alike. Bids of 10.1 do not add up exactly in floating point.
     mechanism = load_mechanism(name).build(ConflictGraph.from_networkx(nx.cycle_graph(6)))
     rng, frames = np.random.default_rng(1), 1500
-    outcomes = [mechanism.clear(mechanism.draw(rng, fixed), np.full(6, 0.1)) for _ in range(frames)]
+    outcomes = [
+        mechanism.clear(mechanism.draw(rng, fixed), np.full(6, 10.1)) for _ in range(frames)
+    ]
     wins = np.sum([outcome.wins for outcome in outcomes], axis=0)
     assert wins.min() > 0
     assert np.abs(wins / frames - wins.mean() / frames).max() < 0.05
 
 
 @every_mechanism
-@given(market=markets(), seed=st.integers(0, 99))
-def test_critical_bids_predict_real_clearings(name, market, seed):
+@given(market=markets(), seed=st.integers(0, 99), reserve=st.sampled_from([0, 0, 1, 2.5]))
+def test_critical_bids_predict_real_clearings(name, market, seed, reserve):
     graph, bids = ConflictGraph.from_networkx(market[0]), np.array([*market[1].values()], float)
-    mechanism = load_mechanism(name).build(graph)
+    mechanism = load_mechanism(name, reserve=reserve).build(graph)
     draw = mechanism.draw(np.random.default_rng(seed))
     thresholds, prices = mechanism.critical_bids(draw, bids, np.arange(graph.size))
     for station in np.flatnonzero(~np.isnan(thresholds)):

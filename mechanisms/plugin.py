@@ -1,45 +1,38 @@
-"""A user's function `(graph, bids, rng) -> (wins, prices)`, as a mechanism."""
+"""Users' own clearing code, as a mechanism: its arguments are read-only and its results checked.
+
+Neither kind has a shortcut, so that every second clearing runs the user's code.
+"""
 
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NoReturn
 
-import networkx as nx
 import numpy as np
 
-from .base import Clearing, Limits, Mechanism
+from .base import Clearing, Layer, Limits, Mechanism
 from .graph import ConflictGraph
 from .support.arrays import Floats, Ints
-from .support.errors import PluginError
-from .support.plugins import ReadOnlyError, defined_at, failure
+from .support.errors import PluginError, RunError
+from .support.plugins import defined_at, failure
+from .support.read_only import read_only_graph
 
 
-class FunctionMechanism(Mechanism):
+class _Checked(Mechanism):
     is_plugin = True
+    _function: Callable[..., Any]
 
-    def __init__(
-        self,
-        name: str,
-        function: Callable[..., Any],
-        graph: ConflictGraph,
-        operators: Sequence[Hashable] | None = None,
-        limits: Limits | None = None,
-    ) -> None:
-        super().__init__(graph, operators, limits)
-        self.name = name
-        self._function = function
-        self._lent_graph = _read_only_graph(graph, self.operators)
+    def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return function(*arguments)
+        except RunError:
+            raise  # from a rule that the plugin called, such as VCG out of time
+        except (Exception, SystemExit) as error:
+            raise PluginError(f"Mechanism {self.name} {failure(error)}") from error
 
-    def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> int:
-        return int(rng.integers(2**63))
-
-    def clear(self, draw: int, bids: Floats) -> Clearing:
+    def _cleared(self, first: Any, bids: Floats, *rest: Any) -> Clearing:
         # Backed by immutable bytes, so that a write fails on the line that tries it.
         lent_bids = np.frombuffer(bids.astype(float, copy=False).tobytes())
         before = lent_bids.tobytes()
-        try:
-            result = self._function(self._lent_graph, lent_bids, np.random.default_rng(draw))
-        except (Exception, SystemExit) as error:
-            raise PluginError(f"Mechanism {self.name} {failure(error)}") from error
+        result = self._call(self._function, first, lent_bids, *rest)
         # Some of NumPy, such as `np.add.at`, writes to a read-only array without complaint.
         if lent_bids.tobytes() != before:
             raise PluginError(
@@ -80,24 +73,36 @@ class FunctionMechanism(Mechanism):
         )
 
 
-class _ReadOnlyDict(dict[Any, Any]):
-    """Unlike `nx.freeze`, this guards attributes too, and deep copies of it can be changed."""
+class FunctionMechanism(_Checked):
+    """A function `(graph, bids, rng) -> (wins, prices)`."""
 
-    def _refuse(self, *args: Any, **kwargs: Any) -> Any:
-        raise ReadOnlyError("the graph is read-only")
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        graph: ConflictGraph,
+        operators: Sequence[Hashable] | None = None,
+        limits: Limits | None = None,
+    ) -> None:
+        super().__init__(graph, operators, limits)
+        self._function = function
+        self._lent_graph = read_only_graph(graph, self.operators)
 
-    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+    def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> int:
+        return int(rng.integers(2**63))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (), None, None, iter(self.items())
+    def clear(self, draw: int, bids: Floats) -> Clearing:
+        return self._cleared(self._lent_graph, bids, np.random.default_rng(draw))
 
 
-def _read_only_graph(graph: ConflictGraph, operators: Sequence[Hashable]) -> nx.Graph:
-    adjacent: list[dict[int, Any]] = [{} for _ in operators]
-    for low, high in graph.edges.tolist():
-        adjacent[low][high] = adjacent[high][low] = _ReadOnlyDict()
-    lent = nx.Graph()
-    lent.graph = _ReadOnlyDict()
-    lent._node = _ReadOnlyDict(enumerate(_ReadOnlyDict(operator=owner) for owner in operators))
-    lent._adj = _ReadOnlyDict(enumerate(map(_ReadOnlyDict, adjacent)))
-    return lent
+class ClassMechanism(_Checked, Layer):
+    """A subclass of `Mechanism`. Shortcuts that it inherits would bypass its own `clear`."""
+
+    def __init__(self, inner: Mechanism) -> None:
+        Layer.__init__(self, inner)
+        self._function = inner.clear
+
+    def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Any:
+        return self._call(self.inner.draw, rng, *([] if groups is None else [groups]))
+
+    def clear(self, draw: Any, bids: Floats) -> Clearing:
+        return self._cleared(draw, bids)

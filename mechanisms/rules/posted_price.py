@@ -1,0 +1,35 @@
+"""A control that no coalition can beat."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from ..base import MAX_BID, Clearing, CriticalBids, Mechanism
+from ..support.arrays import Bools, Floats, Ints
+from .grouping import draw_groups
+
+
+class PostedPrice(Mechanism):
+    """Offers at a fixed price, made before any bid. A control that no coalition can beat."""
+
+    name = "posted-price"
+    price: Annotated[float, Field(ge=0, le=MAX_BID)] = 8.0
+
+    def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Bools:
+        """Who has an offer: in a random order, each station with no neighbour that has one."""
+        return draw_groups(self.graph, rng) == 0
+
+    def clear(self, draw: Bools, bids: Floats) -> Clearing:
+        wins = draw & (bids > self.price)
+        return Clearing(wins, self.price * wins)
+
+    def clear_deviations(
+        self, draw: Bools, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools
+    ) -> Clearing:
+        # No station's outcome depends on another's bid.
+        return self.clear(draw[stations] & np.repeat(wanted, np.diff(bounds), axis=1), table)
+
+    def critical_bids(self, draw: Bools, bids: Floats, stations: Ints) -> CriticalBids:
+        prices = np.full(len(stations), self.price)
+        return CriticalBids(np.where(draw[stations], prices, np.inf), prices)

@@ -1,0 +1,159 @@
+"""Change the bids that a rule sees, or the prices that it charges, and keep the rest of it."""
+
+import inspect
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .base import MAX_BID, Clearing, Layer, Limits, Mechanism
+from .graph import ConflictGraph
+from .registry import MechanismSpec, load_mechanism
+from .support.arrays import Bools, Floats, Ints
+from .support.errors import InputError, PluginError
+from .support.plugins import defined_at, failure
+from .support.read_only import read_only_graph
+
+
+@dataclass
+class WrapperDraw:
+    inner: Any
+    terms: np.ndarray  # Python objects, one for each station
+    last: tuple[bytes, Floats] | None = None  # the bids last changed, and what they became
+
+
+class Wrapper(Layer):
+    """A rule, named by `wraps`, whose bids or prices are changed station by station.
+
+        class Credit(Wrapper):
+            wraps = "vcg"
+            credit: float = 0.25  # annotated attributes are parameters
+
+            def terms(self, graph, rng):
+                return [1 + self.credit * (graph.nodes[s]["operator"] == "North") for s in graph]
+
+            def bid(self, bid, term):
+                return bid * term
+
+            def price(self, price, bid, term):
+                return price / term
+
+    All three methods are optional. `bid` and `price` see one station's numbers and keep no state,
+    which is what lets second clearings stay compiled and yet be exact. The wrapped rule meets the
+    draws that it would meet alone. For a change that needs all bids at once, override `clear`.
+    """
+
+    is_plugin = True
+    wraps: ClassVar[MechanismSpec]
+
+    def __init__(
+        self,
+        graph: ConflictGraph | None = None,
+        operators: Sequence[Hashable] | None = None,
+        limits: Limits | None = None,
+        **parameters: Any,
+    ) -> None:
+        Mechanism.__init__(self, graph, operators, limits, **parameters)
+        if graph is None:
+            return
+        if (wraps := inspect.getattr_static(self, "wraps", None)) is None:
+            raise InputError(f'{self.name} does not say which rule it wraps. Add wraps = "vcg".')
+        self.inner = load_mechanism(wraps).build(graph, operators, limits)
+        self._numbers = np.arange(graph.size).astype(object)
+        self._lent_graph = read_only_graph(graph, self.operators) if self._has("terms") else None
+
+    def terms(self, graph: Any, rng: np.random.Generator) -> Sequence[Any]:
+        """Something for each station, such as a weight, made in each frame before any bid.
+
+        `graph` is a read-only NetworkX graph on 0..n-1. By default a station's term is its number.
+        """
+        return range(len(graph))
+
+    def bid(self, bid: float, term: Any) -> float:
+        """What the wrapped rule sees for one positive bid. A result below 0 counts as 0."""
+        return bid
+
+    def price(self, price: float, bid: float, term: Any) -> float:
+        """What one winner pays, from the wrapped rule's price and the bid that it really placed."""
+        return price
+
+    def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> WrapperDraw:
+        draw, terms = self.inner.draw(rng, groups), self._numbers
+        if self._lent_graph is not None:
+            # A child stream, so that the wrapped rule's later draws do not shift.
+            terms = self._by_station(self._run(self.terms, self._lent_graph, rng.spawn(1)[0]))
+        return WrapperDraw(draw, terms)
+
+    def clear(self, draw: WrapperDraw, bids: Floats) -> Clearing:
+        return self._charged(self.inner.clear(draw.inner, self._seen(draw, bids)), bids, draw.terms)
+
+    def clear_deviations(
+        self,
+        draw: WrapperDraw,
+        bids: Floats,
+        stations: Ints,
+        bounds: Ints,
+        table: Floats,
+        wanted: Bools,
+    ) -> Clearing:
+        terms = np.broadcast_to(draw.terms[stations], table.shape)
+        seen = self._changed(table * np.repeat(wanted, np.diff(bounds), axis=1), terms)
+        outcome = self.inner.clear_deviations(
+            draw.inner, self._seen(draw, bids), stations, bounds, seen, wanted
+        )
+        return self._charged(outcome, table, terms)
+
+    def _seen(self, draw: WrapperDraw, bids: Floats) -> Floats:
+        key = bids.tobytes()
+        if draw.last is None or draw.last[0] != key:
+            draw.last = key, self._changed(bids, draw.terms)
+        return draw.last[1]
+
+    def _changed(self, bids: Floats, terms: np.ndarray) -> Floats:
+        seen = np.array(bids, order="C")
+        if self._has("bid"):
+            placed = bids > 0
+            changed = self._each(self.bid, bids[placed], terms[placed])
+            if not changed.max(initial=0) <= MAX_BID:
+                raise self._refusal(self.bid, f"{changed.max()}. Return a number up to {MAX_BID:g}")
+            seen[placed] = np.maximum(changed, 0)
+        return seen
+
+    def _charged(self, outcome: Clearing, bids: Floats, terms: np.ndarray) -> Clearing:
+        if not self._has("price"):
+            return outcome
+        wins, prices = outcome.wins, outcome.prices.copy()
+        prices[wins] = self._each(self.price, prices[wins], bids[wins], terms[wins])
+        return Clearing(wins, prices)
+
+    def _each(self, method: Callable[..., float], *columns: np.ndarray) -> Floats:
+        results = self._run(list, map(method, *(column.tolist() for column in columns)))
+        try:
+            return np.fromiter(map(float, results), float, len(results))
+        except (TypeError, ValueError):
+            raise self._refusal(method, "something that is not a number") from None
+
+    def _by_station(self, terms: Any) -> np.ndarray:
+        size = self.graph.size
+        try:
+            if len(terms) == size:
+                if isinstance(terms, np.ndarray):
+                    terms = terms.tolist()
+                return np.fromiter((terms[station] for station in range(size)), object, size)
+        except (LookupError, TypeError):
+            pass
+        raise self._refusal(self.terms, f"no entry for each of the {size} stations 0, 1, ...")
+
+    def _has(self, method: str) -> bool:
+        return getattr(type(self), method) is not getattr(Wrapper, method)
+
+    def _run(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return function(*arguments)
+        except (Exception, SystemExit) as error:
+            raise PluginError(f"Mechanism {self.name} {failure(error)}") from error
+
+    def _refusal(self, method: Callable[..., Any], what: str) -> PluginError:
+        place = f"{method.__name__} ({defined_at(method)})"
+        return PluginError(f"Mechanism {self.name}: {place} returned {what}.")
