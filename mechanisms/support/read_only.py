@@ -1,16 +1,19 @@
-"""The conflict graph as users' code is lent it."""
+"""The conflicts as a NetworkX graph that can be lent to users' code."""
 
+from __future__ import annotations
+
+import copy
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
-
-from ..graph import ConflictGraph
 from .plugins import ReadOnlyError
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 class _ReadOnlyDict(dict[Any, Any]):
-    """Unlike `nx.freeze`, this guards attributes too, and deep copies of it can be changed."""
+    """Unlike `nx.freeze`, this guards attributes too, and copies of it can be changed."""
 
     def _refuse(self, *args: Any, **kwargs: Any) -> Any:
         raise ReadOnlyError("the graph is read-only")
@@ -18,20 +21,28 @@ class _ReadOnlyDict(dict[Any, Any]):
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (), None, None, iter(self.items())
+        return _ReadOnlyDict, (dict(self),)
+
+    def __copy__(self) -> dict[Any, Any]:
+        return dict(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> dict[Any, Any]:
+        return copy.deepcopy(dict(self), memo)
 
 
 def read_only_graph(
-    graph: ConflictGraph, operators: Sequence[Hashable], names: Sequence[Hashable] | None = None
+    graph: Any, operators: Sequence[Hashable], names: Sequence[Hashable] | None = None
 ) -> nx.Graph:
-    """Its nodes are `names`, or else 0..n-1, and each has its `operator`."""
-    nodes = range(graph.size) if names is None else names
-    adjacent: dict[Hashable, dict[Hashable, Any]] = {node: {} for node in nodes}
+    """A `ConflictGraph` on nodes 0..n-1, or on `names`. Each node has an `operator`."""
+    import networkx as nx  # slow to import
+
+    names = range(graph.size) if names is None else names
+    adjacent: list[dict[Hashable, Any]] = [{} for _ in names]
     for low, high in graph.edges.tolist():
-        adjacent[nodes[low]][nodes[high]] = adjacent[nodes[high]][nodes[low]] = _ReadOnlyDict()
-    owned = (_ReadOnlyDict(operator=owner) for owner in operators)
+        adjacent[low][names[high]] = adjacent[high][names[low]] = _ReadOnlyDict()
+    attributes = (_ReadOnlyDict(operator=owner) for owner in operators)
     lent = nx.Graph()
-    lent.graph = _ReadOnlyDict()
-    lent._node = _ReadOnlyDict(zip(nodes, owned, strict=True))
-    lent._adj = _ReadOnlyDict({node: _ReadOnlyDict(near) for node, near in adjacent.items()})
+    lent.graph, lent.frozen = _ReadOnlyDict(), True
+    lent._node = _ReadOnlyDict(zip(names, attributes, strict=True))
+    lent._adj = _ReadOnlyDict(zip(names, map(_ReadOnlyDict, adjacent), strict=True))
     return lent
