@@ -45,9 +45,6 @@ class Ownership:
 
         return read_only_graph(self.conflicts, self.owners, self.stations)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(replace(self))  # a copy of the graph would not be read-only
-
     def vacancies_for(
         self, name: Hashable, stations: Iterable[Any], vacant: list[int]
     ) -> list[int]:

@@ -15,7 +15,7 @@ from .batch import Batch, BatchFeedback
 from .bids import BidError, as_bids, as_trials, in_order
 from .holdings import Holdings
 from .information import Feedback, OutcomeIf, Sees, View, lend, may_see
-from .measurement.counterfactuals import Counterfactuals
+from .measurement.counterfactuals import SMALL_MARKET, Counterfactuals
 from .ownership import Ownership
 from .registry import LoadedStrategy
 from .strategy import BatchStrategy, Strategy
@@ -76,9 +76,11 @@ class Window:
         )
 
     def _outcome_if(self, auction: Counterfactuals) -> OutcomeIf:
+        outcomes = auction.cleared_again if len(auction.bids) <= SMALL_MARKET else auction.outcomes
+
         def outcome_if(bids: ArrayLike) -> Clearing:
             bids = in_order(bids, self.stations)
-            wins, prices = auction.cleared_again(self._own, as_trials(bids, len(self.stations)))
+            wins, prices = outcomes(self._own, as_trials(bids, len(self.stations)))
             return Clearing(wins, prices) if np.ndim(bids) == 2 else Clearing(wins[0], prices[0])
 
         return outcome_if

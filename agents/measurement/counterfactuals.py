@@ -13,6 +13,8 @@ from ..holdings import Holdings
 from ..information import lend
 from .shortcut import Shortcut, Thresholds, predict
 
+SMALL_MARKET = 100  # stations, up to which it is cheap to clear again for every one of them
+
 
 class Counterfactuals:
     """One frame's draws and bids. It holds nobody's values.

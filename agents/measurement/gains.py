@@ -11,11 +11,11 @@ from ...mechanisms.support.arrays import Bools, Floats, Ints
 from ...mechanisms.support.compiling import compiled
 from ...mechanisms.support.errors import InputError, PluginError, RunError, suggest
 from ..holdings import Holdings
-from .counterfactuals import Counterfactuals
+from .counterfactuals import SMALL_MARKET, Counterfactuals
 
 NEGLIGIBLE = 1e-4  # of a bidder's values
 # Every baseline of a frame is cleared again while its lies times the stations stay within this.
-CLEARED_WITHIN = {"auto": 100 * 100, "exact": np.inf, "shortcut": 0}
+CLEARED_WITHIN = {"auto": SMALL_MARKET**2, "exact": np.inf, "shortcut": 0}
 
 
 class Frame(NamedTuple):
@@ -103,7 +103,7 @@ def _drowned(worth: float, bids: Floats, values: Floats) -> RunError:
 
 @compiled(inline="always")
 def rounding(worth: float, market: float) -> float:
-    """Up to this a gain is rounding: for own values of `worth`, and all bids and values `market`."""
+    """Up to this a gain is rounding: of own values `worth`, and all bids and values `market`."""
     return 1e-9 * worth + 1e-14 * market
 
 

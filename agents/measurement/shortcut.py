@@ -73,8 +73,8 @@ class Shortcut:
             if self.gave_baselines:
                 raise RunError(
                     f"The counterfactual shortcut of {name} is wrong: for a bid of "
-                    f"{bids.flat[wrong]:.12g} it predicts {said}, but clearing again gives {found}. "
-                    'Its gains cannot be trusted. Run again with counterfactuals = "exact".'
+                    f"{bids.flat[wrong]:.12g} it predicts {said}, but clearing again gives "
+                    f'{found}. Its gains cannot be trusted. Run again with counterfactuals = "exact".'
                 )
 
 
@@ -95,7 +95,7 @@ def _by_station(
 def predict(
     table: Floats, stations: Ints, thresholds: Floats, fees: Floats, pays_bid: bool, slack: float
 ) -> tuple[Bools, Floats, Bools, bool]:
-    """Wins and prices for a table with a column for each of `stations`; which are unsure; if any."""
+    """Wins and prices, with a column for each of `stations`; which are unsure; whether any is."""
     wins, prices = np.empty(table.shape, np.bool_), np.empty(table.shape)
     unsure, any_unsure = np.empty(table.shape, np.bool_), False
     own_thresholds, own_fees = np.empty(len(stations)), np.empty(len(stations))
