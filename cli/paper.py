@@ -1,6 +1,5 @@
 """`gospal paper`: reproduce the paper's evaluation."""
 
-import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -27,6 +26,8 @@ def command(
     """Reproduce the paper's experiments, and say which of its claims hold."""
     with resumable(), progress("Jobs") as update:
         from ..experiments import reproduce_paper
+        from ..experiments.paper import scorecard
+        from ..experiments.report.blocks import as_text
 
         findings = reproduce_paper(
             out,
@@ -37,11 +38,7 @@ def command(
             overwrite=overwrite,
             progress=update,
         )
-    for claim, rows in findings.claims.groupby("claim", sort=False):
-        say(claim)
-        for row in rows.to_dict("records"):
-            line = f"{row['verdict']:<14}{row['setting']}: {row['measurement']}"
-            say(textwrap.fill(line, 100, initial_indent="  ", subsequent_indent=" " * 16))
+    say(as_text([*scorecard.cards(findings.claims), scorecard.headline(findings.claims)]))
     say()
     for warning in findings.warnings:
         warn(warning)

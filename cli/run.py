@@ -1,16 +1,12 @@
 """`gospal run`: a manipulation experiment."""
 
-import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from .output import progress, say, say_table, warn
+from .output import progress, say, warn
 from .study_options import Overwrite, Scheduler, Workers, resumable
-
-if TYPE_CHECKING:
-    from ..experiments import Results
 
 Replacement = Annotated[int | None, typer.Option(metavar="N", help="In place of the scenario's.")]
 
@@ -34,6 +30,9 @@ def command(
     out = out or Path("results", Path(scenario).stem)
     with resumable(), progress("Jobs") as update:
         from ..experiments import run
+        from ..experiments.report.blocks import as_text
+        from ..experiments.report.briefing import briefing
+        from ..experiments.results.question import Question
 
         results = run(
             scenario,
@@ -46,25 +45,8 @@ def command(
             replicates=replicates,
             progress=update,
         )
-    _say_results(results)
+    say(as_text(briefing(Question(results))))
+    say()
     for warning in results.warnings:
         warn(warning)
     say(f"Report: {out / 'report.html'}")
-
-
-def _say_results(results: "Results") -> None:
-    from ..experiments.results import overview
-
-    summary, swept = results.summary, list(results.scenario.get("sweep", ()))
-    rows = overview.of_liars(summary)
-    say("Per operator and frame. The gain is over bidding truthfully in that same frame.")
-    if swept and len(rows) > 30:
-        rows = overview.best_points(rows)
-        say("Each row is the point of the sweep where lying did best.")
-    say()
-    say_table(*overview.tabulated(rows, ["mechanism", "strategy", *swept], overview.GAINS), 2)
-    say()
-    for mechanism, verdict in results.verdicts.items():
-        line = f"{mechanism}: {verdict}"
-        say(textwrap.fill(line, 100, subsequent_indent="  ", break_on_hyphens=False))
-    say()

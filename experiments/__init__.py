@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from .inputs.summary import describe_network
     from .paper.study import reproduce_paper
     from .rebuilding import rebuild_report
-    from .results.tables import Results, load_results
+    from .report.results import Results, load_results
     from .runner.running import run
 
 __all__ = [
@@ -16,9 +16,9 @@ __all__ = [
     "run_auction",
 ]  # fmt: skip
 _HOMES = {
-    "Results": "results.tables",
+    "Results": "report.results",
     "describe_network": "inputs.summary",
-    "load_results": "results.tables",
+    "load_results": "report.results",
     "rebuild_report": "rebuilding",
     "reproduce_paper": "paper.study",
     "run": "runner.running",

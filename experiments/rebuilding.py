@@ -14,7 +14,7 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
     match read_manifest(folder).get("kind"):
         case "run":
             from .report.run_page import write_run_report
-            from .results.tables import load_results
+            from .report.results import load_results
 
             write_run_report(load_results(folder), folder)
         case "audit":

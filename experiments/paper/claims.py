@@ -1,19 +1,20 @@
 """The paper's claims, each with a rule that turns our measurement into a verdict."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from ..audit import AuditResult
 from ..results.statistics import Estimate, estimate, estimate_columns
-from ..results.tables import Results
+from ..report.results import Results
 from ..results.verdicts import with_interval
-from ..support.text import counted, listed, number
+from ..support.text import counted, number
 from .designs import CONTROL, DEGREES, large_rows
 
 HOLDS, FAILS, UNCLEAR = "holds", "does not hold", "unclear"
+PAPER, EXTENSION = "paper", "extension"  # whose setting a claim is judged in
 FOR_OPERATORS = "Strategy-proof for operators too (the paper does not claim this)"
 Row = dict[str, Any]
 
@@ -21,7 +22,7 @@ Row = dict[str, Any]
 @dataclass(frozen=True)
 class Setting:
     name: str
-    scope: str  # in the summary, after "fails"
+    origin: str
     markets: pd.DataFrame  # a row for each mechanism and network
 
     def measured(self, column: str) -> pd.DataFrame:
@@ -46,7 +47,7 @@ class Claim:
             self.name,
             f"The 95% interval of {self.measure} lies {side} {self.bar:g}.",
             setting.name,
-            setting.scope,
+            setting.origin,
             f"{self.measure} = {shown}",
             found,
             against(found, self.bar, self.above),
@@ -58,6 +59,20 @@ CLOSE = Claim(
 )
 ABOVE_SMALL = Claim(
     "Welfare well above SMALL", "welfare ÷ SMALL's", "welfare", lambda m: m.gospal / m.small, 1.05
+)
+WELL_USED = Claim(
+    "Utilization close to optimal",
+    "winners ÷ the optimum's",
+    "relative_utilization",
+    lambda m: m.gospal,
+    0.9,
+)
+BETTER_USED_THAN_SMALL = Claim(
+    "Utilization well above SMALL",
+    "winners ÷ SMALL's",
+    "utilization",
+    lambda m: m.gospal / m.small,
+    1.05,
 )
 UTILIZATION = Claim(
     "Utilization above greedy",
@@ -83,7 +98,7 @@ EQUALLY_FAIR = Claim(
 )
 FAIRER = Claim(
     "Fairer than greedy with persistent values",
-    "Jain's index less greedy's",
+    "Jain's index minus greedy's",
     "fairness",
     lambda m: m.gospal - m.greedy,
     0.1,
@@ -101,46 +116,33 @@ def against(found: Estimate, bar: float, above: bool) -> str:
 def judge_all(studies: Mapping[str, Results], audits: Mapping[str, AuditResult]) -> Iterator[Row]:
     yield _strategy_proof(studies["attack"].summary, audits["station"])
     small, large = _small(studies["small"]), large_rows(studies, "replicate_markets")
-    for claim in (CLOSE, ABOVE_SMALL, UTILIZATION, GREEDY_LEADS, EQUALLY_FAIR):
+    for claim in (CLOSE, WELL_USED):
+        # The paper compares with the optimum on its small networks only.
+        beyond = [replace(setting, origin=EXTENSION) for setting in _large(large, claim.column)]
+        yield from map(claim.judge, [small, *beyond])
+    for claim in (ABOVE_SMALL, BETTER_USED_THAN_SMALL, UTILIZATION, GREEDY_LEADS, EQUALLY_FAIR):
         settings = [small] * (claim is not GREEDY_LEADS) + [*_large(large, claim.column)]
         yield from map(claim.judge, settings)
     yield from map(FAIRER.judge, _persistent(studies["fairness"]))
     yield _for_operators(studies["exploit"].summary, audits["operator"])
 
 
-def finding(claims: pd.DataFrame) -> str:
-    claims = claims[claims["claim"] != FOR_OPERATORS]
-    held, doubts = [], []
-    for claim, rows in claims.groupby("claim", sort=False):
-        name = f"“{claim[0].lower()}{claim[1:]}”"
-        scopes = {
-            verb: listed(list(dict.fromkeys(rows["scope"][rows["verdict"] == verdict])))
-            for verb, verdict in (("fails", FAILS), ("is unclear", UNCLEAR))
-        }
-        if doubt := " and ".join(f"{verb} {where}" for verb, where in scopes.items() if where):
-            doubts.append(f"{name} {doubt}")
-        else:
-            held.append(name)
-    told = f"Of the paper's {claims['claim'].nunique()} claims, {len(held)} hold in every setting"
-    told += f": {listed(held)}." if held else "."
-    return f"{told} By our rules, {'; '.join(doubts)}." if doubts else told
-
-
 def _small(study: Results) -> Setting:
     markets = study.replicate_markets
     size = markets["network.stations"].max()
     rows = markets[(markets["network.stations"] == size) & (markets["mechanism"] != "vcg")]
-    return Setting(f"{size} stations", f"at {size} stations", rows)
+    return Setting(f"{size} stations", PAPER, rows)
 
 
 def _large(markets: pd.DataFrame, column: str) -> Iterator[Setting]:
-    """The smallest size under the first degrees, and under each the largest that was measured."""
-    for at, name in enumerate(DEGREES):
-        rows = markets[(markets["degrees"] == name) & markets[column].notna()]
-        sizes = rows["network.stations"]
-        for size in (sizes.min(), sizes.max())[at > 0 :]:
-            scope = "on the largest networks" if size > sizes.min() else f"at {size:,} stations"
-            yield Setting(f"{size:,} stations, {name}", scope, rows[sizes == size])
+    """The paper gives its large networks no size. Our smallest stands for them."""
+    for end, origin in (("min", PAPER), ("max", EXTENSION)):
+        for name in DEGREES:
+            rows = markets[(markets["degrees"] == name) & markets[column].notna()]
+            sizes = rows["network.stations"]
+            if origin == PAPER or sizes.nunique() > 1:
+                size = sizes.agg(end)
+                yield Setting(f"{size:,} stations, {name}", origin, rows[sizes == size])
 
 
 def _persistent(study: Results) -> Iterator[Setting]:
@@ -148,7 +150,8 @@ def _persistent(study: Results) -> Iterator[Setting]:
     for fixed, name in (("false", "groups redrawn each frame"), ("true", "one fixed grouping")):
         for size in (sizes.min(), sizes.max()):
             rows = markets[(sizes == size) & (markets["fixed_groups"] == fixed)]
-            yield Setting(f"{size:,} stations, {name}", f"with {name}", rows)
+            origin = PAPER if (fixed, size) == ("false", sizes.min()) else EXTENSION
+            yield Setting(f"{size:,} stations, {name}", origin, rows)
 
 
 def _strategy_proof(summary: pd.DataFrame, audit: AuditResult) -> Row:
@@ -160,7 +163,7 @@ def _strategy_proof(summary: pd.DataFrame, audit: AuditResult) -> Row:
         "No lie of a clairvoyant or a learner gains in any frame, the audit finds no violation, "
         f"and the same attackers do gain under {CONTROL}.",
         "one station lying alone",
-        "for one station",
+        PAPER,
         f"{paid:,} of {counted(frames, 'lie')} gained, while under {CONTROL} "
         f"{control['profitable_frames'].sum():,} did; {_audited(audit)}",
         Estimate(float(ours["max_frame_gain"].max()), float("nan"), float("nan")),
@@ -174,7 +177,7 @@ def _for_operators(summary: pd.DataFrame, audit: AuditResult) -> Row:
         FOR_OPERATORS,
         "No lie of a learner gains in any frame, and the audit finds no violation.",
         "the owner of stations 2 and 4 in the example",
-        "for an operator with several stations",
+        EXTENSION,
         f"final gain = {with_interval(row, 'final_gain', True)} a frame; {_audited(audit)}",
         Estimate(*map(float, row[estimate_columns("final_gain")])),
         FAILS if row["profitable_frames"] or audit.counterexample else HOLDS,
@@ -191,16 +194,16 @@ def _audited(audit: AuditResult) -> str:
 
 
 def _row(
-    claim: str, rule: str, setting: str, scope: str, told: str, found: Estimate, verdict: str
+    claim: str, rule: str, setting: str, origin: str, told: str, found: Estimate, verdict: str
 ) -> Row:
     return {
         "claim": claim,
         "setting": setting,
+        "origin": origin,
         "verdict": verdict,
         "measurement": told,
         "value": found.mean,
         "value_low": found.low,
         "value_high": found.high,
         "rule": rule,
-        "scope": scope,
     }

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..results.tables import Results
+from ..report.results import Results
 from ..scenarios.built_in import built_in_tables
 
 DEGREES = {
@@ -17,7 +17,6 @@ DEGREES = {
 # With mostly high degrees, an exact optimum at 1,000 stations takes HiGHS many seconds. So those
 # networks are run apart, and the largest of them without the optimum.
 LARGE = ("large", "high-degrees", "high-degrees-largest")
-STUDIES = ("small", *LARGE, "fairness", "attack", "revenue", "geometric", "exploit")
 CONTROL = "pay-as-bid"
 _WIDE = {"low": 8, "high": 30}
 _SCALABLE = ["gospal", "greedy", "small"]
@@ -67,7 +66,7 @@ def scenarios(quick: bool, seed: int) -> dict[str, dict[str, Any]]:
         | ({"frames": 300, "replicates": fewer} if quick else {}),
     }
     usual = {"mechanisms": _SCALABLE, "frames": 100, "replicates": topologies, "time_limit": 3600}
-    return {name: usual | designs[name] | {"seed": seed} for name in STUDIES}
+    return {name: usual | design | {"seed": seed} for name, design in designs.items()}
 
 
 def _large(degrees: list[list[float]], sizes: list[int], optimum_frames: int) -> dict[str, Any]:

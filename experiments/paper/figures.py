@@ -1,20 +1,42 @@
 """The figures of the paper's study."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 
 from ..report.page import Picture
-from ..report.plots import Panel, dots, lines
+from ..report.plots import Panel, dots, lines, span
 from ..report.run_figures import who_pays
 from ..report.style import mechanism_styles
 from ..results.statistics import estimate_columns
-from ..results.tables import Results
+from ..report.results import Results
+from .claims import CLOSE
 from .designs import DEGREES, large_rows
 
 _SIZE = "network.stations"
 _FAIRNESS = "Jain's index of wins"
+
+
+def overview(studies: Mapping[str, Results]) -> Picture:
+    """Welfare against the optimum, where the paper compared them and beyond."""
+    large = large_rows(studies, "markets")
+    sides = {
+        "The paper's sizes": studies["small"].markets.query("mechanism != 'vcg'"),
+        "Our extension": large[large["degrees"] == next(iter(DEGREES))],
+    }
+    panels = [
+        Panel(rows, "efficiency", "Welfare ÷ optimum", title, level=CLOSE.bar)
+        for title, rows in sides.items()
+    ]
+    caption = (
+        f"Welfare as a share of the exact optimum, with 95% intervals. Above the line at {CLOSE.bar} "
+        "we call it close to optimal. Degrees are uniform on 1 to 4, and values are from U[5,15] "
+        "on the left and U[8,30] on the right."
+    )
+    panels = [replace(panel, limits=span(panels)) for panel in panels]
+    return _by_size("overview", caption, panels, log_x=False)
 
 
 def small(study: Results) -> Picture:
@@ -91,7 +113,7 @@ def exploit(study: Results) -> list[Picture]:
     curves = study.curves[study.curves["strategy"] == "hedge"]
     learning = [
         Panel(curves, "gain", "The owner's gain per frame", level=0),
-        Panel(curves, "bid_ratio", "Bid ÷ value", level=1),
+        Panel(curves, "bid_ratio", "Bid ÷ value", level=1, ratio=True),
     ]
     return [
         Picture(

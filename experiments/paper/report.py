@@ -4,27 +4,49 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..report import glossary
+from ..report.exploit_figure import exploit_pictures
 from ..report.page import Page, Section, Table, write_page
-from ..results.overview import MARKETS, OPTIMUM, tabulated
-from ..results.verdicts import finding as lying_finding
+from ..results.overview import MARKETS, tabulated
+from ..results.question import Question
 from ..scenarios.writing import as_toml
-from ..support.text import number
-from . import claims, figures
+from ..support.text import Named, number
+from . import figures, scorecard
+from .claims import EXTENSION, PAPER
 from .designs import large_rows
 from .findings import Findings
 
-_NUMBERS = {"welfare": MARKETS["welfare"], **OPTIMUM} | {
-    name: MARKETS[name] for name in ("winners", "fairness", "paid nothing")
+_NUMBERS = {
+    name: MARKETS[name]
+    for name in ("welfare", "welfare ÷ optimum", "winners", "fairness", "paid nothing")
 }
+_METHOD = (
+    "We compare with the paper's words, since its plots are not available, and the thresholds "
+    "are our reading of them. Ratios and differences are taken on each network, where all "
+    "mechanisms meet the same values. A verdict is “unclear” where the 95% interval straddles the "
+    "threshold. Utilization is the number of winners, and Jain's index is 1 where all win equally "
+    "often."
+)
+_BEYOND = (
+    "The paper compares with the optimum only up to 21 stations, gives its large networks no "
+    "size, does not say whether groups are redrawn each frame, and proves its theorem for one "
+    "station lying alone. These go past each of those limits, by the same rules."
+)
 
 
 def write_paper_report(findings: Findings, folder: Path) -> list[str]:
     """Returns the names of the figures."""
     studies = findings.studies
     small, largest = studies["small"], _largest(large_rows(studies, "markets"))
+    attack, exploit = Question(studies["attack"]), Question(studies["exploit"])
+    own, extensions = scorecard.cards(findings.claims)
     sections = [
-        _claims(findings.claims),
+        Section("Scorecard", [own, figures.overview(studies), extensions]),
         _example(findings),
+        Section(
+            "Lying with one station",
+            [attack.finding, figures.attack(studies["attack"]), glossary.strategies(attack.run)],
+        ),
         Section(
             "Small networks",
             [figures.small(small), _numbers(_largest(small.markets), ["mechanism"])],
@@ -39,34 +61,44 @@ def write_paper_report(findings: Findings, folder: Path) -> list[str]:
                 figures.fairness(studies["fairness"]),
             ],
         ),
+        _measurements(findings.claims, PAPER, _METHOD),
         Section(
-            "Lying with one station",
-            [lying_finding(studies["attack"].summary), figures.attack(studies["attack"])],
+            "Beyond the paper: an operator with several stations",
+            [
+                exploit.named(
+                    "The paper's theorem covers one station lying alone. gospal-operator sends one "
+                    f"bill to each operator instead. {exploit.finding}"
+                ),
+                *figures.exploit(studies["exploit"]),
+                *exploit_pictures(exploit),
+            ],
         ),
         Section(
             "Beyond the paper: revenue",
-            [_free_winners(studies["revenue"].markets), figures.revenue(studies["revenue"])],
+            [
+                Named(_free_winners(studies["revenue"].markets), ["gospal"]),
+                figures.revenue(studies["revenue"]),
+            ],
         ),
         Section(
             "Beyond the paper: an ordering for each component",
             [
-                "gospal-local chooses the best ordering separately in each connected component.",
+                Named(
+                    "gospal-local chooses the best ordering separately in each connected component.",
+                    ["gospal-local"],
+                ),
                 figures.geometric(studies["geometric"]),
                 _numbers(_largest(studies["geometric"].markets), ["mechanism"]),
             ],
         ),
-        Section(
-            "Beyond the paper: an operator with several stations",
-            [
-                "The paper's theorem covers one station lying alone. gospal-operator sends one "
-                f"bill to each operator instead. {lying_finding(studies['exploit'].summary)}",
-                *figures.exploit(studies["exploit"]),
-            ],
-        ),
+        _measurements(findings.claims, EXTENSION, _BEYOND),
+        Section("The mechanisms", [glossary.mechanisms(studies.values())]),
     ]
     page = Page(
         title="The GOSPAL paper, reproduced",
-        finding=claims.finding(findings.claims),
+        description="“GOSPAL: An Efficient Strategy-Proof Mechanism for Constrained Resource "
+        "Allocation”, by Yadav, Chaporkar and Karandikar (VALUETOOLS 2019).",
+        finding=scorecard.headline(findings.claims),
         sections=sections,
         command=findings.manifest["command"],
         settings="\n".join(
@@ -78,18 +110,9 @@ def write_paper_report(findings: Findings, folder: Path) -> list[str]:
     return [picture.name for picture in page.pictures]
 
 
-def _claims(table: pd.DataFrame) -> Section:
-    blocks: list[str | Table] = [
-        "The paper is by Yadav, Chaporkar and Karandikar (VALUETOOLS 2019). We compare with its "
-        "words, since its plots are not available, and the thresholds below are our reading of "
-        "them. Ratios and differences are taken on each network, where all mechanisms meet the "
-        "same values. A verdict is “unclear” where the interval straddles the threshold."
-    ]
-    for (claim, rule), rows in table.groupby(["claim", "rule"], sort=False):
-        columns = ["setting", "verdict", "measurement"]
-        caption = f"It holds if {rule[0].lower()}{rule[1:]}"
-        blocks.append(Table(caption, columns, rows[columns].to_numpy().tolist(), title=claim))
-    return Section("The paper's claims", blocks)
+def _measurements(claims: pd.DataFrame, origin: str, introduction: str) -> Section:
+    heading = f"{scorecard.TITLES[origin]}: the measurements"
+    return Section(heading, [introduction, *scorecard.measurements(claims, origin)])
 
 
 def _example(findings: Findings) -> Section:
@@ -97,7 +120,7 @@ def _example(findings: Findings) -> Section:
     same = int((orderings["total_bid"] == orderings["papers_total"]).sum())
     outcomes = [
         [
-            mechanism,
+            Named(mechanism),
             ", ".join(f"{row.winner} pays {row.price:g}" for row in rows.itertuples()),
             f"{rows['bid'].sum():g}",
             f"{rows['price'].sum():g}",

@@ -1,5 +1,90 @@
-"""A run's results as users hold them."""
+"""A run's results as users hold them: the tables, with their figures and their display."""
 
-from ..results.tables import Results, load_results
+import os
+import shlex
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-__all__ = ["Results", "load_results"]
+from ...mechanisms.support.errors import InputError
+from ..results.folder import OtherResultsError, ResultFolder
+from ..results.question import Question
+from ..results.tables import RunTables
+from ..support.files import write_file
+from .blocks import Table, as_html, as_text
+from .briefing import briefing
+
+if TYPE_CHECKING:
+    from .notebook import Figures
+
+_OF_THE_FOLDER = ("format_version", "kind", "identity", "tables", "figures")
+
+
+class Results(RunTables):
+    """What a run measured. It displays in brief, at a prompt and in a notebook.
+
+    The pandas tables are `summary` (a row for each mechanism and strategy), `markets` (a row for
+    each mechanism), `curves` (over the frames), and `replicate_summary` and `replicate_markets`
+    (before averaging). `operators`, `stations`, `conflicts` and `trace` are None where the run
+    wrote none. `folder` is None if the run was not saved.
+    """
+
+    def plot(self) -> "Figures":
+        """The report's Matplotlib figures, in a dict by name. It shows them all in a notebook."""
+        from .notebook import Figures  # Matplotlib is slow to import
+        from .run_page import run_page
+
+        return Figures.of(run_page(self).pictures)
+
+    def save(self, folder: str | os.PathLike[str], overwrite: bool = False) -> "Results":
+        """Write the tables, the report and the figures, as `run` does when it is given `out`.
+
+        The tables are written as the run made them, whatever was done to the DataFrames since. A
+        folder that holds other results is an InputError, unless `overwrite` is set. Returns the
+        same results with their `folder`, which `load_results` and `gospal report` open.
+        """
+        from .run_page import write_run_report
+
+        path = Path(folder)
+        details = {key: one for key, one in self.manifest.items() if key not in _OF_THE_FOLDER}
+        details["command"] = f"{details['command'].rpartition(' --out ')[0]} --out {shlex.quote(str(path))}"
+        place = ResultFolder(path, "run", self.manifest["identity"])
+        place.manifest |= details
+        try:
+            with place.claimed(self.files, overwrite):
+                # A plugin that draws its own random numbers gives one scenario several results.
+                if place.is_finished and not overwrite and RunTables.read(path).files != self.files:
+                    raise OtherResultsError
+                for name, content in self.files.items():
+                    write_file(path / name, content)
+                place.manifest |= details
+                place.finish(self.files)
+                saved = load_results(path)
+                place.note_figures(write_run_report(saved, path))
+        except OtherResultsError as error:
+            raise InputError(
+                f"{path} holds other results. Choose another folder, or pass overwrite=True to "
+                "replace them."
+            ) from error
+        return replace(saved, manifest=place.manifest)
+
+    def __repr__(self) -> str:
+        return as_text(self._display())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._display())
+
+    def _display(self) -> list[str | Table]:
+        question = Question(self)
+        kept = f"Saved in {self.folder}." if self.folder else "Not saved: .save(folder) keeps it."
+        return [
+            question.title,
+            *briefing(question),
+            *(question.named(f"Warning: {warning}") for warning in self.warnings),
+            f"{kept} The tables are .summary, .markets and .curves, and .plot() draws them.",
+        ]
+
+
+def load_results(folder: str | os.PathLike[str]) -> Results:
+    """Open a folder that `gospal run`, `run` or `Results.save` filled."""
+    return Results.read(Path(folder))

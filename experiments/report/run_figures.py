@@ -1,54 +1,49 @@
 """Which figures a run gets."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from ..results.overview import of_liars
-from ..results.tables import Results
-from ..scenarios.sweep import is_numeric, strategy_key
-from ..support.text import assignments
-from .page import Picture
-from .plots import Panel, Styles, dots, lines
-from .style import mechanism_styles
+from ..results.question import WHO_PLAYS, Question
+from ..results.tables import RunTables
+from ..scenarios.sweep import is_numeric
+from .blocks import Picture
+from .glossary import mechanism_entries
+from .plots import Panel, dots, lines, span
+from .style import Styles, mechanism_styles, strategy_styles
 
-MOST_STRATEGIES = 8  # in a figure with a panel for each
+MOST_STRATEGIES = 8  # in one figure
 MOST_SLICES = 4  # of a sweep over several keys
 _GAIN = "An operator's gain per frame"
-_WHO_PLAYS = (".share", ".how_many")
 _INTERVALS = "95% intervals across replicates"
+_DWARFS = 3  # a gain this many times the largest loss would flatten the losses
 
 
 class RunFigures:
-    def __init__(self, results: Results) -> None:
-        self._results = results
-        self._styles = mechanism_styles(results.markets["mechanism"])
-        self._liars = list(dict.fromkeys(of_liars(results.summary)["strategy"]))
-        self._sweep: dict[str, list[Any]] = results.scenario.get("sweep", {})
-        # The key with the most values runs along the axis, and the others cut the figures.
-        self._x = max(
-            self._sweep,
-            key=lambda key: (is_numeric(self._sweep[key]), len(self._sweep[key])),
-            default="",
-        )
+    def __init__(self, question: Question) -> None:
+        self._question, self._run = question, question.run
+        rules = {label: one["name"] for label, one in mechanism_entries(self._run).items()}
+        self._styles = mechanism_styles(rules, rules)
+        self._sweep, self._x = question.sweep, question.axis
         others = [key for key in self._sweep if key != self._x]
         self._slices = (
-            results.markets[others].drop_duplicates().to_dict("records") if others else [{}]
+            self._run.markets[others].drop_duplicates().to_dict("records") if others else [{}]
         )
 
     def left_out(self) -> list[str]:
-        notes = []
+        notes, liars = [], self._question.liars
         if len(self._slices) > MOST_SLICES:
             notes.append(
                 f"The figures show {MOST_SLICES} of the {len(self._slices):,} combinations of the "
                 f"keys other than {self._x}. The CSV files hold all."
             )
-        if len(self._liars) > MOST_STRATEGIES:
+        if len(liars) > MOST_STRATEGIES:
             notes.append(
-                f"Figures with a panel for each strategy show at most {MOST_STRATEGIES} of the "
-                f"{len(self._liars)}. The CSV files hold all."
+                f"Figures of curves show at most {MOST_STRATEGIES} of the {len(liars)} "
+                "strategies. The CSV files hold all."
             )
         return notes
 
@@ -57,72 +52,109 @@ class RunFigures:
             "What lying gained over bidding truthfully in the same frame, against the same rival "
             f"bids and draws, with {_INTERVALS}. Above zero, lying paid."
         )
-        summary = self._results.summary
+        summary = self._run.summary
+        summary = summary[summary["strategy"].isin(self._question.liars)]
+        if summary.empty:
+            return
         if not self._sweep:
-            rows = of_liars(summary)
-            panels = [Panel(rows, "gain", _GAIN, level=0)]
-            losses = rows[rows["gain"] <= 0]
-            if rows["gain"].max() > -3 * losses["gain"].min() > 0:
+            panels = [Panel(summary, "gain", _GAIN, level=0)]
+            if _is_flattened(losses := summary[summary["gain"] <= 0], summary):
                 panels.append(Panel(losses, "gain", _GAIN, "The losses, enlarged", level=0))
             draw = partial(dots, panels, self._styles, "strategy")
             yield Picture("gain", caption.replace("Above", "Right of"), draw)
             return
-        is_parameter = is_numeric(self._sweep[self._x]) and not self._x.endswith(_WHO_PLAYS)
-        tuned = self._swept_strategy() if is_parameter else None
+        is_parameter = is_numeric(self._sweep[self._x]) and not self._x.endswith(WHO_PLAYS)
+        tuned = self._question.swept_strategy(self._x) if is_parameter else None
         for suffix, where, rows in self._sliced(summary):
-            by_strategy = self._by_strategy(rows)
-            for name, own in by_strategy:
+            panels = []
+            for name, own in list(rows.groupby("strategy", sort=False))[:MOST_STRATEGIES]:
                 if name == tuned:
                     yield self._utility(suffix, where, name, own)
-            panels = [Panel(own, "gain", _GAIN, name, level=0) for name, own in by_strategy]
+                panels.append(Panel(own, "gain", _GAIN, name, level=0))
+                losses = own[own.groupby("mechanism")["gain"].transform("max") <= 0]
+                if _is_flattened(losses, own):
+                    panels.append(Panel(losses, "gain", _GAIN, f"{name}: the losses", level=0))
             if panels:
-                yield Picture(
-                    f"gain{suffix}", where + caption, self._along_sweep(panels, note=where)
-                )
+                yield Picture(f"gain{suffix}", where + caption, self._along_sweep(panels, where))
+
+    def exploitability(self) -> Iterator[Picture]:
+        """Only where the probe found what no strategy did, which the gains cannot show."""
+        summary = self._run.summary
+        if not self._question.missed or not self._question.is_probed:
+            return
+        caption = (
+            "Exploitability: what the best lie found by a search would have gained over the truth, "
+            f"knowing the frame's rival bids and draws, with {_INTERVALS}. It is a lower bound."
+        )
+        label = "Exploitability per frame"
+        if not self._sweep:
+            panels = [Panel(summary, "exploitability", label, level=0)]
+            group = "strategy" if summary["strategy"].nunique() > 1 else None
+            yield Picture("exploitability", caption, partial(dots, panels, self._styles, group))
+            return
+        for suffix, where, rows in self._sliced(summary):
+            panels = [
+                Panel(own, "exploitability", label, name, level=0)
+                for name, own in rows.groupby("strategy", sort=False)
+                if (own["exploitability"] > 0).any()
+            ]
+            if panels:
+                draw = self._along_sweep(panels[:MOST_STRATEGIES], where)
+                yield Picture(f"exploitability{suffix}", where + caption, draw)
 
     def learning(self) -> Iterator[Picture]:
-        curves, where = self._results.curves, ""
-        spans = curves.groupby(["strategy", "mechanism", *self._sweep])["bid_ratio"].std()
-        if len(changing := spans[spans > 1e-9].index.get_level_values("strategy")):
-            curves = curves[curves["strategy"].isin(changing)]
-        elif self._sweep:
-            return  # fixed strategies, which the sweep's figures show better
+        """A row of panels for each mechanism, so that none hides or flattens another."""
+        learners = self._question.learners[:MOST_STRATEGIES]
+        curves, where = self._run.curves, ""
+        curves = curves[curves["strategy"].isin(learners)]
+        if curves.empty:
+            return
         if self._sweep:
             point = curves[list(self._sweep)].tail(1).to_dict("records")[0]
-            curves, where = _at(curves, point), _worded(point)
-        panels = []
-        for name, rows in self._by_strategy(curves):
-            panels.append(Panel(rows, "gain", _GAIN, f"{name}: gain", level=0))
-            panels.append(Panel(rows, "bid_ratio", "Bid ÷ value", f"{name}: bids", level=1))
+            curves, where = at_point(curves, point), self._worded(point)
+        measures = [
+            Panel(curves, "gain", "Gain per frame", level=0),
+            Panel(curves, "bid_ratio", "Bid ÷ value", level=1, ratio=True),
+        ]
+        caption = (
+            "Each panel has its own scale. A bid ratio away from 1 is no sign of profit: a bid "
+            "matters only where it crosses the station's threshold."
+        )
+        if self._question.is_about_learning and "price" in curves:
+            price = Panel(curves, "price", "Price that a winner pays", level=0)
+            measures = [replace(one, limits=span([one])) for one in (price, measures[1])]
+            measures.append(Panel(curves, "gain", "Gain per frame", level=0))
+            caption = "Prices and bids have one scale under all mechanisms, and gains their own."
+        panels = [
+            replace(measure, rows=rows, title=mechanism)
+            for mechanism, rows in curves.groupby("mechanism", sort=False)
+            for measure in measures
+        ]
+        layout = {"columns": len(measures), "note": where, "series": "strategy", "by_rows": True}
         yield Picture(
             "learning",
-            f"{where}Learning curves, with {_INTERVALS}. A bid ratio away from 1 is no sign of "
-            "profit: a bid matters only where it crosses the station's threshold.",
-            partial(lines, panels, self._styles, "frame", "Frame", note=where),
+            f"{where}Learning curves, with {_INTERVALS}. {caption}",
+            partial(lines, panels, strategy_styles(learners), "frame", "Frame", **layout),
         )
 
     def market(self) -> Iterator[Picture]:
-        markets = self._results.markets
+        markets, caption = self._run.markets, f"The market as a whole, with {_INTERVALS}."
+        measures = {
+            "welfare": "Welfare per frame",
+            "revenue": "Revenue per frame",
+            "utilization": "Winners per frame",
+            "free_winners": "Share of winners who pay 0",
+        }
         if self._sweep:
             for suffix, where, rows in self._sliced(markets):
-                panels = [
-                    Panel(rows, "welfare", "Welfare per frame"),
-                    Panel(rows, "revenue", "Revenue per frame"),
-                    Panel(rows, "utilization", "Winners per frame"),
-                    Panel(rows, "free_winners", "Share of winners who pay 0"),
-                ]
-                caption = f"{where}The market as a whole, with {_INTERVALS}."
-                yield Picture(f"market{suffix}", caption, self._along_sweep(panels, note=where))
+                panels = [Panel(rows, column, label) for column, label in measures.items()]
+                yield Picture(f"market{suffix}", where + caption, self._along_sweep(panels, where))
             return
-        panels = [
-            Panel(markets, "welfare", "Welfare per frame"),
-            Panel(markets, "revenue", "Revenue per frame"),
-            Panel(markets, "free_winners", "Share of winners who pay 0"),
-        ]
-        caption = f"The market as a whole, with {_INTERVALS}."
+        del measures["utilization"]
+        panels = [Panel(markets, column, label) for column, label in measures.items()]
         yield Picture("market", caption, partial(dots, panels, self._styles))
-        if self._results.summary["lying_frames"].any():
-            yield who_pays(self._results, self._styles)
+        if self._question.liars:
+            yield who_pays(self._run, self._styles)
 
     def _utility(self, suffix: str, where: str, strategy: str, rows: pd.DataFrame) -> Picture:
         panels = [
@@ -134,36 +166,26 @@ class RunFigures:
             f"{where}The utility of an operator that plays {strategy}. The dashed line is what the "
             "truth would have earned it in the same frames. The dark band is the 95% interval of "
             "the difference, and the pale one that of the utility itself. The scales differ.",
-            self._along_sweep(panels, note=where, columns=2 if len(panels) == 4 else 3),
+            self._along_sweep(panels, where, columns=2 if len(panels) == 4 else 3),
         )
 
-    def _swept_strategy(self) -> str | None:
-        """The label of the strategy whose key runs along the axis."""
-        if not self._x.startswith("strategies."):
-            return None
-        at, _ = strategy_key(self._results.scenario, self._x)
-        return self._results.manifest["strategies"][at]["label"]
-
-    def _along_sweep(self, panels: list[Panel], **layout: Any) -> Any:
-        label = self._x
-        if which := self._swept_strategy():
-            key = label.rpartition(".")[2]
-            label = _AXIS_NAMES.get(key, "{key} of {which}").format(key=key, which=which)
-        values = self._sweep[self._x]
+    def _along_sweep(self, panels: list[Panel], note: str, columns: int = 2) -> Any:
+        label, values = self._question.name_of(self._x), self._sweep[self._x]
+        if label != self._x and not label.startswith(self._x.rpartition(".")[2] + " of"):
+            label = label[0].upper() + label[1:]
         wide = is_numeric(values) and len(values) <= 8 and max(values) >= 30 * min(values) > 0
-        return partial(lines, panels, self._styles, self._x, label, log_x=wide, **layout)
-
-    def _by_strategy(self, rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
-        found = [(name, rows[rows["strategy"] == name]) for name in self._liars]
-        return [(name, own) for name, own in found if len(own)][:MOST_STRATEGIES]
+        return partial(lines, panels, self._styles, self._x, label, columns, wide, note)
 
     def _sliced(self, table: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
         for number, point in enumerate(self._slices[:MOST_SLICES], 1):
-            yield f"-{number}" * (number > 1), _worded(point), _at(table, point)
+            yield f"-{number}" * (number > 1), self._worded(point), at_point(table, point)
+
+    def _worded(self, point: dict[str, Any]) -> str:
+        return f"At {self._question.point(point)}. " if point else ""
 
 
-def who_pays(results: Results, styles: Styles) -> Picture:
-    summary, markets = results.summary, results.markets
+def who_pays(run: RunTables, styles: Styles) -> Picture:
+    summary, markets = run.summary, run.markets
     panels = [
         Panel(markets, "welfare_change", "Change per frame", "Welfare", level=0),
         Panel(markets, "revenue_change", "Change per frame", "Revenue", level=0),
@@ -172,25 +194,17 @@ def who_pays(results: Results, styles: Styles) -> Picture:
         title = "A truthful rival's utility"
         panels.append(Panel(rivals, "utility_change", "Change per frame", title, level=0))
     caption = (
-        "Who pays for the lies: each figure less what it would have been, in the same frames, "
+        "Who pays for the lies: each figure minus what it would have been, in the same frames, "
         f"had everyone been truthful. With {_INTERVALS}."
     )
     return Picture("who-pays", caption, partial(dots, panels, styles))
 
 
-_AXIS_NAMES = {
-    "factor": "Bid ÷ value",
-    "share": "Share of operators who play {which}",
-    "name": "Strategy",
-    "how_many": "Operators who play {which}",
-}
-
-
-def _at(table: pd.DataFrame, point: dict[str, Any]) -> pd.DataFrame:
+def at_point(table: pd.DataFrame, point: dict[str, Any]) -> pd.DataFrame:
     for key, value in point.items():
         table = table[table[key] == value]
     return table
 
 
-def _worded(point: dict[str, Any]) -> str:
-    return f"At {assignments(point)}. " if point else ""
+def _is_flattened(losses: pd.DataFrame, rows: pd.DataFrame) -> bool:
+    return rows["gain"].max() > -_DWARFS * losses["gain"].min() > 0

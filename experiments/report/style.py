@@ -1,7 +1,8 @@
 """One look for every figure."""
 
+import warnings
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,6 +14,11 @@ PALETTE = (
     "#000000", "#882255", "#999933", "#332288", "#44AA99", "#777777",
 )  # fmt: skip
 MARKERS = "os^DvP*Xhp<>"
+Styles = dict[str, dict[str, Any]]
+# Paul Tol's muted palette again, so that a strategy is not taken for a common mechanism.
+_STRATEGY_COLOURS = (
+    "#332288", "#CC6677", "#117733", "#B8A030", "#AA4499", "#44AA99", "#882255", "#777777",
+)  # fmt: skip
 _SLOTS = {
     "gospal": 0,
     "pay-as-bid": 1,
@@ -26,6 +32,7 @@ _SLOTS = {
     "deferred-acceptance": 9,
     "posted-price": 10,
 }
+_SPARE = (7, 8, 4, 5, 9, 11, 10, 3, 2, 1, 6, 0)  # first those unlike the usual mechanisms'
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # a name such as $x$ stays text
     "text.usetex": False,
@@ -47,16 +54,30 @@ _SETTINGS: dict[Any, Any] = {
 @contextmanager
 def house_style() -> Iterator[None]:
     """Figures are both drawn and saved inside this."""
-    with mpl.rc_context(_SETTINGS):
+    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
-def mechanism_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """A colour and a marker for each. A built-in mechanism has the same ones in every report."""
+def strategy_styles(labels: Iterable[str]) -> Styles:
+    return {
+        label: {"color": colour, "marker": marker}
+        for label, colour, marker in zip(labels, _STRATEGY_COLOURS, MARKERS, strict=False)
+    }
+
+
+def mechanism_styles(names: Iterable[str], rules: Mapping[str, str] | None = None) -> Styles:
+    """A colour and a marker for each. A built-in mechanism has the same ones in every report.
+
+    `rules` says which mechanism a label stands for. The first label of a built-in gets its style.
+    """
     names = list(dict.fromkeys(names))
     slots = {name: _SLOTS[name] for name in names if name in _SLOTS}
+    for label, rule in (rules or {}).items():
+        if rule in _SLOTS and _SLOTS[rule] not in slots.values():
+            slots.setdefault(label, _SLOTS[rule])
     for name in names:
         if name not in slots:
-            free = [slot for slot in range(len(PALETTE))[::-1] if slot not in slots.values()]
+            free = [slot for slot in _SPARE if slot not in slots.values()]
             slots[name] = free[0] if free else zlib.crc32(name.encode()) % len(PALETTE)
     return {name: {"color": PALETTE[slots[name]], "marker": MARKERS[slots[name]]} for name in names}

@@ -48,16 +48,24 @@ def _cell(value: Any) -> Any:
     return int(value)
 
 
-def read_table(path: Path, text_columns: Collection[str]) -> pd.DataFrame:
+def read_file(path: Path) -> bytes:
     try:
-        table = pd.read_csv(
-            path,
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}.") from error
+
+
+def read_table(
+    path: Path, text_columns: Collection[str], content: bytes | None = None
+) -> pd.DataFrame:
+    """`content` is the file's, if that has been read already."""
+    file = io.BytesIO(read_file(path) if content is None else content)
+    try:
+        return pd.read_csv(
+            file,
             converters=dict.fromkeys(text_columns, lambda cell: cell.removeprefix("'")),
             keep_default_na=False,
             na_values=[""],
         )
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it: {error.strerror}.") from error
     except ValueError as error:
         raise InputError(f"{path} is damaged: {str(error).strip()}.") from error
-    return table

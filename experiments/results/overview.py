@@ -1,62 +1,106 @@
 """A run's tables as people read them, in the terminal and in the report."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..support.text import number
+from ..support.text import Named, number
+from .question import shown
 from .verdicts import with_interval
 
-Rows = tuple[list[str], list[list[str]]]
-Cell = Callable[[Any], str]
+
+class Column(NamedTuple):
+    source: str  # a table that lacks this, or has it empty, goes without the column
+    cell: Callable[[Any], str]
 
 
-def _share(value: float) -> str:
-    return "n/a" if pd.isna(value) else f"{value:.1%}"
+def _mean(source: str, signed: bool = False) -> Column:
+    return Column(source, lambda row: number(row[source], signed))
 
 
-GAINS: dict[str, Cell] = {
-    "utility": lambda row: number(row["utility"]),
-    "gain [95% interval]": lambda row: with_interval(row, "gain", signed=True),
-    "best frame": lambda row: number(row["max_frame_gain"], signed=True),
-    "lies that paid": lambda row: f"{row['profitable_frames']:,}",
+def _estimate(source: str, signed: bool = False) -> Column:
+    def cell(row: Any) -> str:
+        has_interval = f"{source}_low" in row
+        return with_interval(row, source, signed) if has_interval else number(row[source], signed)
+
+    return Column(source, cell)
+
+
+def _count(source: str) -> Column:
+    return Column(source, lambda row: f"{row[source]:,}")
+
+
+def _share(source: str) -> Column:
+    return Column(source, lambda row: "n/a" if pd.isna(row[source]) else f"{row[source]:.1%}")
+
+
+BRIEF_GAINS = {
+    "utility": _mean("utility"),
+    "gain [95% interval]": _estimate("gain", signed=True),
+    "lies paid": _count("profitable_frames"),
+    "lost": _count("losing_frames"),
+    "exploitability": _mean("exploitability"),
+    "regret": _mean("regret"),
 }
-LEARNING: dict[str, Cell] = {
-    "lies": lambda row: f"{row['lying_frames']:,}",
-    "final gain": lambda row: with_interval(row, "final_gain", signed=True),
-    "final bid ÷ value": lambda row: with_interval(row, "final_bid_ratio"),
+GAINS = {
+    "utility": _mean("utility"),
+    "gain [95% interval]": _estimate("gain", signed=True),
+    "final gain": _estimate("final_gain", signed=True),
+    "final bid ÷ value": _estimate("final_bid_ratio"),
 }
-MARKETS: dict[str, Cell] = {
-    "welfare": lambda row: with_interval(row, "welfare"),
-    "if all were truthful": lambda row: number(row["truthful_welfare"]),
-    "revenue": lambda row: with_interval(row, "revenue"),
-    "winners": lambda row: number(row["utilization"]),
-    "fairness": lambda row: number(row["fairness"]),
-    "paid nothing": lambda row: _share(row["free_winners"]),
+LIES = {
+    "lies": _count("lying_frames"),
+    "cleared again": _count("cleared_lies"),
+    "gained": _count("profitable_frames"),
+    "lost": _count("losing_frames"),
+    "best frame": _mean("max_frame_gain", signed=True),
 }
-OPTIMUM: dict[str, Cell] = {"welfare ÷ optimum": lambda row: with_interval(row, "efficiency")}
+PROBE = {"exploitability": _estimate("exploitability"), "regret": _estimate("regret")}
+PRICES = {"final price": _estimate("final_price"), "final bid ÷ value": GAINS["final bid ÷ value"]}
+OPERATORS = {
+    "utility": _mean("utility"),
+    "gain": _estimate("gain", signed=True),
+    "exploitability": _mean("exploitability"),
+    "win share": _share("win_share"),
+}
+BRIEF_MARKETS = {
+    "revenue": _estimate("revenue"),
+    "welfare": _estimate("welfare"),
+    "winners": _mean("utilization"),
+}
+MARKETS = {
+    "welfare": _estimate("welfare"),
+    "if all were truthful": _mean("truthful_welfare"),
+    "welfare ÷ optimum": _estimate("efficiency"),
+    "revenue": _estimate("revenue"),
+    "winners": _mean("utilization"),
+    "fairness": _mean("fairness"),
+    "paid nothing": _share("free_winners"),
+}
 
 
-def tabulated(table: pd.DataFrame, keys: Sequence[str], cells: dict[str, Cell]) -> Rows:
+def tabulated(
+    table: pd.DataFrame, keys: Sequence[str], columns: Mapping[str, Column]
+) -> tuple[list[str], list[list[str]]]:
+    """The headings and the rows, with the `keys` first."""
+    cells = {
+        heading: cell
+        for heading, (source, cell) in columns.items()
+        if source in table and table[source].notna().any()
+    }
     rows = [
-        [*(str(row[key]) for key in keys), *(cell(row) for cell in cells.values())]
+        [Named(row[key]) if key == "mechanism" else shown(row[key]) for key in keys]
+        + [cell(row) for cell in cells.values()]
         for row in table.to_dict("records")
     ]
     return [*keys, *cells], rows
 
 
-def of_liars(summary: pd.DataFrame) -> pd.DataFrame:
-    """The rows of strategies that lied somewhere, or all rows where nobody did."""
-    lying = summary["strategy"][summary["lying_frames"] > 0]
-    return summary[summary["strategy"].isin(lying)] if len(lying) else summary
-
-
-def best_points(summary: pd.DataFrame) -> pd.DataFrame:
-    """Of a sweep, each mechanism and strategy where its lies did best."""
-    ranked = summary.assign(lied=summary["lying_frames"] > 0).sort_values(
-        ["lied", "gain"], ascending=False, kind="stable"
-    )
+def best_points(summary: pd.DataFrame, column: str = "gain") -> pd.DataFrame:
+    """Of a sweep, each mechanism and strategy where `column` is highest, lies coming first."""
+    lied = (summary["lying_frames"] > 0) & (column == "gain")
+    ranked = summary.assign(lied=lied).sort_values(["lied", column], ascending=False, kind="stable")
     best = ranked.drop_duplicates(["mechanism", "strategy"])
     order = {name: at for at, name in enumerate(dict.fromkeys(summary["mechanism"]))}
     return best.sort_index().sort_values("mechanism", key=lambda n: n.map(order), kind="stable")

@@ -1,9 +1,8 @@
 """An experiment's tables, in pandas."""
 
-import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -11,7 +10,7 @@ from ...mechanisms.support.errors import InputError
 from ..scenarios.sweep import is_numeric
 from ..support.files import MANIFEST
 from . import verdicts
-from .csv_tables import read_table
+from .csv_tables import read_file, read_table
 from .folder import edits_in, read_manifest
 
 # What each table must hold for a report. The first are text, and the rest numbers.
@@ -32,19 +31,20 @@ OPTIONAL_TABLES = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Results:
-    summary: pd.DataFrame = field(repr=False)
-    markets: pd.DataFrame = field(repr=False)
-    curves: pd.DataFrame = field(repr=False)
-    replicate_summary: pd.DataFrame = field(repr=False)
-    replicate_markets: pd.DataFrame = field(repr=False)
-    manifest: dict[str, Any] = field(repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
+class RunTables:
+    summary: pd.DataFrame
+    markets: pd.DataFrame
+    curves: pd.DataFrame
+    replicate_summary: pd.DataFrame
+    replicate_markets: pd.DataFrame
+    manifest: dict[str, Any]
     folder: Path | None
-    trace: pd.DataFrame | None = field(default=None, repr=False)
-    operators: pd.DataFrame | None = field(default=None, repr=False)
-    stations: pd.DataFrame | None = field(default=None, repr=False)
-    conflicts: pd.DataFrame | None = field(default=None, repr=False)
+    trace: pd.DataFrame | None = None
+    operators: pd.DataFrame | None = None
+    stations: pd.DataFrame | None = None
+    conflicts: pd.DataFrame | None = None
+    files: dict[str, bytes] = field(default_factory=dict)  # the CSV files, as they were read
 
     @property
     def scenario(self) -> dict[str, Any]:
@@ -66,10 +66,33 @@ class Results:
         weak = verdicts.weaknesses(self.scenario, self.summary, self.markets)
         return [*self.manifest["warnings"], *weak]
 
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        manifest = _finished_manifest(folder)
+        sweep = manifest["scenario"].get("sweep", {})
+        swept_text = [key for key, values in sweep.items() if not is_numeric(values)]
+        tables, files = {}, {}
+        for name, (text, numbers) in (TABLES | OPTIONAL_TABLES).items():
+            path = folder / f"{name}.csv"
+            if name in TABLES or (path.name in manifest["tables"] and path.exists()):
+                content = files[path.name] = read_file(path)
+                if content or name in TABLES:
+                    tables[name] = read_table(path, [*text, *swept_text], content)
+                    _require(tables[name], [*text, *sweep], numbers, path)
+        manifest["warnings"] += edits_in(folder, manifest)
+        return cls(**tables, manifest=manifest, folder=folder, files=files)
 
-def load_results(folder: str | os.PathLike[str]) -> Results:
-    """Open what `gospal run` saved."""
-    folder = Path(folder)
+
+def _require(table: pd.DataFrame, keys: list[str], numbers: list[str], path: Path) -> None:
+    for column in (*keys, *numbers):
+        if column not in table or (column in numbers and table[column].dtype.kind not in "if"):
+            raise InputError(
+                f"{path} is damaged: the column {column!r} is missing or is not as gospal "
+                "wrote it. Restore the file, or delete it and run again."
+            )
+
+
+def _finished_manifest(folder: Path) -> dict[str, Any]:
     manifest = read_manifest(folder)
     if manifest.get("kind") != "run":
         raise InputError(
@@ -86,21 +109,4 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     ):
         if not isinstance(manifest.get(key), kind):
             raise InputError(f"{folder / MANIFEST} is damaged: it lacks {key!r}.")
-    sweep = manifest["scenario"].get("sweep", {})
-    swept_text = [key for key, values in sweep.items() if not is_numeric(values)]
-    tables = {}
-    for name, (text, numbers) in (TABLES | OPTIONAL_TABLES).items():
-        path = folder / f"{name}.csv"
-        if name not in TABLES and not (
-            path.name in manifest["tables"] and path.exists() and path.stat().st_size
-        ):
-            continue
-        table = tables[name] = read_table(path, [*text, *swept_text])
-        for column in (*text, *sweep, *numbers):
-            if column not in table or (column in numbers and table[column].dtype.kind not in "if"):
-                raise InputError(
-                    f"{path} is damaged: the column {column!r} is missing or is not as gospal "
-                    "wrote it. Restore the file, or delete it and run again."
-                )
-    manifest["warnings"] += edits_in(folder, manifest)
-    return Results(**tables, manifest=manifest, folder=folder)
+    return manifest
