@@ -27,7 +27,6 @@ def command(
     with resumable(), progress("Jobs") as update:
         from ..experiments import reproduce_paper
         from ..experiments.paper import scorecard
-        from ..experiments.report.blocks import as_text
 
         findings = reproduce_paper(
             out,
@@ -38,7 +37,7 @@ def command(
             overwrite=overwrite,
             progress=update,
         )
-    say(as_text([*scorecard.cards(findings.claims), scorecard.headline(findings.claims)]))
+    say(scorecard.as_lines(findings.claims))
     say()
     for warning in findings.warnings:
         warn(warning)

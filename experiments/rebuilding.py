@@ -13,8 +13,8 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
     folder = Path(folder)
     match read_manifest(folder).get("kind"):
         case "run":
-            from .report.run_page import write_run_report
             from .report.results import load_results
+            from .report.run_page import write_run_report
 
             write_run_report(load_results(folder), folder)
         case "audit":
@@ -26,6 +26,11 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
             from .paper.report import write_paper_report
 
             write_paper_report(load_findings(folder), folder)
+        case "auction":
+            raise InputError(
+                f"{folder} holds one explained auction, which keeps no tables. To write its report "
+                "again, repeat its `gospal auction` command."
+            )
         case _:
             raise InputError(
                 f"{folder / MANIFEST} is not from a run, an audit or the paper's study."

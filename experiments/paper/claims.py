@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from ..audit import AuditResult
-from ..results.statistics import Estimate, estimate, estimate_columns
 from ..report.results import Results
+from ..results.statistics import Estimate, estimate, estimate_columns
 from ..results.verdicts import with_interval
 from ..support.text import counted, number
 from .designs import CONTROL, DEGREES, large_rows

@@ -8,10 +8,10 @@ import pandas as pd
 
 from ..report.page import Picture
 from ..report.plots import Panel, dots, lines, span
+from ..report.results import Results
 from ..report.run_figures import who_pays
 from ..report.style import mechanism_styles
 from ..results.statistics import estimate_columns
-from ..report.results import Results
 from .claims import CLOSE
 from .designs import DEGREES, large_rows
 
@@ -31,9 +31,9 @@ def overview(studies: Mapping[str, Results]) -> Picture:
         for title, rows in sides.items()
     ]
     caption = (
-        f"Welfare as a share of the exact optimum, with 95% intervals. Above the line at {CLOSE.bar} "
-        "we call it close to optimal. Degrees are uniform on 1 to 4, and values are from U[5,15] "
-        "on the left and U[8,30] on the right."
+        f"Welfare as a share of the exact optimum, with 95% intervals. Above the line at "
+        f"{CLOSE.bar} we call it close to optimal. Degrees are uniform on 1 to 4. Values are from "
+        "U[5,15] on the left and U[8,30] on the right."
     )
     panels = [replace(panel, limits=span(panels)) for panel in panels]
     return _by_size("overview", caption, panels, log_x=False)

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ...mechanisms.support.errors import InputError
-from ..report.blocks import Table, as_html, as_text
+from ..report.blocks import as_html, as_text
 from ..report.results import Results, load_results
 from ..results.csv_tables import read_table
 from ..results.folder import edits_in, read_manifest
@@ -57,15 +57,14 @@ class Findings:
         return found
 
     def __repr__(self) -> str:
-        return as_text(self._briefing())
+        return f"{scorecard.as_lines(self.claims)}\n{as_text(self._notes())}"
 
     def _repr_html_(self) -> str:
-        return as_html(self._briefing())
-
-    def _briefing(self) -> list[str | Table]:
-        warnings = [f"Warning: {warning}" for warning in self.warnings]
         cards = scorecard.cards(self.claims)
-        return [scorecard.headline(self.claims), *cards, *warnings, f"Saved in {self.folder}"]
+        return as_html([scorecard.headline(self.claims), *cards, *self._notes()])
+
+    def _notes(self) -> list[str]:
+        return [*(f"Warning: {warning}" for warning in self.warnings), f"Saved in {self.folder}."]
 
 
 def load_findings(folder: Path) -> Findings:

@@ -84,7 +84,7 @@ def write_paper_report(findings: Findings, folder: Path) -> list[str]:
             "Beyond the paper: an ordering for each component",
             [
                 Named(
-                    "gospal-local chooses the best ordering separately in each connected component.",
+                    "gospal-local chooses an ordering separately in each connected component.",
                     ["gospal-local"],
                 ),
                 figures.geometric(studies["geometric"]),

@@ -1,20 +1,22 @@
 """The verdicts on the paper's claims in brief, with our extensions apart."""
 
+import re
+import textwrap
 from collections import Counter
 from collections.abc import Iterator
 
 import pandas as pd
 
 from ..report.blocks import Badge, Table, Tone
-from ..support.text import Named, counted, listed
+from ..support.text import Named, counted, listed, printable
 from .claims import EXTENSION, FAILS, HOLDS, PAPER, UNCLEAR
 from .designs import CONTROL
 
 IN_PART = "holds in part"
-TITLES = {PAPER: "The paper's claims, in its own settings", EXTENSION: "Our extensions"}
+TITLES = {PAPER: "The paper's claims", EXTENSION: "Our extensions"}
 _CAPTIONS = {
-    PAPER: "It gives its large networks no size, so we count them at 100 stations.",
-    EXTENSION: "The same claims where the paper did not test them. None counts against it.",
+    PAPER: "In its own settings. We count its “large” networks at 100 stations.",
+    EXTENSION: "Where the paper did not test its claims. None counts against it.",
 }
 _TONES: dict[str, Tone] = {HOLDS: "good", IN_PART: "mixed", UNCLEAR: "open", FAILS: "bad"}
 _VERBS = {
@@ -41,17 +43,32 @@ def headline(claims: pd.DataFrame) -> str:
 
 
 def cards(claims: pd.DataFrame) -> list[Table]:
-    """A row for each claim, which names the settings where it falls short."""
+    """The paper's claims, then our extensions, with a row for each claim."""
     return [
         Table(
             _CAPTIONS[origin],
-            ["verdict", "claim", "where"],
-            [[badge(_overall(rows)), claim, _where(rows)] for claim, rows in _by_claim(claims, origin)],
+            ["verdict", "claim", "evidence"],
+            [
+                [badge(_overall(rows)), claim.partition(" (")[0], _evidence(rows)]
+                for claim, rows in _by_claim(claims, origin)
+            ],
             title,
-            text_columns=3,
         )
         for origin, title in TITLES.items()
     ]
+
+
+def as_lines(claims: pd.DataFrame) -> str:
+    """The cards and the headline, for a terminal, where their tables would be too wide."""
+    lines, indent = [], " " * 19
+    for card in cards(claims):
+        lines.append(f"{card.title}. {card.caption}")
+        for verdict, claim, evidence in card.rows:
+            shouted = verdict.upper() if verdict == FAILS else verdict
+            lines.append(f"  {shouted:<17}{claim}")
+            lines += textwrap.wrap(evidence, 100, initial_indent=indent, subsequent_indent=indent)
+        lines.append("")
+    return printable("\n".join([*lines, headline(claims)]))
 
 
 def measurements(claims: pd.DataFrame, origin: str) -> Iterator[Table]:
@@ -80,21 +97,28 @@ def _overall(rows: pd.DataFrame) -> str:
     return HOLDS if found == {HOLDS} else UNCLEAR
 
 
-def _where(rows: pd.DataFrame) -> str:
-    if rows["verdict"].nunique() == 1:
-        return _settings(rows, rows)
-    words = {FAILS: "fails at", UNCLEAR: "unclear at"}
-    short = {word: rows[rows["verdict"] == verdict] for verdict, word in words.items()}
-    return "; ".join(f"{word} {_settings(own, rows)}" for word, own in short.items() if len(own))
+def _evidence(rows: pd.DataFrame) -> str:
+    """From the settings with the worst verdict."""
+    worst = next((one for one in (FAILS, UNCLEAR) if one in set(rows["verdict"])), None)
+    chosen = rows[rows["verdict"] == worst] if worst else rows
+    first = chosen.iloc[0]
+    bar = re.search(r"interval of (.+) lies (\w+ [\d.]+)\.$", first["rule"])
+    if not bar:
+        return Named(f"For {first['setting']}: {first['measurement']}", [CONTROL])
+    values = dict.fromkeys(f"{value:.3f}" for value in chosen["value"].agg(["min", "max"]))
+    found = first["measurement"] if len(chosen) == 1 else f"{bar[1]} = {' to '.join(values)}"
+    return f"At {_settings(chosen, rows)}: {found}; needs {bar[2]}"
 
 
 def _settings(chosen: pd.DataFrame, rows: pd.DataFrame) -> str:
     """Only the sizes, where all the settings of each size are chosen."""
+    if len(chosen) == 1:
+        return chosen["setting"].iloc[0]
     sizes = rows["setting"].str.extract(r"^([\d,]+) stations", expand=False)
     whole = sizes[chosen.index]
     if whole.notna().all() and sizes.isin(whole).sum() == len(chosen):
         return f"{listed(list(dict.fromkeys(whole)))} stations"
     details = chosen["setting"].str.partition(", ")[2]
-    if len(chosen) > 1 and details.nunique() == 1 and whole.notna().all():
+    if details.nunique() == 1 and whole.notna().all():
         return f"{listed(list(whole))} stations, {details.iloc[0]}"
-    return "; ".join(chosen["setting"])
+    return listed(list(chosen["setting"]))

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from ..audit import audit
+from ..report.results import Results, load_results
 from ..results.csv_tables import table_writer
 from ..results.folder import OtherResultsError, ResultFolder
-from ..report.results import Results, load_results
 from ..runner.digests import code_digest, digest
 from ..runner.engines import Engine, engine_for
 from ..runner.plan import Plan, make_plan
@@ -44,7 +44,9 @@ def reproduce_paper(
     command = shlex.join(words)
     identity = {"scenario": digest(json.dumps(designs)), "inputs": {}, "code": code_digest()}
     settings = {"quick": quick, "seed": seed}
-    folder = ResultFolder(path, "paper", identity, command=command, scenario=settings, studies=list(designs))
+    folder = ResultFolder(
+        path, "paper", identity, command=command, scenario=settings, studies=list(designs)
+    )
     tables = [f"{name}.csv" for name in TEXT_COLUMNS]
     engines = engine_for(list(plans.values()), workers, scheduler)
     with engines as engine, folder.claimed(tables, overwrite):

@@ -41,7 +41,9 @@ def merged_verdicts(question: Question) -> list[tuple[str, str]]:
     """Each verdict once, after the mechanisms that got it."""
     run, sharing = question.run, dict[str, list[str]]()
     # Where nothing was found, verdicts differ only in their counts.
-    quiet = [] if question.liars else [m for m in question.mechanisms if m not in question.exploited]
+    quiet = (
+        [] if question.liars else [m for m in question.mechanisms if m not in question.exploited]
+    )
     for mechanism, verdict in run.verdicts.items():
         if mechanism not in quiet:
             sharing.setdefault(verdict, []).append(mechanism)

@@ -37,7 +37,9 @@ def strategies(run: RunTables) -> Table:
         entry = entries.get(label, {"name": label})
         players = " to ".join(f"{n:,}" for n in sorted({*own["players"].agg(["min", "max"])}))
         seen = MEANINGS[max(own["sees"], key=LEVELS.index)]
-        rows.append([Named(label), _described(entry, BUILT_IN), players, seen, _settings(entry, {})])
+        rows.append(
+            [Named(label), _described(entry, BUILT_IN), players, seen, _settings(entry, {})]
+        )
     caption = (
         "A factor is bid ÷ value. Every strategy sees its own values, wins and prices, and one "
         "that sees the rivals' bids also sees what its other bids would have earned."

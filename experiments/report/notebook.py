@@ -39,5 +39,7 @@ class Figures(dict[str, ReportFigure]):
 
     def _repr_html_(self) -> str:
         pictures = [picture for name, picture in self._pictures.items() if name in self]
-        images = {one.name: base64.b64encode(self[one.name]._repr_png_()).decode() for one in pictures}
+        images = {
+            one.name: base64.b64encode(self[one.name]._repr_png_()).decode() for one in pictures
+        }
         return template("fragment.html").render(blocks=pictures, images=images)

@@ -47,7 +47,9 @@ def write_page(page: Page, folder: Path) -> Path:
         for picture in page.pictures
     }
     path = folder / "report.html"
-    write_file(path, template('page.html').render(page=page, images=images, version=version("gospal")))
+    write_file(
+        path, template("page.html").render(page=page, images=images, version=version("gospal"))
+    )
     return path
 
 

@@ -40,7 +40,9 @@ class Panel:
 def span(panels: Sequence[Panel]) -> tuple[float, float] | None:
     """Limits that hold the panels' intervals and levels, so that they can share a scale."""
     ends = np.concatenate([end for panel in panels for end in _ends(panel.rows, panel.column)])
-    ends = np.append(ends[np.isfinite(ends)], [one.level for one in panels if one.level is not None])
+    ends = np.append(
+        ends[np.isfinite(ends)], [one.level for one in panels if one.level is not None]
+    )
     if not ends.size or not np.ptp(ends) or any(map(_is_logarithmic, panels)):
         return None
     return ends.min() - 0.05 * np.ptp(ends), ends.max() + 0.05 * np.ptp(ends)
@@ -129,7 +131,7 @@ def lines(
     return figure
 
 
-_FEW: dict[str, Any] = {"nbins": 4, "steps": [1, 2, 5, 10]}
+_FEW: dict[str, Any] = {"nbins": 4, "min_n_ticks": 3, "steps": [1, 2, 5, 10]}
 _LEVEL: dict[str, Any] = {"color": "#777777", "linewidth": 0.8, "zorder": 1}
 
 
@@ -176,7 +178,9 @@ def _draw_lines(axes: Axes, panel: Panel, styles: Styles, x: str, log_x: bool, s
         axes.set_xticks(steps, [f"{step:,g}" for step in steps], fontsize=8)
         axes.xaxis.set_minor_locator(NullLocator())
     elif panel.rows[x].dtype.kind == "i":
-        axes.xaxis.set_major_locator(MaxNLocator(4 if max(steps) > 9999 else 6, steps=[1, 2, 5, 10], integer=True))
+        axes.xaxis.set_major_locator(
+            MaxNLocator(4 if max(steps) > 9999 else 6, steps=[1, 2, 5, 10], integer=True)
+        )
         axes.xaxis.set_major_formatter(lambda tick, _: _short(tick))
 
 

@@ -47,7 +47,9 @@ class Results(RunTables):
 
         path = Path(folder)
         details = {key: one for key, one in self.manifest.items() if key not in _OF_THE_FOLDER}
-        details["command"] = f"{details['command'].rpartition(' --out ')[0]} --out {shlex.quote(str(path))}"
+        details["command"] = (
+            f"{details['command'].rpartition(' --out ')[0]} --out {shlex.quote(str(path))}"
+        )
         place = ResultFolder(path, "run", self.manifest["identity"])
         place.manifest |= details
         try:

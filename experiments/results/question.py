@@ -116,7 +116,9 @@ class Question:
         which = self.swept_strategy(key) or which
         if section == "mechanisms":
             which = self._swept_mechanism(which)
-        usual = "{last} of {which}" if section in ("strategies", "mechanisms") and which else "{key}"
+        usual = (
+            "{last} of {which}" if section in ("strategies", "mechanisms") and which else "{key}"
+        )
         if section == "values" and last:
             usual = "values' {last}"
         name = _AXIS_NAMES.get((section, last), usual).format(last=last, which=which, key=key)
@@ -160,7 +162,9 @@ class Question:
         summary = self.run.summary
         if summary["strategy"].nunique() > 1 or "final_price" not in summary:
             return ""
-        prices = [f"{number(row.final_price)} under {row.mechanism}" for row in summary.itertuples()]
+        prices = [
+            f"{number(row.final_price)} under {row.mechanism}" for row in summary.itertuples()
+        ]
         return f"In the last tenth of the frames, a winner pays on average {listed(prices)}."
 
 

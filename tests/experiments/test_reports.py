@@ -13,6 +13,7 @@ from matplotlib.text import Text
 from gospal.experiments import load_results, rebuild_report, run
 from gospal.experiments.report.run_figures import RunFigures
 from gospal.experiments.report.style import house_style
+from gospal.experiments.results.question import Question
 
 AWKWARD = ["<b>bold</b><script>alert(1)</script>", r"$\frac{x$", "[red]", "=1+1", "\x1b[2Jé", "NA"]
 
@@ -57,7 +58,7 @@ def test_names_stay_text_in_spreadsheets_and_come_back_unchanged(awkward):
 
 def test_names_stay_text_in_figures(awkward):
     with house_style():
-        texts = next(RunFigures(awkward).gains()).draw().findobj(Text)
+        texts = next(RunFigures(Question(awkward)).gains()).draw().findobj(Text)
     shown = {text.get_text(): text.get_parse_math() for text in texts}
     assert shown[AWKWARD[1]] is False
 
@@ -82,7 +83,7 @@ def test_the_report_is_rebuilt_from_the_tables_alone(awkward, tmp_path):
 def test_a_figure_shows_the_tables_numbers(small):
     small["strategies"].reverse()
     results = run(small | {"sweep": {"strategies.2.factor": [2, 0.5, 1]}}, workers=1)
-    pictures = {picture.name: picture for picture in RunFigures(results).gains()}
+    pictures = {picture.name: picture for picture in RunFigures(Question(results)).gains()}
     axes = pictures["utility"].draw().axes[1]
     rows = results.summary.query("mechanism == 'pay-as-bid' and strategy == 'shade'")
     rows = rows.sort_values("strategies.2.factor")
@@ -105,11 +106,10 @@ def test_a_figure_shows_the_tables_numbers(small):
     ids=["nobody lies", "two keys", "a swept name", "a strategy left empty"],
 )
 def test_unusual_runs_still_get_labelled_figures(small, changes):
-    figures = RunFigures(run(small | changes, workers=1))
-    pictures = [*figures.gains(), *figures.learning(), *figures.market()]
-    assert {"gain", "market"} <= {picture.name for picture in pictures}
-    for picture in pictures:
-        assert picture.draw().axes[-1].get_xlabel()
+    figures = run(small | changes, workers=1).plot()
+    assert "market" in figures
+    assert ("gain" in figures) == ("strategies" not in changes)
+    assert all(figure.axes[-1].get_xlabel() for figure in figures.values())
 
 
 PROBE = """<iframe src="report.html" width="390" onload="
