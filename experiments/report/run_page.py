@@ -52,7 +52,7 @@ def run_page(run: RunTables) -> Page:
 
 
 def _lying(question: Question, figures: RunFigures) -> Iterator[Block]:
-    verdicts = [[*map(question.named, pair)] for pair in briefing.merged_verdicts(question)]
+    verdicts = [[question.named(names), one] for names, one in briefing.merged_verdicts(question)]
     if not (question.liars or question.exploited):
         yield from (verdict for _, verdict in verdicts)
         return

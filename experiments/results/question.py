@@ -99,9 +99,7 @@ class Question:
         return self.named(f"{self.outcome} {lying}".strip())
 
     def named(self, text: str) -> Named:
-        """With the mechanisms set apart, and the strategies whose names are no plain words."""
-        strategies = set(self.run.summary["strategy"]) - {"truthful", "random"}
-        return Named(text, [*self.mechanisms, *sorted(strategies)])
+        return Named(text, self.mechanisms)
 
     def swept_strategy(self, key: str) -> str | None:
         """The label of the strategy that a swept key belongs to."""
