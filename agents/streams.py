@@ -10,7 +10,7 @@ class Stream(IntEnum):
 
     NETWORK = 0
     OWNERSHIP = 1
-    CASTING = 2
+    ASSIGNMENT = 2
     VALUES = 3
     MECHANISM = 4
     GROUPING = 5
@@ -18,6 +18,7 @@ class Stream(IntEnum):
     TURNS = 7
     CHECKS = 8
     MESA = 9
+    PROBES = 10
 
 
 def stream(seed: int, replicate: int, purpose: Stream, *part: int) -> np.random.Generator:

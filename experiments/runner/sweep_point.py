@@ -93,7 +93,7 @@ class SweepPoint:
         """Each bidder's strategy, by number. A larger share keeps a smaller one's players."""
         named = {name: at for at, one in enumerate(self.strategies) for name in one.named}
         numbers = np.array([named.get(name, -1) for name in bidders])
-        free = self.rng(replicate, Stream.CASTING).permutation(np.flatnonzero(numbers < 0))
+        free = self.rng(replicate, Stream.ASSIGNMENT).permutation(np.flatnonzero(numbers < 0))
         drawn = [one.drawn for one in self.strategies]
         numbers[free] = np.repeat(np.arange(len(drawn)), drawn)
         return numbers
