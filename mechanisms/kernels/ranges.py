@@ -1,173 +1,124 @@
-"""Build GOSPAL's range, choose from it, and price against it.
-
-A range is an array of masks with a row for each station. Bit j of a row is set if ordering j of
-the groups admits that station. Stations may share a row: `rows` then says which is whose.
-"""
+"""Choose from a range, and charge Clarke prices within it."""
 
 import numpy as np
 
 from ..support.arrays import Bools, Floats, Ints, Words
-from ..support.compiling import compiled
-from .units import to_units
+from ..support.compiling import compiled, inner
+from .rebuild import (
+    CHANGED,
+    SCALE,
+    TIE,
+    UNITS,
+    Network,
+    add_where,
+    rescale,
+    spread,
+    take_bids,
+    weigh,
+)
+from .rows import THRESHOLD, clearing_rows
 
-ONE = np.uint64(1)
-MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
-
-
-@compiled
-def admit(edges: Ints, groups: Ints, active: Bools, orderings: Ints) -> Words:
-    """The range, 64 orderings at a time. Branch-free, so it is quickest while groups are few."""
-    size, (count, group_count) = len(groups), orderings.shape
-    masks = np.empty((size, (count + 63) // 64), np.uint64)
-    turn = np.empty(group_count, np.uint64)
-    admitted = np.empty(size, np.uint64)
-    blocked = np.empty(size, np.uint64)
-    for word in range(masks.shape[1]):
-        for station in range(size):
-            admitted[station] = 0
-            blocked[station] = np.uint64(active[station]) - ONE
-        for place in range(group_count):
-            turn[:] = 0
-            for bit in range(min(64, count - 64 * word)):
-                turn[orderings[64 * word + bit, place]] |= ONE << np.uint64(bit)
-            for station in range(size):
-                admitted[station] |= turn[np.uint32(groups[station])] & ~blocked[station]
-            if place < group_count - 1:
-                for edge in range(len(edges)):
-                    low, high = np.uint32(edges[edge, 0]), np.uint32(edges[edge, 1])
-                    blocked[low] |= admitted[high]
-                    blocked[high] |= admitted[low]
-        for station in range(size):
-            masks[station, word] = admitted[station]
-    return masks
+# The network, shapes, masks, ints, floats, totals, and whether zero bidders keep their places.
+State = tuple[Network, Ints, Ints, Ints, Floats, Ints, bool]
+COUNT, GROUPS, FIRST_PAIR, FIRST_TOTAL = range(4)  # the columns of `shapes`, which has a row a part
 
 
-@compiled
-def admit_many(
-    starts: Ints, neighbours: Ints, groups: Ints, active: Bools, orderings: Ints
-) -> Words:
-    """The same range, all orderings at once, visiting only the neighbours of admitted stations."""
-    size, (count, group_count) = len(groups), orderings.shape
-    words = (count + 63) // 64
-    masks = np.zeros((size, words), np.uint64)
-    blocked = np.zeros((size, words), np.uint64)
-    turn = np.empty((group_count, words), np.uint64)
-    fresh = np.empty(words, np.uint64)
-    for place in range(group_count):
-        turn[:] = 0
-        for ordering in range(count):
-            turn[orderings[ordering, place], ordering >> 6] |= ONE << np.uint64(ordering & 63)
-        for station in range(size):
-            if not active[station]:
-                continue
-            group, anywhere = groups[station], np.uint64(0)
-            for word in range(words):
-                fresh[word] = turn[group, word] & ~blocked[station, word]
-                masks[station, word] |= fresh[word]
-                anywhere |= fresh[word]
-            if anywhere:
-                for slot in range(starts[station], starts[station + 1]):
-                    other = neighbours[slot]
-                    for word in range(words):
-                        blocked[other, word] |= fresh[word]
-    return masks
+@inner
+def settle(
+    state: State,
+    part: int,
+    members: Ints,
+    touched: Ints,
+    bids: Floats,
+    asked: Ints,
+    wins: Bools,
+    thresholds: Floats,
+) -> int:
+    """Returns the chosen allocation.
+
+    A threshold is NaN for a station that is out of the range, which any bid of its would change.
+    """
+    network, shapes, masks, ints, floats, store, keeps_zeros = state
+    count, start = shapes[part, COUNT], shapes[part, FIRST_TOTAL]
+    words = (count + 63) >> 6
+    # Each part has its totals, and then the top one of each 64.
+    totals, tops, units = (
+        store[start : start + 64 * words],
+        store[start + 64 * words :],
+        ints[UNITS],
+    )
+    waiting = take_bids(ints, floats, part, touched, bids, keeps_zeros)
+    weighed = members if rescale(floats, part, members, bids) else touched
+    scale = floats[SCALE, part]
+    if waiting:
+        first_pair, group_count = shapes[part, FIRST_PAIR], shapes[part, GROUPS]
+        changes = spread(network, first_pair, group_count, masks, ints, totals, waiting)
+        weigh(masks, units, totals, ints[CHANGED][:changes], bids, scale)
+    weigh(masks, units, totals, weighed, bids, scale)
+
+    best = find_tops(totals, tops)
+    chosen = _choose(totals, tops, count, best, floats[TIE, part])
+    for at in range(len(touched)):
+        station = touched[at]
+        if not asked[station]:
+            continue
+        taken = (masks[station, chosen >> 6] >> (chosen & 63)) & 1
+        wins[station], thresholds[station] = taken and bids[station] > 0, np.nan
+        if taken or (asked[station] == THRESHOLD and (keeps_zeros or bids[station] > 0)):
+            # The best allocation that leaves a winner out, or that takes a loser in.
+            rest = best - units[station]
+            other = _best_where(totals, tops, masks[station], -taken, rest if taken else -1)
+            gap = other - rest if taken else best - other + units[station]
+            thresholds[station] = gap / scale if other >= 0 else np.inf
+    return chosen
 
 
-@compiled
-def range_totals(masks: Words, units: Ints, count: int) -> Ints:
-    """Each ordering's total. Summing bids by the value of each mask byte serves eight at once."""
-    octets = masks.view(np.uint8)
-    width = (count + 7) // 8
-    sums = np.zeros((width, 256), np.int64)
-    for station in range(len(units)):
-        for column in range(width):
-            sums[column, octets[station, column]] += units[station]
-    totals = np.empty(8 * width, np.int64)
-    for column in range(width):
-        for bit in range(7, -1, -1):
-            lower, upper, total = sums[column], sums[column, 1 << bit :], 0
-            for value in range(1 << bit):
-                total += upper[value]
-                lower[value] += upper[value]
-            totals[8 * column + bit] = total
-    return totals[:count]
+@inner
+def find_tops(totals: Ints, tops: Ints) -> int:
+    """Note the top total of each 64, and return the best of all."""
+    best = 0
+    for word in range(len(totals) >> 6):
+        top = 0
+        for bit in range(64):
+            top = max(top, totals[64 * word + bit])
+        tops[word], best = top, max(best, top)
+    return best
 
 
-@compiled
-def distinct_rows(masks: Words) -> tuple[Words, Ints]:
-    """Each distinct row once, and every station's row. Real networks repeat most of theirs."""
-    size, words = masks.shape
-    distinct, rows, count = np.empty((size, words), np.uint64), np.empty(size, np.int64), 0
-    slots = np.zeros(2 * size + 1, np.int64)  # a hash table of row numbers, counted from 1
-    for station in range(size):
-        digest = np.uint64(0)
-        for word in range(words):
-            digest = (digest ^ (digest >> np.uint64(29)) ^ masks[station, word]) * MIXER
-        slot = np.int64(digest >> np.uint64(24)) % len(slots)
-        while slots[slot]:
-            difference = np.uint64(0)
-            for word in range(words):
-                difference |= distinct[slots[slot] - 1, word] ^ masks[station, word]
-            if not difference:
-                break
-            slot = (slot + 1) % len(slots)
-        if not slots[slot]:
-            for word in range(words):
-                distinct[count, word] = masks[station, word]
-            count += 1
-            slots[slot] = count
-        rows[station] = slots[slot] - 1
-    return distinct[:count], rows
-
-
-@compiled
-def _choose(totals: Ints, tie: float) -> int:
-    """The best ordering. `tie`, in [0, 1), picks evenly among equally good ones."""
-    best, tied = -1, 0
-    for total in totals:
-        if total > best:
-            best, tied = total, 0
-        tied += total == best
-    skip, chosen = int(tie * tied), 0
+@inner
+def _choose(totals: Ints, tops: Ints, count: int, best: int, tie: float) -> int:
+    """The best allocation. `tie`, in [0, 1), picks evenly among equally good ones."""
+    tied, chosen = 0, -1
+    for word in range(len(totals) >> 6):
+        if tops[word] == best:
+            chosen = 64 * word if chosen < 0 else chosen
+            for bit in range(64):
+                tied += totals[64 * word + bit] == best
+    skip = np.int64(tie * (tied if best else count))  # the padding ties with a best of 0
     while totals[chosen] != best or skip:
         skip -= totals[chosen] == best
         chosen += 1
     return chosen
 
 
+@inner
+def _best_where(totals: Ints, tops: Ints, mask: Ints, flip: int, best: int) -> int:
+    """The best total among the bits of `mask ^ flip`, if it is above `best`."""
+    for word in range(len(totals) >> 6):
+        bits = mask[word] ^ flip
+        if bits and tops[word] > best:
+            for bit in range(64):
+                best = max(best, totals[64 * word + bit] if bits & (1 << bit) else -1)
+    return best
+
+
 @compiled
-def settle(
-    masks: Words, rows: Ints, bids: Floats, count: int, tie: float
-) -> tuple[Bools, Floats, Ints]:
-    """Winners; the bid above which each station wins, its Clarke price; and the totals in units."""
-    units, unit = to_units(bids)
-    row_units = np.zeros(len(masks), np.int64)
-    for station in range(len(bids)):
-        row_units[np.uint64(rows[station])] += units[station]
-    totals = range_totals(masks, row_units, count)
-    chosen = _choose(totals, tie)
-    # tops[c, v] is the best total among those of column c's eight orderings that v has a bit for.
-    width = (count + 7) // 8
-    tops = np.empty((width, 256), np.int64)
-    for column in range(width):
-        tops[column, 0] = -1
-        for bit in range(8):
-            total = totals[8 * column + bit] if 8 * column + bit < count else -1
-            lower, upper = tops[column], tops[column, 1 << bit :]
-            for value in range(1 << bit):
-                upper[value] = max(lower[value], total)
-    octets = masks.view(np.uint8)
-    taken, margins = np.empty(len(masks), np.bool_), row_units
-    for row in range(len(masks)):
-        # The best ordering that leaves a winner out, or that takes a loser in.
-        taken[row] = (octets[row, chosen >> 3] >> (chosen & 7)) & 1
-        flip, other = np.uint8(255 * taken[row]), -1
-        for column in range(width):
-            other = max(other, tops[column, octets[row, column] ^ flip])
-        margins[row] = (totals[chosen] - other) * (1 - 2 * taken[row])
-    wins, thresholds = np.empty(len(bids), np.bool_), np.empty(len(bids))
-    for station in range(len(bids)):
-        own = np.uint64(rows[station])
-        wins[station] = taken[own]
-        thresholds[station] = max(units[station] + margins[own], 0) * unit
-    return wins, thresholds, totals
+def range_totals(masks: Words, units: Ints, count: int) -> Ints:
+    """Each allocation's total."""
+    totals = np.zeros((count + 63) & -64, np.int64)
+    for station in range(len(units)):
+        add_where(totals, masks[station].view(np.int64), units[station])
+    return totals[:count]
+
+
+clear_rows = clearing_rows(settle)

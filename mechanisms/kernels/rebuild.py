@@ -1,91 +1,169 @@
-"""Rebuild a range with one station taken out or put in, visiting only what that changes."""
+"""Keep GOSPAL's range and its totals up to date, visiting only what a change of bids touches.
+
+A range is an array of masks with a row for each station. Bit j of a row is set if ordering j of
+the groups admits that station. Totals are whole numbers and the range has one resting state, so
+neither depends on the bids that came before.
+"""
 
 import numpy as np
 
-from ..support.arrays import Bools, Ints, Words
-from ..support.compiling import compiled
-from .ranges import ONE, range_totals
+from ..support.arrays import Bools, Floats, Ints
+from ..support.compiling import compiled, inner
+from .units import BITS, in_units, scale_for
+
+Network = tuple[Ints, Ints, Ints, Ints]  # starts, neighbours, groups, precedence
+# A part's precedence is the mask of all its orderings, then for each pair of groups the mask of
+# those in which the second comes first. Past FEW_GROUPS that is too large, and there is a mask for
+# each binary digit of each group's place.
+FEW_GROUPS = 64
+UNITS, ACTIVE, QUEUED, QUEUE, CHANGED = range(5)  # the rows of `ints`, by station
+SEEN, TIE, SCALE, TOTAL = range(4)  # the rows of `floats`: one by station, then three by part
+# A running total this far inside its power of two has the same unit as one summed afresh.
+_LOW, _HIGH = 2.0 ** (BITS - 1) * (1 + 1e-6), 2.0**BITS * (1 - 1e-6)
 
 
-@compiled
-def _precedence(orderings: Ints) -> Words:
-    """Entry [b, a] marks the orderings in which group a comes before group b."""
-    count, group_count = orderings.shape
-    before = np.zeros((group_count, group_count, (count + 63) // 64), np.uint64)
-    for ordering in range(count):
-        bit = ONE << np.uint64(ordering & 63)
-        for late in range(group_count):
-            for early in range(late):
-                before[orderings[ordering, late], orderings[ordering, early], ordering >> 6] |= bit
-    return before
+@inner
+def add_where(totals: Ints, mask: Ints, amount: int) -> None:
+    """`totals` has 64 entries for each word in use."""
+    for word in range(len(totals) >> 6):
+        bits = mask[word]
+        if bits:
+            for bit in range(64):
+                totals[64 * word + bit] += amount if bits & (1 << bit) else 0
 
 
-@compiled
-def best_if_switched(
-    starts: Ints,
-    neighbours: Ints,
-    groups: Ints,
-    active: Bools,
-    orderings: Ints,
-    masks: Words,
-    units: Ints,
-    stations: Ints,
-) -> Ints:
-    """A row for each of `stations`, as if it alone had left its group or, if out, come back.
+@inner
+def take_bids(
+    ints: Ints, floats: Floats, part: int, touched: Ints, bids: Floats, keeps_zeros: bool
+) -> int:
+    """Note new bids, and queue the stations that leave or join the range. Returns how many."""
+    queued = 0
+    for at in range(len(touched)):
+        station = touched[at]
+        floats[TOTAL, part] += bids[station] - floats[SEEN, station]
+        floats[SEEN, station] = bids[station]
+        if ints[ACTIVE, station] != (keeps_zeros or bids[station] > 0):
+            ints[ACTIVE, station] ^= 1
+            ints[QUEUE, queued], ints[QUEUED, station] = station, 1
+            queued += 1
+    return queued
 
-    The row holds the best total among orderings without it, then with it; -1 if there is none.
+
+@inner
+def rescale(floats: Floats, part: int, members: Ints, bids: Floats) -> bool:
+    """Keep the part's unit true to its total. Returns whether the unit changed."""
+    old = floats[SCALE, part]
+    if _LOW < floats[TOTAL, part] * old < _HIGH:
+        return False
+    total = 0.0
+    for at in range(len(members)):
+        total += bids[members[at]]
+    floats[SCALE, part], floats[TOTAL, part] = scale_for(total), total
+    return floats[SCALE, part] != old
+
+
+@inner
+def _compare(digits: Ints, group_count: int, early: int, late: int, earlier: Ints) -> None:
+    """Mark the orderings in which one group comes before another, from their places in binary."""
+    for word in range(len(earlier)):
+        earlier[word] = 0
+    digit = 0
+    while group_count >> digit:
+        low, high = digits[digit * group_count + early], digits[digit * group_count + late]
+        for word in range(len(earlier)):
+            earlier[word] = (high[word] & ~low[word]) | (earlier[word] & ~(high[word] ^ low[word]))
+        digit += 1
+
+
+@inner
+def spread(
+    network: Network,
+    first_pair: int,
+    group_count: int,
+    masks: Ints,
+    ints: Ints,
+    totals: Ints,
+    waiting: int,
+) -> int:
+    """Redo the masks of the `waiting` stations in the queue, and of all whom that affects.
+
+    In each ordering a station depends on earlier groups only, so this comes to rest. A station
+    whose mask changes leaves the totals, and is listed in CHANGED. Returns how many are.
     """
-    size, count, words = len(groups), len(orderings), masks.shape[1]
-    before = _precedence(orderings)
-    totals = range_totals(masks, units, count)
-    result = np.empty((len(stations), 2), np.int64)
-    result[:] = -1
-    rebuilt, new_totals, mask = masks.copy(), totals.copy(), np.empty(words, np.uint64)
-    queue, queued = np.empty(size, np.int64), np.zeros(size, np.bool_)
-    changed, is_changed = np.empty(size, np.int64), np.zeros(size, np.bool_)
-    for row, switched in enumerate(stations):
-        # In each ordering a station depends on earlier groups only, so this comes to rest.
-        queue[0], head, tail, changes = switched, 0, 1, 0
-        while head < tail:
-            station = queue[head % size]
-            queued[station], head = False, head + 1
-            around = neighbours[starts[station] : starts[station + 1]]
-            mask[:] = np.uint64(0) - np.uint64(active[station] != (station == switched))
-            mask[-1] &= ~np.uint64(0) >> np.uint64(64 * words - count)
-            for other in around:
-                earlier = before[groups[station], groups[other]]
-                for word in range(words):
-                    mask[word] &= ~(rebuilt[other, word] & earlier[word])
-            difference = np.uint64(0)
+    starts, neighbours, groups, precedence = network
+    words, size = len(totals) >> 6, ints.shape[1]
+    mask, compared = masks[size - 1], masks[size]
+    head, tail, changes = 0, waiting, 0
+    while head != tail:
+        station = ints[QUEUE, head]
+        ints[QUEUED, station], head = 0, head + 1 if head + 1 < size else 0
+        group, own = groups[station], masks[station]
+        for word in range(words):
+            mask[word] = precedence[first_pair, word] & -ints[ACTIVE, station]
+        for slot in range(starts[station], starts[station + 1]):
+            theirs, their_group = masks[neighbours[slot]], groups[neighbours[slot]]
+            if group_count <= FEW_GROUPS:
+                earlier = precedence[first_pair + 1 + group * group_count + their_group]
+            else:
+                earlier = compared
+                _compare(precedence[first_pair + 1 :], group_count, their_group, group, earlier)
             for word in range(words):
-                difference |= mask[word] ^ rebuilt[station, word]
-                rebuilt[station, word] = mask[word]
-            if not difference:
-                continue
-            if not is_changed[station]:
-                is_changed[station], changed[changes] = True, station
-                changes += 1
-            for other in around:
-                if not queued[other]:
-                    queued[other], queue[tail % size] = True, other
-                    tail += 1
-        for station in changed[:changes]:
-            _add_where(new_totals, rebuilt[station], units[station])
-            _add_where(new_totals, masks[station], -units[station])
-        for ordering in range(count):
-            side = (rebuilt[switched, ordering >> 6] >> np.uint64(ordering & 63)) & ONE
-            result[row, side] = max(result[row, side], new_totals[ordering])
-            new_totals[ordering] = totals[ordering]
-        for station in changed[:changes]:
-            is_changed[station] = False
-            for word in range(words):
-                rebuilt[station, word] = masks[station, word]
-    return result
+                mask[word] &= ~(theirs[word] & earlier[word])
+        difference = 0
+        for word in range(words):
+            difference |= mask[word] ^ own[word]
+        if not difference:
+            continue
+        if ints[UNITS, station]:
+            add_where(totals, own, -ints[UNITS, station])
+            ints[UNITS, station], ints[CHANGED, changes] = 0, station
+            changes += 1
+        for word in range(words):
+            own[word] = mask[word]
+        for slot in range(starts[station], starts[station + 1]):
+            other = neighbours[slot]
+            if ints[ACTIVE, other] > ints[QUEUED, other]:
+                ints[QUEUE, tail], ints[QUEUED, other] = other, 1
+                tail = tail + 1 if tail + 1 < size else 0
+    return changes
+
+
+@inner
+def weigh(
+    masks: Ints, units: Ints, totals: Ints, stations: Ints, bids: Floats, scale: float
+) -> None:
+    """Make the totals count these stations at their bids."""
+    for at in range(len(stations)):
+        station = stations[at]
+        if change := in_units(bids[station], scale) - units[station]:
+            add_where(totals, masks[station], change)
+            units[station] += change
 
 
 @compiled
-def _add_where(totals: Ints, mask: Words, amount: int) -> None:
-    for word in range(len(mask)):
-        bits, part = mask[word], totals[64 * word : 64 * word + 64]
-        for bit in range(len(part)):
-            part[bit] += amount * np.int64((bits >> np.uint64(bit)) & ONE)
+def admit(starts: Ints, neighbours: Ints, groups: Ints, active: Bools, orderings: Ints) -> Ints:
+    """A range from nothing, a place in the orderings at a time. It needs no table of precedence."""
+    size, (count, group_count) = len(groups), orderings.shape
+    words = (count + 63) // 64
+    masks = np.zeros((size, words), np.int64)
+    blocked = np.zeros((size, words), np.int64)
+    turn = np.zeros((group_count, words), np.int64)
+    fresh = np.zeros(words, np.int64)
+    for place in range(group_count):
+        turn[:] = 0
+        for ordering in range(count):
+            turn[orderings[ordering, place], ordering >> 6] |= 1 << (ordering & 63)
+        for station in range(size):
+            if not active[station]:
+                continue
+            group, anywhere = groups[station], 0
+            for word in range(words):
+                fresh[word] = turn[group, word] & ~blocked[station, word]
+                masks[station, word] |= fresh[word]
+                anywhere |= fresh[word]
+            if anywhere:
+                for slot in range(starts[station], starts[station + 1]):
+                    other = neighbours[slot]
+                    for word in range(words):
+                        blocked[other, word] |= fresh[word]
+    return masks

@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..support.arrays import Bools, Floats, Ints
-from ..support.compiling import compiled
-from .units import to_units
+from ..support.compiling import inner
+from .bills import UNBILLED, Holdings, split_bill
+from .rows import clearing_rows
+from .units import in_units, scale_for
 
 FORBIDDEN = -(2**61)
 
@@ -31,98 +33,164 @@ class Plan(NamedTuple):
     links: Ints  # for each state of a node's parent, the separator state that agrees with it
 
 
-@compiled
+# The plan, each station's tie-break, and scratch: three rows by state, and two by node.
+State = tuple[Plan, Floats, Ints, Ints]
+
+
+@inner
 def _upward(plan: Plan, component: int, weights: Ints, totals: Ints, picks: Ints) -> int:
     """Add to each state's total the best of its subtree, and return the component's optimum."""
-    root = plan.bounds[component]
-    for node in range(plan.bounds[component + 1] - 1, root - 1, -1):
-        for state in range(plan.state_bounds[node], plan.taken_from[node]):
+    bounds, parents, state_bounds, taken_from, separators, link_bounds, links = plan
+    root = bounds[component]
+    for node in range(bounds[component + 1] - 1, root - 1, -1):
+        for state in range(state_bounds[node], taken_from[node]):
             picks[state] = state
-        for state in range(plan.taken_from[node], plan.state_bounds[node + 1]):
-            totals[state] += weights[node]
-            if totals[state] > totals[plan.separators[state]]:
-                picks[plan.separators[state]] = state
+        for state in range(taken_from[node], state_bounds[node + 1]):
+            total = totals[state] = totals[state] + weights[node]
+            separator = separators[state]
+            picks[separator] = state if total > totals[separator] else separator
         if node != root:
-            above = totals[plan.state_bounds[plan.parents[node]] :]
-            links = plan.links[plan.link_bounds[node] : plan.link_bounds[node + 1]]
-            for offset in range(len(links)):
-                above[offset] = max(above[offset] + totals[picks[links[offset]]], FORBIDDEN)
-    return totals[picks[plan.state_bounds[root]]]
+            shift = state_bounds[parents[node]] - link_bounds[node]
+            for link in range(link_bounds[node], link_bounds[node + 1]):
+                total = totals[link + shift] + totals[picks[links[link]]]
+                totals[link + shift] = max(total, FORBIDDEN)
+    return totals[picks[state_bounds[root]]]
 
 
-@compiled
-def _weigh(plan: Plan, component: int, bids: Floats, weights: Ints) -> float:
-    first = plan.bounds[component]
-    units, unit = to_units(bids[first : plan.bounds[component + 1]])
-    for offset in range(len(units)):
-        weights[first + offset] = units[offset] or -1  # so that a zero bidder is never taken
-    return unit
+@inner
+def _weigh(members: Ints, bids: Floats, weights: Ints, root: int) -> float:
+    total = 0.0
+    for at in range(len(members)):
+        total += bids[members[at]]
+    scale = scale_for(total)
+    for at in range(len(members)):
+        weights[root + at] = in_units(bids[members[at]], scale) or -1  # a zero is never taken
+    return scale
 
 
-@compiled
-def solve(plan: Plan, bids: Floats, ties: Floats) -> tuple[Bools, Floats]:
-    """The winners, and the bid above which each node wins. Among optima, `ties` decides."""
-    size, states = len(bids), len(plan.separators)
-    wins, thresholds, weights = np.empty(size, np.bool_), np.empty(size), np.empty(size, np.int64)
-    totals, picks = np.zeros(states, np.int64), np.empty(states, np.int32)
-    outside, chosen = np.empty(states, np.int64), np.empty(size, np.int64)
-    for component in range(len(plan.bounds) - 1):
-        root, end = plan.bounds[component], plan.bounds[component + 1]
-        unit = _weigh(plan, component, bids, weights)
-        best = _upward(plan, component, weights, totals, picks)
-        tied = False
-        for node in range(root, end):
-            first, middle = plan.state_bounds[node], plan.taken_from[node]
-            outside[first:middle] = 0
-            if node != root:
-                above = totals[plan.state_bounds[plan.parents[node]] :]
-                links = plan.links[plan.link_bounds[node] : plan.link_bounds[node + 1]]
-                outside[first:middle] = FORBIDDEN
-                for offset in range(len(links)):
-                    outside[links[offset]] = max(outside[links[offset]], above[offset])
-                for state in range(first, middle):
-                    outside[state] -= totals[picks[state]]
-            best_out = best_in = FORBIDDEN
-            for state in range(first, middle):
-                totals[state] += outside[state]
-                best_out = max(best_out, totals[state])
-            for state in range(middle, plan.state_bounds[node + 1]):
-                totals[state] += outside[plan.separators[state]]
-                best_in = max(best_in, totals[state])
-            wins[node], tied = best_in > best_out, tied or best_in == best_out
-            thresholds[node] = max(best_out - (best_in - weights[node]), 0) * unit
-        if not tied:
+@inner
+def settle(
+    state: State,
+    component: int,
+    members: Ints,
+    touched: Ints,
+    bids: Floats,
+    asked: Ints,
+    wins: Bools,
+    thresholds: Floats,
+) -> None:
+    """Among equally good sets, the stations' tie-breaks decide."""
+    plan, ties, by_state, by_node = state
+    bounds, parents, state_bounds, taken_from, separators, link_bounds, links = plan
+    totals, picks, outside = by_state[0], by_state[1], by_state[2]
+    weights, chosen, root = by_node[0], by_node[1], bounds[component]
+    end = root + len(members)
+    if root == end:
+        return
+    scale = _weigh(members, bids, weights, root)
+    for entry in range(state_bounds[root], state_bounds[end]):
+        totals[entry], outside[entry] = 0, FORBIDDEN
+    best, tied = _upward(plan, component, weights, totals, picks), False
+    outside[state_bounds[root]] = best
+    for node in range(root, end):
+        first, middle = state_bounds[node], taken_from[node]
+        if node != root:
+            shift = state_bounds[parents[node]] - link_bounds[node]
+            for link in range(link_bounds[node], link_bounds[node + 1]):
+                outside[links[link]] = max(outside[links[link]], totals[link + shift])
+        best_out = best_in = FORBIDDEN
+        for entry in range(first, middle):
+            outside[entry] -= totals[picks[entry]]
+            totals[entry] += outside[entry]
+            best_out = max(best_out, totals[entry])
+        for entry in range(middle, state_bounds[node + 1]):
+            totals[entry] += outside[separators[entry]]
+            best_in = max(best_in, totals[entry])
+        station, tied = members[node - root], tied or best_in == best_out
+        wins[station] = best_in > best_out
+        thresholds[station] = max(best_out - (best_in - weights[node]), 0) / scale
+    if not tied:
+        return
+    # Solve again for the random weights, among the states that are part of some optimum.
+    for entry in range(state_bounds[root], state_bounds[end]):
+        totals[entry] = 0 if totals[entry] == best else FORBIDDEN
+    for node in range(root, end):
+        weights[node] = np.int64(ties[members[node - root]] * 2.0**36)
+    _upward(plan, component, weights, totals, picks)
+    for node in range(root, end):
+        separator = state_bounds[node]
+        if node != root:
+            separator = links[link_bounds[node] + chosen[parents[node]]]
+        chosen[node] = picks[separator] - state_bounds[node]
+        wins[members[node - root]] = picks[separator] >= taken_from[node]
+
+
+@inner
+def bill_operators(
+    state: tuple[State, tuple[Ints, Ints, Ints], Holdings, Floats, Floats, Ints],
+    part: int,
+    members: Ints,
+    touched: Ints,
+    bids: Floats,
+    asked: Ints,
+    wins: Bools,
+    amounts: Floats,
+) -> None:
+    """One Clarke bill for each operator. A station that is its owner's only one has its threshold.
+
+    A bill spans components, so the network is one part, and `seen` says which of them changed.
+    """
+    tree, (component_of, nodes, bounds), (owners, stations, owned_from), seen, thresholds, marks = (
+        state
+    )
+    for station in touched:
+        if asked[station]:
+            amounts[station] = UNBILLED
+    for station in touched:
+        if not asked[station] or amounts[station] != UNBILLED:
             continue
-        # Solve again for the random weights, among the states that are part of some optimum.
-        for state in range(plan.state_bounds[root], plan.state_bounds[end]):
-            totals[state] = 0 if totals[state] == best else FORBIDDEN
-        for node in range(root, end):
-            weights[node] = int(ties[node] * 2**36)
-        _upward(plan, component, weights, totals, picks)
-        for node in range(root, end):
-            separator = plan.state_bounds[node]
-            if node != root:
-                offset = chosen[plan.parents[node]] - plan.state_bounds[plan.parents[node]]
-                separator = plan.links[plan.link_bounds[node] + offset]
-            chosen[node] = picks[separator]
-            wins[node] = chosen[node] >= plan.taken_from[node]
-    return wins, thresholds
+        owner, bill = owners[station], 0.0
+        owned = stations[owned_from[owner] : owned_from[owner + 1]]
+        for own in owned:
+            marks[component_of[own]] = 0
+        for own in owned:
+            component = component_of[own]
+            if marks[component]:
+                continue
+            marks[component], stale = 1, False
+            inside = nodes[bounds[component] : bounds[component + 1]]
+            for other in inside:
+                stale, seen[other] = stale or seen[other] != bids[other], bids[other]
+            if stale:
+                settle(tree, component, inside, inside, bids, asked, wins, thresholds)
+            if len(owned) > 1:
+                bill += _displaced(tree, component, inside, bids, wins, owners, owner)
+        for own in owned:
+            amounts[own] = thresholds[own]
+        if len(owned) > 1:
+            split_bill(bill, owned, bids, wins, amounts)
 
 
-@compiled
-def displaced(plan: Plan, components: Ints, bids: Floats, wins: Bools, absent: Bools) -> float:
-    """How much more the others would get in these components if the `absent` nodes bid 0."""
-    states, weights = len(plan.separators), np.empty(len(bids), np.int64)
-    totals, picks = np.empty(states, np.int64), np.empty(states, np.int32)
-    amount = 0.0
-    for component in components:
-        root, end = plan.bounds[component], plan.bounds[component + 1]
-        unit, others = _weigh(plan, component, bids, weights), 0
-        for node in range(root, end):
-            if absent[node]:
-                weights[node] = -1
-            elif wins[node]:
-                others += weights[node]
-        totals[plan.state_bounds[root] : plan.state_bounds[end]] = 0
-        amount += (_upward(plan, component, weights, totals, picks) - others) * unit
-    return amount
+@inner
+def _displaced(
+    state: State, component: int, members: Ints, bids: Floats, wins: Bools, owners: Ints, owner: int
+) -> float:
+    """How much more the others would get in this component if the owner bid 0."""
+    plan, _, by_state, by_node = state
+    root, state_bounds = plan[0][component], plan[2]
+    weights, others, won = by_node[0], 0, False
+    scale = _weigh(members, bids, weights, root)
+    for at, station in enumerate(members):
+        if owners[station] == owner:
+            weights[root + at], won = -1, won or wins[station]
+        elif wins[station]:
+            others += weights[root + at]
+    if not won:
+        return 0.0
+    for entry in range(state_bounds[root], state_bounds[root + len(members)]):
+        by_state[0, entry] = 0
+    return (_upward(plan, component, weights, by_state[0], by_state[1]) - others) / scale
+
+
+clear_rows = clearing_rows(settle)
+billed_rows = clearing_rows(bill_operators)

@@ -9,19 +9,27 @@ import math
 import numpy as np
 
 from ..support.arrays import Floats, Ints
-from ..support.compiling import compiled
+from ..support.compiling import compiled, inner
+
+BITS = 61
+
+
+@inner
+def scale_for(total: float) -> float:
+    """Units to the bid: the power of two that takes the bids' total to just below 2^BITS."""
+    return math.ldexp(1.0, min(BITS - math.frexp(total)[1], 1000))
+
+
+@inner
+def in_units(bid: float, scale: float) -> int:
+    """A positive bid, however small, stays above a zero one."""
+    return np.int64(bid * scale) or np.int64(bid > 0)  # type: ignore[return-value]
 
 
 @compiled
 def to_units(bids: Floats) -> tuple[Ints, float]:
-    """Bids as multiples of a unit, and the unit: a power of two near 2^-61 of their total."""
-    total = 0.0
-    for bid in bids:
-        total += bid
-    unit = math.ldexp(1.0, max(math.frexp(total)[1] - 61, -1000))
-    scale = 1 / unit
-    units = np.empty(len(bids), np.int64)
+    """All bids as multiples of a unit, and the unit."""
+    units, scale = np.zeros(len(bids), np.int64), scale_for(bids.sum())
     for station in range(len(bids)):
-        # A positive bid, however small, stays above a zero one.
-        units[station] = max(int(bids[station] * scale), int(bids[station] > 0))
-    return units, unit
+        units[station] = in_units(bids[station], scale)
+    return units, 1 / scale

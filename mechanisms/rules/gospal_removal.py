@@ -1,10 +1,13 @@
 """A control: the pricing that the GOSPAL paper warns against."""
 
+from functools import cached_property
+
 import numpy as np
 
-from ..base import Clearing, CriticalBids
-from ..kernels.units import to_units
-from ..support.arrays import Floats, Ints
+from ..base import CriticalBids
+from ..compiled import LEAST_BID
+from ..kernels.range_prices import removal_rows
+from ..support.arrays import Bools, Floats, Ints
 from .gospal import Gospal, RangeDraw
 
 
@@ -12,26 +15,21 @@ class GospalRemoval(Gospal):
     """GOSPAL priced by rebuilding the range without each winner. A control, and manipulable."""
 
     name = "gospal-removal"
+    _kernel = removal_rows
 
-    def clear(self, draw: RangeDraw, bids: Floats) -> Clearing:
-        wins = draw.settle(bids, bids > 0)[0]
-        winners = np.flatnonzero(wins)
-        units, unit = to_units(bids)
-        removed, _ = draw.best_if_switched(bids, winners)
-        prices = np.zeros(len(bids))
-        prices[winners] = np.maximum(removed - (units[winners].sum() - units[winners]), 0) * unit
-        return Clearing(wins, prices)
+    def _charge(self, wins: Bools, amounts: Floats, bids: Floats) -> Floats:
+        return np.where(wins, amounts, 0.0)  # which can be more than the bid
 
-    def critical_bids(self, draw: RangeDraw, bids: Floats, stations: Ints) -> CriticalBids:
-        wins, thresholds, _ = draw.settle(bids, bids > 0)
-        thresholds = thresholds[stations]
-        units, unit = to_units(bids)
-        best = units[wins].sum()
-        without, including = draw.best_if_switched(bids, stations)
-        # The others' total in the best ordering that admits the station.
-        others = np.where(wins[stations], best - units[stations], best - thresholds / unit)
-        prices = without - others
-        out = bids[stations] == 0
-        thresholds[out] = np.maximum(without - including, 0)[out] * unit
-        prices[out] = best - including[out]
-        return CriticalBids(thresholds, np.maximum(prices, 0) * unit)
+    @cached_property
+    def _same_winners(self) -> Gospal:
+        return Gospal(self.graph)
+
+    def critical_bids(self, draw: RangeDraw, bids: Floats, stations: Ints) -> CriticalBids | None:
+        found = self._same_winners.critical_bids(draw, bids, stations)
+        if found is None or self._is_overridden():
+            return None
+        # A winner's price does not depend on its bid, so any winning bid reveals it.
+        winning = np.maximum(found.thresholds + 1e-9 * bids.sum(), bids[stations]) + LEAST_BID
+        alone, wanted = np.arange(len(stations) + 1), np.ones((1, len(stations)), bool)
+        prices = self.clear_deviations(draw, bids, stations, alone, winning[None], wanted).prices
+        return CriticalBids(found.thresholds, prices[0])

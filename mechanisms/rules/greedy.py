@@ -1,30 +1,40 @@
 """VERITAS (Zhou et al., 2008) for one channel."""
 
+from functools import cached_property
+
 import numpy as np
 
-from ..base import Clearing, CriticalBids, Mechanism, at_thresholds
-from ..kernels.greedy import admit_by_rank
+from ..compiled import CompiledMechanism, Layout, Rows
+from ..kernels.greedy import State, clear_rows
 from ..support.arrays import Bools, Floats, Ints
+from .grouping import shuffled
 
 
-class Greedy(Mechanism):
+class Greedy(CompiledMechanism):
     """By falling bid, admit each station with no admitted neighbour, at its critical bid."""
 
     name = "greedy"
+    _kernel = clear_rows
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout.of(self.graph.components)
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Ints:
-        return rng.permutation(self.graph.size)
+        """The order in which equal bids are served."""
+        return shuffled(self.graph.size, rng)
 
-    def clear(self, draw: Ints, bids: Floats) -> Clearing:
-        return at_thresholds(*self._admit(draw, bids), bids)
+    def _state(self, draw: Ints) -> State:
+        tie_ranks = np.empty(self.graph.size, np.int64)
+        tie_ranks[draw] = self._everyone[0]
+        return self.graph.starts, self.graph.neighbours, tie_ranks, tie_ranks.copy()
 
-    def critical_bids(self, draw: Ints, bids: Floats, stations: Ints) -> CriticalBids:
-        thresholds = self._admit(draw, bids)[1][stations]
-        return CriticalBids(thresholds, thresholds)
-
-    def _admit(self, tie_order: Ints, bids: Floats) -> tuple[Bools, Floats]:
-        ranking = np.argsort(-bids)
-        ranked = bids[ranking]
-        if (ranked[1:] == ranked[:-1]).any():  # only ties need the slower, stable sort
-            ranking = tie_order[np.argsort(-bids[tie_order], kind="stable")]
-        return admit_by_rank(self.graph.starts, self.graph.neighbours, bids, ranking)
+    def _settle(
+        self, draw: Ints, bids: Floats, rows: Rows, question: int | None
+    ) -> tuple[Bools, Floats]:
+        if question:
+            return super()._settle(draw, bids, rows, question)
+        # A first clearing needs no components, and NumPy ranks a large network faster.
+        whole = self._whole
+        layout = Layout(whole.part_of, (-bids).argsort(), whole.bounds)
+        return self._run(self._state(draw), layout, bids, rows, question)

@@ -1,7 +1,9 @@
 """A control that is known to be manipulable."""
 
-from ..base import Clearing, CriticalBids
-from ..support.arrays import Floats, Ints
+import numpy as np
+
+from ..base import CriticalBids
+from ..support.arrays import Bools, Floats, Ints
 from .gospal import Gospal, RangeDraw
 
 
@@ -10,9 +12,9 @@ class PayAsBid(Gospal):
 
     name = "pay-as-bid"
 
-    def clear(self, draw: RangeDraw, bids: Floats) -> Clearing:
-        wins = draw.settle(bids, bids > 0)[0]
-        return Clearing(wins, bids * wins)
+    def _charge(self, wins: Bools, amounts: Floats, bids: Floats) -> Floats:
+        return np.where(wins, bids, 0.0)
 
-    def critical_bids(self, draw: RangeDraw, bids: Floats, stations: Ints) -> CriticalBids:
-        return CriticalBids(super().critical_bids(draw, bids, stations).thresholds, None)
+    def critical_bids(self, draw: RangeDraw, bids: Floats, stations: Ints) -> CriticalBids | None:
+        found = super().critical_bids(draw, bids, stations)
+        return found and CriticalBids(found.thresholds, None)

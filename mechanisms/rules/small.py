@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base import Clearing, CriticalBids, Mechanism, at_thresholds
-from ..kernels.small import best_group
+from ..compiled import CompiledMechanism
+from ..kernels.small import State, clear_rows
 from ..support.arrays import Floats, Ints
 from .grouping import groups_for_frame
 
@@ -16,19 +16,16 @@ class SmallDraw(NamedTuple):
     group_ties: Floats
 
 
-class Small(Mechanism):
-    """The best random group wins, less its lowest bidder, whose bid is the price."""
+class Small(CompiledMechanism):
+    """The best random group wins, but for its lowest bidder, whose bid is the price."""
 
     name = "small"
+    _kernel = clear_rows
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> SmallDraw:
-        groups = groups_for_frame(self.graph, rng, groups)
-        return SmallDraw(groups, rng.random(len(groups)), rng.random(groups.max(initial=0) + 1))
+        groups, count = groups_for_frame(self.graph, rng, groups)
+        return SmallDraw(groups, rng.random(len(groups)), rng.random(count))
 
-    def clear(self, draw: SmallDraw, bids: Floats) -> Clearing:
-        wins, thresholds = best_group(draw.groups, bids, draw.station_ties, draw.group_ties)
-        return at_thresholds(wins, thresholds, bids)
-
-    def critical_bids(self, draw: SmallDraw, bids: Floats, stations: Ints) -> CriticalBids:
-        thresholds = best_group(draw.groups, bids, draw.station_ties, draw.group_ties)[1][stations]
-        return CriticalBids(thresholds, thresholds)
+    def _state(self, draw: SmallDraw) -> State:
+        shape = 2, len(draw.group_ties)
+        return (*draw, np.zeros(shape, np.int64), np.zeros(shape))

@@ -1,99 +1,111 @@
 """VCG: the exact optimum, with Clarke prices."""
 
-import math
+from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ..base import Clearing, CriticalBids, Mechanism, at_thresholds
-from ..graph import ConflictGraph
-from ..kernels.tree import solve
+from ..compiled import CompiledMechanism, Layout, Rows
+from ..kernels.rows import THRESHOLD
+from ..kernels.tree import clear_rows
 from ..solvers.decomposition import Decomposition, decompose
-from ..solvers.highs import Deadline, best_set
+from ..solvers.highs import Deadline
+from ..solvers.wide import WideComponent
 from ..support.arrays import Bools, Floats, Ints
 
 
-class WideComponent:
-    """One frame's bids in a component that is left to HiGHS."""
-
-    def __init__(
-        self, graph: ConflictGraph, stations: Ints, ties: Floats, bids: Floats, deadline: Deadline
-    ) -> None:
-        # The solver breaks ties by position, so it gets the stations in a random order.
-        self.stations = stations[np.argsort(ties[stations])]
-        self._graph = graph.subgraph(self.stations)
-        self._bids = bids[self.stations]
-        self._deadline = deadline
-        self.wins = best_set(self._graph, self._bids, deadline)
-
-    def displaced(self, absent: Bools) -> float:
-        """How much more the others would get if the `absent` stations bid 0."""
-        return max(self._rise(np.where(absent, 0, self._bids), self.wins & ~absent), 0)
-
-    def threshold(self, place: int) -> float:
-        absent = np.arange(len(self.stations)) == place
-        if self.wins[place]:
-            return self.displaced(absent)
-        graph = self._graph
-        absent[graph.neighbours[graph.starts[place] : graph.starts[place + 1]]] = True
-        return max(-self._rise(np.where(absent, 0, self._bids), self.wins), 0)
-
-    def _rise(self, bids: Floats, current: Bools) -> float:
-        best = best_set(self._graph, bids, self._deadline)
-        return math.fsum([*bids[best], *-self._bids[current]])
-
-
-class Vcg(Mechanism):
+class Vcg(CompiledMechanism):
     """The independent set with the highest total bid, exactly, at Clarke prices."""
 
     name = "vcg"
     expected_solves: int | None = None
+    _kernel = clear_rows
 
     @cached_property
     def _decomposition(self) -> Decomposition:
         return decompose(self.graph, self.expected_solves)
 
+    @cached_property
+    def _layout(self) -> Layout:
+        return self._components
+
+    @cached_property
+    def _components(self) -> Layout:
+        """Those of the plan. Wide components' stations point at an empty one after them."""
+        bounds, nodes = self._decomposition.plan.bounds, self._decomposition.stations
+        part_of = np.full(self.graph.size, len(bounds) - 1)
+        part_of[nodes] = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+        return Layout(part_of, nodes, np.append(bounds, bounds[-1]))
+
+    @cached_property
+    def _tables(self) -> tuple[Any, Ints, Ints]:
+        plan = self._decomposition.plan
+        by_state = np.zeros((3, len(plan.separators)), np.int64)
+        return plan[:], by_state, np.zeros((2, len(plan.parents)), np.int64)
+
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Floats:
         return rng.random(self.graph.size)
 
-    def clear(self, draw: Floats, bids: Floats) -> Clearing:
-        return self._clear(draw, bids, np.arange(len(bids)))
-
-    def clear_for(self, draw: Floats, bids: Floats, stations: Ints) -> Clearing:
-        wins, prices = self._clear(draw, bids, stations)
-        return Clearing(wins[stations], prices[stations])
-
     def optimum(self, draw: Floats, bids: Floats) -> Bools:
         """The winners alone, which takes one solve where prices take one for each winner."""
-        return self._solve(draw, bids)[0]
-
-    def critical_bids(self, draw: Floats, bids: Floats, stations: Ints) -> CriticalBids:
-        _, thresholds, wide = self._solve(draw, bids)
-        _fill_in(thresholds, wide, stations)
-        return CriticalBids(thresholds[stations], thresholds[stations])
-
-    def _clear(self, draw: Floats, bids: Floats, priced: Ints) -> Clearing:
-        """Prices are right for the `priced` stations at least."""
-        wins, thresholds, wide = self._solve(draw, bids)
-        _fill_in(thresholds, wide, priced[wins[priced]])
-        return at_thresholds(wins, thresholds, bids)
-
-    def _solve(self, ties: Floats, bids: Floats) -> tuple[Bools, Floats, list[WideComponent]]:
-        """All winners, the thresholds that come with the plan, and the components without any."""
-        nodes = self._decomposition.stations
-        wins, thresholds = np.zeros(len(bids), dtype=bool), np.zeros(len(bids))
-        wins[nodes], thresholds[nodes] = solve(self._decomposition.plan, bids[nodes], ties[nodes])
-        deadline = Deadline(self.limits.time_limit)
-        wide = [
-            WideComponent(self.graph, stations, ties, bids, deadline)
-            for stations in self._decomposition.wide
-        ]
-        for component in wide:
+        wins = self._planned(draw, np.array(bids, float))[0]
+        for component in self._wide(draw, bids, self._everyone[0], {}):
             wins[component.stations] = component.wins
-        return wins, thresholds, wide
+        return wins
 
+    def _state(self, draw: Floats) -> tuple[Any, ...]:
+        plan, by_state, by_node = self._tables
+        return plan, draw, by_state, by_node
 
-def _fill_in(thresholds: Floats, wide: list[WideComponent], wanted: Ints) -> None:
-    for component in wide:
-        for place in np.flatnonzero(np.isin(component.stations, wanted)).tolist():
-            thresholds[component.stations[place]] = component.threshold(place)
+    def _settle(
+        self, draw: Floats, bids: Floats, rows: Rows, question: int | None
+    ) -> tuple[Bools, Floats]:
+        if not self._decomposition.wide:
+            return super()._settle(draw, bids, rows, question)
+        stations, bounds, table, wanted = rows
+        wins, amounts = np.zeros(len(table), bool), np.zeros(len(table))
+        solved: dict[tuple[int, bytes], WideComponent] = {}
+        for cell in np.flatnonzero(wanted).tolist():
+            row, bidder = divmod(cell, len(bounds) - 1)
+            columns = np.arange(bounds[bidder], bounds[bidder + 1])
+            own, entries, changed = stations[columns], columns + row * len(stations), bids.copy()
+            changed[own] = table[entries]
+            outcome = self._with_wide(draw, changed, own, question == THRESHOLD, solved)
+            wins[entries], amounts[entries] = outcome[0][own], outcome[1][own]
+        return wins, amounts
+
+    def _planned(self, draw: Floats, bids: Floats) -> tuple[Bools, Floats]:
+        """The outcome as if the wide components were not there."""
+        everyone, bounds, wanted = self._everyone
+        return super()._settle(draw, bids, (everyone, bounds, bids, wanted), None)
+
+    def _wide(
+        self, draw: Floats, bids: Floats, among: Ints, solved: dict[Any, WideComponent]
+    ) -> Iterator[WideComponent]:
+        """The wide components that hold any of these stations, under one clearing's time limit."""
+        deadline = Deadline(self.limits.time_limit)
+        for number, stations in enumerate(self._decomposition.wide):
+            if np.isin(stations, among).any():
+                key = number, bids[stations].tobytes()
+                if key not in solved:
+                    solved[key] = WideComponent(self.graph, stations, draw, bids, deadline)
+                solved[key].deadline = deadline
+                yield solved[key]
+
+    def _with_wide(
+        self,
+        draw: Floats,
+        bids: Floats,
+        asked: Ints,
+        losers: bool,
+        solved: dict[Any, WideComponent],
+    ) -> tuple[Bools, Floats]:
+        """The outcome, which is right for the `asked`. Each amount takes HiGHS a further solve."""
+        wins, thresholds = self._planned(draw, bids)
+        for component in self._wide(draw, bids, asked, solved):
+            stations = component.stations
+            wins[stations], thresholds[stations] = component.wins, np.nan
+            for place in np.flatnonzero(np.isin(stations, asked) & (component.wins | losers)):
+                thresholds[stations[place]] = component.threshold(place)
+        return wins, thresholds

@@ -1,12 +1,14 @@
 """VCG with one bill for each operator."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ..base import Clearing, split_bills
-from ..kernels.tree import displaced
-from ..support.arrays import Floats, Ints
+from ..compiled import Layout
+from ..kernels.tree import billed_rows
+from ..solvers.wide import WideComponent
+from ..support.arrays import Bools, Floats, Ints
 from .vcg import Vcg
 
 
@@ -14,25 +16,35 @@ class VcgOperator(Vcg):
     """VCG with one Clarke bill for each operator, split over its winners by their bids."""
 
     name = "vcg-operator"
+    _kernel = billed_rows
 
     @cached_property
-    def _component_of_node(self) -> Ints:
-        sizes = np.diff(self._decomposition.plan.bounds)
-        return np.repeat(np.arange(len(sizes)), sizes)
+    def _layout(self) -> Layout:
+        return self._whole
 
-    def _clear(self, draw: Floats, bids: Floats, priced: Ints) -> Clearing:
-        wins, thresholds, wide = self._solve(draw, bids)
-        plan, nodes = self._decomposition.plan, self._decomposition.stations
-        # An operator with one station pays that station's threshold.
-        bills = np.bincount(self.owners, np.where(wins, thresholds, 0)).astype(float)
-        billed = np.unique(self.owners[priced[wins[priced]]])
-        node_bids, node_wins, node_owners = bids[nodes], wins[nodes], self.owners[nodes]
-        for operator in billed[np.bincount(self.owners)[billed] > 1].tolist():
-            absent = node_owners == operator
-            components = np.unique(self._component_of_node[absent & node_wins])
-            bills[operator] = displaced(plan, components, node_bids, node_wins, absent)
-        for component in wide:
-            owners = self.owners[component.stations]
-            for operator in np.intersect1d(billed, owners[component.wins]).tolist():
-                bills[operator] += component.displaced(owners == operator)
-        return split_bills(wins, bills, bids, self.owners)
+    def _state(self, draw: Floats) -> tuple[Any, ...]:
+        size = self.graph.size
+        scratch = np.full(size, np.nan), np.zeros(size), np.zeros(size + 1, np.int64)
+        return super()._state(draw), self._components[:], self._holdings, *scratch
+
+    def _with_wide(
+        self,
+        draw: Floats,
+        bids: Floats,
+        asked: Ints,
+        losers: bool,
+        solved: dict[Any, WideComponent],
+    ) -> tuple[Bools, Floats]:
+        if losers:  # asked of a station that is its owner's only one
+            return super()._with_wide(draw, bids, asked, losers, solved)
+        wins, amounts = self._planned(draw, bids)
+        owners, billed = self.owners, self.owners[asked]
+        bills = np.bincount(owners, np.where(wins, amounts, 0))
+        for component in self._wide(draw, bids, np.flatnonzero(np.isin(owners, billed)), solved):
+            wins[component.stations], amounts[component.stations] = component.wins, np.nan
+            inside = owners[component.stations]
+            for operator in np.intersect1d(billed, inside[component.wins]).tolist():
+                bills[operator] += component.displaced(inside == operator)
+        won = np.bincount(owners, bids * wins)
+        amounts[wins] = bills[owners[wins]] * (bids[wins] / won[owners[wins]])
+        return wins, amounts

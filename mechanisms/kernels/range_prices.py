@@ -1,0 +1,86 @@
+"""Other prices over a range than each station's own Clarke price. The range is of one part."""
+
+from ..support.arrays import Bools, Floats, Ints
+from ..support.compiling import inner
+from .bills import UNBILLED, Holdings, split_bill
+from .ranges import COUNT, FIRST_PAIR, GROUPS, State, find_tops, settle
+from .rebuild import ACTIVE, CHANGED, QUEUE, SCALE, SEEN, UNITS, add_where, spread, weigh
+from .rows import clearing_rows
+
+
+@inner
+def bill_operators(
+    state: tuple[State, Holdings, Ints, Ints],
+    part: int,
+    members: Ints,
+    touched: Ints,
+    bids: Floats,
+    asked: Ints,
+    wins: Bools,
+    amounts: Floats,
+) -> None:
+    """One Clarke bill for each operator. A station that is its owner's only one has its threshold.
+
+    `known` holds an operator, counted from 1, and its rivals' best total, which its own bids leave
+    as it is.
+    """
+    ranged, (owners, stations, bounds), rivals, known = state
+    _, shapes, masks, ints, floats, store, _ = ranged
+    units, scale, end = ints[UNITS], floats[SCALE, 0], (shapes[0, COUNT] + 63) & -64
+    for at in range(len(touched)):
+        if bids[touched[at]] != floats[SEEN, touched[at]] and owners[touched[at]] + 1 != known[0]:
+            known[0] = 0
+    chosen = settle(ranged, part, members, touched, bids, asked, wins, amounts)
+    if scale != floats[SCALE, 0]:
+        known[0] = 0
+    for at in range(len(touched)):
+        station, owner = touched[at], owners[touched[at]]
+        if asked[station] and wins[station] and bounds[owner + 1] - bounds[owner] > 1:
+            amounts[station] = UNBILLED
+    for at in range(len(touched)):
+        station, owner = touched[at], owners[touched[at]]
+        if not asked[station] or amounts[station] != UNBILLED:
+            continue
+        owned, others = stations[bounds[owner] : bounds[owner + 1]], store[chosen]
+        if known[0] != owner + 1:
+            for allocation in range(end):
+                rivals[allocation] = store[allocation]
+            for own in owned:
+                add_where(rivals[:end], masks[own], -units[own])
+            known[0], known[1] = owner + 1, find_tops(rivals[:end], rivals[end:])
+        for own in owned:
+            wins[own] = (masks[own, chosen >> 6] >> (chosen & 63)) & 1 and bids[own] > 0
+            others -= units[own] * wins[own]
+        split_bill((known[1] - others) / floats[SCALE, 0], owned, bids, wins, amounts)
+
+
+@inner
+def price_by_removal(
+    state: State,
+    part: int,
+    members: Ints,
+    touched: Ints,
+    bids: Floats,
+    asked: Ints,
+    wins: Bools,
+    amounts: Floats,
+) -> None:
+    """Each winner's price in the range that is left when it is taken out of its group."""
+    network, shapes, masks, ints, floats, store, _ = state
+    best = store[settle(state, part, members, touched, bids, asked, wins, amounts)]
+    scale, end = floats[SCALE, 0], (shapes[0, COUNT] + 63) & -64
+    totals, first_pair, group_count = store[:end], shapes[0, FIRST_PAIR], shapes[0, GROUPS]
+    for station in touched:
+        if not (asked[station] and wins[station]):
+            continue
+        others = best - ints[UNITS, station]
+        for active in range(2):
+            ints[ACTIVE, station], ints[QUEUE, 0] = active, station
+            changes = spread(network, first_pair, group_count, masks, ints, totals, 1)
+            weigh(masks, ints[UNITS], totals, ints[CHANGED][:changes], bids, scale)
+            if not active:
+                amounts[station] = max(find_tops(totals, store[end:]) - others, 0) / scale
+
+
+billed_rows = clearing_rows(bill_operators)
+removal_rows = clearing_rows(price_by_removal)

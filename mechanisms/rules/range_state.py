@@ -1,0 +1,78 @@
+"""Lay out the arrays in which the kernels keep a frame's ranges, one for each part."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..graph import ConflictGraph
+from ..kernels.bills import Holdings
+from ..kernels.ranges import COUNT, FIRST_TOTAL, State
+from ..kernels.rebuild import FEW_GROUPS, TIE
+from ..support.arrays import Bools, Floats, Ints
+from .grouping import all_orderings
+
+
+class Tables(NamedTuple):
+    precedence: Ints  # what `spread` reads of the orderings
+    shapes: Ints  # a row for each part; see `ranges.COUNT`
+    store_size: int
+
+    def for_parts(self, kinds: Ints) -> "Tables":
+        """The tables for parts that each have one of these sets of orderings."""
+        shapes = self.shapes[kinds]
+        sizes = 65 * ((shapes[:, COUNT] + 63) >> 6)
+        shapes[:, FIRST_TOTAL] = sizes.cumsum() - sizes
+        return Tables(self.precedence, shapes, int(sizes.sum()))
+
+
+def tables_for(*orderings: Ints) -> Tables:
+    """With a row of `shapes` for each set of orderings."""
+    words = (max(map(len, orderings)) + 63) // 64
+    blocks = [_precedence(one, words) for one in orderings]
+    firsts = np.cumsum([0, *map(len, blocks)])
+    shapes = np.array(
+        [(*one.shape, first, 0) for one, first in zip(orderings, firsts, strict=False)]
+    )
+    return Tables(np.concatenate(blocks), shapes, 65 * words)
+
+
+@lru_cache(maxsize=64)
+def complete_tables(*group_counts: int) -> Tables:
+    return tables_for(*map(all_orderings, group_counts))
+
+
+def _precedence(orderings: Ints, words: int) -> Ints:
+    count, group_count = orderings.shape
+    places = np.empty((group_count, count), np.int8 if group_count <= FEW_GROUPS else np.int32)
+    places[orderings, np.arange(count)[:, None]] = np.arange(group_count)
+    if group_count <= FEW_GROUPS:
+        rows = places[:, None] > places
+    else:
+        bits = np.arange(group_count.bit_length(), dtype=np.int32)
+        rows = (places >> bits[:, None, None] & 1).astype(bool)
+    return packed(np.vstack([np.ones(count, bool), rows.reshape(-1, count)]), words)
+
+
+def packed(table: Bools, words: int) -> Ints:
+    """Each row as a mask of 64-bit words."""
+    octets = np.zeros((len(table), 8 * words), np.uint8)
+    octets[:, : (table.shape[1] + 7) // 8] = np.packbits(table, axis=1, bitorder="little")
+    return octets.view(np.int64)
+
+
+def empty_ranges(
+    graph: ConflictGraph, groups: Ints, tables: Tables, ties: Floats | float, keeps_zeros: bool
+) -> State:
+    """Nobody is in them yet: the first bids bring the stations in."""
+    precedence, shapes, store_size = tables
+    masks = np.zeros((graph.size + 2, precedence.shape[1]), np.int64)
+    ints, floats = np.zeros((5, graph.size + 1), np.int64), np.zeros((4, graph.size + 1))
+    floats[TIE, : len(shapes)] = ties
+    network = graph.starts, graph.neighbours, groups, precedence
+    return network, shapes, masks, ints, floats, np.zeros(store_size, np.int64), keeps_zeros
+
+
+def billing(ranges: State, holdings: Holdings) -> tuple[State, Holdings, Ints, Ints]:
+    """The state for `bill_operators`."""
+    return ranges, holdings, np.zeros(len(ranges[5]), np.int64), np.zeros(2, np.int64)

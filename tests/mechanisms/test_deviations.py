@@ -1,0 +1,106 @@
+"""Second clearings in one call, against first clearings of the same bids on a fresh draw."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from gospal.mechanisms.base import Clearing, Limits
+from gospal.mechanisms.graph import ConflictGraph
+from gospal.mechanisms.registry import BUILT_IN, load_mechanism
+from gospal.mechanisms.rules.gospal import Gospal
+from gospal.mechanisms.solvers import decomposition
+
+FACTORS = np.array([0, 0, 1e-9, 0.3, 1, 1, 1, 1, 2, 1e6])
+
+
+def assert_deviations_are_clearings(mechanism, seed, rows=6):
+    rng, size = np.random.default_rng(seed), mechanism.graph.size
+    # Tenths tie often, and do not add up exactly.
+    values = rng.integers(1, 4, size) / 10 if seed % 2 else rng.uniform(5, 15, size)
+    bids = values * (rng.choice(FACTORS, size) if seed % 3 else 1)
+    # Bidders of any size, who need not match the owners, and may come twice.
+    sizes = rng.integers(0, size + 1, 4) if seed % 4 else [1] * min(size, 12)
+    stations = np.concatenate([rng.permutation(size)[:count] for count in sizes])
+    bounds = np.cumsum([0, *sizes])
+    table = values[stations] * rng.choice(
+        FACTORS[: -1 if seed % 5 else None], (rows, len(stations))
+    )
+    table = np.where(rng.random(table.shape) < rng.random((rows, 1)), table, bids[stations])
+    wanted = rng.random((rows, len(sizes))) < 0.8
+
+    draw = mechanism.draw(np.random.default_rng(seed))
+    mechanism.clear(draw, values)
+    found = mechanism.clear_deviations(draw, bids, stations, bounds, table, wanted)
+    expected = Clearing(np.zeros(table.shape, bool), np.zeros(table.shape))
+    for row, bidder in np.argwhere(wanted):
+        own, changed = slice(*bounds[bidder : bidder + 2]), bids.copy()
+        changed[stations[own]] = table[row, own]
+        wins, prices = mechanism.clear(mechanism.draw(np.random.default_rng(seed)), changed)
+        expected.wins[row, own], expected.prices[row, own] = (
+            wins[stations[own]],
+            prices[stations[own]],
+        )
+    np.testing.assert_array_equal(found.wins, expected.wins)
+    np.testing.assert_allclose(found.prices, expected.prices, rtol=1e-12)
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_deviations_are_clearings(name):
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        size = int(rng.integers(1, 30))
+        graph = ConflictGraph.from_edges(size, rng.integers(size, size=(size * (seed % 7) // 2, 2)))
+        limits = Limits(max_orderings=[5040, 100, 3][seed % 11 % 3])
+        mechanism = load_mechanism(name).build(graph, rng.integers(6, size=size).tolist(), limits)
+        assert_deviations_are_clearings(mechanism, seed)
+
+
+@pytest.mark.parametrize("name", ["gospal", "gospal-local"])
+@pytest.mark.parametrize("size", [12, 170])
+def test_the_range_of_many_groups_is_what_its_orderings_admit(name, size):
+    network = nx.gnp_random_graph(size, 0.95, seed=1)
+    graph, bids = ConflictGraph.from_networkx(network), np.random.default_rng(2).random(size)
+    mechanism = load_mechanism(name).build(graph, limits=Limits(max_orderings=100))
+    draw = mechanism.draw(np.random.default_rng(0))
+    orderings = draw.orderings if name == "gospal" else draw.batches[0][1]
+    assert (orderings.shape[1] > 64) == (size > 64)
+    for _ in range(3):
+        allocations = []
+        for ordering in orderings:
+            allocations.append(admitted := set())
+            for station in np.argsort(np.argsort(ordering)[draw.groups]).tolist():
+                if bids[station] and admitted.isdisjoint(network[station]):
+                    admitted.add(station)
+        wins = mechanism.clear(draw, bids).wins
+        assert set(np.flatnonzero(wins)) == max(allocations, key=lambda one: bids[[*one]].sum())
+        bids[wins] = 0
+
+
+@pytest.mark.parametrize("name", ["vcg", "vcg-operator"])
+def test_deviations_with_a_component_left_to_highs(name, monkeypatch):
+    monkeypatch.setattr(decomposition, "TABLE_BUDGET", 12)
+    monkeypatch.setattr(decomposition, "BUDGET_PER_ITEM", 0)
+    graph = ConflictGraph.from_networkx(nx.disjoint_union(nx.cycle_graph(5), nx.path_graph(2)))
+    assert [len(stations) for stations in decomposition.decompose(graph).wide] == [5]
+    for seed in range(3):
+        assert_deviations_are_clearings(load_mechanism(name).build(graph, "ABCABAC"), seed, rows=2)
+
+
+@pytest.mark.parametrize("where", ["subclass", "class", "object"])
+def test_a_replaced_clear_is_never_bypassed(where, monkeypatch):
+    sound = Gospal.clear
+
+    def flawed(self, draw, bids):
+        wins = sound(self, draw, bids).wins
+        return Clearing(wins, bids * wins)
+
+    cls = type("Flawed", (Gospal,), {"clear": flawed}) if where == "subclass" else Gospal
+    mechanism = cls(ConflictGraph.from_edges(2, [(0, 1)]))
+    draw, bids, first = mechanism.draw(np.random.default_rng(0)), np.array([3.0, 1.0]), np.arange(1)
+    if where == "class":
+        monkeypatch.setattr(Gospal, "clear", flawed)
+    if where == "object":
+        mechanism.clear = lambda draw, bids: flawed(mechanism, draw, bids)
+    table, wanted = np.array([[2.0]]), np.array([[True]])
+    assert mechanism.clear_deviations(draw, bids, first, np.arange(2), table, wanted).prices == 2
+    assert mechanism.critical_bids(draw, bids, first) is None
