@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.rules.gospal import RangeDraw
+from ...mechanisms.rules.gospal import Gospal, RangeDraw
 from ..auction import run_auction
 from ..networks.network import paper_example
 
@@ -20,7 +20,7 @@ def orderings() -> Iterator[dict[str, Any]]:
     names, bids = np.array(network.stations), network.weights
     for ordering, papers in zip(permutations(range(3)), PAPERS_TOTALS, strict=True):
         draw = RangeDraw(network.graph, network.groups, np.array([ordering]), tie=0.0)
-        admitted = draw.settle(bids, bids > 0)[0]
+        admitted = Gospal(network.graph).clear(draw, bids).wins
         groups = ("{" + ", ".join(names[network.groups == group]) + "}" for group in ordering)
         yield {
             "ordering": " ".join(groups),

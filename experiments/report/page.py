@@ -66,10 +66,10 @@ def render(draw: Callable[[], Figure], formats: Sequence[str]) -> list[bytes]:
             engine.execute(figure)
         with mpl.rc_context({"figure.constrained_layout.use": False}):
             figure.set_layout_engine(None)
-        for kind in formats:
-            buffer = io.BytesIO()
-            figure.savefig(buffer, format=kind, dpi=_DPI, metadata=undated.get(kind))
-            rendered.append(buffer.getvalue())
+            for kind in formats:
+                buffer = io.BytesIO()
+                figure.savefig(buffer, format=kind, dpi=_DPI, metadata=undated.get(kind))
+                rendered.append(buffer.getvalue())
     return rendered
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..results.question import WHO_PLAYS, Question
+from ..results.question import WHO_PLAYS, Question, at_point
 from ..results.tables import RunTables
 from ..scenarios.sweep import is_numeric
 from .blocks import Picture
@@ -198,12 +198,6 @@ def who_pays(run: RunTables, styles: Styles) -> Picture:
         f"had everyone been truthful. With {_INTERVALS}."
     )
     return Picture("who-pays", caption, partial(dots, panels, styles))
-
-
-def at_point(table: pd.DataFrame, point: dict[str, Any]) -> pd.DataFrame:
-    for key, value in point.items():
-        table = table[table[key] == value]
-    return table
 
 
 def _is_flattened(losses: pd.DataFrame, rows: pd.DataFrame) -> bool:

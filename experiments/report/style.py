@@ -42,6 +42,8 @@ _SETTINGS: dict[Any, Any] = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.titlesize": 11,
+    "axes.titley": 1.0,  # or each drawing measures every tick to place the title
+    "axes.unicode_minus": False,  # that one sign would double the time to embed a PDF's font
     "axes.formatter.useoffset": False,
     "grid.color": "#e6e6e6",
     "legend.frameon": False,

@@ -3,6 +3,8 @@
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
 from ..scenarios.sweep import is_numeric, strategy_key
 from ..support.text import Named, assignments, listed, number
 from . import verdicts
@@ -164,6 +166,12 @@ class Question:
             f"{number(row.final_price)} under {row.mechanism}" for row in summary.itertuples()
         ]
         return f"In the last tenth of the frames, a winner pays on average {listed(prices)}."
+
+
+def at_point(table: pd.DataFrame, point: dict[str, Any]) -> pd.DataFrame:
+    for key, value in point.items():
+        table = table[table[key] == value]
+    return table
 
 
 def shown(swept: Any) -> str:
