@@ -33,13 +33,14 @@ class Frame(NamedTuple):
     truthful_utilities: Floats
     lied: Bools
     cleared: Bools  # it lied, and its truthful utility is from a real second clearing
+    truthful_earnings: Floats  # by station: its part of its bidder's truthful utility
 
     @classmethod
     def empty(cls, stations: int, bidders: int) -> "Frame":
         amounts, flags = np.zeros(stations), np.zeros(stations, bool)
         nothing, nobody = np.zeros(bidders), np.zeros(bidders, bool)
         by_station = amounts, amounts, flags, amounts, flags, amounts
-        return cls(*by_station, nothing, nothing, nobody, nobody)
+        return cls(*by_station, nothing, nothing, nobody, nobody, amounts)
 
 
 class Meter:
@@ -70,12 +71,13 @@ class Meter:
             auction.shortcut.gave_baselines = True
             baseline, really = auction.predicted(everyone, truth)
             cleared = cleared if really is None else cleared & really[0]
-        utilities, truthful, drowned = _utilities(
+        utilities, truthful, earnings, drowned = _utilities(
             values, bids, *actual, *baseline, lied, stations, bounds
         )
         if drowned:
             raise auction.unpriced() if drowned < 0 else _drowned(drowned, bids, values)
-        return Frame(values, bids, *actual, *all_truthful, utilities, truthful, lied[0], cleared)
+        by_bidder = utilities, truthful, lied[0], cleared
+        return Frame(values, bids, *actual, *all_truthful, *by_bidder, earnings)
 
     def _require_sound(self, auction: Counterfactuals, all_truthful: Clearing) -> None:
         mechanism, first = auction.mechanism, auction.actual
@@ -133,13 +135,14 @@ def _utilities(
     lied: Bools,
     stations: Ints,
     bounds: Ints,
-) -> tuple[Floats, Floats, float]:
+) -> tuple[Floats, Floats, Floats, float]:
     """Utilities, and truthful ones, which equal them wherever rounding could explain the rest.
 
-    The last is 0, or the worth of a bidder whose gain rounding hides, or -1 for a price not finite.
+    Then the truthful ones by station. The last is 0, or the worth of a bidder whose gain
+    rounding hides, or -1 for a price not finite.
     """
     utilities, truthful = np.empty(len(bounds) - 1), np.empty(len(bounds) - 1)
-    market = drowned = 0.0
+    earnings, market, drowned = np.empty(len(values)), 0.0, 0.0
     for station in range(len(values)):
         market += values[station] + bids[station]
     for bidder in range(len(utilities)):
@@ -147,13 +150,18 @@ def _utilities(
         for column in range(bounds[bidder], bounds[bidder + 1]):
             station = stations[column]
             utility += wins[station] * values[station] - prices[station]
-            baseline += baseline_wins[0, column] * values[station] - baseline_prices[0, column]
+            earnings[station] = baseline_wins[0, column] * values[station]
+            earnings[station] -= baseline_prices[0, column]
+            baseline += earnings[station]
             worth += values[station]
         difference = abs(utility - baseline) if lied[0, bidder] else 0.0
         if not difference < np.inf:
-            return utilities, truthful, -1.0
+            return utilities, truthful, earnings, -1.0
         is_rounding = difference <= rounding(worth, market)
         if is_rounding and difference > NEGLIGIBLE * worth > 0:
             drowned = worth
         utilities[bidder], truthful[bidder] = utility, utility if is_rounding else baseline
-    return utilities, truthful, drowned
+        for column in range(bounds[bidder], bounds[bidder + 1] * is_rounding):
+            station = stations[column]
+            earnings[station] = wins[station] * values[station] - prices[station]
+    return utilities, truthful, earnings, drowned
