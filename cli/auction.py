@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .network_options import NetworkArgument, text_option, with_network_options
-from .output import say, say_json, say_table, warn
+from ..experiments.support.text import assignments
+from .network_options import NetworkArgument, text_option, with_bids_options, with_network_options
+from .output import note, say, say_json, say_table, warn
+from .settings import SetOption, parameters_in
 
 if TYPE_CHECKING:
     from ..experiments.auction import SingleAuction
@@ -17,6 +21,7 @@ _WINNERS_SHOWN = 50
 
 
 @with_network_options
+@with_bids_options
 def command(
     network: NetworkArgument,
     bids: Annotated[
@@ -26,6 +31,7 @@ def command(
     mechanism: Annotated[
         str, typer.Option(metavar="NAME", help="A built-in or installed name, or PATH.py:NAME.")
     ] = "gospal",
+    settings: SetOption = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Of the random draws.")] = 0,
     max_orderings: Annotated[
         int, typer.Option(metavar="N", help="Past this many, orderings of groups are sampled.")
@@ -37,10 +43,13 @@ def command(
     show_all: Annotated[
         bool, typer.Option("--all", help=f"List every winner, not the first {_WINNERS_SHOWN}.")
     ] = False,
-    bids_encoding: Annotated[str | None, text_option("NAME", "--encoding, for the bids.")] = None,
-    bids_delimiter: Annotated[str | None, text_option("NAME", "--delimiter, for the bids.")] = None,
-    bids_decimal: Annotated[str | None, text_option("MARK", "--decimal, for the bids.")] = None,
-    bids_sheet: Annotated[str | None, text_option("NAME", "--sheet, for the bids.")] = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show how the winners and prices came about.")
+    ] = False,
+    out: Annotated[
+        Path | None, text_option("DIR", "Explain, and draw that on the network as report.html.")
+    ] = None,
+    bids_options: dict[str, Any] | None = None,
     **options: Any,
 ) -> None:
     """Clear one auction.
@@ -48,31 +57,44 @@ def command(
     Without --bids, each station bids its weight in the network file, or else 1.
     """
     from ..experiments.auction import run_auction
+    from ..mechanisms import load_mechanism
+    from ..mechanisms.support.parameters import plain
 
-    for_bids = {
-        "encoding": bids_encoding,
-        "delimiter": bids_delimiter,
-        "decimal": bids_decimal,
-        "sheet": bids_sheet,
-    }
-    result = run_auction(
-        network,
-        bids,
-        mechanism,
-        seed,
-        max_orderings=max_orderings,
-        time_limit=time_limit,
-        bids_options={name: value for name, value in for_bids.items() if value is not None},
-        on_warning=warn,
-        **options,
-    )
+    most = None if show_all else _WINNERS_SHOWN
+    # What a plugin prints must not mix with the result.
+    with redirect_stdout(sys.stderr):
+        rule = load_mechanism(mechanism, **parameters_in(settings))
+        result = run_auction(
+            network,
+            bids,
+            rule,
+            seed,
+            max_orderings=max_orderings,
+            time_limit=time_limit,
+            bids_options=bids_options,
+            explain=explain,
+            most=most,
+            out=out,
+            on_warning=warn,
+            **options,
+        )
+    explanation = result.explanation
+    parameters = {name: plain(value) for name, value in rule.given.items()}
     if as_json:
-        say_json(vars(result.outcome) | {"seed": seed})
+        asked = {"parameters": parameters, "explanation": explanation and explanation.as_json()}
+        extras = {key: value for key, value in asked.items() if value}
+        say_json(vars(result.outcome) | {"seed": seed} | extras)
     else:
-        _say_outcome(result, None if show_all else _WINNERS_SHOWN)
+        if explanation:
+            say(f"{explanation}\n")
+        _say_outcome(result, parameters, most)
+    if out is not None:
+        (note if as_json else say)(f"Report: {out / 'report.html'}")
 
 
-def _say_outcome(result: SingleAuction, most: int | None) -> None:
+def _say_outcome(result: SingleAuction, parameters: dict[str, Any], most: int | None) -> None:
+    from ..mechanisms.explanations.explanation import amount
+
     outcome, network = result.outcome, result.network
     winners = [i for i, station in enumerate(network.stations) if station in outcome.winners]
     labels = {"Winner": network.stations}
@@ -80,7 +102,7 @@ def _say_outcome(result: SingleAuction, most: int | None) -> None:
         labels["Operator"] = network.operators
     rows = [
         [names[index] for names in labels.values()]
-        + [_amount(result.bids[index]), _amount(outcome.winners[network.stations[index]])]
+        + [amount(result.bids[index]), amount(outcome.winners[network.stations[index]])]
         for index in winners[:most]
     ]
     if rows:
@@ -89,11 +111,9 @@ def _say_outcome(result: SingleAuction, most: int | None) -> None:
             say(f"... and {len(winners) - len(rows):,} more, which --all or --json lists.")
         say()
     say(f"Mechanism  {outcome.mechanism}{' (orderings sampled)' if outcome.sampled else ''}")
+    if parameters:
+        say(f"Parameters {assignments(parameters)}")
     say(f"Bids       {result.bids_origin}")
     say(f"Winners    {len(winners):,} of {len(network.stations):,}")
-    say(f"Welfare    {_amount(outcome.welfare)}")
-    say(f"Revenue    {_amount(outcome.revenue)}")
-
-
-def _amount(value: float) -> str:
-    return f"{value:.10g}"
+    say(f"Welfare    {amount(outcome.welfare)}")
+    say(f"Revenue    {amount(outcome.revenue)}")

@@ -3,13 +3,15 @@
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..mechanisms.auction import Outcome, clear_once, rounding_doubts
+from ..mechanisms.auction import Outcome, cleared, rounding_doubts
 from ..mechanisms.base import Limits
-from ..mechanisms.registry import MechanismSpec
+from ..mechanisms.explanations.explaining import MOST_ROWS, Explanation, explain_cleared
+from ..mechanisms.registry import MechanismSpec, load_mechanism
 from ..mechanisms.support.arrays import Floats
 from ..mechanisms.support.errors import InputError
 from .inputs import NetworkReading, read_network
@@ -24,6 +26,11 @@ class SingleAuction:
     bids: Floats  # in the order of the network's stations
     bids_origin: str
     warnings: tuple[str, ...]
+    explanation: Explanation | None = None
+
+    def _repr_html_(self) -> str:
+        steps = self.explanation._repr_html_() if self.explanation else ""
+        return steps + self.outcome._repr_html_()
 
 
 def run_auction(
@@ -35,16 +42,26 @@ def run_auction(
     max_orderings: int = Limits.max_orderings,
     time_limit: float = Limits.time_limit,
     bids_options: Mapping[str, Any] | None = None,
+    explain: bool = False,
+    most: int | None = MOST_ROWS,
+    out: str | os.PathLike[str] | None = None,
     on_warning: Callable[[str], None] | None = None,
     **options: Any,
 ) -> SingleAuction:
     """Clear one auction on `network`, which is read with `options` as `read_network` does.
 
     `bids` is the path of a table. Without one, stations bid their weights, or else 1.
-    `bids_options` holds that table's encoding, delimiter, decimal or sheet.
+    `bids_options` holds that table's encoding, delimiter, decimal or sheet, or names its
+    station_column, bid_column, operator_column or group_column.
+    With `explain`, the result has an `explanation`, whose tables show `most` stations, or all if
+    that is None. `out` is a folder in which it is drawn, as report.html.
     `on_warning` hears each warning at once, before a clearing that may be long or fail.
     """
-    limits = Limits(max_orderings, time_limit)
+    rule, limits = load_mechanism(mechanism), Limits(max_orderings, time_limit)
+    if out is not None:
+        from .report import auction_page  # Matplotlib is slow to import
+
+        auction_page.check_folder(Path(out))
     warnings: list[str] = []
 
     def warn(*messages: str) -> None:
@@ -66,8 +83,8 @@ def run_auction(
         warn(*table.warnings)
         if reading.network.groups is not None and not table.has_groups:
             warn(f"{origin} has no group column, so the paper's groups are kept.")
-    outcome = clear_once(
-        mechanism,
+    done = cleared(
+        rule,
         market.graph,
         amounts,
         market.stations,
@@ -76,13 +93,25 @@ def run_auction(
         seed,
         limits,
     )
+    outcome = done.outcome
     warn(*rounding_doubts(amounts))
     if outcome.sampled:
         warn(
             f"The groups have more than {max_orderings:,} orderings, so the orderings were "
             "sampled. The sample ignores the bids. --max-orderings sets its size."
         )
-    return SingleAuction(outcome, market, amounts, origin, tuple(warnings))
+    if not explain and out is None:
+        return SingleAuction(outcome, market, amounts, origin, tuple(warnings))
+    explanation = explain_cleared(done, market.stations, most)
+    if out is not None:
+        settings = {"network": network, "bids": bids, "mechanism": rule.spec}
+        settings |= {"set": rule.given, "seed": seed}
+        settings |= {
+            key: value for key, value in vars(limits).items() if value != getattr(Limits, key)
+        }
+        settings |= options | {f"bids_{key}": value for key, value in (bids_options or {}).items()}
+        auction_page.write_report(Path(out), market, amounts, explanation, settings, warnings)
+    return SingleAuction(outcome, market, amounts, origin, tuple(warnings), explanation)
 
 
 def _default_bids(reading: NetworkReading) -> tuple[Floats, str]:

@@ -1,0 +1,143 @@
+"""One auction on its network: the bids and groups, the allocations weighed, and the outcome."""
+
+import re
+import textwrap
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.lines import Line2D
+from matplotlib.text import Annotation
+
+from ...mechanisms.explanations import Explanation
+from ...mechanisms.explanations.case import group_name
+from ...mechanisms.explanations.explanation import Candidate
+from ...mechanisms.support.arrays import Floats, Ints
+from ..networks.network import Network
+from .network_drawing import short_label
+from .station_map import StationMap
+from .style import PALETTE
+
+_CANDIDATES_DRAWN = 6
+_FEW = 7  # stations, among which there is room for the allocations and the subtractions
+
+
+def draw_auction(network: Network, bids: Floats, explanation: Explanation) -> Figure:
+    steps = explanation.steps
+    stations = StationMap(network)
+    groups = next((step.groups for step in steps if step.groups is not None), None)
+    weighed = next((step for step in steps if step.candidates and len(bids) <= _FEW), None)
+    colours = _group_colours(groups) if groups is not None else [PALETTE[0]] * len(bids)
+    figure = Figure(figsize=(11.5, 5.1))
+    first, *middle, last = figure.subfigures(
+        1, 3 if weighed else 2, width_ratios=[1, 1.55, 1.2] if weighed else None
+    )
+    notes = {station: f"bids {bid:.4g}" for station, bid in enumerate(bids.tolist())}
+    for counted in [step.bids for step in steps if step.bids is not None][-1:]:
+        for station in np.flatnonzero(counted != bids).tolist():
+            notes[station] += f" → {counted[station]:.4g}"
+    if groups is not None:
+        _draw_groups(first, stations, groups, notes)
+    else:
+        _title(first, "1. Bids", "A line is a conflict")
+        if stations.is_labelled:
+            stations.draw(first.subplots(), colours, np.ones(len(bids), dtype=bool), notes)
+        else:
+            _draw_amounts(first, stations, np.where(bids > 0, bids, np.nan), "Bid")
+    if weighed:
+        _title(middle[0], f"2. {weighed.name.capitalize()}", weighed.gist)
+        _draw_candidates(middle[0], stations, weighed.candidates, colours)
+    _draw_outcome(last, len(middle) + 2, stations, explanation, colours)
+    return figure
+
+
+def _title(panel: SubFigure, heading: str, gloss: str) -> None:
+    title = panel.suptitle(f"{heading}\n\n", weight="bold", size=14)
+    lines = textwrap.fill(gloss, 8 * int(panel.bbox.width / panel.dpi + 1.5))
+    panel.add_artist(Annotation(lines, (0.5, 0.64), xycoords=title, ha="center", va="top", size=11))
+
+
+def _group_colours(groups: Ints) -> list[str]:
+    return [PALETTE[min(group, len(PALETTE) - 1)] for group in groups.tolist()]
+
+
+def _draw_groups(
+    panel: SubFigure, stations: StationMap, groups: Ints, notes: dict[int, str]
+) -> None:
+    stations.draw(panel.subplots(), _group_colours(groups), np.ones(len(groups), dtype=bool), notes)
+    _title(panel, "1. Groups", "A line is a conflict, and no group holds one")
+    keys = {PALETTE[group]: group_name(group) for group in range(groups.max() + 1)[: len(PALETTE)]}
+    if groups.max() >= len(PALETTE):
+        keys[PALETTE[-1]] += f" to {group_name(groups.max())}"
+    panel.legend(
+        [Line2D([], [], marker="o", ms=9, ls="", color=colour) for colour in keys],
+        keys.values(),
+        loc="outside lower center",
+        ncols=4 if len(groups) <= _FEW else 6,
+        handletextpad=0,
+        columnspacing=0.8,
+    )
+
+
+def _draw_candidates(
+    panel: SubFigure, stations: StationMap, candidates: tuple[Candidate, ...], colours: list[str]
+) -> None:
+    if len(candidates) > _CANDIDATES_DRAWN:
+        distinct = {one.admitted.tobytes(): one for one in reversed(candidates)}
+        ranked = sorted(distinct.values(), key=lambda one: (not one.wins, -one.total))
+        candidates = tuple(ranked[:_CANDIDATES_DRAWN])
+    columns = min(len(candidates), 3)
+    for place, candidate in enumerate(candidates, 1):
+        axes = panel.add_subplot(-(-len(candidates) // columns), columns, place)
+        stations.draw(axes, colours, candidate.admitted, scale=0.52)
+        axes.set_title(
+            f"{short_label(candidate.label, 20)}\ntotal {candidate.total:.6g}",
+            weight="bold" if candidate.wins else "normal",
+        )
+        if candidate.wins:
+            axes.add_artist(axes.patch).set(facecolor="#fdf3d7", zorder=0)
+
+
+def _draw_outcome(
+    panel: SubFigure,
+    number: int,
+    stations: StationMap,
+    explanation: Explanation,
+    colours: list[str],
+) -> None:
+    names, winners = stations.network.stations, explanation.outcome.winners
+    prices = np.array([winners.get(name, np.nan) for name in names])
+    heading = f"{number}. Winners and prices"
+    if not stations.is_labelled:
+        _title(panel, heading, "Losers are hollow")
+        _draw_amounts(panel, stations, prices, "Price")
+        return
+    last = explanation.steps[-1]
+    workings = {row["winner"]: row["working"] for row in last.rows if row.get("working")}
+    if len(names) > _FEW:
+        workings = {}
+    notes = {}
+    for station, name in enumerate(names):
+        if name in winners:
+            working = f"\n{_brief(workings[name])} = " if name in workings else " "
+            notes[station] = f"pays{working}{winners[name]:.4g}"
+    _title(panel, heading, (workings and last.gist) or "Losers are hollow")
+    stations.draw(panel.subplots(), colours, ~np.isnan(prices), notes)
+
+
+def _brief(working: str) -> str:
+    short = re.sub(r"\d+\.\d+(e[-+]\d+)?", lambda found: f"{float(found[0]):.4g}", working)
+    return short.replace(" - ", " − ")
+
+
+def _draw_amounts(panel: SubFigure, stations: StationMap, amounts: Floats, label: str) -> None:
+    """A station whose amount is NaN is hollow."""
+    filled = ~np.isnan(amounts)
+    low, high = min(amounts[filled].min(initial=0), 0), amounts[filled].max(initial=0) or 1
+    scale = ScalarMappable(Normalize(low, high), colormaps["viridis"])
+    colours = np.where(filled[:, None], scale.to_rgba(amounts), (0.5, 0.5, 0.5, 1))
+    axes = panel.subplots()
+    stations.draw(axes, colours, filled)
+    panel.colorbar(scale, ax=axes, label=label, location="bottom", shrink=0.6, aspect=30, pad=0)

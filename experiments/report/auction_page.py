@@ -1,0 +1,88 @@
+"""The report of one explained auction, and its folder."""
+
+import json
+import os
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ...mechanisms.explanations import Explanation
+from ...mechanisms.explanations.explanation import Step, amount
+from ...mechanisms.support.arrays import Floats
+from ..networks.network import Network
+from ..results.folder import ResultFolder
+from ..support.text import Named, counted
+from .auction_figure import draw_auction
+from .network_drawing import MAX_LAID_OUT
+from .page import Page, Picture, Section, Table, write_page
+
+_FIGURES = ("figures/auction.png", "figures/auction.pdf")
+
+
+def check_folder(path: Path) -> None:
+    """Refuse a folder with any results but an earlier auction's."""
+    ResultFolder(path, "auction", {}).check(_FIGURES)
+
+
+def write_report(
+    path: Path,
+    network: Network,
+    bids: Floats,
+    explanation: Explanation,
+    settings: dict[str, Any],
+    warnings: Sequence[str],
+) -> None:
+    """`settings` are the arguments that cleared the auction, by the names of their flags."""
+    outcome = explanation.outcome
+    sections = [_section(*numbered) for numbered in enumerate(explanation.steps, 1)]
+    if network.positions is not None or network.graph.size <= MAX_LAID_OUT:
+        placed = "at their sites" if network.positions is not None else "not to scale"
+        caption = f"Circles are stations, {placed}. Two that are joined by a line cannot both win."
+        if any(step.bids is not None for step in explanation.steps):
+            caption += " An arrow leads from a bid to what it counts as."
+        picture = Picture("auction", caption, lambda: draw_auction(network, bids, explanation))
+        sections.insert(0, Section("On the network", [picture]))
+    else:
+        warnings = [*warnings, f"Without positions, at most {MAX_LAID_OUT:,} stations are drawn."]
+    page = Page(
+        Named(f"One auction under {outcome.mechanism}", [outcome.mechanism]),
+        f"Winners: {len(outcome.winners):,} of {counted(len(bids), 'station')}. Their bids total "
+        f"{amount(outcome.welfare)}, and they pay {amount(outcome.revenue)}.",
+        sections,
+        _command(settings, path),
+        "\n".join(f"{key} = {value}" for key, value in settings.items() if value not in (None, {})),
+        warnings,
+    )
+    folder = ResultFolder(path, "auction", {}, command=page.command)
+    with folder.claimed(_FIGURES, overwrite=False):
+        write_page(page, path)
+        folder.note_figures(picture.name for picture in page.pictures)
+        folder.finish(())
+
+
+def _section(number: int, step: Step) -> Section:
+    table = [Table("", *step.table())] if step.rows else []
+    blocks = [block for block in (step.text, *table, step.footnote) if block]
+    return Section(f"{number}. {step.name.capitalize()}", blocks)
+
+
+def _command(settings: dict[str, Any], out: Path) -> str:
+    if not all(isinstance(settings[key], str | os.PathLike) for key in ("network", "mechanism")):
+        return "Made from Python objects, by gospal.experiments.run_auction."
+    words = ["gospal", "auction", settings["network"]]
+    for key, value in settings.items():
+        flag = key.replace("_", "-")
+        if value is True:
+            words.append(f"--{flag}")
+        elif value is False:
+            words += ["--no-header"] if key == "header" else []
+        elif key == "set":
+            words += [
+                word
+                for name in value
+                for word in ("--set", f"{name}={json.dumps(value[name], default=str)}")
+            ]
+        elif value is not None and key != "network":
+            words += [f"--{flag}", value]
+    return shlex.join(map(str, [*words, "--explain", "--out", out]))

@@ -1,0 +1,98 @@
+"""Pick a rule's account, and hold it to the outcome."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..auction import Cleared, cleared_on, rounding_doubts
+from ..base import Limits
+from ..registry import BUILT_IN, MechanismSpec
+from ..reserve import Reserve
+from ..support.errors import InputError, RunError
+from ..wrapper import Wrapper
+from . import gospal, layers, vcg
+from .case import Case
+from .deferred_acceptance import deferred_acceptance
+from .explanation import Explanation, Step
+from .greedy import greedy
+from .plugin import plugin
+from .posted_price import posted_price
+from .small import small
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+MOST_ROWS = 50
+_ACCOUNTS: dict[type, Callable[[Case], list[Step]]] = {
+    BUILT_IN["gospal"]: gospal.gospal,
+    BUILT_IN["gospal-local"]: gospal.gospal_local,
+    BUILT_IN["gospal-operator"]: gospal.gospal_operator,
+    BUILT_IN["gospal-removal"]: gospal.gospal_removal,
+    BUILT_IN["pay-as-bid"]: gospal.pay_as_bid,
+    BUILT_IN["vcg"]: vcg.vcg,
+    BUILT_IN["vcg-operator"]: vcg.vcg_operator,
+    BUILT_IN["greedy"]: greedy,
+    BUILT_IN["small"]: small,
+    BUILT_IN["posted-price"]: posted_price,
+    BUILT_IN["deferred-acceptance"]: deferred_acceptance,
+}
+
+
+def explain(
+    mechanism: MechanismSpec,
+    graph: nx.Graph,
+    bids: Mapping[Any, float],
+    groups: Iterable[Iterable[Hashable]] | None = None,
+    operators: Mapping[Any, Hashable] | None = None,
+    seed: int = 0,
+    *,
+    max_orderings: int = Limits.max_orderings,
+    time_limit: float = Limits.time_limit,
+    most: int | None = MOST_ROWS,
+) -> Explanation:
+    """Clear one auction as `auction` does with these arguments, and return its `Explanation`.
+
+    A table shows `most` stations, or all if that is None. Of more winners than that, those who
+    pay most have their prices worked out, which can take a further clearing each.
+    """
+    limits = Limits(max_orderings, time_limit)
+    done = cleared_on(mechanism, graph, bids, groups, operators, seed, limits)
+    for doubt in rounding_doubts(done.bids):
+        warnings.warn(doubt, RuntimeWarning, stacklevel=2)
+    return explain_cleared(done, list(graph), most)
+
+
+def explain_cleared(done: Cleared, stations: Sequence[Hashable], most: int | None) -> Explanation:
+    if most is not None and not (isinstance(most, Integral) and most > 0):
+        raise InputError(f"most is {most!r}. Give a whole number above 0, or None for all.")
+    winners = done.outcome.winners
+    wins = np.array([station in winners for station in stations], dtype=bool)
+    prices = np.array([winners.get(station, 0.0) for station in stations])
+    shown = np.flatnonzero(wins)
+    if most is not None and len(shown) > most:
+        shown = shown[np.argsort(-prices[shown], kind="stable")[:most]]
+    case = Case(done.mechanism, done.draw, done.bids, wins, prices, stations, shown.tolist(), most)
+    explanation = Explanation(done.outcome, tuple(_account(case)))
+    rounding = 1e-12 * done.bids.sum()
+    for station, price in explanation.prices.items():
+        if not math.isclose(price, winners[station], abs_tol=rounding):
+            raise RunError(
+                f"Cannot explain {done.outcome.mechanism}: station {station!r} pays "
+                f"{winners[station]}, but working through the rule gives {price}."
+            )
+    return explanation
+
+
+def _account(case: Case) -> list[Step]:
+    if isinstance(case.mechanism, Reserve):
+        return layers.reserve(case, _account)
+    if isinstance(case.mechanism, Wrapper):
+        return layers.wrapper(case, _account)
+    # By exact type, since a subclass of a built-in rule may be another rule.
+    return _ACCOUNTS.get(type(case.mechanism), plugin)(case)

@@ -1,0 +1,46 @@
+"""The rules that take the exact optimum."""
+
+from typing import cast
+
+import numpy as np
+
+from ..rules.vcg import Vcg
+from ..support.arrays import Bools
+from .bills import bill_steps
+from .case import CLARKE, Case
+from .explanation import Row, Step
+
+
+def vcg(case: Case) -> list[Step]:
+    def derive(winner: int) -> Row:
+        instead = _best_without(case, case.only(winner))
+        working, price = case.subtraction(instead, case.wins & ~case.only(winner))
+        return {
+            "would_come_in": case.names(instead & ~case.wins),
+            "would_drop_out": case.names(case.wins & ~instead & ~case.only(winner)),
+            "working": working,
+            "price": price,
+        }
+
+    text = (
+        "A winner pays what it costs the others: the best total without it, minus the other "
+        "winners' total. The table shows how the best set would change without it."
+    )
+    return [_optimum(case), case.prices(text, derive, CLARKE)]
+
+
+def vcg_operator(case: Case) -> list[Step]:
+    among = "all sets without a conflict"
+    return [_optimum(case), *bill_steps(case, among, lambda own: _best_without(case, own))]
+
+
+def _optimum(case: Case) -> Step:
+    return Step(
+        "optimum",
+        "Of all sets of stations without a conflict, the one with the highest total bid wins.",
+        [{"winners": case.names(case.wins), "total": case.total(case.wins)}],
+    )
+
+
+def _best_without(case: Case, absent: Bools) -> Bools:
+    return cast(Vcg, case.mechanism).optimum(case.draw, np.where(absent, 0, case.bids))
