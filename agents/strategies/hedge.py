@@ -2,12 +2,11 @@ import math
 from typing import Annotated
 
 import numpy as np
-from numba import njit
 from pydantic import Field
 
 from ...mechanisms.support.arrays import Floats, Ints
-from ..strategy import Replay
-from .common import FACTORS, Grid, GridLearner, Positive
+from ...mechanisms.support.compiling import compiled
+from .common import FACTORS, Grid, GridLearner, Positive, Replay
 
 # On a coarse grid, rivals under pay-as-bid can hold each other a whole step below the equilibrium.
 FINER_FACTORS = tuple(sorted([*FACTORS, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
@@ -30,8 +29,8 @@ class Hedge(GridLearner):
     recency: Annotated[float, Field(ge=0, le=4)] = 1.0
     recall: Annotated[int, Field(ge=1, le=100)] = 8
 
-    def start(self, members: int, rng: np.random.Generator) -> None:
-        super().start(members, rng)
+    def begin(self, members: int, rng: np.random.Generator) -> None:
+        super().begin(members, rng)
         self._grid.sort()
         self._earnings, self._weights = self._table(), self._table(1.0)
         self._gaps, self._frames = np.zeros(members), 0
@@ -45,7 +44,7 @@ class Hedge(GridLearner):
         self._played = self._grid[self._sample(self._weights)]
         return self._played
 
-    def learn(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
+    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
         assert replay
         self._frames += 1
         count, trials = len(self._grid), (self._factors, self._values)
@@ -58,7 +57,7 @@ class Hedge(GridLearner):
         _reweigh(scores, self._earnings, self._weights, self._gaps, pace)
 
 
-@njit(cache=True)
+@compiled
 def _plan_trials(
     factors: Floats,
     trial_values: Floats,
@@ -98,7 +97,7 @@ def _plan_trials(
     return leaders
 
 
-@njit(cache=True)
+@compiled
 def _score(payoffs: Floats, count: int, leaders: Ints, weight: float) -> None:
     """Turn the grid's payoffs into scores: the band's margins over its leader are averaged."""
     trials = payoffs.shape[1]
@@ -115,7 +114,7 @@ def _score(payoffs: Floats, count: int, leaders: Ints, weight: float) -> None:
             payoff[factor] *= weight
 
 
-@njit(cache=True)
+@compiled
 def _reweigh(payoffs: Floats, earnings: Floats, weights: Floats, gaps: Floats, pace: float) -> None:
     """The rate is `pace` over the gap: how far the mix payoff has run ahead of the expected one.
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from ...agents.repeated_auction import Frame
+from ...agents.measurement.gains import Frame
 from ...mechanisms.support.arrays import Bools, Floats, Ints
 
 CURVE_POINTS = 100
@@ -37,7 +37,7 @@ class Tally:
 
     def add(self, stretch: int, frame: Frame) -> None:
         _add(
-            *frame,
+            *frame[:8],
             self._owners,
             self._strategies,
             self._sums[stretch],
