@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ..experiments.support.text import printable
+from ..experiments.support.text import printable, text_table
 
 
 def say(text: str = "") -> None:
@@ -28,17 +28,7 @@ def say_json(content: dict[str, Any]) -> None:
 
 def say_table(columns: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
     """The first `text_columns` align left and the rest right. No cell is ever cut short."""
-    from rich.cells import cell_len
-
-    lines = [[printable(cell).replace("\n", "\\n") for cell in row] for row in [columns, *rows]]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    for line in lines:
-        cells = []
-        for index, (cell, width) in enumerate(zip(line, widths, strict=True)):
-            padding = " " * (width - cell_len(cell))
-            cells.append(cell + padding if index < text_columns else padding + cell)
-        print("  ".join(cells).rstrip())
+    print(text_table(columns, rows, text_columns))
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -21,6 +22,7 @@ from .station_map import StationMap
 from .style import PALETTE
 
 _CANDIDATES_DRAWN = 6
+_HEADING: dict[str, Any] = {"weight": "bold", "size": 14}
 _FEW = 7  # stations, among which there is room for the allocations and the subtractions
 
 
@@ -41,20 +43,23 @@ def draw_auction(network: Network, bids: Floats, explanation: Explanation) -> Fi
     if groups is not None:
         _draw_groups(first, stations, groups, notes)
     else:
-        _title(first, "1. Bids", "A line is a conflict")
+        _title(first, "Bids", "A line is a conflict")
         if stations.is_labelled:
             stations.draw(first.subplots(), colours, np.ones(len(bids), dtype=bool), notes)
         else:
             _draw_amounts(first, stations, np.where(bids > 0, bids, np.nan), "Bid")
     if weighed:
-        _title(middle[0], f"2. {weighed.name.capitalize()}", weighed.gist)
+        _title(middle[0], weighed.name.capitalize(), weighed.gist)
         _draw_candidates(middle[0], stations, weighed.candidates, colours)
-    _draw_outcome(last, len(middle) + 2, stations, explanation, colours)
+    _draw_outcome(last, stations, explanation, colours)
+    if len(steps) == len(figure.subfigs):  # a panel a step
+        for number, panel in enumerate(figure.subfigs, 1):
+            panel.suptitle(f"{number}. {panel.get_suptitle()}", **_HEADING)
     return figure
 
 
 def _title(panel: SubFigure, heading: str, gloss: str) -> None:
-    title = panel.suptitle(f"{heading}\n\n", weight="bold", size=14)
+    title = panel.suptitle(f"{heading}\n\n", **_HEADING)
     lines = textwrap.fill(gloss, 8 * int(panel.bbox.width / panel.dpi + 1.5))
     panel.add_artist(Annotation(lines, (0.5, 0.64), xycoords=title, ha="center", va="top", size=11))
 
@@ -67,7 +72,7 @@ def _draw_groups(
     panel: SubFigure, stations: StationMap, groups: Ints, notes: dict[int, str]
 ) -> None:
     stations.draw(panel.subplots(), _group_colours(groups), np.ones(len(groups), dtype=bool), notes)
-    _title(panel, "1. Groups", "A line is a conflict, and no group holds one")
+    _title(panel, "Groups", "A line is a conflict, and no group holds one")
     keys = {PALETTE[group]: group_name(group) for group in range(groups.max() + 1)[: len(PALETTE)]}
     if groups.max() >= len(PALETTE):
         keys[PALETTE[-1]] += f" to {group_name(groups.max())}"
@@ -102,14 +107,13 @@ def _draw_candidates(
 
 def _draw_outcome(
     panel: SubFigure,
-    number: int,
     stations: StationMap,
     explanation: Explanation,
     colours: list[str],
 ) -> None:
     names, winners = stations.network.stations, explanation.outcome.winners
     prices = np.array([winners.get(name, np.nan) for name in names])
-    heading = f"{number}. Winners and prices"
+    heading = "Winners and prices"
     if not stations.is_labelled:
         _title(panel, heading, "Losers are hollow")
         _draw_amounts(panel, stations, prices, "Price")
