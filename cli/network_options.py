@@ -22,7 +22,10 @@ NetworkArgument = Annotated[
 Radius = Annotated[
     str | None, text_option("DISTANCE", "Sites nearer than this conflict: 150m or 0.15km.")
 ]
-_FORMATS = "sites, edges, adjacency, graphml, dimacs, metis or matrix-market."
+_FORMATS = (
+    "sites, geojson, edges, adjacency, fcc, graphml, gml, gexf, pajek, node-link, dimacs, metis "
+    "or matrix-market."
+)
 
 # A flag for each field of ReadOptions, which is not imported because it would slow --help down.
 NETWORK_OPTIONS: dict[str, Any] = {
@@ -52,6 +55,7 @@ NETWORK_OPTIONS: dict[str, Any] = {
     "skip_unplaced": Annotated[
         bool | None, typer.Option("--skip-unplaced", help="Leave out sites with no position.")
     ],
+    "channel": Annotated[int | None, text_option("N", "One channel of the FCC's constraints.")],
 }
 
 # A flag for each keyword of read_bids.

@@ -1,8 +1,8 @@
 """Read the networks, bids and recorded values that users have."""
 
-from .networks import read_network
+from .networks import NetworkReading, read_network
 from .options import ReadOptions
-from .reading import NetworkReading, with_isolated
+from .reading import with_isolated
 from .values import ValuesReading, read_values
 
 __all__ = [

@@ -7,12 +7,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..networks.network import Network
-from ..support.text import counted
 from .delimited import Row
 from .names import clean_name
 from .numbered import numbered_stations
 from .numerals import is_number
-from .reading import NetworkReading, finished, simple_graph
+from .reading import simple_graph
 from .source import quoted
 from .table import Table, is_comment
 
@@ -29,8 +28,7 @@ class MatrixLayout(NamedTuple):
 
 def find_matrix(table: Table) -> MatrixLayout | None:
     """The layout under which the table is square. A small one must also look like a graph."""
-    forced = table.source.options.format == "adjacency"
-    head = [row for row in table.head if not is_comment(row[1])]
+    forced, head = table.source.options.format == "adjacency", table.top
     widest = max((len(cells) for _, cells in head), default=0)
     rows = list(islice(((line, cells[0]) for line, cells in _rows(table, 0)), widest + 62))
     if len(rows) == widest + 62:
@@ -42,8 +40,7 @@ def find_matrix(table: Table) -> MatrixLayout | None:
         layouts = []
         if below and (labelled := _labelled(below[0][0], top, left, head[start + 1 :])):
             layouts.append(labelled)
-        header = table.source.options.header
-        is_series = _counts_up(top) or not any(map(is_number, top)) or header
+        is_series = _counts_up(top) or not any(map(is_number, top)) or table.source.options.header
         if len(top) == len(set(top)) == len(below) and all(top) and (is_series or len(top) > 3):
             layouts.append(MatrixLayout(below[0][0], len(top), top, False))
         if len(top) == len(below) + 1:
@@ -88,7 +85,7 @@ def _counts_up(labels: list[str]) -> bool:
 
 def refuse_broken_matrix(table: Table) -> None:
     """A matrix that lacks a row or a label would otherwise pass for edges between 0 and 1."""
-    rows = [row for row in table.head if len(row[1]) > 2 and not is_comment(row[1])]
+    rows = [row for row in table.top if len(row[1]) > 2]
     if len(rows) < 3:
         return
     (line, top), left = rows[0], [cells[0] for _, cells in rows[1:]]
@@ -100,16 +97,14 @@ def refuse_broken_matrix(table: Table) -> None:
         odd = [label for label in [*left, *top[1:]] if label not in set(left) & set(top[1:])]
         whole = len(table.head) < 200 and odd and not is_bare
         cause = f"{quoted(odd[0])} labels only a row or a column" if whole else "it is not square"
+        remedy = "Give each station a row and a column."
         raise table.source.error(
-            f"this looks like an adjacency matrix, but {cause}. Give each station a row and a "
-            f"column or, for an edge list, set {table.source.setting(format='edges')}.",
-            line,
+            f"this looks like an adjacency matrix, but {cause}. {remedy}", line
         )
 
 
-def read_adjacency(table: Table, layout: MatrixLayout) -> NetworkReading:
+def read_adjacency(table: Table, layout: MatrixLayout) -> Network:
     source, size = table.source, layout.size
-    rows = _rows(table, layout.first_line)
     labels = layout.top_labels
     if labels is None and layout.left_labels:
         labels = [clean_name(cells[0]) for _, cells in _rows(table, layout.first_line)]
@@ -118,7 +113,7 @@ def read_adjacency(table: Table, layout: MatrixLayout) -> NetworkReading:
     if len(number) < size or "" in number:
         raise source.error("a label of the matrix is empty or used twice. Give each station one.")
     ends, weighted = array("q"), False
-    for index, (line, cells) in enumerate(rows):
+    for index, (line, cells) in enumerate(_rows(table, layout.first_line)):
         if layout.left_labels:
             index = index if layout.by_place else number[clean_name(cells[0])]
             cells = cells[1:]
@@ -128,25 +123,18 @@ def read_adjacency(table: Table, layout: MatrixLayout) -> NetworkReading:
             if cell == "0":
                 continue
             if (entry := _entry(cell)) is None or entry < 0:
-                raise source.error(
-                    f"the entry {quoted(cell)} is no number from 0 up. "
-                    "Write 1 for a conflict and 0 for none.",
-                    line,
-                )
+                fault = f"the entry {quoted(cell)} is no number from 0 up"
+                raise source.error(f"{fault}. Write 1 for a conflict and 0 for none.", line)
             if entry:
                 ends.extend((index, column))
                 weighted |= entry != 1
     if weighted:
-        source.warn(
-            "the matrix holds numbers other than 0 and 1, and each was read as a conflict. "
-            "If they are distances, replace them with 1 for a conflict and 0 for none."
-        )
+        source.warn("each entry above 0 is a conflict. If they are distances, write 1 or 0.")
     if labels is None:
         source.notes.append("stations are named by their row, from 1")
-    if titles := sum(line < layout.first_line for line, _ in table.head) - bool(layout.top_labels):
-        source.notes.append(f"{counted(titles, 'title row')} skipped")
-    graph = simple_graph(source, size, ends, directed=True)
-    return finished(source, "adjacency", Network(stations, graph))
+    above = sum(line < layout.first_line for line, _ in table.head)
+    source.note(above - bool(layout.top_labels), "title row", "skipped")
+    return Network(stations, simple_graph(source, size, ends, directed=True))
 
 
 def _rows(table: Table, first_line: int) -> Iterator[Row]:
@@ -171,11 +159,9 @@ def _is_plausible(head: list[Row], layout: MatrixLayout, forced: bool) -> bool:
     entries = {entry for row in corner for entry in row}
     if None in entries or any(len(row) > size for row in rows):
         return False
-    if forced:
-        return True
     # Three weighted edges fill a square too, and two edges under a header nearly do.
     symmetric = corner == [list(column) for column in zip(*corner, strict=True)]
     hollow = not any(row[index] for index, row in enumerate(corner))
-    if size < 3 and not (labels and layout.left_labels and not layout.by_place):
+    if size < 3 and not forced and not (labels and layout.left_labels and not layout.by_place):
         return size == 2 and symmetric and hollow and entries <= {0, 1}
-    return entries <= {0, 1} or (hollow and (symmetric or size > 4))
+    return forced or entries <= {0, 1} or (hollow and (symmetric or size > 4))

@@ -1,9 +1,9 @@
-"""Graphs whose nodes carry attributes: GraphML files and NetworkX graphs."""
+"""Graphs whose nodes carry attributes: NetworkX's own, and the files that it parses."""
 
-from array import array
+import io
+import re
 from collections.abc import Sequence
 from typing import Any
-from xml.parsers import expat
 
 import numpy as np
 
@@ -11,156 +11,94 @@ from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.support.errors import suggest
 from ..networks.network import Network
 from .names import clean_name
-from .reading import (
-    NetworkReading,
-    finished,
-    simple_graph,
-    station_operators,
-    station_weights,
-    warn_of_unused,
-)
+from .numerals import as_cell
+from .reading import simple_graph, warn_of_unused, with_operators, with_weights
 from .source import Source, quoted
 
+Attributes = dict[str, dict[int, str]]  # name → node → value
 
-def read_networkx(source: Source, graph: Any) -> NetworkReading:
+
+def refuse_entities(source: Source, xml: str) -> None:
+    if "<!ENTITY" in xml:
+        raise source.error("it defines XML entities, which can expand without bound.")
+
+
+def read_gml(source: Source, text: str) -> Network:
+    import networkx as nx
+
+    # NetworkX would refuse a repeated edge, and read 1e-05 as 1.
+    text = re.sub(r"(?m)^[ \t]*graph\s*\[", r"\g<0> multigraph 1 ", text)
+    text = re.sub(r"(?<=\s)([-+]?\d+)([eE][-+]?\d+)(?=\s)", r"\1.0\2", text)
+    with source.parsing("GML"):
+        graph = nx.parse_gml(text, label=None)
+    return read_networkx(source, graph, named_by="label")
+
+
+def read_gexf(source: Source, text: str) -> Network:
+    import networkx as nx
+
+    refuse_entities(source, text)
+    # NetworkX would refuse other versions, mixed directions and some types of attribute.
+    text = re.sub(r"""^\s*<\?xml[^<>]*>|\sxmlns\s*=\s*["'][^"']*["']""", "", text)
+    text = text.replace("<gexf", '<gexf xmlns="http://www.gexf.net/1.2draft"', 1)
+    text = re.sub(r"""\stype\s*=\s*["'](?!double|float)[^"'<>]*["']""", ' type="string"', text)
+    with source.parsing("GEXF"):
+        graph = nx.read_gexf(io.StringIO(text))
+    for node, data in graph.nodes(data=True):
+        if "label" not in data:  # which NetworkX gives to every node that is listed
+            raise source.error(f"an edge names {quoted(node)}, which is no node. Add the node.")
+        data |= graph.graph.get("node_default", {}) | data
+    return read_networkx(source, graph)
+
+
+def read_networkx(source: Source, graph: Any, named_by: str | None = None) -> Network:
     source.line_word = "node"
     source.check_limit(len(graph), "stations")
     number = {node: index for index, node in enumerate(graph)}
-    attributes: dict[str, dict[int, str]] = {}
+    attributes: Attributes = {}
     for index, (_, data) in enumerate(graph.nodes(data=True)):
         for name, value in data.items():
             if value is not None:
-                attributes.setdefault(str(name), {})[index] = str(value)
+                attributes.setdefault(str(name), {})[index] = as_cell(value)
     ends = np.fromiter((number[end] for edge in graph.edges() for end in edge), np.int64)
     conflicts = simple_graph(source, len(number), ends, graph.is_directed())
-    places = range(1, len(number) + 1)
-    return _reading(source, "networkx", list(map(str, number)), places, attributes, conflicts)
+    nodes, places = list(map(str, number)), range(1, len(number) + 1)
+    return labelled_network(source, nodes, places, attributes, conflicts, named_by)
 
 
-def read_graphml(source: Source, text: str) -> NetworkReading:
-    document = _GraphML(source)
-    try:
-        document.parser.Parse(text.lstrip(), True)
-    except expat.ExpatError as error:
-        raise source.error(
-            f"the XML is broken ({expat.ErrorString(error.code)}). Mend it, or export it again.",
-            error.lineno,
-        ) from None
-    number = document.numbers
-    for index, name in enumerate(document.ends):
-        if name not in number:
-            raise source.error(
-                f"an edge names {quoted(name)}, which is no node. Add the node, or mend the edge.",
-                document.edge_lines[index // 2],
-            )
-    attributes: dict[str, dict[int, str]] = {}
-    for identifier, name in document.keys.items():
-        values = attributes.setdefault(name, {})  # NetworkX writes a key for each type of value
-        values |= document.values.get(identifier, {})
-    for identifier, default in document.defaults.items():
-        name = document.keys[identifier]
-        attributes[name] = dict.fromkeys(range(len(number)), default) | attributes[name]
-    ends = [number[name] for name in document.ends]
-    graph = simple_graph(source, len(number), ends, document.directed)
-    return _reading(source, "graphml", list(number), document.node_lines, attributes, graph)
-
-
-def _reading(
+def labelled_network(
     source: Source,
-    format: str,
-    nodes: list[str],
+    nodes: Sequence[str],
     lines: Sequence[int],
-    attributes: dict[str, dict[int, str]],
+    attributes: Attributes,
     graph: ConflictGraph,
-) -> NetworkReading:
-    def column(purpose: str, wanted: str | int | None, usual: str | None) -> list[str]:
+    named_by: str | None = None,
+) -> Network:
+    """The attribute `named_by` names the stations, if it tells them all apart."""
+
+    def column(purpose: str, wanted: str | int | None) -> list[str]:
         if wanted is not None and wanted not in attributes:
             raise source.error(f"nodes have no attribute {wanted!r}. {suggest(wanted, attributes)}")
-        alike = (name for name in attributes if name.strip().lower() == usual)
-        found = wanted or (usual if usual in attributes else next(alike, None))
-        if found is None and usual:
-            warn_of_unused(source, purpose, attributes)
-        if found is None or not attributes[str(found)]:
+        if wanted is None and purpose != "name":
+            alike = (name for name in attributes if name.strip().lower() == purpose)
+            if (wanted := purpose if purpose in attributes else next(alike, None)) is None:
+                warn_of_unused(source, purpose, {k: v.values() for k, v in attributes.items()})
+        if wanted is None or not attributes[str(wanted)]:
             return []
-        source.columns[purpose] = str(found)
-        return [attributes[str(found)].get(index, "").strip() for index in range(len(nodes))]
+        source.columns[purpose] = str(wanted)
+        return [attributes[str(wanted)].get(index, "") for index in range(len(nodes))]
 
-    options = source.options
-    stations = tuple(map(clean_name, column("name", options.name_column, None) or nodes))
-    seen: set[str] = set()
+    options, labels = source.options, attributes.get(named_by or "", {}).values()
+    are_names = len(set(map(clean_name, labels)) - {""}) == len(nodes) > 0
+    if labels and not are_names and options.name_column is None:
+        source.warn(f"some nodes lack or share a {named_by}, so all are named by their number.")
+    names = column("name", options.name_column or (named_by if are_names else None)) or nodes
+    stations, seen = tuple(map(clean_name, names)), set()
     for station, line in zip(stations, lines, strict=True):
         if not station or station in seen:
             fault = f"two nodes are named {quoted(station)}" if station else "a node has no name"
             raise source.error(f"{fault}. Give each a name of its own.", line)
         seen.add(station)
-    owners = column("operator", options.operator_column, "operator")
-    operators = station_operators(source, stations, owners)
-    cells = column("weight", options.weight_column, "weight")
-    weights, weights_fault = station_weights(source, stations, cells, lines)
-    return finished(source, format, Network(stations, graph, operators, weights), weights_fault)
-
-
-class _GraphML:
-    """Collects a document as it streams by. NetworkX would build it whole, and name no lines."""
-
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        self.numbers: dict[str, int] = {}
-        self.ends: list[str] = []
-        self.node_lines, self.edge_lines = array("q"), array("q")
-        self.keys: dict[str, str] = {}  # of node attributes: identifier → name
-        self.defaults: dict[str, str] = {}
-        self.values: dict[str, dict[int, str]] = {}
-        self.directed = self.has_graph = False
-        self.open_tags: list[str] = []
-        self.key = ""
-        self.text: list[str] = []
-        self.parser = expat.ParserCreate()
-        self.parser.buffer_text = True
-        self.parser.StartElementHandler = self.start
-        self.parser.EndElementHandler = self.end
-        self.parser.CharacterDataHandler = self.text.append
-        self.parser.EntityDeclHandler = self.refuse_entity
-
-    def refuse(self, message: str) -> None:
-        raise self.source.error(message, self.parser.CurrentLineNumber)
-
-    def refuse_entity(self, *_: object) -> None:
-        self.refuse("it defines XML entities, which can expand without bound. Write them out.")
-
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag = tag.rpartition(":")[2]
-        parent = self.open_tags[-1] if self.open_tags else None
-        self.open_tags.append(tag)
-        self.text.clear()
-        if parent is None and tag != "graphml":
-            self.refuse(f"this is XML of the kind {quoted(tag)}. Export it as GraphML or CSV.")
-        elif tag == "hyperedge" or (tag == "graph" and self.has_graph):
-            self.refuse("it holds hyperedges, or more than one graph. Export one plain graph.")
-        elif tag == "graph":
-            self.has_graph, self.directed = True, attributes.get("edgedefault") == "directed"
-        elif (parent, tag) == ("graphml", "key"):
-            self.key = attributes.get("id", "")
-            if attributes.get("for", "all") in ("node", "all"):
-                self.keys[self.key] = attributes.get("attr.name", self.key)
-        elif (parent, tag) == ("node", "data"):
-            self.key = attributes.get("key", "")
-            self.keys.setdefault(self.key, self.key)
-        elif (parent, tag) == ("graph", "node"):
-            name = clean_name(attributes.get("id", ""))
-            if name in self.numbers:
-                self.refuse(f"the node {quoted(name)} is listed twice. Keep one.")
-            self.numbers[name] = len(self.numbers)
-            self.node_lines.append(self.parser.CurrentLineNumber)
-        elif (parent, tag) == ("graph", "edge"):
-            self.ends += [clean_name(attributes.get(end, "")) for end in ("source", "target")]
-            self.edge_lines.append(self.parser.CurrentLineNumber)
-        elif tag in ("node", "edge") and "data" not in self.open_tags[:4]:
-            self.refuse(f"this {tag} lies outside the graph. Move it inside.")
-
-    def end(self, _: str) -> None:
-        if self.open_tags[-3:] == ["graph", "node", "data"]:
-            self.values.setdefault(self.key, {})[len(self.numbers) - 1] = "".join(self.text)
-        elif self.open_tags[-2:] == ["key", "default"] and self.key in self.keys:
-            self.defaults[self.key] = "".join(self.text)
-        self.open_tags.pop()
+    owners = column("operator", options.operator_column)
+    network = with_operators(source, Network(stations, graph), owners)
+    return with_weights(source, network, column("weight", options.weight_column), lines)

@@ -3,23 +3,29 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
+from itertools import permutations
+from typing import Any
 
 from ...mechanisms.base import number_labels
 from ...mechanisms.support.arrays import Floats, Ints
 from ..networks.network import Network
 from . import headings
-from .matching import extra_stations
+from .formats import foreign_kind
+from .matching import check_filled, extra_stations
 from .names import clean_name, key
 from .numerals import is_number, parse_amounts
-from .options import ReadOptions
-from .reading import station_operators, with_isolated
+from .options import Column, ReadOptions
+from .reading import with_isolated, with_operators
 from .source import Source, quoted
 from .table import Header, Table, open_table
 from .unpacking import unpack
 
-_AMOUNT = (*headings.BID, *headings.VALUE, "weight")
+_KNOWN = {
+    "station": headings.SITE_NAME,
+    "bid": (*headings.BID, *headings.VALUE, "weight"),
+    "operator": headings.OPERATOR,
+    "group": headings.GROUP,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,96 +36,72 @@ class BidsReading:
     warnings: tuple[str, ...]
 
 
-def read_bids(
-    path: str | os.PathLike[str],
-    network: Network,
-    *,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
-) -> BidsReading:
-    options = ReadOptions(encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet)
-    source = Source(os.fspath(path), options, "bids", expected=network.stations)
-    table = open_table(source, unpack(source), lambda sheet: sheet.find_header(_is_header))
-    known = set(network.stations)
-    header = table.find_header(_is_header) or _no_header(table, known)
-    station, bid, operator, group = (
-        header.find(source, names)
-        for names in (headings.SITE_NAME, _AMOUNT, headings.OPERATOR, headings.GROUP)
-    )
-    assert station is not None and bid is not None
-    if key(header.cells[bid]) not in headings.BID:
-        source.warn(f"no column is headed 'bid', so {quoted(header.cells[bid])} gave the bids.")
-    body = table.body(header, [i for i in (station, bid, operator, group) if i is not None], known)
+def read_bids(path: str | os.PathLike[str], network: Network, **options: Any) -> BidsReading:
+    """Read a bid for each station, in the network's order.
 
-    names = list(map(clean_name, body.columns[station]))
-    rows = _rows_by_station(source, names, body.lines)
-    bids = parse_amounts(
-        source, body.columns[bid], body.lines, lambda row: f"the bid of {quoted(names[row])}"
-    )
+    `options` are encoding, delimiter, decimal and sheet, as for a network, and a heading or
+    number as station_column, bid_column, operator_column or group_column.
+    """
+    wanted = {purpose: options.pop(f"{purpose}_column", None) for purpose in _KNOWN}
+    source = Source(os.fspath(path), ReadOptions.from_keywords(options), "bids")
+    source.expected = known = set(network.stations)
+    table = open_table(source, unpack(source), lambda sheet: _find_header(sheet, wanted))
+    header = _find_header(table, wanted) or _no_header(table, wanted, known)
+    found = {name: header.find(source, _KNOWN[name], wanted[name]) for name in _KNOWN}
+    if wanted["bid"] is None and key(heading := header.cells[found["bid"][0]]) not in headings.BID:
+        source.warn(f"no column is headed 'bid', so {quoted(heading)} gave the bids.")
+    if found["station"] == found["bid"]:
+        raise source.error("one column cannot hold both the stations and the bids.", header.line)
+    body = table.body(header, [index for one in found.values() for index in one], known)
+    cells = {name: body.columns[index] for name in found for index in found[name]}
+
+    check_filled(source, cells["station"], body.lines, "station's name")
+    names, rows = list(map(clean_name, cells["station"])), dict[str, int]()
+    for row, name in enumerate(names):
+        if (earlier := rows.setdefault(name, row)) != row:
+            fault = f"is listed twice, here and on {source.line_word} {body.lines[earlier]}"
+            raise source.error(f"station {quoted(name)} {fault}. Keep one bid.", body.lines[row])
+    bids = parse_amounts(source, cells["bid"], body.lines, lambda i: f"the bid of {names[i]!r}")
     network = with_isolated(network, extra_stations(source, rows, network.stations, "bid"))
     order = [rows[name] for name in network.stations]
-    if operator is not None:
-        cells = [body.columns[operator][row] for row in order]
-        if any(cells):
-            network = replace(network, operators=_operators(source, network, cells))
-    has_groups = group is not None and any(body.columns[group])
-    if group is not None and has_groups:
-        labels = [clean_name(body.columns[group][row]) for row in order]
+    if "operator" in cells:
+        network = with_operators(source, network, [cells["operator"][row] for row in order])
+    if has_groups := any(cells.get("group", ())):
+        check_filled(source, cells["group"], body.lines, "group")
+        labels = [clean_name(cells["group"][row]) for row in order]
         lines = [body.lines[row] for row in order]
         network = replace(network, groups=_groups(source, network, labels, lines))
-    return BidsReading(network, bids[np.array(order)], has_groups, tuple(source.warnings))
+    return BidsReading(network, bids[order], has_groups, tuple(source.warnings))
 
 
-def _is_header(row: Header) -> bool:
-    found = set(map(key, row.cells))
-    return not found.isdisjoint(headings.SITE_NAME) and not found.isdisjoint(_AMOUNT)
+def _find_header(table: Table, wanted: dict[str, Column]) -> Header | None:
+    def fits(row: Header) -> bool:
+        return all(row.has(_KNOWN[name], wanted[name]) for name in ("station", "bid"))
+
+    if str(wanted["bid"]).isdecimal() and str(wanted["station"]).isdecimal():
+        return table.header_by_place([wanted["bid"]], is_number)
+    return table.find_header(fits, anywhere=True)
 
 
-def _no_header(table: Table, stations: set[str]) -> Header:
+def _no_header(table: Table, wanted: dict[str, Column], stations: set[str]) -> Header:
     """Two columns need no headings if the first row is a station and a number."""
-    line, cells = table.head[0] if table.head else (1, [])
+    source, (line, cells) = table.source, (table.top or [(1, [])])[0]
+    if kind := foreign_kind("\n".join(" ".join(cells) for _, cells in table.top)):
+        raise source.error(f"this is {kind}. Give a table of stations and their bids.")
     if len(cells) == 2 and clean_name(cells[0]) in stations and is_number(cells[1]):
-        table.source.warn("there is no header, so the columns were read as station and bid.")
+        source.warn("there is no header, so the columns were read as station and bid.")
         return Header(line - 1, ["station", "bid"], present=False)
-    raise table.source.error(
-        f"no row has the headings 'station' and 'bid'; this one has {quoted(', '.join(cells))}. "
-        f"Add or rename the headings, or set {table.source.setting(delimiter='NAME')}.",
-        line,
-    )
+    for name in filter(None, wanted.values()):
+        Header(line, cells).named(source, name)
+    last, remedy = table.top[-1][1] if table.top else [], "Add or rename the headings."
+    if any(clean_name(a) in stations and is_number(b) for a, b in permutations(last[:50], 2)):
+        remedy = f"Name their columns: {source.setting(station_column='NAME', bid_column='NAME')}."
+    fault = f"no row has the headings 'station' and 'bid'; this one has {quoted(', '.join(cells))}"
+    raise source.error(f"{fault}. {remedy}", line)
 
 
-def _rows_by_station(source: Source, names: list[str], lines: Sequence[int]) -> dict[str, int]:
-    rows: dict[str, int] = {}
-    for row, name in enumerate(names):
-        if not name:
-            raise source.error("the station's name is missing. Fill it in.", lines[row])
-        if (earlier := rows.setdefault(name, row)) != row:
-            raise source.error(
-                f"station {quoted(name)} is listed twice, here and on {source.line_word} "
-                f"{lines[earlier]}. Keep one bid.",
-                lines[row],
-            )
-    return rows
-
-
-def _operators(source: Source, network: Network, cells: list[str]) -> tuple[str, ...] | None:
-    """An empty cell leaves the station with the operator that the network gives it."""
-    if network.operators is not None:
-        cells = [cell or owner for cell, owner in zip(cells, network.operators, strict=True)]
-    return station_operators(source, network.stations, cells)
-
-
-def _groups(source: Source, network: Network, labels: list[str], lines: list[int]) -> Ints:
-    names = network.stations
-    if "" in labels:
-        index = labels.index("")
-        raise source.error(
-            f"station {quoted(names[index])} has no group. Give every station one, or none.",
-            lines[index],
-        )
-    groups = number_labels(labels)[0]
+def _groups(source: Source, network: Network, labels: list[str], lines: Sequence[int]) -> Ints:
+    names, groups = network.stations, number_labels(labels)[0]
     if clash := network.graph.clash(groups + 1):
         first, second = sorted(clash, key=lambda index: lines[index])
         raise source.error(

@@ -27,25 +27,21 @@ _LIMITS = {"latitude": 90, "longitude": 180}
 def parse_degrees(source: Source, cells: Sequence[str], lines: Sequence[int], axis: str) -> Floats:
     """`axis` is "latitude" or "longitude"."""
     # 0E0512 is 0°05'12" east, though Python would read it as a number.
-    may_be_plain = not re.search(r"E\d{4}", " ".join(cells))
-    degrees = plain_floats(cells) if may_be_plain else None
-    if degrees is None and may_be_plain:
-        degrees = plain_floats([cell.replace(",", ".") for cell in cells])
+    degrees = None
+    if not re.search(r"E\d{4}", joined := " ".join(cells)):
+        degrees = plain_floats([c.replace(",", ".") for c in cells] if "," in joined else cells)
     if degrees is None:
         # O is east in German (Ost) and west in the Romance languages (ouest, oeste, ovest).
         sides = "NS" if axis == "latitude" else "EW"
         other = "E" if any("W" in cell for cell in cells) else "W"
         degrees = np.array([_angle(cell.upper().replace("O", other), sides) for cell in cells])
     for index in np.flatnonzero(~(np.abs(degrees) <= _LIMITS[axis]))[:1].tolist():
-        if np.isnan(degrees[index]):
-            cause = "cannot be read. Write it like 48.8583 or 48°51'30\"" + (
-                "N." if axis == "latitude" else "E."
-            )
-        else:
-            cause = (
-                f"is out of the range ±{_LIMITS[axis]}. Check whether latitude and longitude are "
-                f"swapped. For metres, set {source.setting(x_column='NAME', y_column='NAME')}."
-            )
+        size, cause = abs(degrees[index]), f"is out of the range ±{_LIMITS[axis]}."
+        if np.isnan(size):
+            side = "N" if axis == "latitude" else "E"
+            cause = f"cannot be read. Write it like 48.8583 or 48°51'30\"{side}."
+        elif size <= 180:
+            cause += " Check whether latitude and longitude are swapped."
         raise source.error(f"the {axis} {quoted(cells[index])} {cause}", lines[index])
     return degrees
 
@@ -73,12 +69,13 @@ def split_position(cell: str, lon_first: bool = False) -> tuple[str, str] | None
     return (second, first) if lon_first else (first, second)
 
 
+def is_angle(cell: str, sides: tuple[str, ...] = ("NS", "EW")) -> bool:
+    return not all(np.isnan(_angle(cell.upper().replace("O", "W"), pair)) for pair in sides)
+
+
 def is_position(cell: str) -> bool:
     parts = split_position(cell)
-    return parts is not None and not any(
-        np.isnan(_angle(part.upper().replace("O", "W"), sides))
-        for part, sides in zip(parts, ("NS", "EW"), strict=True)
-    )
+    return parts is not None and is_angle(parts[0], ("NS",)) and is_angle(parts[1], ("EW",))
 
 
 def is_geometry(cell: str) -> bool:

@@ -8,32 +8,25 @@ from itertools import islice
 from .source import Source, quoted
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
+    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
+}
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "koi8_r", "cp866"]
 _CODE_PAGES += ["cp932", "euc_jp", "gb18030", "big5", "cp949"]
 _LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
-_STRAY_BYTES = {
-    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
-}
+_STRAY = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 _SAMPLE = 2**16
 
 
 def decode(source: Source, data: bytes) -> str:
-    encoding = _marked(data) or source.options.encoding
+    marked = (encoding for marks, encoding in _MARKS.items() if data.startswith(marks))
+    encoding = next(marked, source.options.encoding)
     text = _decode_as(source, data, encoding) if encoding else _decode_unmarked(source, data)
     sample = text[:_SAMPLE]
-    if len(re.findall("[\x01-\x08\x0e-\x19\x1c-\x1f]", sample)) > 0.01 * len(sample) or (
-        sample.count("\0") > 0.4 * len(sample)
-    ):
-        raise source.error(
-            "this is not a text file. Save the data as CSV or .xlsx or, if it is text, "
-            f"name its encoding, as in {source.setting(encoding='utf-16-le')}."
-        )
+    controls = len(re.findall("[\x01-\x08\x0e-\x19\x1c-\x1f]", sample))
+    if controls > 0.01 * len(sample) or sample.count("\0") > 0.4 * len(sample):
+        raise source.error("this is not a text file. Save the data as CSV or as a workbook.")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
     text = text.replace("\0", "").removesuffix("\x1a")  # padding, and the end mark of DOS
     if fenced := re.fullmatch(r"(\s*)```\w*(\n.*\n)```\s*", text, re.DOTALL):
@@ -54,25 +47,16 @@ def lines(text: str) -> Iterator[str]:
         start = end + 1
 
 
-def _marked(data: bytes) -> str | None:
-    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-
-
 def _decode_as(source: Source, data: bytes, encoding: str) -> str:
     source.details["Encoding"] = encoding
     try:
         text = data.decode(encoding)
         text.encode()  # a few codecs let lone surrogates through
     except UnicodeError as error:
-        raise source.error(
-            f"this is not {encoding} text. Save it as UTF-8, or name its encoding, "
-            f"as in {source.setting(encoding='cp1252')}.",
-            data.count(b"\n", 0, getattr(error, "start", 0)) + 1,
-        ) from None
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise source.error(f"this is not {encoding} text. Save it as UTF-8.", line) from None
     except (LookupError, ValueError):
-        raise source.error(
-            f"there is no encoding {encoding!r}. Give one such as utf-8, utf-16 or cp1252."
-        ) from None
+        raise source.error(f"there is no encoding {encoding!r}. Give one such as cp1252.") from None
     return text
 
 
@@ -96,7 +80,7 @@ def _decode_unmarked(source: Source, data: bytes) -> str:
     # Much of a Chinese code page is valid UTF-8 by chance, but its stray bytes come in runs.
     in_runs = re.search("[^\0-\x7f]{2}[\udc80-\udcff]|[\udc80-\udcff][^\0-\x7f]{2}", text)
     if foreign >= (10 if in_runs else 2) * stray:
-        guess, text = "UTF-8 with stray cp1252 bytes", text.translate(_STRAY_BYTES)
+        guess, text = "UTF-8 with stray cp1252 bytes", text.translate(_STRAY)
     else:
         guess = _proven_code_page(source, data) or _guess_code_page(data, first_fault)
         text = data.decode(guess, "replace")
@@ -104,12 +88,9 @@ def _decode_unmarked(source: Source, data: bytes) -> str:
             guess, text = "latin-1", data.decode("latin-1")
     source.details["Encoding"] = f"{guess} (a guess)"
     example = re.search(r"[^\s,;]{0,20}[^\0-\x7f][^\s,;]{0,20}", text.split("\n", line)[line - 1])
-    source.warn(
-        f"this is not UTF-8, so it was read as {guess}"
-        f"{f', which gives {quoted(example[0])}' if example else ''}. If that is wrong, "
-        f"name the encoding, as in {source.setting(encoding='cp1250')}.",
-        line,
-    )
+    shown = f", which gives {quoted(example[0])}" if example else ""
+    remedy = f"If that is wrong, set {source.setting(encoding='NAME')}."
+    source.warn(f"this is not UTF-8, so it was read as {guess}{shown}. {remedy}", line)
     return text
 
 

@@ -92,15 +92,11 @@ def _separated(source: Source, text: str, delimiter: str) -> Iterator[Row]:
             number += len(record)
             record.clear()
     except csv.Error:
-        raise source.error(
-            "a cell is too long, or a quotation mark is never closed. Mend the row.", number
-        ) from None
+        raise source.error("a cell is too long, or a quotation mark is open.", number) from None
 
 
 def _strictly(source: Source, record: list[str], delimiter: str, line: int) -> list[str]:
     try:
         return next(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:
-        raise source.error(
-            "a quotation mark is not closed at the end of its cell. Close or remove it.", line
-        ) from None
+        raise source.error("a quotation mark is not closed at the end of its cell.", line) from None

@@ -1,98 +1,108 @@
 """Almost any text can be split into pairs. These checks keep it from passing for an edge list."""
 
 import re
-import unicodedata
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import compress, islice, pairwise
+from typing import NamedTuple
+from unicodedata import normalize
 
 from ...mechanisms.support.errors import InputError
 from . import headings
-from .edge_header import look
-from .names import key
+from .delimited import Trimmed
+from .edge_header import end_columns, look
+from .names import is_error, key
 from .numbered import is_whole
 from .numerals import is_number
+from .reading import warn_of_twins
+from .site_columns import coordinates_hint
 from .source import Source, quoted
-from .table import SPREADSHEET_ERRORS
+from .table import Table, is_comment
 
-_OTHER_HEADINGS = {
-    *headings.SITE_NAME, *headings.OPERATOR, *headings.BID, *headings.VALUE, *headings.FRAME,
-    *headings.LATITUDE, *headings.LONGITUDE,
-} - {"t"}  # fmt: skip
+_OTHER_HEADINGS = {*headings.SITE_NAME, *headings.OPERATOR, *headings.BID, *headings.VALUE}
+_OTHER_HEADINGS |= {*headings.FRAME, *headings.LATITUDE, *headings.LONGITUDE} - {"t"}
 _HEADINGS = _OTHER_HEADINGS | {"source", "target", "from", "to"}
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d+(?:[eE][-+]?\d+)?|\d[eE][-+]\d\d")
 _SYNTAX = re.compile(r"[!-/:-@\[-`{-~]+|.*[:={};]|[<\[{].*|.*(?:--|->).*")
 _CODE = re.compile(r".|.*\d.*|.*[ _-].")
 
 
-@dataclass
-class Edges:
+class Edges(NamedTuple):
     lines: Sequence[int]
     first: list[str]
     second: list[str]  # empty where the row names an isolated station
 
+    def names(self, start: int = 0, stop: int | None = None) -> set[str]:
+        return {*self.first[start:stop], *self.second[start:stop]} - {""}
 
-def check_plausible(source: Source, edges: Edges, has_top: bool) -> None:
-    """Raise or warn unless rows with no headings look like edges."""
+
+def check_plausible(table: Table, edges: Edges) -> None:
+    """Raise unless rows with no headings look like edges."""
     pairs = [pair for pair in zip(edges.first[:1000], edges.second[:1000], strict=True) if pair[1]]
-    if not pairs or (2 * len(pairs) < len(edges.first[:1000]) > 20):
-        raise not_edges(source, "it holds few or no pairs of stations")
+    if edges.lines and (not pairs or (2 * len(pairs) < len(edges.first[:1000]) > 20)):
+        raise not_edges(table, "it holds few or no pairs of stations")
     for name in (name for pair in pairs for name in pair):
         if _SYNTAX.fullmatch(name) or len(name) > 100:
-            raise not_edges(source, f"{quoted(name)} is unlikely to be a station")
-    top, rest = pairs[0], pairs[1:]
-    lefts, rights = set(edges.first[1:]), set(edges.second[1:]) - {""}
-    stands_apart = has_top and rest and not set(top) & (lefts | rights)
-    looks = {look(name) for pair in rest for name in pair}
-    like_the_rest = all(map(_CODE.fullmatch, top)) and any(
-        is_whole(name) or look(name) in looks for name in top
-    )
-    if stands_apart and source.options.header is None and not like_the_rest:
-        line, shown = edges.lines[0], quoted(", ".join(top))
-        if any(key(name) in _OTHER_HEADINGS for name in top):
-            raise not_edges(source, f"the headings {shown} do not name two stations", line)
-        choice = (
-            f"For headings of an edge list set {source.setting(header=True)}, "
-            f"and for an edge {source.setting(header=False)}."
-        )
-        if not lefts & rights or all(map(_CODE.fullmatch, lefts | rights)):
-            raise source.error(f"{shown} may be headings or an edge. {choice}", line)
-        source.warn(f"{shown} was read as an edge, but may be headings. {choice}", line)
-    if stands_apart and top == ("0", "1") and source.options.header is None and len(rest) > 2:
-        source.warn(
-            "'0, 1' was read as an edge. If these are the headings that pandas writes, "
-            f"set {source.setting(header=True)}.",
-            edges.lines[0],
-        )
-    for column in zip(*pairs, strict=True):
-        if 2 * sum(bool(_FRACTION.fullmatch(name)) for name in column) > len(column):
-            raise not_edges(source, "it holds measurements where stations' names belong")
-    numeric = [sum(map(is_number, column)) for column in zip(*pairs, strict=True)]
-    if sorted(numeric) == [0, len(pairs)]:
-        raise not_edges(source, "it pairs names with numbers, as a table of values does")
+            raise not_edges(table, f"{quoted(name)} is unlikely to be a station")
+    columns = list(zip(*pairs, strict=True))
+    if any(map(_are_measurements, columns)):
+        raise not_edges(table, "it holds measurements where stations' names belong")
+    if sorted(sum(map(is_number, column)) for column in columns) == [0, len(pairs)]:
+        raise not_edges(table, "it pairs names with numbers, as a table of values does")
 
 
-def not_edges(
-    source: Source, cause: str, line: int | None = None, can_force: bool = True
-) -> InputError:
-    as_edges = (
-        source.setting(format="edges")
-        if can_force
-        else source.setting(source_column="1", target_column="2")
-    )
-    return source.error(
-        f"this is no edge list, nor a network in another known format: {cause}. If it is an edge "
-        f"list, set {as_edges}. If it is a site list, name its coordinates by heading or number, "
-        f"as in {source.setting(lat_column='NAME', lon_column='NAME')}.",
-        line,
-    )
+def check_top(table: Table, edges: Edges, forced: bool) -> None:
+    """Raise or warn if the first row may be headings, since its names stand apart."""
+    source, top, line = table.source, (edges.first[0], edges.second[0]), edges.lines[0]
+    looks = set(map(look, edges.names(1, 1000) - set(top)))
+    is_alike = all(map(_CODE.fullmatch, top)) and any(is_whole(n) or look(n) in looks for n in top)
+    if not top[1] or (is_alike and top != ("0", "1")):
+        return
+    rest = [pair for pair in zip(*edges[1:], strict=True) if pair[1] and pair != top]
+    lefts, rights = {pair[0] for pair in rest}, {pair[1] for pair in rest}
+    if len(rest) < (3 if is_alike else 1) or set(top) & (lefts | rights):
+        return
+    shown = quoted(", ".join(top))
+    if not forced and any(key(name) in _OTHER_HEADINGS for name in top):
+        raise not_edges(table, f"the headings {shown} do not name two stations", line)
+    yes, no = source.setting(header=True), source.setting(header=False)
+    choice = f"For headings set {yes}, and for an edge {no}."
+    is_open = not lefts & rights or all(map(_CODE.fullmatch, lefts | rights))
+    if is_open and not forced and not is_alike:
+        check_plausible(table, Edges(edges.lines[1:], edges.first[1:], edges.second[1:]))
+        raise source.error(f"{shown} may be headings or an edge. {choice}", line)
+    source.warn(f"{shown} was read as an edge, but may be headings. {choice}", line)
 
 
-def check_running_numbers(source: Source, edges: Edges, rows: list[list[str]]) -> None:
-    """A first column that counts the rows marks a table of records, such as "id x y".
+def not_edges(table: Table, cause: str, line: int | None = None) -> InputError:
+    """A flag is offered only where the rows are of one width, and their cells bear it out."""
+    rows = [cells for _, cells in islice(table.rows(), 1, 100_000) if not is_comment(cells)]
+    del rows[: len(rows) // 10]  # which may hold titles
+    widths = {len(cells) for cells in rows if not isinstance(cells, Trimmed)}
+    columns = list(islice(zip(*rows, strict=False), 3)) if len(widths) < 2 else []
+    hints = columns and _edges_hint(table.source, *columns) + coordinates_hint(table)
+    remedy = hints or " Give a row for each conflict, with its two stations."
+    return table.source.error(f"this is no edge list, nor another format: {cause}.{remedy}", line)
 
-    `rows` holds the first few in full.
-    """
+
+def _edges_hint(source: Source, first: Sequence[str], *others: Sequence[str]) -> str:
+    """Two columns of ends draw on one set of names. Only a kind of link may stand between."""
+    flags = source.setting(format="edges"), source.setting(source_column="1", target_column="3")
+    for number, second, flag in zip((2, 3), others, flags, strict=False):
+        shared = 3 * len({*first} & {*second}) >= min(len({*first}), len({*second})) > 1
+        varied = 2 * len(set(zip(first, second, strict=True))) > len(first)
+        if shared and varied and not _are_measurements(second):
+            return f" If columns 1 and {number} name stations in conflict, set {flag}."
+        if any(map(is_number, second)):
+            break
+    return ""
+
+
+def _are_measurements(column: Sequence[str]) -> bool:
+    return 2 * sum(bool(_FRACTION.fullmatch(name)) for name in column) > len(column)
+
+
+def check_running_numbers(table: Table, edges: Edges, rows: list[list[str]]) -> None:
+    """A first column that counts the `rows` marks a table of records, such as "id x y"."""
     if len(rows) < 3 or not all(len(row) > 1 and all(map(is_whole, row[:3])) for row in rows):
         return
     pairs = [(int(row[0]), int(row[1])) for row in rows]
@@ -102,54 +112,45 @@ def check_running_numbers(source: Source, edges: Edges, rows: list[list[str]]) -
     names = {name for pair in pairs for name in pair}
     has_data = len({tuple(row[2:]) for row in rows}) > 1
     # A weighted ring or tree counts up too, but its far ends are among the numbers counted.
-    is_closed = len({*edges.first, *edges.second}) <= len(edges.first) + 1
+    is_closed = len(edges.names()) <= len(edges.first) + 1
     if counts_up and has_data and (not is_closed or len(rows[0]) > 3):
-        raise not_edges(source, "its first column counts the rows, as in a table of records")
+        raise not_edges(table, "its first column counts the rows, as in a table of records")
+    flag = table.source.setting(format="edges")
+    confirm = f"It was read as an edge list. If it is one, set {flag}."
     if counts_up and not is_path and (has_data or len(rows) > 4):
-        source.warn(
-            "the first column counts the rows, as in a table of values. It was read as an edge "
-            f"list: confirm that with {source.setting(format='edges')}."
-        )
-    elif max(names) - min(names) > 10 * len(rows) and (
-        len({*edges.first, *edges.second}) > 1.7 * len(edges.first)
-    ):
-        source.warn(
-            "few rows share a number, as in a list of positions. It was read as an edge list: "
-            f"confirm that with {source.setting(format='edges')}."
-        )
+        table.source.warn(f"the first column counts the rows, as in a table of values. {confirm}")
+    elif max(names) - min(names) > 10 * len(rows) and len(edges.names()) > 1.7 * len(edges.first):
+        table.source.warn(f"few rows share a number, as in a list of positions. {confirm}")
 
 
-def check_names(source: Source, edges: Edges, names: Collection[str]) -> None:
-    """Catch what a spreadsheet or a second table leaves among the `names` of any edge list."""
-    suspects = {name for name in names if name in SPREADSHEET_ERRORS or name.lower() in _HEADINGS}
-    rows = zip(edges.lines, edges.first, edges.second, strict=True) if suspects else ()
-    for line, *pair in rows:
-        for name in SPREADSHEET_ERRORS.intersection(pair):
+def without_headings(source: Source, edges: Edges, skip: int = 0) -> Edges:
+    """Without the first `skip` rows, and the further headers of exports that were joined."""
+    top = [edges.first[0], edges.second[0]] if source.options.header else []
+    suspects = {n for n in edges.names(skip) if is_error(n) or n.lower() in _HEADINGS or n in top}
+    keep = [False] * skip + [True] * (len(edges.lines) - skip)
+    for row, (line, *pair) in enumerate(zip(*edges, strict=True) if suspects else ()):
+        for name in filter(is_error, suspects.intersection(pair)):
             raise source.error(f"{name} is a spreadsheet's error. Put the station there.", line)
-        if line > edges.lines[0] and suspects.issuperset(pair) and not source.options.format:
-            raise source.error(
-                f"{quoted(', '.join(pair))} looks like the headings of another table. Give it a "
-                f"file of its own or, if it is an edge, set {source.setting(format='edges')}.",
-                line,
-            )
+        if row < max(skip, 1) or not suspects.issuperset(pair):
+            continue
+        is_joined = end_columns(pair) and set(edges.second[:row]) & edges.names(row + 1)
+        if (skip and pair == top and not is_whole(top[0])) or is_joined:
+            keep[row] = False
+        elif pair[0].lower() in _HEADINGS and not source.options.format:
+            fault = f"{quoted(', '.join(pair))} looks like the headings of another table"
+            raise source.error(f"{fault}. Give that a file of its own.", line)
+    source.note(keep.count(False) - skip, "repeated header", "skipped")
+    return edges if all(keep) else Edges._make(list(compress(side, keep)) for side in edges)
 
 
-def check_spellings(source: Source, stations: Sequence[str]) -> None:
+def check_spellings(source: Source, stations: list[str]) -> None:
     """An edge list has no roll of stations, so a slip in a name makes a new one."""
-    odd = [name for name in stations if not (name.isascii() and name.isdecimal())]
-    seen = dict.fromkeys(stations) if odd else {}
-    spellings: dict[str, str] = {}
-    for name in odd:
-        plain = unicodedata.normalize("NFKC", name).casefold().replace("’", "'").removesuffix(".0")
-        twin = plain if plain in seen and plain != name else spellings.setdefault(plain, name)
-        if twin != name:
-            source.warn(
-                f"{quoted(twin)} and {quoted(name)} count as two stations, since names are text. "
-                "If they are one, write them alike."
-            )
-            return
+
+    def plain(name: str) -> str:
+        return normalize("NFKC", name).casefold().replace("’", "'").removesuffix(".0")
+
+    if odd := [name for name in stations if not (name.isascii() and name.isdecimal())]:
+        warn_of_twins(source, stations, plain, "stations")
     if 0 < 4 * len(odd) < len(stations):
-        source.warn(
-            f"{quoted(odd[0])} counts as a station, though most are numbers. "
-            "If it stands for a missing one, mend or remove its row."
-        )
+        remedy = "If it stands for a missing one, mend or remove its row."
+        source.warn(f"{quoted(odd[0])} counts as a station, though most are numbers. {remedy}")

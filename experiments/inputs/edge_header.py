@@ -1,9 +1,11 @@
 """Tell what stands above the edges of an edge list: headings, a title, counts, or nothing."""
 
 import re
+from itertools import product
 
-from .names import key, keys, words
-from .table import Header, Table, is_comment
+from .names import is_missing, key, keys, words
+from .numerals import is_number
+from .table import Header, Table
 
 _ENDS = (
     ("source", "target"), ("source", "destination"), ("source", "dest"), ("src", "dst"),
@@ -24,33 +26,37 @@ def find_edge_header(table: Table) -> tuple[Header, int, int] | None:
         return None
     wanted = [name for name in (options.source_column, options.target_column) if name is not None]
     if len(wanted) == 1:
-        raise source.error(
-            f"name both ends: {source.setting(source_column='NAME', target_column='NAME')}."
-        )
-    rows = [Header(line, cells) for line, cells in table.head if not is_comment(cells)]
+        flags = source.setting(source_column="NAME", target_column="NAME")
+        raise source.error(f"name both ends: {flags}.")
+    rows = [Header(*row) for row in table.top]
     if wanted and rows:
-        if all(str(name).isdecimal() for name in wanted) and not options.header:
+        header = rows[0]
+        if not all(str(name).isdecimal() for name in wanted):
+            header = table.find_header(lambda row: all(map(row.matches, wanted))) or header
+        elif not (options.header or _heads_numbers(table, header) or _ends(header, [], rows[1:])):
             return None
-        header = table.find_header(lambda row: all(map(row.matches, wanted))) or rows[0]
         return header, header.named(source, wanted[0]), header.named(source, wanted[1])
     if rows and rows[0].cells in (["", "0", "1"], ["", "0", "1", "2"]):
         return rows[0], 1, 2  # as pandas writes a table that has no headings
     for index, row in enumerate(rows[:60]):
-        ends = _end_columns(row.cells) or (None if index else _numbered_pair(row, rows[1:]))
-        if ends and not _reads_as_edge(row.cells, ends, rows[:index], rows[index + 1 :]):
+        if ends := _ends(row, rows[:index], rows[index + 1 :]):
             return row, *ends
     return None
 
 
-def _end_columns(cells: list[str]) -> tuple[int, int] | None:
-    if len(cells) > 100:
-        return None
-    found = [key(cell) for cell in cells]
-    for first, second in _ENDS:
-        for noun in ("", *_NOUNS):
-            for pair in ((first + noun, second + noun), (noun + first, noun + second)):
-                if pair[0] in found and pair[1] in found:
-                    return found.index(pair[0]), found.index(pair[1])
+def _heads_numbers(table: Table, row: Header) -> bool:
+    """Whether each column of numbers starts with a word."""
+    samples = ((cell, table.sample(row, index)) for index, cell in enumerate(row.cells[:100]))
+    tops = [cell for cell, below in samples if below and all(map(is_number, below))]
+    return bool(tops) and not any(is_number(cell) or is_missing(cell) for cell in tops)
+
+
+def end_columns(cells: list[str]) -> tuple[int, int] | None:
+    found = [key(cell) for cell in cells] if len(cells) <= 100 else []
+    for (first, second), noun in product(_ENDS, ("", *_NOUNS)):
+        for pair in ((first + noun, second + noun), (noun + first, noun + second)):
+            if pair[0] in found and pair[1] in found:
+                return found.index(pair[0]), found.index(pair[1])
     for index, name in enumerate(found):
         for first, second in _PAIRED:
             stem = name.removesuffix(first)
@@ -66,43 +72,35 @@ def _end_columns(cells: list[str]) -> tuple[int, int] | None:
     return None
 
 
-def _numbered_pair(top: Header, below: list[Header]) -> tuple[int, int] | None:
-    """Any word with 1 and then 2, such as mast1 and mast2, above names of another look."""
-    if re.fullmatch(r"(\D{3,})1 (?:\1)2", " ".join(map(key, top.cells[:2]))):
-        looks = {look(cell) for row in below for cell in row.cells[:2]}
-        if looks and look(top.cells[0]) not in looks:
-            return 0, 1
-    return None
-
-
 def look(name: str) -> str:
     """A name's words, letters and numbers: "w9" for mast27, "a9" for n1, "w a" for site B."""
     letters = re.sub(r"[^\W\d]+", lambda run: "w" if run[0][1:] else "a", " ".join(words(name)))
     return re.sub(r"\d+", "9", letters)
 
 
-def _reads_as_edge(
-    cells: list[str], ends: tuple[int, int], above: list[Header], below: list[Header]
-) -> bool:
-    """Whether a row such as "a,b" or "node1,node2" names stations like those around it."""
+def _ends(row: Header, above: list[Header], below: list[Header]) -> tuple[int, int] | None:
+    """The columns of the two ends, unless a row such as "a,b" names stations like the others."""
+    cells, ends = row.cells, end_columns(row.cells)
+    if not ends and not above and re.fullmatch(r"(\D{3,})1 (?:\1)2", " ".join(map(key, cells[:2]))):
+        # Any word with 1 and then 2, such as mast1 and mast2, above names of another look.
+        looks = {look(cell) for row in below for cell in row.cells[:2]}
+        ends = (0, 1) if looks and look(cells[0]) not in looks else None
+    if not ends:
+        return None
     others = [row for row in above + below if row.cells != cells and len(row.cells) > max(ends)]
     names = {row.cells[end] for row in others for end in ends}
     if any(cells[end] in names for end in ends):
-        return True
-    if len(cells) > 2 and all(not re.search(r"^[-+.\d]", cell) for cell in cells):
-        return False
+        return None
+    if len(cells) > 2 and not any(re.match(r"[-+.\d]", cell) for cell in cells):
+        return ends
     shapes = {_shape(cells[end]) for end in ends}
     if len(shapes) == 1 and (not names or shapes & set(map(_shape, names))):
-        return (
-            [cells[end] for end in ends] not in (["u", "v"], ["i", "j"])
-            or bool(above)
-            or (any(name.islower() for name in names))
-        )
+        is_usual = [cells[end] for end in ends] in (["u", "v"], ["i", "j"])
+        return ends if is_usual and not above and not any(map(str.islower, names)) else None
     # Rows of the same width just above it are edges, not titles.
-    before = above[-1] if above else None
-    return bool(before and len(before.cells) == len(cells) and before.cells[ends[1]] in {
-        row.cells[end] for row in below if len(row.cells) > max(ends) for end in ends
-    })  # fmt: skip
+    later = {row.cells[end] for row in below if len(row.cells) > max(ends) for end in ends}
+    before = above[-1].cells if above else []
+    return None if len(before) == len(cells) and before[ends[1]] in later else ends
 
 
 def _shape(name: str) -> str:

@@ -2,24 +2,19 @@
 
 import re
 from array import array
-from itertools import chain
+from itertools import chain, islice
+from statistics import mode
 
 import numpy as np
 
 from ..networks.network import Network
 from ..support.text import counted
-from .edge_checks import (
-    Edges,
-    check_names,
-    check_plausible,
-    check_running_numbers,
-    check_spellings,
-    not_edges,
-)
+from . import edge_checks as checks
+from .edge_checks import Edges, not_edges, without_headings
 from .names import clean_name, key
 from .numbered import is_whole, numbered_stations
 from .numerals import is_number
-from .reading import NetworkReading, finished, simple_graph
+from .reading import simple_graph
 from .source import Source, quoted
 from .table import Header, Table, is_comment
 
@@ -27,7 +22,7 @@ _SUFFIXES = (".edges", ".edgelist", ".el")
 _WHOLE_FLOAT = re.compile(r"\d{1,15}\.0+|\d\.\d+e\+(?:0\d|1[0-4])")
 
 
-def read_headed_edges(table: Table, header: Header, first: int, second: int) -> NetworkReading:
+def read_headed_edges(table: Table, header: Header, first: int, second: int) -> Network:
     source = table.source
     source.columns |= {"source": header.cells[first], "target": header.cells[second]}
     others = [i for i, cell in enumerate(header.cells) if cell and i not in (first, second)]
@@ -35,72 +30,71 @@ def read_headed_edges(table: Table, header: Header, first: int, second: int) -> 
     body = table.body(header, [first, second, *weights])
     if others:
         source.notes.append(f"columns ignored: {', '.join(header.cells[i] for i in others[:10])}")
-    for index in weights:
-        _warn_of_zeros(source, sum(map(_is_zero, body.columns[index])))
-    return _network(source, Edges(body.lines, body.columns[first], body.columns[second]))
+    zeros = sum(map(_is_zero, body.joined(weights, "")))
+    edges = Edges(body.lines, body.columns[first], body.columns[second])
+    _warn_of_unused(source, edges, 2 * len(body.lines), zeros)
+    return _network(source, without_headings(source, edges))
 
 
-def read_bare_edges(table: Table, suffix: str) -> NetworkReading:
+def read_bare_edges(table: Table, suffix: str) -> Network:
     source, options = table.source, table.source.options
-    by_number = options.source_column is not None
-    trusted = options.format == "edges" or by_number
-    rows = [row for row in table.head if not is_comment(row[1])]
-    start = _skip_titles(source, rows)
-    if start == len(rows):
-        raise not_edges(source, "it holds no pairs of stations")
-    top_line, top = rows[start]
-    if (counts := _two_count_lines(table, rows[start:])) is not None:
-        start += 1
-        top_line = rows[start][0]
-    else:
-        counts = _counts_line(table, top_line, top)
-    skip_top = counts is not None or bool(options.header)
-    ends = [0, 1]
-    if by_number:
-        ends = [Header(0, top).named(source, str(options.source_column))]
-        ends.append(Header(0, top).named(source, str(options.target_column)))
+    wanted = [n for n in (options.source_column, options.target_column) if n is not None]
+    forced = options.format == "edges" or bool(wanted)
+    if not (rows := table.top[_titles(source, table.top) :]):
+        raise not_edges(table, "it holds no pairs of stations")
+    usual = mode([len(cells) for _, cells in rows[1:] if len(cells) > 1] or [len(rows[0][1])])
+    widest = Header(0, max((cells for _, cells in rows), key=len))
+    left, right = [widest.named(source, name) for name in wanted] or [0, 1]
 
-    lines, first, second = array("q"), [], []
-    width = zeros = comments = 0
+    lines, first, second, faults = array("q"), [], [], {}
+    size = comments = zeros = 0
     for line, cells in table.rows():
         if is_comment(cells):
             comments += 1
-            continue
-        if line < top_line + skip_top:
-            continue
-        if len(cells) > 1:
-            width = width or len(cells)
-            if len(cells) != width and not by_number:
-                cause = f"this row has {len(cells)} cells, and those above it {width}"
-                raise not_edges(source, cause, line, can_force=False)
-            if width > 2 and not by_number:
-                if not trusted and (width > 4 or not all(map(is_number, cells[2:]))):
-                    raise not_edges(source, "the row is not two names and a weight", line)
+        elif line >= rows[0][0]:
+            size += (width := len(cells))
+            lines.append(line)
+            first.append(cells[left] if left < width else "")
+            second.append(cells[right] if right < width else "")
+            if width not in (1, usual):
+                faults[line] = f"this row has {width} cells, and most have {usual}"
+            elif width > 2 and not wanted:
                 zeros += _is_zero(cells[2])
-        lines.append(line)
-        first.append(cells[ends[0]] if ends[0] < len(cells) else "")
-        second.append(cells[ends[1]] if ends[1] < len(cells) else "")
-    edges = _without_points(source, Edges(lines, first, second))
-    if not trusted:
-        check_plausible(source, edges, has_top=not skip_top)
-        if counts is None and suffix not in _SUFFIXES:
-            check_running_numbers(source, edges, [cells for _, cells in rows[start + skip_top :]])
-    if comments:
-        source.notes.append(f"{counted(comments, 'comment')} skipped")
-    if width > 2:
+                if not forced and not _is_edge_data(cells[2:]):
+                    faults[line] = "the row is not two names and a weight"
+    edges = Edges(lines, first, second)
+    skip, declared = _counts(source, edges, [cells for _, cells in rows[:3]], usual)
+    edges = without_headings(source, edges, skip := skip or bool(options.header))
+    for line in islice(filter(faults.get, edges.lines), 1):
+        if not wanted:
+            raise not_edges(table, faults[line], line)
+        source.warn(f"{faults[line]}. Only two of each row were read.", line)
+    edges = _without_points(source, edges)
+    if not forced:
+        checks.check_plausible(table, edges)
+    if not skip and options.header is None and edges.lines:
+        checks.check_top(table, edges, forced)
+    if not forced and not declared and suffix not in _SUFFIXES:
+        checks.check_running_numbers(table, edges, [cells for _, cells in rows[skip:]])
+    source.note(comments, "comment", "skipped")
+    if usual > 2:
         source.notes.append("edge weights and further columns ignored")
-    _warn_of_zeros(source, zeros)
-    reading = _network(source, edges, counts)
-    return _checked_against_comments(table, reading)
+    _warn_of_unused(source, edges, size - sum(len(cells) for _, cells in rows[:skip]), zeros)
+    network = _network(source, edges, declared)
+    _check_against_comments(table, network.stations)
+    return network
 
 
-def _skip_titles(source: Source, rows: list[tuple[int, list[str]]]) -> int:
+def _is_edge_data(cells: list[str]) -> bool:
+    """A weight and a time, or a frequency assignment's constraint such as "C > 56"."""
+    return (len(cells) < 3 and all(map(is_number, cells))) or ">" in cells[:2] or "=" in cells[:2]
+
+
+def _titles(source: Source, rows: list[tuple[int, list[str]]]) -> int:
     """How many of the first rows are words that stand apart from the edges."""
     for index, (line, cells) in enumerate(rows[:10]):
-        if any(map(is_number, cells[:1])):
-            break
         rest = rows[index + 1 :]
-        if not rest or source.options.header is False:
+        if is_number(cells[0]) or not rest or source.options.header is False:
             break
         width = len(rest[0][1])
         numeric = all(is_whole(cell) for _, row in rest for cell in row[:2])
@@ -116,72 +110,60 @@ def _without_points(source: Source, edges: Edges) -> Edges:
     """NumPy and MATLAB write every whole number as 1.0 or 1.000e+00."""
     if not all(map(_WHOLE_FLOAT.fullmatch, chain(edges.first, edges.second))):
         return edges
-    numbers = {cell: float(cell) for cell in {*edges.first, *edges.second}}
-    if not all(number.is_integer() for number in numbers.values()):
+    numbers = {cell: float(cell) for cell in edges.names()}
+    if not numbers or not all(number.is_integer() for number in numbers.values()):
         return edges
     source.notes.append("stations written as 1.0 are named 1")
     names = {cell: str(int(number)) for cell, number in numbers.items()}
     return Edges(edges.lines, [names[c] for c in edges.first], [names[c] for c in edges.second])
 
 
-def _two_count_lines(table: Table, rows: list[tuple[int, list[str]]]) -> int | None:
-    """The number of stations, if it stands alone above that of the edges."""
-    source, tops = table.source, [cells for _, cells in rows[:3]]
-    if source.options.header is False or [min(len(cells), 2) for cells in tops] != [1, 1, 2]:
-        return None
-    (size,), (declared,) = tops[:2]
-    listed = sum(line > rows[1][0] and not is_comment(cells) for line, cells in table.rows())
-    if not is_whole(size) or declared != str(listed):
-        return None
-    source.check_limit(int(size), "stations", rows[0][0])
-    source.notes.append(f"{source.line_word}s {rows[0][0]} and {rows[1][0]} read as the counts")
-    return int(size)
-
-
-def _counts_line(table: Table, line: int, cells: list[str]) -> int | None:
-    """The number of stations, if the first row is 'STATIONS [[STATIONS] EDGES]' and not an edge."""
-    source, header = table.source, table.source.options.header
-    if header is False or not all(map(is_whole, cells)) or len(cells) > 3:
-        return None
-    size, declared = int(cells[0]), int(cells[-1])
-    if len(cells) == 3 and cells[0] != cells[1]:
-        return None
-    listed, widths = 0, set()
-    for number, row in table.rows():
-        if number > line and not is_comment(row):
-            if not all(is_whole(cell) and int(cell) <= size for cell in row[:2]):
-                return None
-            listed += 1
-            widths.add(len(row))
-    if not listed or (len(cells) > 1 and listed not in (declared, 2 * declared)):
-        if listed and len(cells) == 2 and declared > size and declared > listed and not header:
-            source.warn(
-                f"{quoted(' '.join(cells))} was read as an edge. If it counts the stations and "
-                "edges, then some edges are missing from the file.",
-                line,
-            )
-        return None
+def _counts(source: Source, edges: Edges, tops: list[list[str]], width: int) -> tuple[int, int]:
+    """How many rows at the top count the stations and edges, and the stations that they count."""
+    skip = 2 if [min(len(cells), 2) for cells in tops] == [1, 1, 2] else 1
+    top, header, line = list(chain(*tops[:skip])), source.options.header, edges.lines[0]
+    like_an_edge, shown = skip == 1 and len(top) == width, quoted(" ".join(top))
+    counts = top[1:] if len(top) == 3 and top[0] == top[1] else top  # rows, columns and entries
+    if header is False or len(counts) > (2 if like_an_edge else 3) or not all(map(is_whole, top)):
+        return 0, 0
+    numbers = list(map(int, counts))
+    size, stated = numbers[0], numbers[:2][-1]
+    names, listed = edges.names(skip), len(edges.lines) - skip
+    in_range = all(is_whole(name) and int(name) <= size for name in names)
+    stands_apart = names.isdisjoint(top)
+    if len(top) == 1:
+        fits = in_range or size in (len(names), listed)
+        in_range &= size != listed or str(size - 1) in names  # or else it counts the edges
+    else:
+        has_room = in_range or size == len(names) > 2 or (size > len(names) > 2 and stands_apart)
+        fits = has_room and listed in (stated, 2 * stated) and (listed > 0 or size > 1)
+    if not fits:
+        signs = (len(names) in numbers) + (listed in numbers) + stands_apart
+        if not header and ((in_range and stated > max(size, listed)) or (signs > 1 and listed > 2)):
+            remedy = f"If it counts the stations and edges, set {source.setting(header=True)}."
+            source.warn(f"{shown} was read as an edge. {remedy}", line)
+        return 0, 0
     source.check_limit(size, "stations", line)
-    if not header and (len(cells) == 1 or (widths == {len(cells)} == {2} and declared <= size)):
+    is_proven = listed and (stated > size if in_range else size == len(names) and stands_apart)
+    if not header and (len(top) == 1 or (like_an_edge and len(top) == 2 and not is_proven)):
         raise source.error(
-            f"{quoted(' '.join(cells))} may count what follows, or name stations. For counts set "
+            f"{shown} may count what follows, or name stations. For counts set "
             f"{source.setting(header=True)}, and otherwise {source.setting(header=False)}.",
             line,
         )
-    source.notes.append(f"{source.line_word} {line} read as the counts")
-    return size
+    source.notes.append(f"{shown} read as the counts")
+    if not in_range and size > len(names) and len(top) > 1:
+        source.warn(f"it counts {size:,} stations, but only {len(names):,} are named.", line)
+    return skip, size if in_range else 0
 
 
-def _network(source: Source, edges: Edges, declared: int | None = None) -> NetworkReading:
-    cells = dict.fromkeys(
-        cell for pair in zip(edges.first, edges.second, strict=True) for cell in pair
-    )
+def _network(source: Source, edges: Edges, declared: int = 0) -> Network:
+    cells = dict.fromkeys(chain.from_iterable(zip(edges.first, edges.second, strict=True)))
     names = {cell: clean_name(cell) for cell in cells}
-    check_names(source, edges, cells)
     stations = [name for name in dict.fromkeys(names.values()) if name]
-    check_spellings(source, stations)
+    checks.check_spellings(source, stations)
     numeric = all(is_whole(name) and name == str(int(name)) for name in stations)
-    if numeric and declared is not None:
+    if numeric and declared:
         start = 0 if "0" in cells else 1
         stations = list(dict.fromkeys([*numbered_stations(declared, start), *stations]))
     elif numeric and stations:
@@ -190,54 +172,42 @@ def _network(source: Source, edges: Edges, declared: int | None = None) -> Netwo
             source.notes.append(f"numbers that no row names, and so are no stations: {unused:,}")
     number = {name: index for index, name in enumerate(stations)}
     index_of = {cell: number.get(name, -1) for cell, name in names.items()}
-    ends = np.column_stack(
-        [np.fromiter(map(index_of.get, cells), np.int64) for cells in (edges.first, edges.second)]
-    )
-    lone = np.flatnonzero((ends < 0).any(axis=1))
-    for row in lone.tolist():
-        name = edges.first[row] or edges.second[row]
+    ends = np.column_stack([np.fromiter(map(index_of.get, side), np.int64) for side in edges[1:]])
+    lone = np.flatnonzero((ends < 0).any(axis=1)).tolist()
+    for row in lone:
+        name, line = edges.first[row] or edges.second[row], edges.lines[row]
         if re.fullmatch(r"\d+[\s,;|]+\d+.*", name):
-            raise source.error(
-                f"{quoted(name)} has another delimiter than the other rows. Use one throughout.",
-                edges.lines[row],
-            )
-    if lone.size:
-        name = edges.first[lone[0]] or edges.second[lone[0]]
-        source.warn(
-            f"{quoted(name)} stands alone, so it is a station and no conflict "
-            f"({counted(lone.size, 'such row')}).",
-            edges.lines[lone[0]],
-        )
-    graph = simple_graph(source, len(stations), np.delete(ends, lone, axis=0))
-    return finished(source, "edges", Network(tuple(stations), graph))
+            raise source.error(f"{quoted(name)} has another delimiter. Use one throughout.", line)
+        if row == lone[0]:
+            fate = f"so it is a station and no conflict ({counted(len(lone), 'such row')})"
+            source.warn(f"{quoted(name)} stands alone, {fate}.", line)
+    return Network(tuple(stations), simple_graph(source, len(stations), np.delete(ends, lone, 0)))
 
 
-def _checked_against_comments(table: Table, reading: NetworkReading) -> NetworkReading:
+def _check_against_comments(table: Table, stations: tuple[str, ...]) -> None:
     """Comments may state the size, as SNAP's do, or be rows of a station whose name starts so."""
-    source, stations = table.source, reading.network.stations
-    marked = {name for name in stations if name.startswith(("#", "%"))}
+    source, marked = table.source, {name for name in stations if name.startswith(("#", "%"))}
     for line, cells in table.rows() if marked else table.head:
         if cells[0] in marked:
-            raise source.error(
-                f"this row may be a comment or an edge of {quoted(cells[0])}. "
-                "Add the header 'source,target' to have it read as an edge.",
-                line,
-            )
+            fault = f"this row may be a comment or an edge of {quoted(cells[0])}"
+            raise source.error(f"{fault}. For an edge, add the header 'source,target'.", line)
         if re.match(r"% ?bip\b", " ".join(cells)) and not source.options.format:
-            raise not_edges(source, "it is bipartite, and numbers each side from 1", line)
+            raise source.error("it is bipartite, and numbers each side from 1. Renumber one.", line)
         stated = is_comment(cells) and re.search(r"Nodes: (\d{1,18})\b", " ".join(cells))
         if stated and int(stated[1]) != len(stations):
             source.warn(f"it states {stated[1]} nodes, but its edges name {len(stations):,}.", line)
-    return finished(source, reading.format, reading.network)
 
 
 def _is_zero(cell: str) -> bool:
     return bool(cell) and (not cell.strip("0.,") or cell.lower() in ("false", "no"))
 
 
-def _warn_of_zeros(source: Source, count: int) -> None:
-    if count:
-        source.warn(
-            f"the weight is 0 in {counted(count, 'row')}, each still read as a conflict. "
-            "Remove the rows that mean none."
-        )
+def _warn_of_unused(source: Source, edges: Edges, cells: int, zeros: int) -> None:
+    """A reading that was forced, and keeps little of the file, is likely to be the wrong one."""
+    if zeros:
+        source.warn(f"the weight is 0 in {counted(zeros, 'row')}, each still read as a conflict.")
+    if source.options.format or source.options.source_column:
+        pairs = len({pair for pair in zip(*edges[1:], strict=True) if pair[0] != pair[1]})
+        if 4 * pairs < cells:
+            kept = counted(pairs, "distinct pair")
+            source.warn(f"most of the file was not used: its {cells:,} cells gave {kept}.")

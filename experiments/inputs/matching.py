@@ -4,7 +4,14 @@ from collections.abc import Collection, Sequence
 
 from ...mechanisms.support.errors import suggest
 from ..support.text import counted
+from .names import is_error
 from .source import Source, quoted
+
+
+def check_filled(source: Source, cells: list[str], lines: Sequence[int], what: str) -> None:
+    for cell in (cell for cell in dict.fromkeys(cells) if not cell or is_error(cell)):
+        line = lines[cells.index(cell)]
+        raise source.error(f"the {what} is {cell or 'missing'}. Fill it in.", line)
 
 
 def extra_stations(
@@ -16,21 +23,17 @@ def extra_stations(
     missing = [name for name in stations if name not in named]
     if missing:
         hint = "Add it." if what != "bid" else "Add it, with 0 if it does not bid."
-        if extra == ("0",) and missing == [str(len(stations))]:
-            hint = "The network numbers its stations from 1, and this file from 0. Renumber them."
-        elif extra == (str(len(stations)),) and missing == ["0"]:
-            hint = "The network numbers its stations from 0, and this file from 1. Renumber them."
+        if {*extra, *missing} == {"0", str(len(stations))} and len(missing) == 1:
+            ours, theirs = (0, 1) if missing == ["0"] else (1, 0)
+            hint = f"The network numbers its stations from {ours}, and this file from {theirs}."
         elif extra:
-            hint += f" The file names {quoted(extra[0])}, which the network does not. " + suggest(
-                extra[0], missing[:1000]
-            )
+            near = suggest(extra[0], missing[:1000])
+            hint += f" The file names {quoted(extra[0])}, which the network does not. {near}"
         others = f" ({len(missing):,} stations have none)" if len(missing) > 1 else ""
         raise source.error(f"station {quoted(missing[0])} has no {what}{others}. {hint}")
     if extra:
         source.check_limit(len(stations) + len(extra), "stations")
-        source.warn(
-            f"the network lacks {counted(len(extra), 'station')} named here: "
-            f"{', '.join(map(quoted, extra[:5]))}{', ...' if len(extra) > 5 else ''}. "
-            "Each counts as isolated, in conflict with nobody."
-        )
+        some = ", ".join([*map(quoted, extra[:5]), "..."][: len(extra)])
+        lacks = f"the network lacks {counted(len(extra), 'station')} named here"
+        source.warn(f"{lacks}: {some}. Each counts as isolated, in conflict with nobody.")
     return extra

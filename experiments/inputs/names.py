@@ -6,6 +6,18 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import count
 
+# What spreadsheets of any language put in a cell whose formula failed.
+_ERROR = re.compile(r"#(N/?[AVDB]|Н/Д|[¡¿]?[^\W\d][\w/¡]*[!?])|Err:\d+")
+_NOTHING = ("", "n/a", "n.a.", "<na>", "nan", "null", "\\n", "-", "–", "—", "?")
+
+
+def is_error(cell: str) -> bool:
+    return bool(_ERROR.fullmatch(cell))
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _NOTHING or is_error(cell)
+
 
 def clean_name(name: object) -> str:
     """Composed accents, ordinary spaces, and none at the ends. Case and zeros are kept."""

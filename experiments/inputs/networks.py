@@ -1,64 +1,88 @@
 """Read a network from whatever the user has."""
 
 import os
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from ...mechanisms.support.errors import InputError, suggest
-from ..networks.network import paper_example
+from ..networks.network import Network, paper_example
 from .adjacency import find_matrix, read_adjacency, refuse_broken_matrix
-from .attributed import read_graphml, read_networkx
+from .attributed import read_gexf, read_gml, read_networkx
 from .decoding import decode
 from .dimacs import read_dimacs
 from .edge_header import find_edge_header
 from .edge_list import read_bare_edges, read_headed_edges
-from .formats import text_format
+from .fcc import looks_like_constraints, read_constraints
+from .formats import foreign_kind, text_format
+from .graphml import read_graphml
+from .json_files import read_geojson, read_node_link
 from .matrix_market import read_matrix_market
 from .metis import read_metis
 from .names import key
 from .options import ReadOptions
-from .reading import NetworkReading, finished
-from .site_columns import find_site_header, named_columns
+from .pajek import read_pajek
+from .site_columns import find_site_header, named_columns, no_coordinates
 from .sites import read_sites
 from .source import Source, quoted
-from .table import Header, Table, open_table, text_table
+from .table import Table, open_table, text_table
 from .unpacking import unpack
 
 PAPER_EXAMPLE = "paper-example"
 _TEXT_READERS = {
+    "geojson": read_geojson,
     "graphml": read_graphml,
+    "gml": read_gml,
+    "gexf": read_gexf,
+    "pajek": read_pajek,
+    "node-link": read_node_link,
     "dimacs": read_dimacs,
     "metis": read_metis,
     "matrix-market": read_matrix_market,
 }
-_LABELS = ("name_column", "operator_column", "weight_column")
-_EDGE_ENDS = ("source_column", "target_column")
+_ATTRIBUTED = ("graphml", "gml", "gexf", "pajek", "node-link", "networkx")
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkReading:
+    """A network, and what was understood of its file."""
+
+    network: Network
+    format: str
+    details: Mapping[str, str]  # encoding, delimiter, radius
+    columns: Mapping[str, str]  # purpose → heading
+    notes: tuple[str, ...]  # what was dropped or merged as a rule
+    warnings: tuple[str, ...]  # what the user should check
+    weights_fault: str | None  # why the file's weights cannot serve as bids
 
 
 def read_network(source: Any, **options: Any) -> NetworkReading:
-    """Read a file, "paper-example" or a NetworkX graph. `options` are the fields of ReadOptions."""
+    """Read a file, "paper-example" or a NetworkX graph. `options` are the fields of ReadOptions.
+
+    Warnings are returned with the network. Bad input raises InputError.
+    """
     settings = ReadOptions.from_keywords(options)
     if isinstance(source, str | os.PathLike):
         file = Source(os.fspath(source), settings)
-        if file.name == PAPER_EXAMPLE:
-            reading = finished(file, PAPER_EXAMPLE, paper_example())
-        else:
-            reading = _read_file(file)
+        format, network = _read_file(file)
     elif hasattr(source, "nodes") and hasattr(source, "is_directed"):
         file = Source("The graph", settings)
-        reading = read_networkx(file, source)
+        format, network = "networkx", read_networkx(file, source)
     else:
-        raise InputError(
-            f"The network is a {type(source).__name__}. "
-            f"Give a path, {PAPER_EXAMPLE!r} or a NetworkX graph."
-        )
+        remedy = f"Give a path, {PAPER_EXAMPLE!r} or a NetworkX graph."
+        raise InputError(f"The network is a {type(source).__name__}. {remedy}")
+    if not network.stations:
+        raise file.error("it holds no stations. Give a network with at least one.")
     for name in settings.given():
-        if not _applies(name, reading.format):
-            file.warn(f"{name} does not apply to the format {reading.format}, and was ignored.")
-    return replace(reading, warnings=tuple(file.warnings))
+        if not _applies(name, format):
+            file.warn(f"{name} does not apply to the format {format}, and was ignored.")
+    remarks = tuple(file.notes), tuple(file.warnings), file.weights_fault
+    return NetworkReading(network, format, file.details, file.columns, *remarks)
 
 
-def _read_file(source: Source) -> NetworkReading:
+def _read_file(source: Source) -> tuple[str, Network]:
+    if source.name == PAPER_EXAMPLE:
+        return PAPER_EXAMPLE, paper_example()
     if source.name.lower().startswith("paper") and not os.path.exists(source.name):
         raise source.error(f"there is no such file. {suggest(source.name, [PAPER_EXAMPLE])}")
     content = unpack(source)
@@ -67,80 +91,62 @@ def _read_file(source: Source) -> NetworkReading:
     text, suffix = decode(source, content.data), content.suffix
     del content
     format = source.options.format or text_format(source, text, suffix)
+    if source.options.format and (kind := foreign_kind(text)):
+        source.warn(f"it was read as {format}, but looks like {kind}.")
     if format in _TEXT_READERS:
-        return _TEXT_READERS[format](source, text)
+        return format, _TEXT_READERS[format](source, text)
     return _read_table(text_table(source, text), suffix)
 
 
-def _holds_network(table: Table) -> object:
-    return find_edge_header(table) or find_site_header(table) or find_matrix(table)
+def _holds_network(table: Table) -> bool:
+    tests = (looks_like_constraints, find_edge_header, find_site_header, find_matrix)
+    return any(test(table) for test in tests)
 
 
-def _read_table(table: Table, suffix: str = "") -> NetworkReading:
+def _read_table(table: Table, suffix: str = "") -> tuple[str, Network]:
     source, options = table.source, table.source.options
-    format = options.format
-    if format is None and named_columns(source):
-        format = "sites"
-    elif format is None and options.source_column is not None:
-        format = "edges"
+    named = "sites" if named_columns(source) else "edges" if options.source_column else None
+    format = options.format or named
+    if format == "fcc" or looks_like_constraints(table):
+        if format in (None, "fcc"):
+            return "fcc", read_constraints(table)
+        source.warn(f"it was read as {format}, but looks like the FCC's interference constraints.")
     edge_header = find_edge_header(table) if format in (None, "edges") else None
     if format in (None, "sites") and (header := find_site_header(table)):
         if format is None and options.radius is None:
             layout = find_matrix(table)  # of stations that are named x and y
             if layout and layout.top_labels and layout.left_labels:
-                return read_adjacency(table, layout)
+                return "adjacency", read_adjacency(table, layout)
         if edge_header is None or options.radius is not None:
-            return read_sites(table, header)
-        _refuse_if_sites(source, *edge_header)
+            return "sites", read_sites(table, header)
+        # Beside coordinates, headings such as start and end are as likely dates as stations.
+        first, second = (edge_header[0].cells[index] for index in edge_header[1:])
+        if not key(first).startswith(("source", "src")):
+            raise source.error(
+                f"there are coordinates, but {quoted(first)} and {quoted(second)} may be the ends "
+                f"of edges. For a site list set {source.setting(radius='150m')}, "
+                f"and for an edge list {source.setting(format='edges')}.",
+                header.line,
+            )
     if format in (None, "adjacency"):
         layout = find_matrix(table)
         if layout and (not edge_header or layout.top_labels):
-            return read_adjacency(table, layout)
+            return "adjacency", read_adjacency(table, layout)
         if format == "adjacency":
-            raise source.error(
-                "this is no square table of numbers. Give a row and a column for each station, "
-                "with the same labels on both sides or none."
-            )
+            raise source.error("this is no square table with the same labels on both sides.")
         refuse_broken_matrix(table)
     if edge_header:
-        return read_headed_edges(table, *edge_header)
+        return "edges", read_headed_edges(table, *edge_header)
     if format == "sites" or (format is None and options.radius is not None):
-        raise _no_coordinates(table)
-    return read_bare_edges(table, suffix)
-
-
-def _refuse_if_sites(source: Source, header: Header, first: int, second: int) -> None:
-    """Beside coordinates, headings such as start and end are as likely dates as stations."""
-    ends = header.cells[first], header.cells[second]
-    if not key(ends[0]).startswith(("source", "src")):
-        raise source.error(
-            f"there are coordinates, but {quoted(ends[0])} and {quoted(ends[1])} may be the ends "
-            f"of edges. For a site list set {source.setting(radius='150m')}, "
-            f"and for an edge list {source.setting(format='edges')}.",
-            header.line,
-        )
-
-
-def _no_coordinates(table: Table) -> InputError:
-    source = table.source
-    line, widest = max(table.head[:60], key=lambda row: len(row[1]), default=(1, []))
-    for wanted in named_columns(source).values():
-        if not Header(line, widest).matches(wanted):
-            return source.error(f"there is no column {wanted!r}. {suggest(wanted, widest)}", line)
-    return source.error(
-        f"no coordinates were found under the headings {quoted(', '.join(widest))}. Name their "
-        f"columns by heading or number, as in {source.setting(lat_column='2', lon_column='3')}, "
-        f"or for metres {source.setting(x_column='2', y_column='3')}."
-        + ("" if source.options.format else " If this is no site list, leave the radius out."),
-        line,
-    )
+        raise no_coordinates(table)
+    return "edges", read_bare_edges(table, suffix)
 
 
 def _applies(option: str, format: str) -> bool:
-    if option in _LABELS:
-        return format in ("sites", "graphml", "networkx")
-    if option in _EDGE_ENDS:
-        return format == "edges"
+    if option in ("name_column", "operator_column", "weight_column"):
+        return format in ("sites", "geojson", *_ATTRIBUTED)
+    if option in ("source_column", "target_column", "channel"):
+        return format == ("fcc" if option == "channel" else "edges")
     if option.endswith("_column") or option in ("radius", "skip_unplaced"):
-        return format == "sites"
+        return format in ("sites", "geojson")
     return True

@@ -1,4 +1,4 @@
-"""What the formats share whose stations are numbers: DIMACS, METIS and Matrix Market."""
+"""What the formats share whose stations are numbers: DIMACS, METIS, Matrix Market and Pajek."""
 
 from collections.abc import Iterator
 
@@ -21,20 +21,14 @@ def is_whole(token: str) -> bool:
     return token.isdecimal() and len(token) < 100
 
 
-def whole_number(source: Source, token: str, line: int) -> int:
-    if not is_whole(token):
-        raise source.error(f"{quoted(token)} stands where a whole number belongs. Mend it.", line)
-    return int(token)
-
-
-def station_numbers(source: Source, tokens: list[str], size: int, line: int) -> list[int]:
-    numbers = [whole_number(source, token, line) for token in tokens]
-    if numbers and max(numbers) > size:
-        raise source.error(
-            f"station {max(numbers)} is named, but the header declares {size:,} stations. "
-            "Mend the one or the other.",
-            line,
-        )
+def whole_numbers(source: Source, tokens: list[str], line: int, size: float = np.inf) -> list[int]:
+    """Counts, or the numbers of stations of which the header declares `size`."""
+    for token in tokens:
+        if not is_whole(token):
+            raise source.error(f"{quoted(token)} stands where a whole number belongs.", line)
+    numbers = list(map(int, tokens))
+    if numbers and (last := max(numbers)) > size:
+        raise source.error(f"station {last} is named, but the header declares {size:,}.", line)
     return numbers
 
 
@@ -44,13 +38,15 @@ def first_number(source: Source, numbers: ArrayLike, size: int) -> int:
     if not used.size or used.min() > 0:
         return 1
     if used.max() == size:
-        raise source.error(
-            f"it names both station 0 and station {size}, but declares {size:,} stations. "
-            "Number them from 0 or from 1 throughout."
-        )
+        raise source.error(f"it names both station 0 and station {size}, but declares {size:,}.")
     source.notes.append("stations are numbered from 0")
     return 0
 
 
 def numbered_stations(size: int, first: int = 1) -> tuple[str, ...]:
     return tuple(map(str, range(first, first + size)))
+
+
+def miscount(declared: int, listed: int, what: str) -> str:
+    remedy = "Fetch it again if it was cut short, or mend the count."
+    return f"the header declares {declared:,} {what}, but the file lists {listed:,}. {remedy}"

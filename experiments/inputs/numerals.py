@@ -1,8 +1,8 @@
 """Columns of numbers, written with a decimal point or a decimal comma."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
+from unicodedata import normalize
 
 import numpy as np
 
@@ -12,13 +12,19 @@ from .source import Source, quoted
 
 # 1,234 and 1.234 are each a thousand and more in one country, and just over one in another.
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_WRITTEN = {
-    mark: re.compile(
-        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
-        r"(?:[eE][-+]?\d+)?"
-    )
-    for mark, other in (".,", ",.")
-}
+_NUMBER = r"[-+]?(?:(?:\d+|[1-9]\d{0,2}(?:[%s '’]\d{3})+)(?:[%s]\d*)?|[%s]\d+)(?:[eE][-+]?\d+)?"
+_WRITTEN = {mark: re.compile(_NUMBER % (other, mark, mark)) for mark, other in (".,", ",.")}
+
+
+class Number(str):
+    """A cell that its file stores as a number, so that no decimal mark applies to it."""
+
+
+def as_cell(value: object) -> str:
+    """A value from a workbook, JSON or Python."""
+    if not isinstance(value, int | float | np.number) or isinstance(value, bool):
+        return "" if value is None else str(value).strip()
+    return Number(str(value).removesuffix(".0"))
 
 
 def is_number(cell: str) -> bool:
@@ -40,14 +46,20 @@ def parse_numbers(
     """Finite numbers. `what(i)` names cell i in a message, as in "the bid of 'A'"."""
     mark = source.options.decimal_mark
     if mark != "," and (numbers := plain_floats(cells)) is not None:
-        if mark is None and source.details.get("Delimiter") == "semicolon":
-            _warn_of_thousands(source, cells, lines)
+        # Semicolons, and numbers typed into a sheet as text, often have points between thousands.
+        if mark is None and ("Sheet" in source.details or "semicolon" in source.details.values()):
+            pointed = [i for i, cell in enumerate(cells) if "." in cell and type(cell) is str]
+            if pointed and all(_TWO_WAYS.fullmatch(cells[index]) for index in pointed):
+                doubt = _doubt(source, cells[pointed[0]])
+                source.warn(f"points were read as decimal, but {doubt}", lines[pointed[0]])
         return numbers
+    stored = {index: float(cell) for index, cell in enumerate(cells) if type(cell) is Number}
     cells = [cell if cell.isascii() else ascii_signs(cell) for cell in cells]
     mark = mark or _find_mark(source, cells, lines)
     written = _WRITTEN[mark].fullmatch
     to_python = str.maketrans(dict.fromkeys(".,' ’") | {mark: "."})
     numbers = np.array([float(c.translate(to_python)) if written(c) else np.nan for c in cells])
+    numbers[list(stored)] = list(stored.values())
     for index in np.flatnonzero(~np.isfinite(numbers))[:1].tolist():
         if not cells[index]:
             raise source.error(f"{what(index)} is missing. Fill in a number.", lines[index])
@@ -64,54 +76,29 @@ def parse_amounts(
     """Numbers that can be bid."""
     numbers = parse_numbers(source, cells, lines, what)
     for index in np.flatnonzero((numbers < 0) | (numbers > MAX_BID))[:1].tolist():
-        fault = "negative" if numbers[index] < 0 else "too large"
-        raise source.error(
-            f"{what(index)} is {cells[index]}, which is {fault}. "
-            f"Give a number from 0 to {MAX_BID:g}.",
-            lines[index],
-        )
+        fault = f"is {cells[index]}, which is {'negative' if numbers[index] < 0 else 'too large'}"
+        raise source.error(f"{what(index)} {fault}. Give from 0 to {MAX_BID:g}.", lines[index])
     return numbers + 0.0  # no negative zero
 
 
 def ascii_signs(cell: str) -> str:
     # Not NFKC throughout, which would turn 10² into 102.
-    return "".join(
-        unicodedata.normalize("NFKC", sign) if sign.isspace() or sign >= "\uff00" else sign
-        for sign in cell.replace("−", "-")
-    )
+    return re.sub(r"[\s\uff00-\uffef]", lambda s: normalize("NFKC", s[0]), cell.replace("−", "-"))
 
 
 def _find_mark(source: Source, cells: Sequence[str], lines: Sequence[int]) -> str:
     """The decimal mark that some cell proves, provided that it leaves no other cell in doubt."""
-    proven, grouped = None, False
-    doubtful: dict[str, int] = {}
-    for index, cell in enumerate(cells):
-        if _TWO_WAYS.fullmatch(cell):
-            doubtful.setdefault(cell[-4], index)
-        elif proven is None or (not grouped and ("," if proven == "." else ".") in cell):
-            marks = [mark for mark, pattern in _WRITTEN.items() if pattern.fullmatch(cell)]
-            if len(marks) == 1 and proven in (None, marks[0]):
-                proven = marks[0]
-                grouped = ("," if proven == "." else ".") in cell
-    mark = proven or "."
-    index_in_doubt = doubtful.get("," if mark == "." else ".")
-    if index_in_doubt is not None and not grouped:
-        cell = cells[index_in_doubt]
-        raise source.error(
-            f"{quoted(cell)} may be {cell[:-4]}{cell[-3:]} or {cell[:-4]}.{cell[-3:]}. "
-            f"Name the decimal mark: {source.setting(decimal='comma')} "
-            f"or {source.setting(decimal='point')}.",
-            lines[index_in_doubt],
-        )
+    texts = dict.fromkeys(cell for cell in cells if type(cell) is not Number)
+    point, comma = (_WRITTEN[mark].fullmatch for mark in ".,")
+    proofs = [cell for cell in texts if bool(point(cell)) != bool(comma(cell))]
+    mark, other = ",." if proofs and comma(proofs[0]) else ".,"
+    if not any(other in cell and _WRITTEN[mark].fullmatch(cell) for cell in proofs):
+        for cell in (cell for cell in texts if other in cell and _TWO_WAYS.fullmatch(cell)):
+            raise source.error(_doubt(source, cell), lines[cells.index(cell)])
     return mark
 
 
-def _warn_of_thousands(source: Source, cells: Sequence[str], lines: Sequence[int]) -> None:
-    """Semicolons often come with points between thousands."""
-    pointed = [index for index, cell in enumerate(cells) if "." in cell]
-    if pointed and all(_TWO_WAYS.fullmatch(cells[index]) for index in pointed):
-        source.warn(
-            f"the point in {quoted(cells[pointed[0]])} was read as a decimal point. "
-            f"If it separates thousands, set {source.setting(decimal='comma')}.",
-            lines[pointed[0]],
-        )
+def _doubt(source: Source, cell: str) -> str:
+    flags = f"{source.setting(decimal='comma')} or {source.setting(decimal='point')}"
+    readings = f"{cell[:-4]}{cell[-3:]} or {cell[:-4]}.{cell[-3:]}"
+    return f"{quoted(cell)} may be {readings}. Name the decimal mark: {flags}."

@@ -2,71 +2,66 @@
 
 import math
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, get_args
 
 from ...mechanisms.support.errors import InputError, suggest
 
-FORMATS = ("sites", "edges", "adjacency", "graphml", "dimacs", "metis", "matrix-market")
+FORMATS = (
+    "sites", "geojson", "edges", "adjacency", "fcc", "graphml", "gml", "gexf", "pajek", "node-link",
+    "dimacs", "metis", "matrix-market",
+)  # fmt: skip
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 DECIMALS = {"point": ".", "comma": ","}
-_METRES = {"": 1.0, "m": 1.0, "km": 1000.0}
+_DISTANCE = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?) *(k?m|)")
+_KINDS = {bool: "true or false", str: "text", int: "a whole number"}
+
+Column = str | int | None  # a heading, or a number from 1
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each field is a keyword argument, a key under [network] and a flag.
-
-    A column is given by its heading, or by its number from 1.
-    """
+    """Each field is a keyword argument, a key under [network] and a flag."""
 
     radius: str | float | None = None
     format: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
     decimal: str | None = None
-    sheet: str | int | None = None
+    sheet: Column = None
     header: bool | None = None
-    name_column: str | int | None = None
-    operator_column: str | int | None = None
-    weight_column: str | int | None = None
-    lat_column: str | int | None = None
-    lon_column: str | int | None = None
-    latlon_column: str | int | None = None
-    lonlat_column: str | int | None = None
-    x_column: str | int | None = None
-    y_column: str | int | None = None
-    source_column: str | int | None = None
-    target_column: str | int | None = None
+    name_column: Column = None
+    operator_column: Column = None
+    weight_column: Column = None
+    lat_column: Column = None
+    lon_column: Column = None
+    latlon_column: Column = None
+    lonlat_column: Column = None
+    x_column: Column = None
+    y_column: Column = None
+    source_column: Column = None
+    target_column: Column = None
     skip_unplaced: bool | None = None
+    channel: int | None = None
 
     def __post_init__(self) -> None:
         for name, value in self.given().items():
             if name == "radius":
                 metres(value)
-            elif name in ("header", "skip_unplaced"):
-                _expect(isinstance(value, bool), name, value, "Give true or false.")
-            elif name == "sheet" or name.endswith("_column"):
-                _expect(type(value) in (str, int), name, value, "Give a name or a number.")
-            else:
-                _expect(isinstance(value, str), name, value, "Give text.")
+            elif not isinstance(value, kinds := get_args(ReadOptions.__annotations__[name])):
+                _expect(False, name, value, f"Give {' or '.join(_KINDS[k] for k in kinds[:-1])}.")
         if self.format is not None:
             _expect(self.format in FORMATS, "format", self.format, suggest(self.format, FORMATS))
-        if self.decimal is not None:
-            known = self.decimal_mark in DECIMALS.values()
-            _expect(known, "decimal", self.decimal, "Give point or comma.")
-        if self.separator is not None:
-            usable = len(self.separator) == 1 and self.separator not in '"\r\n\0'
-            remedy = f"Give one character, or one of: {', '.join(DELIMITERS)}."
-            _expect(usable, "delimiter", self.delimiter, remedy)
+        _expect(self.decimal_mark in (None, *".,"), "decimal", self.decimal, "Give point or comma.")
+        usable = self.separator is None or re.fullmatch(r'[^"\r\n\0]', self.separator)
+        remedy = f"Give one character, or one of: {', '.join(DELIMITERS)}."
+        _expect(usable, "delimiter", self.delimiter, remedy)
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> "ReadOptions":
-        known = [field.name for field in fields(cls)]
-        for name in keywords:
-            if name not in known:
-                raise InputError(f"There is no option {name!r}. {suggest(name, known)}")
+        for name in sorted(keywords.keys() - cls.__annotations__):
+            raise InputError(f"There is no option {name!r}. {suggest(name, cls.__annotations__)}")
         return cls(**keywords)
 
     def given(self) -> dict[str, Any]:
@@ -75,9 +70,7 @@ class ReadOptions:
 
     @property
     def separator(self) -> str | None:
-        if self.delimiter is None:
-            return None
-        return DELIMITERS.get(self.delimiter, self.delimiter.replace("\\t", "\t"))
+        return self.delimiter and (DELIMITERS | {"\\t": "\t"}).get(self.delimiter, self.delimiter)
 
     @property
     def decimal_mark(self) -> str | None:
@@ -87,11 +80,9 @@ class ReadOptions:
 def metres(radius: object) -> float:
     """A radius such as "150m", "0.15km" or 150, in metres."""
     value = math.nan
-    if isinstance(radius, str):
-        found = re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?) *(k?m|)", radius.strip().lower())
-        if found:
-            # Rounded so that 0.07km is 70 m exactly, since a pair at the radius is no conflict.
-            value = float(f"{float(found[1]) * _METRES[found[2]]:.15g}")
+    if isinstance(radius, str) and (found := _DISTANCE.fullmatch(radius.strip().lower())):
+        # Rounded so that 0.07km is 70 m exactly, since a pair at the radius is no conflict.
+        value = float(f"{float(found[1]) * (1000 if found[2] == 'km' else 1):.15g}")
     elif isinstance(radius, Real) and not isinstance(radius, bool):
         value = float(radius)
     remedy = "Give a distance above 0, such as 150m or 0.15km."
@@ -99,6 +90,6 @@ def metres(radius: object) -> float:
     return value
 
 
-def _expect(holds: bool, name: str, value: object, remedy: str) -> None:
+def _expect(holds: object, name: str, value: object, remedy: str) -> None:
     if not holds:
         raise InputError(f"{name} is {value!r}. {remedy}")

@@ -1,52 +1,25 @@
-"""What every network reader returns, and the last steps that they share."""
+"""The last steps that every network reader shares."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.arrays import Floats
 from ...mechanisms.support.errors import InputError
 from ..networks.network import Network
 from ..support.text import counted
-from .names import clean_name, key, made_unique, words
-from .numerals import parse_amounts
+from .names import clean_name, is_missing, key, made_unique, words
+from .numerals import is_number, parse_amounts
 from .source import Source, quoted
 
 _HINTS = {
-    "operator": "operat|operad|licen[cs]ee|owner|carrier|provider|empresa|"
+    "operator": "operat|operad|licen[cs]ee|owner|carrier|provider|empresa|firm|"
     "network(name)?$|mnc$|plmn|siec",
     "weight": "weight|bids?$|value$|valuation",
 }
-
-
-@dataclass(frozen=True, eq=False)
-class NetworkReading:
-    """A network, and what was understood of its file."""
-
-    network: Network
-    format: str
-    details: Mapping[str, str] = field(default_factory=dict)  # encoding, delimiter, radius
-    columns: Mapping[str, str] = field(default_factory=dict)  # purpose → heading
-    notes: tuple[str, ...] = ()  # what was dropped or merged as a rule
-    warnings: tuple[str, ...] = ()  # what the user should check
-    weights_fault: str | None = None  # why the file's weights cannot serve as bids
-
-
-def finished(
-    source: Source, format: str, network: Network, weights_fault: str | None = None
-) -> NetworkReading:
-    if not network.stations:
-        raise source.error("it holds no stations. Give a network with at least one.")
-    if weights_fault:
-        source.warnings.append(f"{weights_fault} No weights were kept.")
-    notes, warnings = tuple(source.notes), tuple(source.warnings)
-    return NetworkReading(
-        network, format, source.details, source.columns, notes, warnings, weights_fault
-    )
 
 
 def simple_graph(
@@ -59,65 +32,68 @@ def simple_graph(
     conflicts = _distinct(links.min(axis=1) * size + links.max(axis=1))
     source.check_limit(conflicts, "conflicts")
     arcs = _distinct(links[:, 0] * size + links[:, 1])
-    counts = (
-        (len(ends) - len(links), "self-loop", "dropped"),
-        (len(links) - arcs, "repeated edge", "merged"),
-        (0 if directed else arcs - conflicts, "edge", "given in both directions, counted once"),
-        (2 * conflicts - arcs if directed else 0, "one-way edge", "taken to hold both ways"),
-    )
-    source.notes += [f"{counted(count, noun)} {fate}" for count, noun, fate in counts if count]
+    source.note(len(ends) - len(links), "self-loop", "dropped")
+    source.note(len(links) - arcs, "repeated edge", "merged")
+    if directed:
+        source.note(2 * conflicts - arcs, "one-way edge", "taken to hold both ways")
+    else:
+        source.note(arcs - conflicts, "edge", "given in both directions, counted once")
     return ConflictGraph.from_edges(size, links)
 
 
-def station_weights(
-    source: Source, stations: Sequence[str], cells: Sequence[str], lines: Sequence[int]
-) -> tuple[Floats | None, str | None]:
-    """The weights, or why there are none. Only an auction without bids needs them to be sound."""
+def with_weights(
+    source: Source, network: Network, cells: Sequence[str], lines: Sequence[int]
+) -> Network:
+    """Only an auction without bids needs the weights to be sound, so a fault is only recorded."""
     if not any(cells):
-        return None, None
+        return network
+    names = network.stations
     try:
-        return parse_amounts(source, cells, lines, lambda i: f"the weight of {stations[i]!r}"), None
+        weights = parse_amounts(source, cells, lines, lambda i: f"the weight of {names[i]!r}")
     except InputError as error:
-        return None, str(error)
+        source.weights_fault = str(error)
+        source.warnings.append(f"{error} No weights were kept.")
+        return network
+    return replace(network, weights=weights)
 
 
-def station_operators(
-    source: Source, stations: Sequence[str], cells: Sequence[str]
-) -> tuple[str, ...] | None:
-    """Each station's owner. A station with none becomes an operator of its own."""
-    cleaned = {cell: clean_name(cell) for cell in dict.fromkeys(cells)}
-    owners = [cleaned[cell] for cell in cells]
-    if not any(owners):
-        return None
-    spellings: dict[str, str] = {}
-    for name in cleaned.values():
-        if (other := spellings.setdefault(" ".join(words(name.lower())) or name, name)) != name:
-            source.warn(
-                f"{quoted(other)} and {quoted(name)} count as two operators. "
-                "If they are one, spell them alike."
-            )
-            break
-    unowned = [index for index, owner in enumerate(owners) if not owner]
-    if unowned:
+def with_operators(source: Source, network: Network, cells: Sequence[str]) -> Network:
+    """A station whose cell names nobody keeps the operator it has, or else becomes its own."""
+    named = {cell: "" if is_missing(cell) else clean_name(cell) for cell in dict.fromkeys(cells)}
+    if not any(cells):
+        return network
+    names = list(filter(None, named.values()))
+    warn_of_twins(source, names, lambda name: " ".join(words(name.lower())) or name, "operators")
+    for name in (name for name in names if name.lower() in ("na", "none", "unknown")):
+        source.warn(f"{quoted(name)} counts as one operator. If it stands for none, delete it.")
+    before = network.operators or [""] * len(cells)
+    owners = [named[cell] or owner for cell, owner in zip(cells, before, strict=True)]
+    if unowned := [index for index, owner in enumerate(owners) if not owner]:
+        stations, cell = [network.stations[index] for index in unowned], cells[unowned[0]]
         source.warn(
             f"no operator is given for {counted(len(unowned), 'station')}, such as "
-            f"{quoted(stations[unowned[0]])}. Each counts as an operator of its own."
+            f"{quoted(stations[0])}{cell and f' ({cell})'}. Each counts as an operator of its own."
         )
-        own = _own_operators(owners, [stations[index] for index in unowned])
-        for index, owner in zip(unowned, own, strict=True):
-            owners[index] = owner
-    return tuple(owners)
+        own = iter(_own_operators(owners, stations))
+        owners = [owner or next(own) for owner in owners]
+    return replace(network, operators=tuple(owners))
 
 
-def warn_of_unused(source: Source, purpose: str, names: Iterable[str]) -> None:
-    """Point to a column or attribute that may give the stations' operators or weights."""
+def warn_of_twins(source: Source, names: list[str], plain: Callable[[str], str], noun: str) -> None:
+    spellings: dict[str, str] = {}
     for name in names:
-        if re.match(_HINTS[purpose], key(name)):
-            source.warn(
-                f"{quoted(name)} was not used. If it gives each station's {purpose}, "
-                f"set {source.setting(**{f'{purpose}_column': name})}."
-            )
-            return
+        if (other := spellings.setdefault(plain(name), name)) != name:
+            pair = f"{quoted(other)} and {quoted(name)}"
+            return source.warn(f"{pair} count as two {noun}. If they are one, spell them alike.")
+
+
+def warn_of_unused(source: Source, purpose: str, samples: Mapping[str, Iterable[str]]) -> None:
+    """Point to a column or attribute that may give the stations' operators or weights."""
+    for name in (name for name in samples if re.match(_HINTS[purpose], key(name))):
+        cells = [cell for cell in samples[name] if cell]
+        if cells and (purpose == "operator" or all(is_number(c) and c[0] != "-" for c in cells)):
+            flag = source.setting(**{f"{purpose}_column": name})
+            return source.warn(f"{quoted(name)} was not used. If it is the {purpose}, set {flag}.")
 
 
 def with_isolated(network: Network, names: Iterable[str]) -> Network:

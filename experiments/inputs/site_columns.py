@@ -1,17 +1,15 @@
 """Find the header of a site list, and the columns that say where its stations are."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
 
+from ...mechanisms.support.errors import InputError, suggest
 from . import headings
-from .coordinates import is_geometry, is_position
-from .names import key, keys, words
+from .coordinates import is_angle, is_geometry, is_position
+from .names import is_missing, key, keys, words
 from .numerals import is_number
 from .source import Source, quoted
-from .table import Header, Table, is_comment
+from .table import Header, Table
 
 _OPENCELLID = "radio mcc net area cell unit lon lat range samples changeable created updated"
 _RADIOS = ("GSM", "UMTS", "LTE", "NR", "CDMA", "NBIOT")
@@ -21,16 +19,13 @@ _PARTS = (
     keys("s sec sc second seconds sek"),
     keys("dir direction hem hemisphere ns ew ref"),
 )
-_UNITS = keys("m metres meters km ft feet")
+UNITS = {"m": 1, "metres": 1, "meters": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048}
 _GRID = re.compile("lambert|l93|utm|coord|point|pos|loc|site|proj|grid|osgb|etrs|epsg|lv95")
+_EAST, _NORTH = r"east|\bx|x\b|\be(?= )|(?<= )e\b", {"east": "north", "x": "y", "e": "n"}
+_AROUND_ANGLES = "^(site|station|cell|tower|gps|geo|wgs84|dec)|(dd|deg|dec|wgs84|stacji|i?uke)$"
 _PLACING = ("lat", "lon", "latlon", "lonlat", "x", "y")
 
-
-@dataclass(frozen=True)
-class Placement:
-    kind: Literal["degrees", "latlon", "lonlat", "plane"]
-    first: list[int]  # latitude (or its degrees, minutes, seconds and side), x, or the one field
-    second: list[int]
+Columns = dict[str, list[int]]  # by purpose; a latitude may take degrees, minutes, seconds and side
 
 
 def named_columns(source: Source) -> dict[str, str | int]:
@@ -40,43 +35,55 @@ def named_columns(source: Source) -> dict[str, str | int]:
 
 
 def find_site_header(table: Table) -> Header | None:
-    named = named_columns(table.source)
-    rows = [(line, cells) for line, cells in table.head if not is_comment(cells)]
-    if table.source.options.header is not False:
-        if named and not all(str(wanted).isdecimal() for wanted in named.values()):
-            return table.find_header(lambda row: all(map(row.matches, named.values())))
-        if not named and (header := table.find_header(lambda row: _has_places(table, row))):
-            return header
-    alike = [row for row in rows if len(row[1]) in (13, 14) and is_number(row[1][1])]
-    if any(cells[0].upper() in _RADIOS for _, cells in alike):
+    named, options = named_columns(table.source).values(), table.source.options
+    alike = [row for row in table.top if len(row[1]) in (13, 14) and is_number(row[1][1])]
+    is_opencellid = any(cells[0].upper() in _RADIOS for _, cells in alike)
+    anywhere = options.radius is not None and not is_opencellid
+    if not all(str(wanted).isdecimal() for wanted in named):
+        return table.find_header(lambda row: all(map(row.matches, named)), anywhere)
+    if not named and (header := table.find_header(lambda row: _has_places(table, row), anywhere)):
+        return header
+    if is_opencellid:
         table.source.details["Layout"] = "OpenCelliD, with no header"
         return Header(alike[0][0] - 1, [*_OPENCELLID.split(), "averageSignal"], present=False)
-    if not named or not rows:
-        return None
-    width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
-    line, cells = next(row for row in rows if len(row[1]) >= width)
-    present = table.source.options.header
-    if present is None:
-        found = [i for wanted in named.values() for i in Header(line, cells).matches(wanted)]
-        present = not all(re.match(r"\W*[NSEW]? ?\d|POINT", cells[index]) for index in found)
-    if present:
-        return Header(line, cells)
-    widest = max(len(cells) for _, cells in rows)
-    return Header(line - 1, [f"column {n + 1}" for n in range(widest)], present=False)
+    return table.header_by_place(list(named), _is_coordinate) if named else None
 
 
-def find_placement(table: Table, header: Header) -> Placement:
+def no_coordinates(table: Table) -> InputError:
+    source = table.source
+    line, widest = max(table.head[:60], key=lambda row: len(row[1]), default=(1, []))
+    for wanted in named_columns(source).values():
+        if not Header(line, widest).matches(wanted):
+            return source.error(f"there is no column {wanted!r}. {suggest(wanted, widest)}", line)
+    other = "" if source.options.format else " If this is no site list, leave the radius out."
+    fault = f"no coordinates were found under the headings {quoted(', '.join(widest))}."
+    return source.error(f"{fault}{coordinates_hint(table)}{other}", line)
+
+
+def coordinates_hint(table: Table) -> str:
+    """The flags, if the last row in view could hold a position."""
+    setting, cells = table.source.setting, table.top[-1][1][:100] if table.top else []
+    if sum(is_number(cell) or is_angle(cell) for cell in cells) > 1:
+        degrees = setting(lat_column="NAME", lon_column="NAME")
+        flags = f"{degrees} for degrees, or {setting(x_column='NAME', y_column='NAME')} for metres"
+    else:
+        flags = setting(latlon_column="NAME") if any(map(is_position, cells)) else ""
+    return flags and f" If it is a site list, name its columns by heading or number: {flags}."
+
+
+def _is_coordinate(cell: str) -> bool:
+    return is_number(cell) or is_angle(cell) or is_position(cell) or is_missing(cell)
+
+
+def find_placement(table: Table, header: Header) -> Columns:
     source = table.source
     named = {axis: [header.named(source, name)] for axis, name in named_columns(source).items()}
     if named.keys() in ({"latlon"}, {"lonlat"}):
-        (column,) = named.values()
-        return Placement("latlon" if "latlon" in named else "lonlat", column, [])
+        return {f"{axes[:3]}, {axes[3:]}": column for axes, column in named.items()}
     planar = named.keys() <= {"x", "y"}
     if not planar and not named.keys() <= {"lat", "lon"}:
-        raise source.error(
-            f"the options name columns for {', '.join(named)}. Name one kind of position: "
-            "lat and lon, latlon, lonlat, or x and y."
-        )
+        kinds = "lat and lon, latlon, lonlat, or x and y"
+        raise source.error(f"the options name columns for {', '.join(named)}. Name only {kinds}.")
     if not (named and planar):
         lat = named.get("lat") or _angle_columns(header, headings.LATITUDE, headings.LONGITUDE)
         lon = named.get("lon") or _angle_columns(header, headings.LONGITUDE, headings.LATITUDE)
@@ -86,13 +93,9 @@ def find_placement(table: Table, header: Header) -> Placement:
             return _with_sides(table, header, lat, lon)
         if field := _position_field(table, header):
             return field
-    x = named.get("x") or _planar_columns(header, headings.EASTING)
-    y = named.get("y") or _planar_columns(header, headings.NORTHING)
-    return Placement("plane", _one(source, header, x, "x"), _one(source, header, y, "y"))
-
-
-def planar_unit(heading: str) -> str | None:
-    return next((word for word in words(heading)[1:] if word in _UNITS), None)
+    x, y = _planar_columns(header, loosely=True)
+    x, y = named.get("x", x), named.get("y", y)
+    return {"x": _one(source, header, x, "x"), "y": _one(source, header, y, "y")}
 
 
 def _has_places(table: Table, row: Header) -> bool:
@@ -101,19 +104,16 @@ def _has_places(table: Table, row: Header) -> bool:
     lat = _angle_columns(row, headings.LATITUDE, headings.LONGITUDE)
     if lat and _angle_columns(row, headings.LONGITUDE, headings.LATITUDE):
         return True
-    x, y = (_planar_columns(row, known) for known in (headings.EASTING, headings.NORTHING))
+    x, y = _planar_columns(row, loosely=table.source.options.radius is not None)
     if x and y:  # stations of an edge list may be named x and y
-        return any(re.match(r"[-+]?[.,]?\d", cell) for cell in table.below(row, y[0]))
+        return any(re.match(r"[-+]?[.,]?\d", cell) for cell in table.sample(row, y[0]))
     return _position_field(table, row) is not None
 
 
 def _angle_columns(header: Header, known: Sequence[str], other: Sequence[str]) -> list[int]:
     """The columns that mention one axis and not the other."""
-    found = []
-    for index, cell in enumerate(header.cells):
-        if len(cell) < 60 and _mentions(cell, known) and not _mentions(cell, other):
-            found.append(index)
-    return found
+    short = ((index, cell) for index, cell in enumerate(header.cells) if len(cell) < 60)
+    return [i for i, cell in short if _mentions(cell, known) and not _mentions(cell, other)]
 
 
 def _mentions(heading: str, known: Sequence[str]) -> bool:
@@ -121,9 +121,7 @@ def _mentions(heading: str, known: Sequence[str]) -> bool:
     if "rad" in parts or "radians" in parts:
         return False
     whole = key(heading)
-    bare = re.sub(
-        r"^(site|station|cell|tower|gps|geo|wgs84|dec)|(dd|deg|dec|wgs84|stacji|i?uke)$", "", whole
-    )
+    bare = re.sub(_AROUND_ANGLES, "", whole)
     if any(name in whole for name in known if name >= "\u3000"):  # scripts without spaces
         return True
     return whole in known or bare in known or any(part in known for part in parts)
@@ -131,9 +129,8 @@ def _mentions(heading: str, known: Sequence[str]) -> bool:
 
 def _one_angle(source: Source, header: Header, found: list[int], axis: str) -> list[int]:
     """One column, or those of its degrees, minutes, seconds and side."""
-    degrees, minutes, seconds, side = (
-        [i for i in found if set(part) & _parts(header.cells[i])] for part in _PARTS
-    )
+    parts = {index: _parts(header.cells[index]) for index in found}
+    degrees, minutes, seconds, side = ([i for i in found if parts[i] & {*p}] for p in _PARTS)
     split = degrees + minutes + seconds
     plain = [i for i in found if key(header.cells[i]) in headings.LATITUDE + headings.LONGITUDE]
     plain = [index for index in plain if index not in minutes + seconds]
@@ -152,11 +149,11 @@ def _parts(heading: str) -> set[str]:
     return set(re.sub(r"\b(n|e) (?:or )?(s|w)\b", r"\1\2", " ".join(words(heading))).split())
 
 
-def _with_sides(table: Table, header: Header, lat: list[int], lon: list[int]) -> Placement:
+def _with_sides(table: Table, header: Header, lat: list[int], lon: list[int]) -> Columns:
     """Add columns of N or S, and of E or W, whose headings do not name their axis."""
 
     def holds(index: int, letters: str) -> bool:
-        cells = {cell.upper() for cell in table.below(header, index)}
+        cells = {cell.upper() for cell in table.sample(header, index)}
         return bool(cells) and cells <= set(letters)
 
     axes = ((lat, "NS"), (lon, "EW"))
@@ -164,10 +161,10 @@ def _with_sides(table: Table, header: Header, lat: list[int], lon: list[int]) ->
     for columns, letters in axes:
         headed = [i for i, cell in enumerate(header.cells) if _parts(cell) & {letters.lower()}]
         sides = [max(columns) + 1] if adjacent else [i for i in headed if holds(i, letters)]
-        has_side = any(re.search("[NSEW]", cell) for cell in table.below(header, columns[-1]))
+        has_side = any(re.search("[NSEW]", cell) for cell in table.sample(header, columns[-1]))
         if len(sides) == 1 and not has_side:
             columns += sides
-    return Placement("degrees", lat, lon)
+    return {"latitude": lat, "longitude": lon}
 
 
 def _one(source: Source, header: Header, found: list[int], axis: str) -> list[int]:
@@ -179,27 +176,30 @@ def _one(source: Source, header: Header, found: list[int], axis: str) -> list[in
     raise source.error(f"{cause}. Name it, as in {source.setting(**example)}.", header.line)
 
 
-def _planar_columns(header: Header, known: Sequence[str]) -> list[int]:
-    bare = ["".join(word for word in words(cell) if word not in _UNITS) for cell in header.cells]
-    exact = [i for i, cell in enumerate(header.cells) if key(cell) in known or bare[i] in known]
-    # The name of a grid may come with it, as in x_lambert_93.
-    return exact or [
-        index
-        for index, cell in enumerate(header.cells)
-        if set(words(cell)) & set(known[:2]) and _GRID.search(key(cell))
-    ]
+def _planar_columns(header: Header, loosely: bool) -> tuple[list[int], list[int]]:
+    """Known headings, or `loosely` twins with any name of a grid, such as X_ITM and Y_ITM."""
+    joined = [" ".join(word for word in words(cell) if word not in UNITS) for cell in header.cells]
+    forms = [{key(cell), key(bare)} for cell, bare in zip(header.cells, joined, strict=True)]
+    axes = (headings.EASTING, headings.NORTHING)
+    x, y = ([i for i, form in enumerate(forms) if form & set(known)] for known in axes)
+    if (x and y) or not loosely:
+        return x, y
+    twins = [re.sub(_EAST, lambda east: _NORTH[east[0]], name, count=1) for name in joined]
+    found = [i for i, twin in enumerate(twins) if twin != joined[i] and twin in joined]
+    found = [i for i in found if _GRID.search(joined[i])] or found
+    return x or found, y or [joined.index(twins[i]) for i in found]
 
 
-def _position_field(table: Table, header: Header) -> Placement | None:
+def _position_field(table: Table, header: Header) -> Columns | None:
     """A column with a known heading and pairs below it, or else one of points in WKT or GeoJSON."""
     geometry = None
     for index, cell in enumerate(header.cells):
         name = "".join(words(cell))
         lon_first = any(known in name for known in headings.LON_LAT)
         known = lon_first or key(cell).removesuffix("1") in headings.LAT_LON or "latlon" in name
-        if known and any(map(is_position, table.below(header, index))):
-            return Placement("lonlat" if lon_first else "latlon", [index], [])
+        if known and any(map(is_position, table.sample(header, index))):
+            return {"lon, lat" if lon_first else "lat, lon": [index]}
         shape = re.search("geo|wkt|shape|point", name) and not is_geometry(cell)
-        if shape and any(map(is_geometry, table.below(header, index))):
-            geometry = geometry or Placement("latlon", [index], [])
+        if shape and any(map(is_geometry, table.sample(header, index))):
+            geometry = geometry or {"lat, lon": [index]}
     return geometry

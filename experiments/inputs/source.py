@@ -2,20 +2,18 @@
 
 import json
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
 
 from ...mechanisms.support.errors import InputError
-from ..networks.limits import MAX_CONFLICTS, MAX_ROWS, MAX_STATIONS
+from ..networks.limits import MAX_BYTES, MAX_CONFLICTS, MAX_ROWS, MAX_STATIONS
+from ..support.text import counted
 from .options import ReadOptions
 
-_LIMITS = {
-    "stations": MAX_STATIONS,
-    "conflicts": MAX_CONFLICTS,
-    "rows": MAX_ROWS,
-    "values": MAX_ROWS,
-}
+_LIMITS = {"stations": MAX_STATIONS, "conflicts": MAX_CONFLICTS, "rows": MAX_ROWS}
+_LIMITS |= {"values": MAX_ROWS, "bytes": MAX_BYTES}
 
 
 @dataclass
@@ -29,40 +27,47 @@ class Source:
     columns: dict[str, str] = field(default_factory=dict)  # purpose → heading
     notes: list[str] = field(default_factory=list)  # what was dropped or merged as a rule
     warnings: list[str] = field(default_factory=list)  # what the user should check
+    weights_fault: str | None = None
 
-    def place(self, line: int | None = None) -> str:
+    def place(self, line: int | None) -> str:
         return self.name if line is None else f"{self.name}, {self.line_word} {line}"
 
     def error(self, message: str, line: int | None = None) -> InputError:
         encoding, _, guessed = self.details.get("Encoding", "").partition(" (a guess")
         if guessed and not message.isascii():  # the warning is lost with the reading
-            message += (
-                f" The file was read as {encoding}, which is a guess: if letters look wrong, "
-                f"set {self.setting(encoding='NAME')}."
-            )
+            flag = self.setting(encoding="NAME")
+            message += f" The encoding {encoding} is a guess: if letters look wrong, set {flag}."
         return InputError(f"{self.place(line)}: {message}")
 
     def warn(self, message: str, line: int | None = None) -> None:
         self.warnings.append(f"{self.place(line)}: {message}")
 
+    def note(self, count: int, noun: str, fate: str) -> None:
+        if count:
+            self.notes.append(f"{counted(count, noun)} {fate}")
+
+    @contextmanager
+    def parsing(self, format: str) -> Iterator[None]:
+        """Around a library's parser, which may raise anything at a damaged file."""
+        try:
+            yield
+        except Exception as error:
+            cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+            raise self.error(f"this is no sound {format} ({cause[:200]}). Mend it.") from None
+
     def setting(self, **values: str | bool) -> str:
         """How to give these options for this file, on the command line and in a scenario."""
         prefix = "bids-" if self.role == "bids" else ""
         flags = " ".join(_flag(prefix + name, value) for name, value in values.items())
-        keys = ", ".join(
-            f"{name} = {json.dumps(value, ensure_ascii=False)}" for name, value in values.items()
-        )
+        keys = ", ".join(f"{k} = {json.dumps(v, ensure_ascii=False)}" for k, v in values.items())
         if self.role == "network":
             return f"{flags} (under [network]: {keys})"
         return flags if self.role == "bids" else f"{keys} under [values]"
 
     def check_limit(self, count: int, what: str, line: int | None = None) -> None:
         if count > _LIMITS[what]:
-            raise self.error(
-                f"{count:,} {what} are past the limit of {_LIMITS[what]:,}. "
-                "Check that the file is sound, or use a part of it.",
-                line,
-            )
+            fault = f"{count:,} {what} are past the limit of {_LIMITS[what]:,}"
+            raise self.error(f"{fault}. Check that the file is sound, or use a part of it.", line)
 
 
 def quoted(text: object) -> str:

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...mechanisms.rules.grouping import draw_groups
-from .networks import read_network
-from .reading import NetworkReading
+from .networks import NetworkReading, read_network
 
 GROUPING_DRAWS = 9
 

@@ -3,41 +3,43 @@
 import re
 from array import array
 from collections.abc import Callable, Container, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice
+from statistics import multimode
+from typing import NamedTuple
 
 import numpy as np
 
 from ...mechanisms.support.errors import suggest
-from ..support.text import counted
 from .decoding import decode
 from .delimited import Row, Trimmed, find_delimiter, split_rows
 from .headings import TOTAL
-from .names import clean_name, key, words
+from .names import clean_name, is_error, key, words
 from .numerals import is_number
-from .options import DELIMITERS
+from .options import DELIMITERS, Column
 from .source import Source, quoted
 from .unpacking import Content
 from .workbook import read_sheets
 
-SPREADSHEET_ERRORS = frozenset(("#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!"))
 _UNIT = re.compile(r"|[-–°%€$£]|[(\[]\D*[)\]]|k?m|deg(rees)?|[kMG]Hz|dB[mWi]?|EUR|USD")
+_FIGURE = re.compile(r"\W*[NSEW]? ?\d|POINT ?\(")
 
 
-@dataclass(frozen=True)
-class Header:
-    line: int  # the data lie below it
+class Header(NamedTuple):
+    line: int
     cells: list[str]
-    present: bool = True  # False where the headings were made up for a file without any
+    present: bool = True  # False where the headings were made up, for the rows below `line`
 
-    def find(self, source: Source, known: Sequence[str]) -> int | None:
-        """The column whose heading comes first in `known`."""
+    def find(self, source: Source, known: Sequence[str], wanted: Column = None) -> list[int]:
+        """The column that the user wants, or else that whose heading comes first in `known`."""
+        if wanted is not None:
+            return [self.named(source, wanted)]
         found = [key(cell) for cell in self.cells]
-        for name in known:
-            if name in found:
-                return self.only(source, [i for i, other in enumerate(found) if other == name])
-        return None
+        name = next((name for name in known if name in found), None)
+        return self._only(source, [index for index, other in enumerate(found) if other == name])
+
+    def has(self, known: Sequence[str], wanted: Column = None) -> bool:
+        return bool(self.matches(wanted) if wanted else {*map(key, self.cells[:999])} & {*known})
 
     def matches(self, wanted: str | int) -> list[int]:
         """The columns that a user may mean by a heading, or by a number from 1."""
@@ -51,25 +53,26 @@ class Header:
         if not (found := self.matches(wanted)):
             hint = suggest(wanted, [cell[:60] for cell in self.cells])
             raise source.error(f"there is no column {wanted!r}. {hint}", self.line or None)
-        return self.only(source, found)
+        return self._only(source, found)[0]
 
-    def only(self, source: Source, found: list[int]) -> int:
+    def _only(self, source: Source, found: list[int]) -> list[int]:
         if len(found) > 1:
-            raise source.error(
-                f"columns {found[0] + 1} and {found[1] + 1} are both headed "
-                f"{quoted(self.cells[found[0]])}. Rename one, or give the column by its number.",
-                self.line,
-            )
-        return found[0]
+            fault = f"columns {found[0] + 1} and {found[1] + 1} are both headed"
+            raise source.error(f"{fault} {quoted(self.cells[found[0]])}. Rename one.", self.line)
+        return found
 
 
-@dataclass(frozen=True)
-class Body:
-    """Some columns of the rows below a header."""
+class Body(NamedTuple):
+    """Some columns of a table's data."""
 
     lines: Sequence[int]
     columns: dict[int, list[str]]
     repeats: int  # rows that equal an earlier one in every cell
+
+    def joined(self, indices: list[int], separator: str) -> list[str]:
+        columns = [self.columns[index] for index in indices]
+        parts = map(separator.join, zip(*columns, strict=True))
+        return columns[0] if len(columns) == 1 else [cell.strip() for cell in parts]
 
 
 class Table:
@@ -81,13 +84,21 @@ class Table:
     def head(self) -> list[Row]:
         return list(islice(self.rows(), 200))
 
-    def below(self, header: Header, index: int) -> list[str]:
-        """The first few cells of a column that hold something."""
-        rows = (cells for line, cells in self.head if line > header.line and not is_comment(cells))
+    @cached_property
+    def top(self) -> list[Row]:
+        """The first rows, without comments."""
+        return [row for row in self.head if not is_comment(row[1])]
+
+    def sample(self, header: Header, index: int) -> list[str]:
+        """A few cells of a column that hold something, from below the header if any are near."""
+        rows = [cells for line, cells in self.top if line > header.line]
+        rows = rows or [cells for line, cells in self.top if line < header.line]
         return [cells[index] for cells in rows if index < len(cells) and cells[index]][:10]
 
-    def find_header(self, fits: Callable[[Header], bool]) -> Header | None:
-        """The row near the top that `fits`. Rows above it are titles."""
+    def find_header(self, fits: Callable[[Header], bool], anywhere: bool = False) -> Header | None:
+        """The row near the top that `fits`, or if need be one further down that has no numbers."""
+        if self.source.options.header is False:
+            return None
         narrow = None
         for index, (line, cells) in enumerate(self.head[:60]):
             header = Header(line, cells[1:] if self.delimiter == " " and cells[0] == "#" else cells)
@@ -96,33 +107,47 @@ class Table:
                 if len(header.cells) >= len(below) and not fits(Header(line, below)):
                     return header
                 narrow = narrow or header
-        return narrow
+        wordy = (Header(*row) for row in self.rows() if not any(map(_FIGURE.match, row[1])))
+        return narrow or next(filter(fits, islice(wordy, 100 if anywhere else 0)), None)
+
+    def header_by_place(self, numbers: Sequence[Column], is_data: Callable[[str], bool]) -> Header:
+        """The first full row, unless the columns with these `numbers` hold data from the start."""
+        widths, present = [len(cells) for _, cells in self.top], self.source.options.header
+        usual = max(multimode(widths), default=0)
+        for row in (Header(*row) for row in self.top):
+            cells = [row.cells[index] for number in numbers for index in row.matches(str(number))]
+            holds_data = len(cells) == len(numbers) and all(map(is_data, cells))
+            if not present and (holds_data or (present is False and len(row.cells) >= usual)):
+                return Header(row.line - 1, [f"column {n + 1}" for n in range(max(widths))], False)
+            if len(row.cells) >= usual:
+                return row
+        raise self.source.error("it holds nothing but comments. Add the data.")
 
     def body(self, header: Header, wanted: Sequence[int], names: Container[str] = ()) -> Body:
-        """Leaves out comments, a repeated header, and a last row of totals not among `names`."""
-        source, width = self.source, len(header.cells)
+        """Leaves out titles, comments, further headers, and a last row of totals not in `names`."""
+        source, width, start = self.source, len(header.cells), self._start(header, wanted, names)
         columns: dict[int, list[str]] = {index: [] for index in wanted}
         fillers = [(index, column.append) for index, column in columns.items()]
-        lines, hashes, last = array("q"), array("q"), [""]
+        headings = {cell.lower() for cell in header.cells if not is_number(cell)}
+        lines, hashes, last, short_line = array("q"), array("q"), [""], None
         skipped = {"title row": 0, "comment": 0, "repeated header": 0, "units row": 0}
-        short_line = None
-        for line, cells in self.rows():
-            if line <= header.line:
-                if line < header.line or (cells != header.cells and not header.present):
-                    skipped["title row"] += 1
-                    self._check_title(line, cells, width)
+        for row in self.rows():
+            line, cells = row
+            if line < start or (line == header.line and header.present):
+                skipped["title row"] += line != header.line or not header.present
             elif cells[0][:1] in "#%" and _is_remark(cells, width) and cells[0] not in names:
                 skipped["comment"] += 1
-            elif header.present and cells == header.cells:
+            elif cells[0].lower() in headings and (moved := self._moved(header, row, columns)):
                 skipped["repeated header"] += 1
+                width = len(cells)
+                fillers = [(moved[index], column.append) for index, column in columns.items()]
             elif not lines and _is_units(cells) and cells[0] not in names:
                 skipped["units row"] += 1
             else:
                 if len(cells) > width and self.delimiter:
                     raise source.error(
                         f"the row has {len(cells)} cells, and the table {width} columns. Put "
-                        "quotes around a cell that holds the delimiter, such as a number with a "
-                        f"decimal comma, or set {source.setting(delimiter='NAME')}.",
+                        "quotes around a cell that holds the delimiter, such as a decimal comma.",
                         line,
                     )
                 if len(cells) < width:
@@ -140,26 +165,40 @@ class Table:
             source.warn(f"the row {quoted(label)} was left out as a row of totals.", lines[-1])
             short_line = None if short_line == lines[-1] else short_line
             del lines[-1], hashes[-1]
-            for column in columns.values():
-                column.pop()
+            columns = {index: column[:-1] for index, column in columns.items()}
         if not lines:
             raise source.error("there are no rows below the header. Add the data.", header.line)
         if short_line and self.delimiter:
-            source.warn(
-                "the row has too few cells, and its last ones were taken to be empty. "
-                "If another is missing, put it in, or its neighbours are misread.",
-                short_line,
-            )
-        source.notes += [f"{counted(n, what)} skipped" for what, n in skipped.items() if n]
+            source.warn("the row is short. If a cell is lost, later ones are misread.", short_line)
+        for what, count in skipped.items():
+            source.note(count, what, "skipped")
         return Body(lines, columns, int((np.diff(np.sort(hashes)) == 0).sum()))
 
-    def _check_title(self, line: int, cells: list[str], width: int) -> None:
-        if len(cells) == width and sum(map(is_number, cells)) > 1 and not is_comment(cells):
-            self.source.warn(
-                "this row looks like data, but was skipped as a title. "
-                "If it is data, move it below the header.",
-                line,
-            )
+    def _start(self, header: Header, wanted: Sequence[int], names: Container[str]) -> int:
+        """The line where the data start. Where exports were joined, that is above the header."""
+        kinds = ((i, map(bool, map(_FIGURE.match, self.sample(header, i)))) for i in wanted[:100])
+        figures = [index for index, are_figures in kinds if True in multimode(are_figures)]
+        above = [row for row in self.top if row[0] < header.line and header.present]
+        full = [row for row in above if max(wanted) < len(row[1]) <= len(header.cells)]
+        alike = [row for row in full if figures and all(_FIGURE.match(row[1][i]) for i in figures)]
+        alike = [row for row in alike if not names or any(cell in names for cell in row[1])]
+        if (alike and alike == above[-len(alike) :]) or len(alike) > 1:
+            self.source.warn("the rows from here to the header were read as data.", alike[0][0])
+            return alike[0][0]
+        for line, _ in [row for row in full if sum(map(is_number, row[1])) > 1][:1]:
+            self.source.warn("this row was skipped as a title. If it is data, move it down.", line)
+        return header.line + 1
+
+    def _moved(self, header: Header, row: Row, wanted: Container[int]) -> dict[int, int]:
+        """If the row is the header of a further export, where that has the wanted columns."""
+        old, new = ([cell.lower() for cell in cells] for cells in (header.cells, row[1]))
+        needed = [(index, name) for index, name in enumerate(old) if index in wanted]
+        if all(name in new for _, name in needed):
+            return {i: i if new[i : i + 1] == [name] else new.index(name) for i, name in needed}
+        if len(set(old) & set(new) - {""}) > 1 and not any(map(is_number, new)):
+            lacking = quoted(next(name for _, name in needed if name not in new))
+            raise self.source.error(f"this further header lacks {lacking}. Add it.", row[0])
+        return {}
 
 
 def _is_units(cells: list[str]) -> bool:
@@ -168,7 +207,7 @@ def _is_units(cells: list[str]) -> bool:
 
 
 def is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(("#", "%")) and cells[0] not in SPREADSHEET_ERRORS
+    return cells[0].startswith(("#", "%")) and not is_error(cells[0])
 
 
 def _is_remark(cells: list[str], width: int) -> bool:
@@ -190,16 +229,11 @@ def open_table(source: Source, content: Content, fits: Callable[[Table], object]
     sheets = read_sheets(source, content.data)
     tables = {title: Table(source, rows.__iter__) for title, rows in sheets.items()}
     titles = [title for title in tables if len(tables) == 1 or fits(tables[title])]
+    flag = source.setting(sheet=titles[0] if len(titles) > 1 else "NAME")
     if len(titles) != 1:
-        titles = titles or list(tables)
-        raise source.error(
-            f"any of the sheets {', '.join(map(quoted, titles))} may be meant. "
-            f"Choose one, as in {source.setting(sheet=titles[0])}."
-        )
+        listed = ", ".join(map(quoted, titles or tables))
+        raise source.error(f"any of the sheets {listed} may be meant. Choose one, as in {flag}.")
     source.details["Sheet"] = titles[0]
     if len(tables) > 1:
-        source.warn(
-            f"of {len(tables)} sheets, only {quoted(titles[0])} was read. "
-            f"For another, set {source.setting(sheet='NAME')}."
-        )
+        source.warn(f"only the sheet {quoted(titles[0])} was read. For another, set {flag}.")
     return tables[titles[0]]

@@ -37,12 +37,10 @@ def conflicts_within(points_xy: ArrayLike, radius: float) -> ConflictGraph:
     return ConflictGraph.from_edges(size, tree.query_pairs(reach, output_type="ndarray"))
 
 
-def conflicts_on_earth(latitudes: Floats, longitudes: Floats, radius: float) -> ConflictGraph:
-    """Join the places, given in degrees, whose great-circle distance is below `radius` metres."""
-    lat, lon = np.radians(latitudes), np.radians(longitudes)
-    directions = np.column_stack(
-        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-    )
+def conflicts_on_earth(degrees: Floats, radius: float) -> ConflictGraph:
+    """Join the places (longitude, latitude) whose great-circle distance is below `radius` metres."""
+    lon, lat = np.radians(degrees).T
+    directions = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], 1)
     # An arc is shorter than the radius exactly when its chord is shorter than the radius's chord.
     half_angle = radius / (2 * EARTH_RADIUS)
     chord = 2 * EARTH_RADIUS * math.sin(half_angle) if half_angle < math.pi / 2 else math.inf
@@ -60,7 +58,5 @@ def _pairs_sharing_a_cell(points: Floats, reach: float) -> int:
 
 def _check_count(conflicts: int) -> None:
     if conflicts > MAX_CONFLICTS:
-        raise InputError(
-            f"The radius would join at least {conflicts:,} pairs of stations, past the limit of "
-            f"{MAX_CONFLICTS:,} conflicts. Use a smaller radius."
-        )
+        fault = f"at least {conflicts:,} pairs, past the limit of {MAX_CONFLICTS:,} conflicts"
+        raise InputError(f"The radius would join {fault}. Use a smaller radius.")

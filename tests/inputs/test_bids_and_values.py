@@ -64,7 +64,7 @@ def test_a_row_of_totals_is_no_station(save, network):
         ("station,bid\nA,1\nb,2\n", "Did you mean 'B'"),
         ("station,bid,Bid\nA,1,2\nB,1,2\n", "line 1: columns 2 and 3"),
         ("station,bid,group\nA,1,x\nB,2,x\n", "line 3: .*neighbours.*group 'x'"),
-        ("station,bid,group\nA,1,x\nB,2,\n", "line 3: station 'B' has no group"),
+        ("station,bid,group\nA,1,x\nB,2,\n", "line 3: the group is missing"),
         ("who,what\nA,1\nB,2\n", "line 1: no row has the headings"),
     ],
 )
@@ -120,3 +120,42 @@ def test_further_stations_with_values_join_as_isolated(save, network):
 def test_faults_in_values_are_named(save, text, cause):
     with pytest.raises(InputError, match=rf"input\.csv.*{cause}"):
         read_values(save(text), ["A", "B"])
+
+
+@pytest.mark.parametrize(
+    ("top", "columns"),
+    [
+        ("Gebot;Firma;Mast;Los\n", ("mast", "Gebot", "Firma", "Los")),
+        ("Gebot;Firma;Mast;Los\n", ("3", "1", "2", "4")),
+        ("Export\nstation;group;bid;operator\n", (3, 1, 2, 4)),
+        ("", (3, 1, 2, 4)),
+    ],
+)
+def test_the_columns_of_bids_can_be_named(save, network, top, columns):
+    purposes = ("station_column", "bid_column", "operator_column", "group_column")
+    path = save(f"{top}2,5;S;B;y\n1;N;A;x\n")
+    table = read_bids(path, network, **dict(zip(purposes, columns, strict=True)))
+    assert (table.bids.tolist(), table.network.operators) == ([1, 2.5], ("N", "S"))
+    assert (table.network.groups.tolist(), table.warnings) == ([0, 1], ())
+
+
+def test_one_column_of_bids_can_be_named_alone(save, network):
+    path = save("station,bid,2031\nB,1,2\nA,3,4\n")
+    assert read_bids(path, network, bid_column="2031").bids.tolist() == [4, 2]
+    with pytest.raises(InputError, match="Did you mean '2031'"):
+        read_bids(path, network, bid_column="2013")
+
+
+def test_joined_exports_of_bids_and_values_lose_no_row(save, network):
+    assert read_bids(save("B,2\nstation,bid\nA,1\n"), network).bids.tolist() == [1, 2]
+    assert read_bids(save("Year,2031\nstation,bid\nA,1\nB,2\n"), network).bids.tolist() == [1, 2]
+    for text in ("A,B\n1,2\nB,A\n4,3\n", "1,A,1\n1,B,2\nframe,station,value\n2,A,3\n2,B,4\n"):
+        assert read_values(save(text), ["A", "B"]).values.tolist() == [[1, 2], [3, 4]]
+
+
+def test_a_spreadsheets_error_is_no_station_group_or_operator(save, network):
+    for row, what in (("#N/A,2,x", "station's name"), ("B,2,#N/A", "group")):
+        with pytest.raises(InputError, match=f"line 3: the {what} is #N/A"):
+            read_bids(save(f"station,bid,group\nA,1,y\n{row}\n"), network)
+    table = read_bids(save("station,bid,operator\nA,1,#N/A\nB,2,#N/A\n"), network)
+    assert table.network.operators == ("A", "B")

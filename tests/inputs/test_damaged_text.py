@@ -22,6 +22,14 @@ SAMPLES = {
     "a.graphml": '<graphml><key id="w" attr.name="weight"><default>1</default></key><graph>\n'
     '<node id="a"><data key="w">2</data></node>\n<node id="b"/>\n'
     '<edge source="a" target="b"/></graph></graphml>',
+    "a.gml": "graph [\nnode [ id 1 weight 2 ]\nnode [ id 2 ]\nedge [ source 1 target 2 ] ]",
+    "a.gexf": '<gexf><graph><nodes><node id="a"/><node id="b"/></nodes>\n'
+    '<edges><edge source="a" target="b"/></edges></graph></gexf>',
+    "a.net": '*Vertices 2\n1 "a"\n2 "b"\n*Arcslist\n1 2\n*Matrix\n0 1\n1 0\n',
+    "a.json": '{"nodes": [{"id": 1, "weight": 2}, 2], "links": [{"source": 1, "target": 2}]}',
+    "fcc.csv": "CO,2,6,1,2,3\nCO,7,9,2,3\nADJ+1,2,3,1,2\n",
+    "sites.json": '{"type": "Feature", "properties": {"id": 1}, '
+    '"geometry": {"type": "Point", "coordinates": [2.5, 48]}}',
     "sites.csv": "id;operator;lat;N/S;lon\nA;É;48,85;N;2°21'8\"E\nB;S;48,851;N;2°21'9\"E\n",
     "sites-field.csv": 'name,coordinates\nA,"48.85, 2.35"\nB,POINT (2.35 48.851)\n',
     "sites-plane.tsv": "id\tx\ty\nA\t1000.5\t2000\nB\t1100\t2000\n",

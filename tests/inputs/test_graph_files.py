@@ -199,11 +199,9 @@ def test_a_likely_slip_draws_a_warning(read, text, warning):
     [
         ("", "empty"),
         ('{"nodes": [1, 2]}', "JSON"),
-        ("graph [\n node [ id 1 ]\n]\n", "GML"),
-        ("*Vertices 2\n*Edges\n1 2\n", "Pajek"),
         ("graph G {\n a -- b\n}\n", "Graphviz"),
         ("<!DOCTYPE html>\n<html></html>", "web page"),
-        ('<?xml version="1.0"?><gexf/>', "'gexf'"),
+        ('<?xml version="1.0"?><gpx version="1.1"/>', "'gpx'"),
         ("NAME : a\nTYPE : TSP\nDIMENSION : 2\n1 5 5\n2 7 7\n", "TSPLIB"),
         ("p cnf 2 1\n1 -2 0\n", "'cnf' problem"),
         ("p ocr 1 1 1\n1 2\n", "'ocr' problem"),
@@ -215,7 +213,7 @@ def test_a_likely_slip_draws_a_warning(read, text, warning):
         ("A,5\nB,7\nC,9\n", "pairs names with numbers"),
         ("48.85,2.35\n48.86,2.36\n", "measurements"),
         ("1 40 70\n2 15 22\n3 81 9\n4 33 50\n", "counts the rows"),
-        ("0 1 2 3\n1 2\n2\n", "line 2.*no edge list"),
+        ("0 1 2 3\n1 2\n2\n", "line 1.*no edge list"),
         ("% bip unweighted\n1 1\n1 2\n3 2\n", "bipartite"),
         ("source,target\n1,2\n#REF!,3\n", "line 3.*spreadsheet's error"),
         ("0,1,0,1\n1,0,1,0\n0,1,0,0\n", "not square"),
@@ -241,3 +239,50 @@ def test_options_override_the_content(read, conflicts):
     assert "radius does not apply" in read("1,2\n1,3\n", format="edges", radius=5).warnings[0]
     with pytest.raises(InputError, match="Did you mean 'radius'"):
         read("1,2\n", raduis=5)
+
+
+@pytest.mark.parametrize(
+    ("text", "stations", "expected"),
+    [
+        ("3 2\nA B\nB C\n", 3, "A-B B-C"),
+        ("4,3\n10,20\n20,30\n30,40\n", 4, "10-20 20-30 30-40"),
+        ("4 3\n10 20 0.5\n20 30 0.5\n30 40 1\n", 4, "10-20 20-30 30-40"),
+        ("4\n3\n10 20\n20 30\n30 40\n", 4, "10-20 20-30 30-40"),
+        ("5 3 0\n1 2\n2 3\n1 3\n", 5, "1-2 1-3 2-3"),
+        ("5 0\n\n\n\n\n\n", 5, ""),
+        ("1,2\n2,3\nsource,target\n3,4\nsource,target\n4,1\n", 4, "1-2 1-4 2-3 3-4"),
+        ("A,B\nB,C\nfrom,to\nC,D\n", 4, "A-B B-C C-D"),
+        ("source,target,w\nA,B,1\nW,Target,Source\n2,C,B\n", 3, "A-B B-C"),
+    ],
+)
+def test_counts_and_further_headers_are_no_edges(read, conflicts, text, stations, expected):
+    reading = read(text, "graph.txt")
+    assert (len(reading.network.stations), conflicts(reading)) == (stations, expected)
+
+
+@pytest.mark.parametrize("top", ["6 4", "4 9"])
+def test_counts_that_are_swapped_or_wrong_draw_a_warning(read, top):
+    rows = "".join(f"{u}0 {v}0\n" for u in range(1, 5) for v in range(u + 1, 5))
+    assert "If it counts the stations and edges" in read(f"{top}\n{rows}").warnings[0]
+
+
+def test_one_count_may_be_that_of_the_edges(read):
+    rows = "".join(f"{u} {v} > 7\n" for u in range(4) for v in range(u + 1, 4))
+    assert read(f"6\n{rows}", header=True).network.stations == ("0", "1", "2", "3")
+
+
+@pytest.mark.parametrize("name", ["a.metis", "a.graph"])
+def test_the_extension_marks_an_edgeless_metis_graph(read, name):
+    assert len(read("100 0\n", name).network.stations) == 100
+    with pytest.raises(InputError, match="may count"):
+        read("100 0\n", "a.txt")
+
+
+@pytest.mark.parametrize("top", ["Tx,Rx,loss\n", "source,target,loss\n", ""])
+def test_ends_given_by_number_leave_the_header_out(read, conflicts, top):
+    reading = read(f"{top}1,2,9\n2,3,8\n", source_column=1, target_column=2)
+    assert conflicts(reading) == "1-2 2-3"
+
+
+def test_the_rows_and_columns_of_a_matrix_are_matched_by_label(read, conflicts):
+    assert conflicts(read(",C,A,B\nA,0,0,1\nB,0,1,0\nC,0,0,0\n")) == "A-B"

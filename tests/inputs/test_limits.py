@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import scipy.spatial
 
-from gospal.experiments.inputs import read_network, read_values, source, unpacking
+from gospal.experiments.inputs import read_network, read_values, source
 from gospal.experiments.networks.proximity import conflicts_within
 from gospal.mechanisms.support.errors import InputError
 
@@ -52,8 +52,8 @@ def test_a_large_name_is_not_a_large_network(read):
 
 
 def test_unpacking_stops_at_the_limit(read, monkeypatch):
-    monkeypatch.setattr(unpacking, "MAX_BYTES", 1000)
-    with pytest.raises(InputError, match="limit of 1,000 bytes"):
+    monkeypatch.setitem(source._LIMITS, "bytes", 1000)
+    with pytest.raises(InputError, match="bytes are past the limit of 1,000"):
         read(gzip.compress(b"1 2\n" * 251))
 
 

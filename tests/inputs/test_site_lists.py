@@ -146,3 +146,50 @@ def test_faults_are_named(read, text, cause):
 def test_a_site_list_needs_a_sound_radius(read, radius):
     with pytest.raises(InputError, match=r"radius.*150m"):
         read("lat,lon\n1,1\n", radius=radius)
+
+
+@pytest.mark.parametrize("nobody", ["#N/A", "#NV", "#REF!", "#WERT!", "N/A", "null", "NaN", "-"])
+def test_stations_without_an_operator_do_not_become_one_operator(read, nobody):
+    reading = read(f"operator,id,lat,lon\n{nobody},A,1,1\nN,B,2,2\n{nobody},C,3,3\n", radius=150)
+    assert reading.network.operators == ("A", "N", "C")
+    assert f"no operator is given for 2 stations, such as 'A' ({nobody})" in reading.warnings[0]
+
+
+@pytest.mark.parametrize("above", [1, 70, 300])
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("id,lat,lon", "S{0},60,{1}"),
+        (
+            "radio,mcc,net,area,cell,unit,lon,lat,a,b,c,d,e,f",
+            "LTE,242,1,7,{0},0,{1},60,9,1,1,5,5,0",
+        ),
+    ],
+    ids=["plain", "opencellid"],
+)
+def test_joined_exports_lose_no_row(read, above, header, row):
+    rows = [row.format(n, 10 + n / 500) for n in range(above + 4)]
+    text = "\n".join([*rows[:above], header, *rows[above:-2], header.upper(), *rows[-2:]])
+    network = read(text, radius=150).network
+    assert network.graph.edges.tolist() == [[n, n + 1] for n in range(above + 3)]
+
+
+def test_a_further_header_may_order_the_columns_otherwise(read, conflicts):
+    text = "id,lat,lon\nA,60,10\nlon,note,id,lat\n10.002,x,B,60\n"
+    assert conflicts(read(text, radius=150)) == "A-B"
+    with pytest.raises(InputError, match=r"line 3.*further header lacks 'lon'"):
+        read("id,lat,lon\nA,60,10\nid,lat,height\nB,60,10\n", radius=150)
+
+
+@pytest.mark.parametrize(
+    "headings", ["ITM_X,ITM_Y", "xitm,yitm", "UTMEasting,UTMNorthing", "E_LV95,N_LV95", "X1,Y1"]
+)
+def test_planar_headings_may_name_their_grid(read, conflicts, headings):
+    text = f"id,{headings}\nA,5000,9000\nB,5100,9000\nC,5100,9200\n"
+    assert conflicts(read(text, radius=150)) == "A-B"
+
+
+def test_a_column_that_tells_the_stations_apart_names_them(read):
+    text = "site,name,cell_id,lat,lon\n7,Gare,1,5,5\n7,Port,2,5,5\n"
+    assert read(text, radius=150).network.stations == ("Gare", "Port")
+    assert read(text, radius=150, name_column="site").network.stations == ("7", "7#2")

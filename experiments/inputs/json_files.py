@@ -1,0 +1,96 @@
+"""JSON: GeoJSON points, and graphs as lists of nodes and links."""
+
+import json
+import math
+import re
+from typing import Any
+
+from ..networks.network import Network
+from .attributed import read_networkx
+from .numerals import as_cell
+from .site_columns import named_columns
+from .sites import read_sites
+from .source import Source, quoted
+from .table import Header, Table
+
+_WEB_MERCATOR = re.compile(r"\b(3857|3785|900913|102100)\b")
+_MERCATOR_RADIUS = 6_378_137
+
+
+def read_node_link(source: Source, text: str) -> Network:
+    import networkx as nx
+
+    with source.parsing("node-link JSON"):
+        data = json.loads(text)
+        data = data if "nodes" in data else data.get("elements") or data["graph"]
+        nodes = list(map(_record, data["nodes"]))
+        links = map(_record, data["links" if "links" in data else "edges"])
+        pairs = [_ends(link) for link in links]
+    # Links name their nodes by id or name or, as in D3, by place in the list.
+    used = {end for pair in pairs for end in pair}
+    names = [name for name in ("id", "key", "name", "label") if all(name in n for n in nodes)]
+    rolls = [[as_cell(node[name]) for node in nodes] for name in names]
+    rolls.append([str(place) for place in range(len(nodes))])
+    roll = next((roll for roll in rolls if used <= set(roll) and len(set(roll)) == len(roll)), None)
+    if roll is None:
+        unknown = min(used - set(rolls[0]), default=None)
+        fault = "two nodes share an id" if unknown is None else f"{quoted(unknown)} is no node"
+        raise source.error(f"the links cannot be matched with the nodes: {fault}.")
+    if roll is not rolls[0] and roll is rolls[-1]:
+        source.notes.append("links name the nodes by their place in the list, from 0")
+    graph = nx.MultiDiGraph() if data.get("directed") else nx.MultiGraph()
+    graph.add_nodes_from(zip(roll, nodes, strict=True))
+    graph.add_edges_from(pairs)
+    return read_networkx(source, graph, named_by=names[0] if names else None)
+
+
+def _record(item: Any) -> dict[str, Any]:
+    """A node or link as one level of attributes. Cytoscape and Graphology nest theirs."""
+    if not isinstance(item, dict):
+        return {"source": item[0], "target": item[1]} if isinstance(item, list) else {"id": item}
+    nested = item.get("data") or item.get("attributes")
+    return nested | item if isinstance(nested, dict) else item
+
+
+def _ends(link: dict[str, Any]) -> tuple[str, str]:
+    first, second = ("from", "to") if "from" in link else ("source", "target")
+    return as_cell(link[first]), as_cell(link[second])
+
+
+def read_geojson(source: Source, text: str) -> Network:
+    """The features become the rows of a site list, and their properties its columns."""
+    with source.parsing("GeoJSON"):
+        data = json.loads(text)
+        features = data if isinstance(data, list) else data.get("features", [data])
+        crs = "" if isinstance(data, list) else str(data.get("crs") or "")
+        points = [_point(feature["geometry"], crs) for feature in features]
+        records = [{"fid": one.get("id")} | (one.get("properties") or {}) for one in features]
+    source.line_word = "feature"
+    source.check_limit(len(features), "stations")
+    if not any(points) and not named_columns(source):
+        raise source.error("no feature is a point. Give each station as a Point.")
+    filled = (name for record in records for name, value in record.items() if value is not None)
+    names = list(dict.fromkeys(filled))
+    source.check_limit(len(features) * len(names), "values")
+    cells = ([*(p or ["", ""]), *map(r.get, names)] for p, r in zip(points, records, strict=True))
+    rows = [(number, list(map(as_cell, [number, *row]))) for number, row in enumerate(cells, 1)]
+    is_plane = crs and any(abs(x) > 180 or abs(y) > 90 for x, y in filter(None, points))
+    axes = ["point x", "point y"] if is_plane else ["point longitude", "point latitude"]
+    if is_plane:
+        source.warn("the points are projected, and were read as metres on the ground.")
+    placement = {"x": [1], "y": [2]} if is_plane else {"latitude": [2], "longitude": [1]}
+    table, header = Table(source, rows.__iter__), Header(0, ["feature", *axes, *names], False)
+    return read_sites(table, header, None if named_columns(source) else placement)
+
+
+def _point(geometry: Any, crs: str) -> tuple[float, float] | None:
+    kind, place = (geometry["type"], geometry.get("coordinates", [])) if geometry else (None, [])
+    if kind == "MultiPoint" and len(place) == 1:
+        kind, place = "Point", place[0]
+    if kind != "Point" or not place or None in place[:2]:
+        return None
+    x, y = map(float, place[:2])
+    if _WEB_MERCATOR.search(crs):
+        y = math.atan(math.sinh(y / _MERCATOR_RADIUS))
+        return math.degrees(x / _MERCATOR_RADIUS), math.degrees(y)
+    return x, y

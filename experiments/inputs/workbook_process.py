@@ -1,0 +1,67 @@
+"""A program that turns a workbook into rows: `workbook_process.py CELLS BYTES [SHEET]`.
+
+Calamine lays a sheet out in full, and aborts where memory runs out. Two cells far apart are
+enough for that, so it gets a process of its own, which may use no more than BYTES.
+"""
+
+import io
+import pickle
+import re
+import sys
+import zipfile
+from contextlib import suppress
+from xml.etree import ElementTree
+
+import python_calamine as calamine
+
+_XLSX_ERROR = re.compile(rb'(<(?:\w+:)?c [^<>]*\bt=)"e"')
+_XLSX_WHOLE = re.compile(rb'(<c(?: r="\w+")?) s="(\d+)"(?: t="n")?>(?:<f[^/]*/f?>)?<v>(\d+)<')
+_ODS_SHOWN = re.compile(rb'"\w+" office:[-a-z]*value="\d*"([^<>]*><text:p>(0\d+<|#|Err:))')
+
+
+def main(max_cells: str, max_bytes: str, wanted: str | None = None) -> None:
+    with suppress(ImportError, ValueError, OSError):  # not every system has this limit
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_AS, (int(max_bytes),) * 2)
+    book = calamine.load_workbook(_as_shown(sys.stdin.buffer.read()))
+    sheets = [one for one in book.sheets_metadata if one.typ == calamine.SheetTypeEnum.WorkSheet]
+    names = [one.name for one in sheets]
+    chosen = [one.name for one in sheets if one.visible == calamine.SheetVisibleEnum.Visible]
+    if wanted is not None:
+        by_number = [name for number, name in enumerate(names, 1) if str(number) == wanted]
+        chosen = [wanted] if wanted in names else by_number
+    rows = {}
+    for sheet in map(book.get_sheet_by_name, chosen):
+        if (sheet.total_height + 1) * sheet.width > int(max_cells):
+            raise MemoryError
+        numbered = enumerate(sheet.iter_rows() if sheet.height else (), 1)
+        rows[sheet.name] = [(number, row) for number, row in numbered if row.count("") < len(row)]
+    pickle.dump((names, rows), sys.stdout.buffer)
+
+
+def _as_shown(data: bytes) -> io.BytesIO:
+    """Turn to text the cells that calamine would lose: #N/A, and 7 that is shown as 007."""
+    if not data.startswith(b"PK"):
+        return io.BytesIO(data)
+    archive, shown, digits = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO(), {}
+    if "xl/styles.xml" in archive.namelist():
+        styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+        codes = {f.get("numFmtId"): f.get("formatCode", "") for f in styles.iterfind("*/{*}numFmt")}
+        formats = (codes.get(xf.get("numFmtId"), "") for xf in styles.iterfind("{*}cellXfs/{*}xf"))
+        digits = {b"%d" % i: len(code) for i, code in enumerate(formats) if set(code) == {"0"}}
+
+    def padded(cell: re.Match[bytes]) -> bytes:
+        size = digits.get(cell[2])
+        return b'%s t="str"><v>%s<' % (cell[1], cell[3].zfill(size)) if size else cell[0]
+
+    with zipfile.ZipFile(shown, "w") as copy:
+        for name in archive.namelist():
+            xml = _XLSX_ERROR.sub(rb'\1"str"', archive.read(name))
+            xml = _ODS_SHOWN.sub(rb'"string"\1', xml)
+            copy.writestr(name, _XLSX_WHOLE.sub(padded, xml) if digits else xml)
+    return io.BytesIO(shown.getvalue())
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
