@@ -1,0 +1,73 @@
+"""Small invented files, each of which stands for a kind of real one, and their right answers."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from gospal.experiments.inputs import read_network
+from gospal.experiments.inputs.bids import read_bids
+from gospal.experiments.networks.network import paper_example
+from gospal.mechanisms.support.errors import InputError
+
+CASES = Path(__file__).with_name("cases")
+NEAR = {"radius": "150m"}
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "stations", "expected"),
+    [
+        ("counts_sparse_ids.txt", {}, 4, "110-250 250-370 370-905"),
+        ("no_edges.metis", {}, 100, ""),
+        ("joined_exports.csv", NEAR, 3, "901-1-11-5001-901-2-11-5002"),
+        ("two_weights.ctr", {}, 4, "0-1 1-2 2-3"),
+        ("channel_constraints.csv", {}, 5, "701-702 701-703 701-704 702-703 704-705"),
+        ("channel_constraints.csv", {"channel": 4}, 5, "701-702 701-703 701-704 702-703"),
+        ("channel_constraints.csv", {"channel": 9}, 5, "704-705"),
+        ("points.geojson", NEAR, 3, "A-B"),
+        ("grid_suffix.csv", NEAR, 3, "1-2"),
+        ("point_headings.csv", NEAR | {"lon_column": "2", "lat_column": "3"}, 3, "1-2"),
+        ("tower_vs_facility.csv", NEAR, 3, "811-812"),
+    ],
+)
+def test_each_network_gives_its_answer(conflicts, name, options, stations, expected):
+    reading = read_network(CASES / name, **options)
+    assert (len(reading.network.stations), conflicts(reading)) == (stations, expected)
+
+
+def test_the_network_of_three_operators():
+    network = read_network(CASES / "three-operators.graphml").network
+    assert (len(network.stations), len(set(network.operators))) == (21, 3)
+
+
+@pytest.mark.parametrize("decimal", ["comma", None])
+def test_a_number_cell_is_a_number_whatever_the_decimal_mark(decimal):
+    table = read_bids(CASES / "mixed_cells.xlsx", paper_example(), decimal=decimal)
+    assert table.bids.tolist() == [1.125, 2.5, 3, 4, 5, 6]
+
+
+def test_bundle_bids_are_named_and_no_flag_is_offered():
+    path = CASES / "bundle_bids.txt"
+    for read in (read_network, lambda path: read_bids(path, paper_example())):
+        with pytest.raises(InputError, match="CATS file of bundle bids") as refusal:
+            read(path)
+        assert " --" not in str(refusal.value)
+    forced = read_network(path, format="edges", source_column=1, target_column=2)
+    assert "looks like a CATS file" in forced.warnings[0]
+
+
+def test_the_channel_is_a_flag(cli):
+    path = CASES / "channel_constraints.csv"
+    every, one = (
+        json.loads(cli("network", path, "--json", *flag).stdout) for flag in ([], ["--channel", 4])
+    )
+    assert (every["conflicts"], one["conflicts"]) == (5, 4)
+    assert "--channel" in every["notes"][0]
+    assert "no CO row covers channel 7" in cli("network", path, "--channel", 7).stderr
+
+
+def test_the_channel_is_a_scenario_key(cli, save, tmp_path):
+    save((CASES / "channel_constraints.csv").read_bytes(), "fcc.csv")
+    scenario = '[network]\nfile = "fcc.csv"\nchannel = 7\n'
+    done = cli("run", save(scenario, "scenario.toml"), "--out", tmp_path / "out")
+    assert "no CO row covers channel 7" in done.stderr
