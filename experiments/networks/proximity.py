@@ -38,7 +38,7 @@ def conflicts_within(points_xy: ArrayLike, radius: float) -> ConflictGraph:
 
 
 def conflicts_on_earth(degrees: Floats, radius: float) -> ConflictGraph:
-    """Join the places (longitude, latitude) whose great-circle distance is below `radius` metres."""
+    """Join the places (longitude, latitude) less than `radius` metres apart on a great circle."""
     lon, lat = np.radians(degrees).T
     directions = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], 1)
     # An arc is shorter than the radius exactly when its chord is shorter than the radius's chord.
