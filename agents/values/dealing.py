@@ -43,7 +43,7 @@ class _Deal:
         if isinstance(values.process, Distribution):
             self._label = str(getattr(values.process.name, "__name__", values.process.name))[:40]
             self._hint = " Choose a distribution that stays there, such as truncnorm or lognorm."
-        self._factors = _factors(values.scale, owners) if values.scale else None
+        self._factors = scale_factors(values.scale, owners) if values.scale else None
         # A stream apart, so that a station that is not idle has the value it would have had.
         self._idling = values.idle and np.random.Generator(rng.bit_generator.jumped())  # type: ignore[attr-defined]
         self._fault: tuple[int, Exception] | None = None
@@ -109,7 +109,7 @@ class _Deal:
             ) from error
 
 
-def _factors(scale: Mapping[Hashable, float], owners: Sequence[Hashable]) -> Floats:
+def scale_factors(scale: Mapping[Hashable, float], owners: Sequence[Hashable]) -> Floats:
     names, factors = dict.fromkeys(map(str, owners)), {}
     for operator, factor in scale.items():
         if (name := str(operator)) not in names:

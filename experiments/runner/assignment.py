@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 from pathlib import Path
 
 from ...agents.registry import ENTRY_POINTS, load_strategy
@@ -14,7 +15,7 @@ from ..scenarios.model import Operators, StrategyEntry
 from ..scenarios.validation import about
 from ..support.text import counted
 from .defaults import as_json
-from .plugin_transport import label_of, locate
+from .plugin_transport import PluginSource
 from .sweep_point import Assignment, bidders
 
 Rings = dict[str, tuple[str, ...]]
@@ -81,76 +82,34 @@ def checked_rings(section: Operators, owners: Sequence[str]) -> Rings:
 
 def assign_strategies(
     entries: Sequence[StrategyEntry],
-    labels: Sequence[str],
+    checked: Mapping[str, tuple[PluginSource, Any]],
     owners: Sequence[str],
     rings: Rings,
-    folder: Path,
     warn: Warn,
 ) -> tuple[Assignment, ...]:
-    """Leaves out a strategy that nobody plays, and adds `truthful` for whoever is left over."""
+    """Leaves out a strategy that nobody plays, and adds `truthful` for whoever is left over.
+
+    `checked` has each entry's source and loaded strategy, by label.
+    """
     operators = bidders(owners, rings)  # a ring counts as one
     named = _named(entries, operators, rings)
     free = len(operators) - sum(map(len, named))
-    drawn = _drawn(entries, len(operators), free, warn)
-    if "truthful" not in labels:
-        entries, labels = [*entries, StrategyEntry(name="truthful", share=0)], [*labels, "truthful"]
+    drawn, checked = _drawn(entries, len(operators), free, warn), dict(checked)
+    if "truthful" not in checked:
+        entries = [*entries, StrategyEntry(name="truthful", share=0)]
+        checked["truthful"] = PluginSource("truthful", {}), load_strategy("truthful")
         named, drawn = [*named, ()], [*drawn, 0]
-    drawn[labels.index("truthful")] += free - sum(drawn)
+    drawn[list(checked).index("truthful")] += free - sum(drawn)
     assignments = []
-    for number, (entry, label) in enumerate(zip(entries, labels, strict=True)):
-        with about(f"strategies.{number + 1}"):
-            assignment = _assignment(entry, label, folder, named[number], drawn[number])
-        if assignment.size:
-            assignments.append(assignment)
-        elif 0 not in (entry.share, entry.how_many):
+    for at, (label, (source, loaded)) in enumerate(checked.items()):
+        if named[at] or drawn[at]:
+            assignments.append(Assignment(label, source, loaded.strategy.sees, named[at], drawn[at]))
+        elif 0 not in (entries[at].share, entries[at].how_many):
             warn(
                 f"Nobody plays {label}: among {counted(len(operators), 'operator')}, none is "
                 "left for it or its share rounds to none."
             )
     return tuple(assignments)
-
-
-def labels_for(entries: Sequence[StrategyEntry]) -> list[str]:
-    """Names, with the parameters added where two strategies have the same one."""
-    names = [entry.label or label_of(entry.name) for entry in entries]
-    labels = []
-    for name, entry in zip(names, entries, strict=True):
-        shown = ", ".join(f"{key}={value}" for key, value in entry.parameters.items())
-        tell_apart = names.count(name) > 1 and shown and not entry.label
-        labels.append(f"{name} ({shown})" if tell_apart else name)
-        if labels[-1] == "truthful" and entry.name != "truthful":
-            raise InputError("strategies: 'truthful' is taken. Give that strategy another label.")
-    for label, count in Counter(labels).items():
-        if count > 1:
-            raise InputError(
-                f"strategies: {count} of them are called {label!r}. Tell them apart, as in "
-                'label = "second".'
-            )
-    return labels
-
-
-def _assignment(
-    entry: StrategyEntry, label: str, folder: Path, named: tuple[str, ...], drawn: int
-) -> Assignment:
-    source, parameters = locate(entry.name, folder, BUILT_IN, ENTRY_POINTS), entry.parameters
-    try:
-        loaded = load_strategy(source.spec(), **parameters)
-    except InputError as error:
-        for key in parameters:
-            hint = suggest(key, StrategyEntry.known_keys())
-            if f"no parameter {key!r}" in str(error) and hint.startswith("Did you mean"):
-                raise InputError(f"unknown key {key}. {hint}") from error
-        raise
-    strategy = loaded.strategy
-    for key in parameters_of(type(strategy)).keys() & {"share", "how_many", "operators"}:
-        if getattr(entry, key) is not None:
-            raise InputError(
-                f"{key} says who plays {label}, yet it is also a parameter of it. Rename that."
-            )
-    if entry.label and "label" in parameters_of(type(strategy)):
-        parameters["label"] = entry.label
-    in_full = as_json(loaded.parameters)
-    return Assignment(label, source, parameters, in_full, strategy.sees, named, drawn)
 
 
 def _named(

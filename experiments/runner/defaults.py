@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..scenarios.model import Section
+from ..scenarios import sweep
+from ..scenarios.model import Section, label_of
 from .digests import digest
-from .plugin_transport import label_of
 
 
 def with_defaults(
@@ -14,11 +14,15 @@ def with_defaults(
     """Only what all points share, since a default can depend on a swept key."""
     tables = [as_json(point) for point in points]
     table = {key: value for key, value in tables[0].items() if key in swept} | shared(tables)
-    table["strategies"] = [
-        # A swept name stays as it was given, because the sweep's keys refer to it.
-        ({"name": as_json(entry["name"])} if "name" in entry else {})
-        | shared([one["strategies"][at] for one in tables])
-        for at, entry in enumerate(given.get("strategies", ()))
+    for section in sweep.ENTRIES:
+        table[section] = [
+            # A swept name stays as it was given, because the sweep's keys refer to it.
+            ({"name": as_json(entry["name"])} if "name" in entry else {})
+            | shared([one[section][at] for one in tables])
+            for at, entry in enumerate(sweep.entries_in(given, section))
+        ]
+    table["mechanisms"] = [
+        one["name"] if list(one) == ["name"] else one for one in table["mechanisms"]
     ]
     return table | ({"sweep": as_json(dict(swept))} if swept else {})
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+import scipy
 
 from ...mechanisms.support.plugins import LIBRARY_FOLDERS, OWN_FOLDERS
 
@@ -29,13 +30,12 @@ def is_users(module_name: str | None) -> bool:
 
 @cache
 def code_digest() -> str:
-    """Of the parts of gospal that compute a job, and of NumPy's version, which fixes draws."""
-    folders = ("mechanisms", "agents", "experiments/runner")
+    """Of the parts of gospal that compute a job, and of the libraries that draw and solve."""
+    folders = ("mechanisms", "agents", "experiments/networks", "experiments/runner")
     files = [file for folder in folders for file in (_ROOT / folder).rglob("*.py")]
-    files += [
-        _ROOT / f"experiments/{name}.py" for name in ("networks/generated", "results/statistics")
-    ]
-    return digest(np.__version__, source_digest(files))
+    others = ("results/statistics", "support/global_generators")
+    files += [_ROOT / f"experiments/{name}.py" for name in others]
+    return digest(np.__version__, scipy.__version__, nx.__version__, source_digest(files))
 
 
 def source_digest(files: Iterable[Path]) -> str:
@@ -65,6 +65,8 @@ def _contents(thing: Any) -> Iterable[Any]:
         return thing.items()
     if isinstance(thing, set | frozenset):
         return sorted(map(digest, thing))
+    if thing is np.random.mtrand._rand:  # type: ignore[attr-defined]
+        return ()  # the global generator, which SciPy's distributions hold and each job seeds
     if isinstance(thing, nx.Graph):  # its attributes include views that it caches when read
         return list(thing.nodes(data=True)), list(thing.edges(data=True))
     if isinstance(thing, ModuleType):
@@ -78,7 +80,7 @@ def _contents(thing: Any) -> Iterable[Any]:
         names = [name for name in _names(thing.__code__) if not name.startswith("__")]
         used = {name: thing.__globals__[name] for name in names if name in thing.__globals__}
         closure = [cell.cell_contents for cell in thing.__closure__ or ()]
-        return thing.__code__, thing.__defaults__, thing.__kwdefaults__, closure, used
+        return thing.__code__, thing.__defaults__, thing.__kwdefaults__, vars(thing), closure, used
     if isinstance(thing, type):
         own = sorted(vars(thing).keys() - _NOT_BEHAVIOUR)
         return thing.__bases__, {name: vars(thing)[name] for name in own}

@@ -13,11 +13,11 @@ from contextlib import contextmanager
 from functools import lru_cache, partial
 from typing import Any
 
-import cloudpickle
 
 from ...mechanisms.support.errors import InputError, RunError
 from .digests import code_digest
 from .plan import Job, Plan
+from .plugin_transport import isolated, pickled
 from .sweep_point import SweepPoint
 from .worker import play
 
@@ -33,7 +33,7 @@ class Engine:
 
     def play_all(self, plan: Plan, jobs: Iterable[Job]) -> Iterator[tuple[Job, str]]:
         for job in jobs:
-            yield job, play(plan.points[job.point], job.mechanism, job.replicate)
+            yield job, _play_isolated(plan.points[job.point], job.mechanism, job.replicate)
 
     def close(self) -> None:
         pass
@@ -43,7 +43,7 @@ class RemoteEngine(Engine):
     """Keeps a few jobs queued for each worker, so that memory does not grow with the study."""
 
     def play_all(self, plan: Plan, jobs: Iterable[Job]) -> Iterator[tuple[Job, str]]:
-        pickled = lru_cache(maxsize=2)(lambda number: cloudpickle.dumps(plan.points[number]))
+        packed = lru_cache(maxsize=2)(lambda point: pickled(point, point.plugins))
         waiting, again = iter(jobs), deque[Job]()
         running: dict[Future[str], Job] = {}
         while True:
@@ -52,7 +52,8 @@ class RemoteEngine(Engine):
                 while len(running) < self._queue_length():
                     if not (job := again.popleft() if again else next(waiting, None)):
                         break
-                    task = (code_digest(), pickled(job.point), job.mechanism, job.replicate)
+                    point = packed(plan.points[job.point])
+                    task = (code_digest(), point, job.mechanism, job.replicate)
                     running[self._submit(*task)], job = job, None
                 if not running:
                     return
@@ -201,14 +202,19 @@ def _rough_seconds(point: SweepPoint) -> float:
     return point.replicates * len(point.mechanisms) * (0.003 + point.frames * one_frame)
 
 
+def _play_isolated(point: SweepPoint, mechanism: str | None, replicate: int) -> str:
+    with isolated(point.plugins):
+        return play(point, mechanism, replicate)
+
+
 def _play_pickled(code: str, point: bytes, mechanism: str | None, replicate: int) -> str:
     if code != code_digest():
         raise RunError(
-            "A worker has another version of gospal or NumPy, and could give other numbers. "
-            "Install the same versions on every worker, and restart them."
+            "A worker has another version of gospal, NumPy, SciPy or NetworkX, and could give "
+            "other numbers. Install the same versions on every worker, and restart them."
         )
     with _one_at_a_time:  # a cluster's worker may have threads, and plugins share its globals
-        return play(pickle.loads(point), mechanism, replicate)
+        return _play_isolated(pickle.loads(point), mechanism, replicate)
 
 
 @contextmanager

@@ -1,12 +1,13 @@
-"""Users' mechanisms and strategies, in a form that reaches workers with no shared disk."""
+"""Users' plugins, in a form that reaches workers with no shared disk."""
 
 import ast
 import atexit
+import copy
 import shutil
 import sys
 import tempfile
-from collections.abc import Container, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Container, Iterable, Iterator
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
@@ -15,34 +16,53 @@ from typing import Any
 
 import cloudpickle
 
+from ...agents.registry import LoadedStrategy
+from ...agents.values import LoadedValues
+from ...mechanisms.registry import Rule
 from ...mechanisms.support.errors import InputError, RunError
 from ...mechanisms.support.plugins import installed, split_file_spec
+from ..scenarios.model import label_of
 from .digests import digest, is_users, source_digest
+from .isolation import classes_of, on_copies
 
-# For each module beside a plugin file: the folder and the digest that it was last loaded with.
-_neighbours: dict[str, tuple[str, str]] = {}
+# For each module beside a plugin file: the folder that it was last loaded from.
+_neighbours: dict[str, str] = {}
 
 
 @dataclass(frozen=True)
 class PluginSource:
-    """Where a mechanism or strategy comes from. This one is built in, and so has no digest."""
+    """Where a mechanism, strategy or value process comes from. This one is built in."""
 
     given: Any
+    parameters: dict[str, Any]  # those that the scenario sets
     digest: str = ""
 
-    def spec(self) -> Any:
-        """What `load_mechanism` or `load_strategy` takes in this process."""
-        return self.given
+    def load(self, loader: Callable[..., Any]) -> Any:
+        """Anew, so that no state passes from one job to the next."""
+        return loader(self._spec(), **_copied(self.parameters))
 
     def restore_paths(self, message: str) -> str:
         return message
+
+    def state_holders(self) -> list[Any]:
+        """The classes and modules that loading anew does not renew."""
+        return []
+
+    def _spec(self) -> Any:
+        return self.given
 
 
 @dataclass(frozen=True)
 class InstalledSource(PluginSource):
     group: str = ""
 
-    def spec(self) -> str:
+    def state_holders(self) -> list[Any]:
+        with suppress(Exception):  # loading it reports that
+            point = installed(self.group)[self.given]
+            return [*classes_of(code_of(point.load())), sys.modules[point.module]]
+        return []
+
+    def _spec(self) -> str:
         if _installed_digest(self.given, self.group) != self.digest:
             raise RunError(
                 f"A worker lacks the plugin {self.given!r}, or has another version of it. "
@@ -56,14 +76,14 @@ class FileSource(PluginSource):
     folder: Path = Path()
     files: tuple[tuple[str, bytes], ...] = ()  # the plugin, then the neighbours that it imports
 
-    def spec(self) -> str:
-        folder = self._local_folder()
-        for name in {Path(name).parts[0].removesuffix(".py") for name, _ in self.files[1:]}:
-            _forget_if_stale(name, (str(folder), self.digest))
-        return f"{folder / self.files[0][0]}:{self.given.rpartition(':')[2]}"
-
     def restore_paths(self, message: str) -> str:
         return message.replace(str(self._local_folder()), str(self.folder))
+
+    def _spec(self) -> str:
+        folder = self._local_folder()
+        for name in {Path(name).parts[0].removesuffix(".py") for name, _ in self.files[1:]}:
+            _forget(name, str(folder))
+        return f"{folder / self.files[0][0]}:{self.given.rpartition(':')[2]}"
 
     def _local_folder(self) -> Path:
         with suppress(OSError):
@@ -75,45 +95,63 @@ class FileSource(PluginSource):
 class ObjectSource(PluginSource):
     """A function, class or object from the caller's own program or notebook."""
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        modules = _users_modules()
-        for module in modules:
-            cloudpickle.register_pickle_by_value(module)
-        try:
-            return _unpickled, (cloudpickle.dumps(self.given), self.digest)
-        except Exception as error:
-            raise InputError(
-                f"{label_of(self.given)} cannot be sent to workers: {error}. Pass workers=1."
-            ) from error
-        finally:
-            for module in modules:
-                cloudpickle.unregister_pickle_by_value(module)
+    def state_holders(self) -> list[Any]:
+        return classes_of(code_of(self.given))
+
+    def _spec(self) -> Any:
+        return _copied(self.given)
 
 
-def label_of(spec: Any) -> str:
-    if isinstance(spec, str):
-        return spec
-    return str(getattr(spec, "label", None) or getattr(spec, "__name__", type(spec).__name__))
-
-
-def locate(spec: Any, folder: Path, built_in: Container[str], group: str) -> PluginSource:
+def locate(
+    spec: Any, parameters: dict[str, Any], folder: Path, built_in: Container[str], group: str
+) -> PluginSource:
     """`folder` is what a plugin's path is relative to. An unknown name fails when it is loaded."""
     if not isinstance(spec, str):
-        return ObjectSource(spec, digest(spec))
+        return ObjectSource(spec, parameters, digest(spec))
     if file_spec := split_file_spec(spec):
         path = folder / file_spec[0]
         try:
             files = tuple(_with_imports(path.resolve()).items())
         except OSError as error:
             raise InputError(f"{path}: cannot read the plugin: {error.strerror}.") from error
-        return FileSource(spec, digest(files), path.resolve().parent, files)
+        return FileSource(spec, parameters, digest(files), path.resolve().parent, files)
     if spec not in built_in and (found := _installed_digest(spec, group)):
-        return InstalledSource(spec, found, group)
-    return PluginSource(spec)
+        return InstalledSource(spec, parameters, found, group)
+    return PluginSource(spec, parameters)
 
 
-def _unpickled(data: bytes, known_digest: str) -> ObjectSource:
-    return ObjectSource(cloudpickle.loads(data), known_digest)
+def isolated(plugins: Iterable[PluginSource]) -> AbstractContextManager[None]:
+    return on_copies(holder for source in plugins for holder in source.state_holders())
+
+
+def code_of(thing: Any) -> Any:
+    """The function, class or object inside what a loader returned."""
+    for cls, name in ((Rule, "code"), (LoadedStrategy, "strategy"), (LoadedValues, "process")):
+        if isinstance(thing, cls):
+            return getattr(thing, name)
+    return thing
+
+
+def pickled(work: Any, plugins: Iterable[PluginSource]) -> bytes:
+    """With the code of the objects among `plugins`, since workers cannot import it."""
+    objects = [source.given for source in plugins if isinstance(source, ObjectSource)]
+    modules = _modules_beside(map(code_of, objects))
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps(work)
+    except Exception as error:
+        blamed = " or ".join(map(label_of, objects)) or "A parameter"
+        raise InputError(f"{blamed} cannot be sent to workers: {error}. Pass workers=1.") from error
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _copied(thing: Any) -> Any:
+    with suppress(Exception):  # one that holds a lock or an open file can still run in this process
+        return copy.deepcopy(thing)
+    return thing
 
 
 def _installed_digest(name: str, group: str) -> str | None:
@@ -160,21 +198,28 @@ def _unpacked(files: tuple[tuple[str, bytes], ...]) -> Path:
     return folder
 
 
-def _forget_if_stale(name: str, current: tuple[str, str]) -> None:
-    """A notebook or a cluster's worker outlives a run, and would keep an edited module."""
-    folder, _ = earlier = _neighbours.get(name, (current[0], "perhaps loaded by another command"))
-    if earlier != current:
-        for loaded, module in list(sys.modules.items()):
-            file = getattr(module, "__file__", None) or ""
-            if loaded.partition(".")[0] == name and file.startswith(folder):
-                del sys.modules[loaded]
-        if folder != current[0] and folder in sys.path:
-            sys.path.remove(folder)
-        _neighbours[name] = current
+def _forget(name: str, folder: str) -> None:
+    """So that the next import reads the module again, with no state and no code from before."""
+    earlier, _neighbours[name] = _neighbours.get(name, folder), folder
+    for loaded in [loaded for loaded in list(sys.modules) if loaded.partition(".")[0] == name]:
+        if is_users(loaded) and _file_of(loaded).startswith((earlier, folder)):
+            del sys.modules[loaded]
+    if earlier != folder and earlier in sys.path:
+        sys.path.remove(earlier)
 
 
-def _users_modules() -> list[Any]:
-    """Those that workers may lack. cloudpickle sends only the parts that an object refers to."""
-    names = filter(is_users, sys.modules.keys() - cloudpickle.list_registry_pickle_by_value())
-    modules = {sys.modules[name] for name in names}
-    return [one for one in modules if str(getattr(one, "__file__", "")).endswith(".py")]
+def _modules_beside(codes: Iterable[Any]) -> set[Any]:
+    """The user's modules in the folders where these are defined, which for a notebook is `.`."""
+    parts = [part for code in codes for part in (getattr(code, "func", code), *classes_of(code))]
+    homes = filter(is_users, {getattr(part, "__module__", None) or "" for part in parts})
+    folders = tuple(str(Path(_file_of(name) or "notebook").resolve().parent) for name in homes)
+    names = sys.modules.keys() - cloudpickle.list_registry_pickle_by_value()
+    return {
+        sys.modules[name]
+        for name in filter(is_users, names if folders else ())
+        if (file := _file_of(name)).endswith(".py") and str(Path(file).resolve()).startswith(folders)
+    }
+
+
+def _file_of(module: str) -> str:
+    return getattr(sys.modules.get(module), "__file__", None) or ""

@@ -13,12 +13,14 @@ from typing import Any
 from ...mechanisms.support.errors import InputError
 from ..report.results import Results, load_results
 from ..results.folder import ResultFolder
+from ..scenarios.model import label_of
 from ..scenarios.reading import ScenarioSpec, read_scenario
 from ..support.files import write_file
 from .aggregate import table_names, write_tables
 from .digests import code_digest, digest
 from .engines import Engine, engine_for
 from .plan import Job, Plan, make_plan
+from .plugin_transport import ObjectSource
 
 Progress = Callable[[int, int], None]
 
@@ -72,18 +74,32 @@ def carried_out(
         "inputs": plan.inputs,
         "code": code_digest(),
     }
-    details = {"command": command, "scenario": plan.scenario, "strategies": plan.strategies}
-    details |= {"warnings": plan.warnings}
+    details: dict[str, Any] = {"command": command, "scenario": plan.scenario, "warnings": list(plan.warnings)}
+    details |= {"mechanisms": plan.mechanisms, "strategies": plan.strategies}
     folder = ResultFolder(path, "run", identity, **details)
     tables = [f"{name}.csv" for name in table_names(plan)]
     with folder.claimed(tables, overwrite):
         if not folder.is_finished:
             saved = _SavedJobs(plan, folder)
             _play_missing(plan, engine, saved, progress or (lambda done, total: None))
+            details["warnings"] += _shared_state(plan)
+            folder.manifest |= details
             write_tables(plan, saved.load, path)
             folder.finish(tables)
         folder.manifest |= details
         yield folder
+
+
+def _shared_state(plan: Plan) -> list[str]:
+    """A caller may mean to collect data that way, so such variables are not reset."""
+    sources = {id(one.given): one for point in plan.points for one in point.plugins}
+    return [
+        f"{label_of(source.given)} changed a variable outside itself, such as a global list. Jobs "
+        "in one process share it and jobs on several workers do not, so if it affects bids, values "
+        "or outcomes, the replicates are not independent. Keep such state in an object's attributes."
+        for source in sources.values()
+        if isinstance(source, ObjectSource) and digest(source.given) != source.digest
+    ]
 
 
 def _results_depend_on(scenario: dict[str, Any]) -> dict[str, Any]:

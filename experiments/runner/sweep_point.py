@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...agents.streams import Stream, stream
-from ...agents.values import ValueProcess
+from ...agents.values import LoadedValues, load_values
 from ...mechanisms.base import Limits
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.support.arrays import Ints
@@ -22,8 +22,6 @@ class Assignment:
 
     label: str
     source: PluginSource
-    parameters: dict[str, Any]  # those that the scenario sets
-    all_parameters: dict[str, Any]  # with the defaults, for the record
     sees: str
     named: tuple[str, ...]  # the bidders that the scenario names for it
     drawn: int  # how many more are drawn in each replicate
@@ -50,7 +48,7 @@ class SweepPoint:
     owners: tuple[str, ...]
     shuffle_owners: bool  # in each replicate
     rings: dict[str, tuple[str, ...]]
-    values: ValueProcess
+    values_source: PluginSource
     strategies: tuple[Assignment, ...]
     fixed_groups: bool
     limits: Limits
@@ -62,7 +60,12 @@ class SweepPoint:
     @property
     def plugins(self) -> list[PluginSource]:
         sources = [*self.mechanisms.values(), *(one.source for one in self.strategies)]
+        sources.append(self.values_source)
         return [source for source in sources if source.digest]
+
+    @property
+    def values(self) -> LoadedValues:
+        return self.values_source.load(load_values)
 
     def rng(self, replicate: int, purpose: Stream) -> np.random.Generator:
         return stream(self.seed, replicate, purpose)

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from ...agents.values import Persistent, Uniform
 from ...mechanisms.base import Limits
+from ...mechanisms.registry import Rule
 from ..inputs import ReadOptions
 from ..networks.limits import MAX_CONFLICTS, MAX_STATIONS
 
@@ -95,13 +96,24 @@ class NetworkFile(Section):
         return ["file", *(option.name for option in fields(ReadOptions))]
 
 
-class UniformValues(Section):
+class Values(Section):
+    """The keys that go with every kind."""
+
+    idle: Share | None = None
+    scale: dict[str, Annotated[float, Field(ge=0)]] | None = None
+
+    def as_table(self) -> dict[str, Any]:
+        table = super().as_table()
+        return {key: table.pop(key) for key in ("kind", "file") if key in table} | table
+
+
+class UniformValues(Values):
     kind: str = "uniform"
     low: float = Uniform.low
     high: float = Uniform.high
 
 
-class PersistentValues(Section):
+class PersistentValues(Values):
     kind: str = "persistent"
     low: float = Persistent.low
     high: float = Persistent.high
@@ -109,7 +121,20 @@ class PersistentValues(Section):
     noise_high: float = Persistent.noise_high
 
 
-class ValuesFile(Section):
+class DistributionValues(Values):
+    kind: str = "distribution"
+    name: Any  # from Python, also the distribution itself
+    parameters: dict[str, Any] = {}
+
+
+class PluginValues(Values):
+    """Its other keys are the value process's parameters."""
+
+    model_config = ConfigDict(extra="allow")
+    kind: Any  # from Python, also a class or an object
+
+
+class ValuesFile(Values):
     file: Any
     encoding: str | None = None
     delimiter: str | None = None
@@ -130,12 +155,19 @@ class Operators(Section):
         return self
 
 
-class StrategyEntry(Section):
-    """Its other keys are the strategy's parameters."""
+class Entry(Section):
+    """A mechanism or a strategy. Its other keys are its parameters."""
 
     model_config = ConfigDict(extra="allow")
-    name: Any  # from Python, also a class or an object
+    name: Any  # from Python, also a function, a class or an object
     label: Annotated[str, Field(min_length=1)] | None = None
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+
+class StrategyEntry(Entry):
     share: Share | None = None
     how_many: Annotated[int, Field(ge=0)] | None = None
     operators: Annotated[list[Name], Field(min_length=1)] | None = None
@@ -149,10 +181,6 @@ class StrategyEntry(Section):
             raise ValueError(f"{given[0]} and {given[1]} both say who plays it. Keep one")
         return self
 
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return dict(self.model_extra or {})
-
 
 Generated = Configuration | Complete | Geometric
 NETWORK_KINDS: Mapping[str, type[Section]] = {
@@ -164,8 +192,10 @@ NETWORK_KINDS: Mapping[str, type[Section]] = {
 VALUE_KINDS: Mapping[str, type[Section]] = {
     "uniform": UniformValues,
     "persistent": PersistentValues,
+    "distribution": DistributionValues,
 }
 DEFAULT_FRAMES = 2000
+DEFAULT_MECHANISMS = ["gospal"]
 
 
 class Scenario(Section):
@@ -177,7 +207,7 @@ class Scenario(Section):
     seed: Annotated[int, Field(ge=0)] = 0
     frames: Annotated[int, Field(ge=1, le=10**9)] | None = None  # recorded values may settle it
     replicates: Annotated[int, Field(ge=1, le=10**6)] = 10
-    mechanisms: Annotated[list[Any], Field(min_length=1)] = ["gospal"]
+    mechanisms: Annotated[list[Entry], Field(min_length=1)]
     fixed_groups: bool = False
     max_orderings: Annotated[int, Field(ge=1, le=10**6)] = Limits.max_orderings
     time_limit: Positive = Limits.time_limit
@@ -186,13 +216,22 @@ class Scenario(Section):
     probe_frames: Annotated[int, Field(ge=0)] | None = None  # by default, the market settles it
     trace: bool = False
     network: Generated | PaperExample | NetworkFile
-    values: UniformValues | PersistentValues | ValuesFile
+    values: Values
     operators: Operators
     strategies: list[StrategyEntry]
 
     @classmethod
     def known_keys(cls) -> list[str]:
         return [*cls.model_fields, "sweep"]
+
+
+def label_of(spec: Any) -> str:
+    """What results call a name, a function, a class or an object that has no label of its own."""
+    if isinstance(spec, str):
+        return spec
+    if isinstance(spec, Rule):
+        return spec.name
+    return str(getattr(spec, "label", None) or getattr(spec, "__name__", type(spec).__name__))
 
 
 def _require_few_conflicts(count: float) -> None:

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 
 from ...mechanisms.support.errors import InputError, suggest
 from ..inputs.decoding import decode
 from ..inputs.source import Source
 from .built_in import built_in_tables
+from .from_python import as_keys
 
 ScenarioSpec = str | os.PathLike[str] | Mapping[str, Any]
 _MAX_BYTES = 2**26
@@ -34,7 +34,7 @@ class ScenarioSource:
 
 def read_scenario(spec: ScenarioSpec) -> ScenarioSource:
     if isinstance(spec, Mapping):
-        return ScenarioSource(_plain(spec), None, Path())
+        return ScenarioSource(as_keys(spec), None, Path())
     if not isinstance(spec, str | os.PathLike):
         raise InputError(f"The scenario is {spec!r:.60}. Give a path, a name or a mapping.")
     name, path, built_in = os.fspath(spec), Path(spec).expanduser(), built_in_tables()
@@ -89,16 +89,3 @@ def _remedy(text: str, error: Exception) -> str:
     if re.search(r"=\s*(True|False|TRUE|FALSE)", line):
         return " Write true and false in lower case."
     return ' Put text in "quotes".' if re.search(r"=\s*\d*[A-Za-z]", line) else ""
-
-
-def _plain(value: Any) -> Any:
-    """What TOML would have given for what Python users write."""
-    if isinstance(value, Mapping):
-        for key in [key for key in value if not isinstance(key, str) and str(key) in value]:
-            raise InputError(f"The scenario has both the keys {key!r} and {str(key)!r}. Keep one.")
-        return {str(key): _plain(item) for key, item in value.items() if item is not None}
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    if type(value) in (list, tuple, range):
-        return [_plain(item) for item in value]
-    return os.fspath(value) if isinstance(value, os.PathLike) else value

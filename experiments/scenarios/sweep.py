@@ -7,10 +7,12 @@ from itertools import product
 from typing import Any
 
 from ...mechanisms.support.errors import InputError, suggest
+from .model import DEFAULT_MECHANISMS, label_of
 
 MAX_POINTS = 10_000
 _SECTIONS = ("network", "values", "operators")
-_UNSWEPT = ("mechanisms", "title", "description", "format_version", "trace", "sweep")
+ENTRIES = {"mechanisms": "mechanism", "strategies": "strategy"}
+_UNSWEPT = (*ENTRIES, "title", "description", "format_version", "trace", "sweep")
 
 
 def swept_values(sweep: Any) -> dict[str, list[Any]]:
@@ -41,25 +43,26 @@ def points(
         yield {key: cell for key, (_, cell) in zip(swept, combination, strict=True)}, changed
 
 
-def varied_in(table: Mapping[str, Any], swept: Mapping[str, Any], entry: int) -> set[str]:
-    """The keys of one `[[strategies]]` entry that the sweep changes."""
-    targets = [strategy_key(table, key) for key in swept if key.startswith("strategies.")]
-    return {name for at, name in targets if at == entry}
+def varied_in(table: Mapping[str, Any], swept: Mapping[str, Any], section: str, at: int) -> set[str]:
+    """The keys of one mechanism or strategy that the sweep changes."""
+    targets = [entry_key(table, key) for key in swept if key.startswith(f"{section}.")]
+    return {name for places, name in targets if at in places}
 
 
 def _require_distinct(table: Mapping[str, Any], swept: Mapping[str, Any]) -> None:
-    """A strategy has several spellings, and the later key would silently win."""
-    seen: dict[tuple[int, str], str] = {}
-    for key in [key for key in swept if key.startswith("strategies.")]:
-        at, name = strategy_key(table, key)
-        if name == "label":
-            raise InputError(f"sweep: {key} cannot be swept. A strategy keeps one label.")
-        earlier = seen.setdefault((at, name), key)
-        if earlier != key:
-            raise InputError(f"sweep: {earlier} and {key} are the same key. Keep one.")
-    for section in swept.keys() & {*_SECTIONS, "strategies"}:
-        for key in [key for key in swept if key.startswith(f"{section}.")]:
-            raise InputError(f"sweep: {section} is swept whole, so {key} cannot be. Keep one.")
+    """An entry has several spellings, and the later key would silently win."""
+    seen: dict[tuple[str, int, str], str] = {}
+    for key in swept:
+        section, dot, _ = key.partition(".")
+        if section in ENTRIES and dot:
+            places, name = entry_key(table, key)
+            if name == "label":
+                raise InputError(f"sweep: {key} cannot be swept. A {ENTRIES[section]} has one label.")
+            for at in places:
+                if (earlier := seen.setdefault((section, at, name), key)) != key:
+                    raise InputError(f"sweep: {earlier} and {key} are the same key. Keep one.")
+        for part in [part for part in swept if part.startswith(f"{key}.")]:
+            raise InputError(f"sweep: {key} is swept whole, so {part} cannot be. Keep one.")
 
 
 def _flattened(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
@@ -79,7 +82,7 @@ def _cells(values: list[Any]) -> list[Any]:
     if is_numeric(values):
         return values
     cells = [
-        value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=_named)
+        value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=label_of)
         for value in values
     ]
     if len(set(cells)) < len(cells):  # objects from Python that print alike
@@ -87,39 +90,62 @@ def _cells(values: list[Any]) -> list[Any]:
     return cells
 
 
-def _named(thing: Any) -> str:
-    return getattr(thing, "__name__", type(thing).__name__)
-
-
 def _assign(table: dict[str, Any], original: Mapping[str, Any], key: str, value: Any) -> None:
     head, _, rest = key.partition(".")
-    if head == "strategies":
-        at, name = strategy_key(original, key)
-        entries = table["strategies"] = list(table["strategies"])
-        entries[at] = {**entries[at], name: value}
+    if head in ENTRIES and rest:
+        places, name = entry_key(original, key)
+        entries = enumerate(entries_in(table, head))
+        table[head] = [{**entry, name: value} if at in places else entry for at, entry in entries]
     elif head in _SECTIONS and rest:
-        if isinstance(section := table.get(head, {}), Mapping):
-            table[head] = {**section, rest: value}
+        table[head] = _with(table.get(head, {}), rest.split(".", 1), value)
     elif head in _UNSWEPT:
         raise InputError(f"sweep: {key} cannot be swept. Set it at the top of the file.")
     elif rest:
-        raise InputError(f"sweep: unknown key {key}. {suggest(head, [*_SECTIONS, 'strategies'])}")
+        raise InputError(f"sweep: unknown key {key}. {suggest(head, [*_SECTIONS, *ENTRIES])}")
     else:
         table[head] = value
 
 
-def strategy_key(table: Mapping[str, Any], key: str) -> tuple[int, str]:
-    """Of `strategies.WHICH.KEY`: the place of that entry in the scenario, and KEY."""
-    entries, (which, _, name) = table.get("strategies"), key.partition(".")[2].rpartition(".")
-    if not isinstance(entries, list) or not all(isinstance(one, Mapping) for one in entries):
-        entries = []
-    names = [str(entry.get("label", entry.get("name"))) for entry in entries]
-    if names.count(which) == 1:
-        return names.index(which), name
-    if which in [str(number + 1) for number in range(len(entries))]:
-        return int(which) - 1, name
-    cause = "several strategies" if which in names else "no strategy"
+def _with(table: Any, path: list[str], value: Any) -> Any:
+    if not path:
+        return value
+    if not isinstance(table, Mapping):
+        return table  # validation reports it
+    return {**table, path[0]: _with(table.get(path[0], {}), path[1:], value)}
+
+
+def entries_in(table: Mapping[str, Any], section: str) -> list[Mapping[str, Any]]:
+    """The scenario's mechanisms or strategies, each as a table."""
+    entries = table.get(section, DEFAULT_MECHANISMS if section == "mechanisms" else [])
+    if not isinstance(entries, list):
+        return []
+    return [entry if isinstance(entry, Mapping) else {"name": entry} for entry in entries]
+
+
+def entry_key(table: Mapping[str, Any], key: str) -> tuple[list[int], str]:
+    """Of `mechanisms.WHICH.KEY` or `strategies.WHICH.KEY`: the places of those entries, and KEY."""
+    section, _, rest = key.partition(".")
+    (which, _, name), entries = rest.rpartition("."), entries_in(table, section)
+    if which == "*" and entries:
+        return list(range(len(entries))), name
+    names = [label_of(entry.get("name")) for entry in entries]
+    labels = [str(entry.get("label", one)) for entry, one in zip(entries, names, strict=True)]
+    numbers = [str(at + 1) for at in range(len(entries))]
+    for spellings in (labels, numbers, names):
+        if spellings.count(which) == 1:
+            return [spellings.index(which)], name
+    cause = f"several {section}" if which in labels + names else f"no {ENTRIES[section]}"
+    if not entries:
+        raise InputError(f"sweep: {key} names {cause}. List it under {section} first.")
+    working = [one if labels.count(one) == 1 else numbers[at] for at, one in enumerate(labels)]
     raise InputError(
-        f"sweep: {key} names {cause}. Write strategies.WHICH.KEY, where WHICH is a strategy's "
-        f"label or name, or its place counted from 1. {suggest(which, dict.fromkeys(names))}"
+        f"sweep: {key} names {cause}. Write {section}.WHICH.KEY, where WHICH is a label, a name, "
+        "a place counted from 1, or * for all. Here that is "
+        + ", ".join(f'"{section}.{one}.{name}"' for one in [*working[:12], "*"])
+        + "."
     )
+
+
+def strategy_key(table: Mapping[str, Any], key: str) -> tuple[int, str]:
+    places, name = entry_key(table, key)
+    return places[0], name

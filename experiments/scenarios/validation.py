@@ -8,7 +8,10 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from ...mechanisms.support.errors import InputError, suggest
+from ...agents.values.registry import ENTRY_POINTS as GROUP
+from ...mechanisms.support.plugins import installed
 from .model import (
+    DEFAULT_MECHANISMS, DistributionValues, Entry, PluginValues,
     FORMAT_VERSION,
     NETWORK_KINDS,
     VALUE_KINDS,
@@ -21,6 +24,12 @@ from .model import (
 )
 
 S = TypeVar("S", bound=Section)
+_MECHANISMS = 'mechanisms = ["greedy", { name = "gospal", reserve = 8 }]'
+_OTHERWISE = {
+    "network": 'To read a file, give file = "PATH".',
+    "values": 'A distribution of scipy.stats is kind = "distribution" with its name, and your own '
+    'process is kind = "PATH.py:NAME". To read a file, give file = "PATH".',
+}
 
 
 @contextmanager
@@ -42,9 +51,16 @@ def validate(table: Mapping[str, Any]) -> Scenario:
     entries = table.get("strategies", [])
     if not isinstance(entries, list):
         raise InputError("strategies: start each one with [[strategies]], in double brackets.")
+    mechanisms = table.get("mechanisms", DEFAULT_MECHANISMS)
+    if not isinstance(mechanisms, list):
+        raise InputError(f"mechanisms is {mechanisms!r:.60}. Give a list, as in {_MECHANISMS}.")
     sections = {
+        "mechanisms": [
+            _section(Entry, one if isinstance(one, Mapping) else {"name": one}, f"mechanisms.{at}")
+            for at, one in enumerate(mechanisms, 1)
+        ],
         "network": _by_kind("network", table.get("network", {}), NETWORK_KINDS, NetworkFile),
-        "values": _by_kind("values", table.get("values", {}), VALUE_KINDS, ValuesFile),
+        "values": _values(table.get("values", {})),
         "operators": _section(Operators, table.get("operators", {}), "operators"),
         "strategies": [
             _section(StrategyEntry, entry, f"strategies.{number}")
@@ -52,6 +68,25 @@ def validate(table: Mapping[str, Any]) -> Scenario:
         ],
     }
     return _section(Scenario, {**table, **sections}, "")
+
+
+def _values(table: Any) -> Section:
+    _require_table(table, "values")
+    kind = table.get("kind", "uniform")
+    if kind == "distribution":
+        misplaced = [key for key in table if key not in (*DistributionValues.known_keys(), "file")]
+        misplaced += ["scale"] * (not isinstance(table.get("scale", {}), Mapping))
+        for key in misplaced:
+            if not get_close_matches(key, ["name", "parameters", "idle"], cutoff=0.7):
+                raise InputError(
+                    f"values.{key}: a distribution's own parameters go in one table, as in "
+                    f"parameters = {{ {key} = {table[key]!r:.20} }}. "
+                    f'To sweep one, write "values.parameters.{key}".'
+                )
+    is_plugin = not isinstance(kind, str) or ".py" in kind.lower()
+    if "file" not in table and (is_plugin or (kind not in VALUE_KINDS and kind in installed(GROUP))):
+        return _section(PluginValues, table, "values")
+    return _by_kind("values", table, VALUE_KINDS, ValuesFile)
 
 
 def _by_kind(
@@ -64,9 +99,7 @@ def _by_kind(
         return _section(from_file, table, place)
     kind = table.get("kind", next(iter(kinds)))
     if not isinstance(kind, str) or kind not in kinds:
-        raise InputError(
-            f'{place}.kind is {kind!r}. {suggest(kind, kinds)} To read a file, give file = "PATH".'
-        )
+        raise InputError(f"{place}.kind is {kind!r}. {suggest(kind, kinds)} {_OTHERWISE[place]}")
     for key in table:
         if key not in kinds[kind].known_keys():
             takers = [f'kind = "{name}"' for name, cls in kinds.items() if key in cls.known_keys()]
@@ -81,7 +114,7 @@ def _by_kind(
 def _section(cls: type[S], table: Any, place: str, also: tuple[str, ...] = ()) -> S:
     _require_table(table, place)
     prefix = f"{place}." if place else ""
-    for key in table if cls is not StrategyEntry else ():
+    for key in () if issubclass(cls, Entry | PluginValues) else table:
         if key not in cls.known_keys():
             raise InputError(
                 f"unknown key {prefix}{key}. {remedy_for(key, [*cls.known_keys(), *also], place)}"
@@ -105,6 +138,13 @@ def _section(cls: type[S], table: Any, place: str, also: tuple[str, ...] = ()) -
 def remedy_for(key: str, known: list[str], place: str) -> str:
     if place and key in Scenario.known_keys():
         return "It belongs at the top of the file, above the first [table]."
+    if key == "reserve":
+        return (
+            f"It is a mechanism's parameter: write {_MECHANISMS}, or under [sweep], "
+            '"mechanisms.*.reserve".'
+        )
+    if key == "rings":
+        return "It belongs under [operators]."
     return suggest(key, known)
 
 

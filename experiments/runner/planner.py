@@ -1,0 +1,179 @@
+"""Check a whole scenario before anything runs, and read what each point of its sweep needs."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from ...agents.streams import Stream
+from ...agents.values import LoadedValues, Recorded, dealer, load_values
+from ...agents.values.dealing import scale_factors
+from ...mechanisms.base import Limits
+from ...mechanisms.graph import ConflictGraph
+from ...mechanisms.registry import description_of
+from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support.errors import InputError
+from ..inputs import read_network, read_values, with_isolated
+from ..networks.network import Network, paper_example
+from ..scenarios import model
+from ..scenarios.model import label_of
+from ..scenarios.validation import about
+from .assignment import assign_strategies, checked_rings, ownership
+from .defaults import as_json, shared
+from .digests import digest
+from .entries import checked_mechanism, checked_strategy, checked_values
+from .plugin_transport import PluginSource, code_of
+from .sweep_point import SweepPoint
+
+_QUICK_TO_TRY = 10_000  # stations
+
+
+class Planner:
+    """Makes the points one by one, and gathers what the manifest says of them all."""
+
+    def __init__(self, folder: Path, labels: dict[str, list[str]]) -> None:
+        self._folder, self._labels = folder, labels
+        self.inputs: dict[str, str] = {}
+        self.warnings: dict[str, None] = {}
+        self.positions: list[Floats | None] = []
+        self._records = defaultdict[tuple[str, str], list[dict[str, Any]]](list)
+        self._read: dict[str, Any] = {}  # so that a sweep reads each file once
+
+    def point(self, scenario: model.Scenario) -> SweepPoint:
+        network, graph = self._network(scenario.network)
+        with about("values"):
+            source, values, extra = self._values(scenario.values, network.stations)
+            if extra and not isinstance(graph, ConflictGraph):
+                raise InputError(
+                    f"the file names the station {extra[0]!r}, but a generated network has the "
+                    f"stations 1 to {len(network.stations)}. Change network.stations, or the file."
+                )
+        if extra:
+            network = with_isolated(network, extra)
+            graph = network.graph
+        self.positions.append(network.positions)
+        owners = ownership(scenario.operators, network.stations, network.operators)
+        rings = checked_rings(scenario.operators, owners)
+        frames = self._frames(scenario.frames, values)
+        mechanisms = self._entries("mechanisms", scenario.mechanisms, checked_mechanism)
+        strategies = self._entries("strategies", scenario.strategies, checked_strategy)
+        point = SweepPoint(
+            seed=scenario.seed,
+            frames=frames,
+            replicates=scenario.replicates,
+            mechanisms={label: source for label, (source, _) in mechanisms.items()},
+            network=graph,
+            stations=network.stations,
+            owners=owners,
+            shuffle_owners=scenario.operators.count is not None,
+            rings=rings,
+            values_source=source,
+            strategies=assign_strategies(scenario.strategies, strategies, owners, rings, self._warn),
+            fixed_groups=scenario.fixed_groups,
+            limits=Limits(scenario.max_orderings, scenario.time_limit),
+            optimum_frames=min(scenario.optimum_frames, frames),
+            counterfactuals=scenario.counterfactuals,
+            probe_frames=scenario.probe_frames and min(scenario.probe_frames, frames),
+            trace=scenario.trace,
+        )
+        for source in point.plugins:
+            self._note_input(label_of(source.given), source.digest)
+        if scenario.fixed_groups and any(source.digest for source in point.mechanisms.values()):
+            self._warn("fixed_groups has no effect on a plugin mechanism that draws for itself.")
+        _try_out(point, values)
+        return point
+
+    def records(self, section: str) -> list[dict[str, Any]]:
+        """For each entry, what holds at every point: its name, parameters and description."""
+        records = [shared(self._records[section, label]) for label in self._labels[section]]
+        return [record if "name" in record else record | {"description": ""} for record in records]
+
+    def _entries(
+        self, section: str, entries: Sequence[model.Entry], check: Callable[..., Any]
+    ) -> dict[str, tuple[PluginSource, Any]]:
+        checked = {}
+        for at, (label, entry) in enumerate(zip(self._labels[section], entries, strict=True)):
+            with about(f"{section}.{at + 1}"):
+                _, loaded = checked[label] = check(entry, self._folder)
+            record = {"label": label, "name": label_of(entry.name)}
+            record |= {"parameters": as_json(loaded.parameters)}
+            record |= {"description": description_of(code_of(loaded))}
+            self._records[section, label].append(record)
+        return checked
+
+    def _network(self, section: Any) -> tuple[Network, ConflictGraph | model.Generated]:
+        """A generated network has names only, until a replicate draws its graph."""
+        if isinstance(section, model.Generated):
+            names = tuple(map(str, range(1, section.stations + 1)))
+            return Network(names, ConflictGraph.from_edges(0, [])), section
+        if isinstance(section, model.PaperExample):
+            return paper_example(), paper_example().graph
+        if (key := repr(section)) not in self._read:
+            file = section.file
+            with about("network"):
+                reading = read_network(self._path(file), **section.model_extra)
+            found = self._read[key] = reading.network
+            self._warn(*reading.warnings)
+            content = digest(found.stations, found.graph.edges, found.operators)
+            self._note_input(label_of(file), content)
+        return self._read[key], self._read[key].graph
+
+    def _values(
+        self, section: model.Values, stations: tuple[str, ...]
+    ) -> tuple[PluginSource, LoadedValues, tuple[str, ...]]:
+        """Also the stations that a file of values names and the network lacks."""
+        keys = section.as_table()
+        if not isinstance(section, model.ValuesFile):
+            return *checked_values(keys, self._folder), ()
+        afterwards = {key: keys.pop(key) for key in model.Values.known_keys() if key in keys}
+        if not isinstance(file := keys.pop("file"), str):
+            raise InputError(
+                f"file is a {type(file).__name__}. Give a path, or for a table from Python, "
+                '"values": Recorded(table).'
+            )
+        if (key := digest(file, keys, stations)) not in self._read:
+            reading = read_values(self._path(file), stations, **keys)
+            self._read[key] = Recorded(reading.values), reading.extra_stations
+            self._note_input(file, digest(reading.values, reading.extra_stations))
+            self._warn(*reading.warnings)
+        recorded, extra = self._read[key]
+        source = PluginSource(recorded, afterwards)
+        return source, source.load(load_values), extra
+
+    def _frames(self, frames: int | None, values: LoadedValues) -> int:
+        if not isinstance(values.process, Recorded):
+            return frames or model.DEFAULT_FRAMES
+        self._warn(
+            "Every replicate meets the same recorded values, so the intervals do not cover "
+            "chance in the values."
+        )
+        recorded = len(values.process.table)
+        if frames and frames > recorded:
+            raise InputError(
+                f"frames is {frames:,}, but the recorded values end after {recorded:,}. "
+                "Lower it, or leave it out."
+            )
+        return frames or recorded
+
+    def _path(self, file: Any) -> Any:
+        if not isinstance(file, str) or file == "paper-example":
+            return file
+        return self._folder / Path(file).expanduser()
+
+    def _note_input(self, name: str, content: str) -> None:
+        earlier = self.inputs.get(name, content)
+        self.inputs[name] = content if earlier == content else digest(earlier, content)
+
+    def _warn(self, *warnings: str) -> None:
+        self.warnings |= dict.fromkeys(warnings)
+
+
+def _try_out(point: SweepPoint, values: LoadedValues) -> None:
+    """So that impossible degrees and values fail before a folder is touched."""
+    if len(point.stations) <= _QUICK_TO_TRY:
+        point.graph_in(0)
+    with about("values"):
+        if values.is_plugin:
+            scale_factors(values.scale, point.owners)
+        else:
+            dealer(values, point.stations, point.owners, point.rng(0, Stream.VALUES))(0)

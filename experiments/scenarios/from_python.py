@@ -1,0 +1,140 @@
+"""Turn what Python users give, such as the arguments of `Market`, into a scenario's keys."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from ...agents.registry import load_strategy
+from ...agents.strategies import BUILT_IN as STRATEGIES
+from ...agents.values import load_values
+from ...agents.values.registry import BUILT_IN as VALUES
+from ...mechanisms.registry import BUILT_IN as MECHANISMS
+from ...mechanisms.registry import Rule
+from ...mechanisms.support.errors import InputError
+from .model import Operators, label_of
+
+
+def as_keys(scenario: Mapping[str, Any]) -> dict[str, Any]:
+    """Built-in objects become names and parameters, which a manifest can hold and a sweep vary."""
+    table = _plain(scenario)
+    sweep = table.get("sweep")
+    for key, convert in _SECTIONS.items():
+        if key in table:
+            table[key] = convert(table[key])
+        if isinstance(sweep, dict) and isinstance(sweep.get(key), list):
+            sweep[key] = list(map(convert, sweep[key]))
+    return table
+
+
+def _plain(value: Any) -> Any:
+    """What TOML would have given for what Python users write."""
+    if isinstance(value, Mapping):
+        for key in [key for key in value if not isinstance(key, str) and str(key) in value]:
+            raise InputError(f"The scenario has both the keys {key!r} and {str(key)!r}. Keep one.")
+        return {str(key): _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if type(value) in (list, tuple, range):
+        return [_plain(item) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _by_label(given: Any, section: str) -> Any:
+    """A pandas Series counts as a mapping from its labels."""
+    if type(given).__name__ != "Series":
+        return given
+    for label in given.index[given.index.duplicated()]:
+        raise InputError(f"{section}: {label!r} is listed twice. Keep one.")
+    return _plain(dict(given.dropna().items()))
+
+
+def _network(given: Any) -> Any:
+    return {"file": given} if hasattr(given, "is_directed") else given
+
+
+def _values(given: Any) -> Any:
+    keys = given if isinstance(given, dict) else {"kind": given}
+    if "scale" in keys:
+        keys = keys | {"scale": _by_label(keys["scale"], "values.scale")}
+    if isinstance(kind := keys.get("kind", ""), str | type):
+        return keys
+    loaded = load_values(kind)
+    for name in [name for name, cls in VALUES.items() if type(loaded.process) is cls]:
+        afterwards = {"idle": loaded.idle or None, "scale": loaded.scale or None}
+        return _plain(loaded.parameters | afterwards) | keys | {"kind": name}
+    return keys
+
+
+def _operators(given: Any) -> Any:
+    """`Market` takes a mapping from stations to their owners."""
+    given, known = _by_label(given, "operators"), Operators.known_keys()
+    if not isinstance(given, dict) or all(get_close_matches(key, known) for key in given):
+        return given
+    if given.keys() & known or any(isinstance(owner, list | dict) for owner in given.values()):
+        return given
+    own: dict[str, list[str]] = {}
+    for station, owner in given.items():
+        own.setdefault(str(owner), []).append(station)
+    return {"own": own, "each": True}
+
+
+def _mechanisms(given: Any) -> Any:
+    if isinstance(given, dict):
+        return given
+    return [_mechanism(one) for one in (given if isinstance(given, list) else [given])]
+
+
+def _mechanism(given: Any) -> Any:
+    keys = given if isinstance(given, dict) else {"name": given}
+    if not isinstance(rule := keys.get("name"), Rule):
+        return given
+    if rule.code not in MECHANISMS.values():
+        return rule.given | keys | {"name": replace(rule, given={})}
+    label = {} if rule.name == rule.code.name else {"label": rule.name}
+    return _plain(rule.given) | label | keys | {"name": rule.code.name}
+
+
+def _strategies(given: Any) -> Any:
+    """`Market` takes one strategy for all, or a mapping from operators."""
+    given = _by_label(given, "strategies")
+    if not isinstance(given, dict):
+        entries = [_strategy(one) for one in (given if isinstance(given, list) else [given])]
+    elif "name" in given:
+        return given
+    else:
+        entries = []
+        for operator, entry in zip(given, map(_strategy, given.values()), strict=True):
+            same = [one for one in entries if one | {"operators": 0} == entry | {"operators": 0}]
+            if same:
+                same[0]["operators"].append(operator)
+            else:
+                entries.append(entry | {"operators": [operator]})
+        labels = [label_of(entry.get("name")) for entry in entries]
+        for entry, label in zip(entries, labels, strict=True):
+            if labels.count(label) > 1 and not isinstance(entry.get("name"), str):
+                entry.setdefault("label", f"{label} ({entry['operators'][0]})")
+    return entries
+
+
+def _strategy(given: Any) -> dict[str, Any]:
+    keys = given if isinstance(given, dict) else {"name": given}
+    strategy = getattr(loaded := keys.get("name"), "strategy", None)
+    for name in [name for name, cls in STRATEGIES.items() if type(strategy) is cls]:
+        defaults, own = load_strategy(name).parameters, load_strategy(strategy).parameters
+        changed = {key: one for key, one in own.items() if _plain(one) != _plain(defaults[key])}
+        label = {} if label_of(loaded) == name else {"label": label_of(loaded)}
+        return {key: _plain(one) for key, one in changed.items()} | label | keys | {"name": name}
+    return keys
+
+
+_SECTIONS = {
+    "network": _network,
+    "values": _values,
+    "operators": _operators,
+    "mechanisms": _mechanisms,
+    "strategies": _strategies,
+}
