@@ -3,18 +3,31 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .batch import Batch, BatchFeedback
 from .information import Feedback, View
 from .registry import load_strategy
-from .strategy import Strategy
-from .values import Persistent, Recorded, Uniform
+from .strategy import BatchStrategy, Strategy
+from .values import Persistent, Recorded, Uniform, ValueProcess, load_values
 
 if TYPE_CHECKING:
     from .market import Market
     from .operator import Operator
 
 __all__ = [
-    "Feedback", "Market", "Operator", "Persistent", "Recorded", "Strategy", "Uniform", "View",
+    "Batch",
+    "BatchFeedback",
+    "BatchStrategy",
+    "Feedback",
+    "Market",
+    "Operator",
+    "Persistent",
+    "Recorded",
+    "Strategy",
+    "Uniform",
+    "ValueProcess",
+    "View",
     "load_strategy",
+    "load_values",
 ]  # fmt: skip
 
 

@@ -1,20 +1,14 @@
 """Who owns each station, and who plays each strategy."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
-from pathlib import Path
 
-from ...agents.registry import ENTRY_POINTS, load_strategy
-from ...agents.strategies import BUILT_IN
-from ...agents.strategy import parameters_of
+from ...agents.registry import load_strategy
 from ...mechanisms.support.errors import InputError, suggest
 from ..inputs.names import clean_name
 from ..scenarios.model import Operators, StrategyEntry
-from ..scenarios.validation import about
 from ..support.text import counted
-from .defaults import as_json
 from .plugin_transport import PluginSource
 from .sweep_point import Assignment, bidders
 
@@ -103,7 +97,9 @@ def assign_strategies(
     assignments = []
     for at, (label, (source, loaded)) in enumerate(checked.items()):
         if named[at] or drawn[at]:
-            assignments.append(Assignment(label, source, loaded.strategy.sees, named[at], drawn[at]))
+            assignments.append(
+                Assignment(label, source, loaded.strategy.sees, named[at], drawn[at])
+            )
         elif 0 not in (entries[at].share, entries[at].how_many):
             warn(
                 f"Nobody plays {label}: among {counted(len(operators), 'operator')}, none is "

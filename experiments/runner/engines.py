@@ -13,7 +13,6 @@ from contextlib import contextmanager
 from functools import lru_cache, partial
 from typing import Any
 
-
 from ...mechanisms.support.errors import InputError, RunError
 from .digests import code_digest
 from .plan import Job, Plan

@@ -3,29 +3,18 @@
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...agents.streams import Stream
-from ...agents.values import Persistent, Recorded, Uniform, ValueProcess
-from ...mechanisms.base import Limits
-from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.registry import BUILT_IN, ENTRY_POINTS, load_mechanism
 from ...mechanisms.support.arrays import Floats
-from ...mechanisms.support.errors import InputError
-from ..inputs import read_network, read_values, with_isolated
 from ..networks import generated
-from ..networks.network import Network, paper_example
 from ..scenarios import model, sweep
 from ..scenarios.reading import ScenarioSource
 from ..scenarios.validation import about, validate
 from ..support.text import assignments
-from .assignment import assign_strategies, checked_rings, labels_for, ownership
+from .defaults import with_defaults
 from .entries import labels_for
 from .planner import Planner
-from .defaults import shared, with_defaults
-from .digests import digest
-from .plugin_transport import PluginSource, label_of, locate
 from .sweep_point import SweepPoint
 
 

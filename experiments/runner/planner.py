@@ -68,7 +68,9 @@ class Planner:
             shuffle_owners=scenario.operators.count is not None,
             rings=rings,
             values_source=source,
-            strategies=assign_strategies(scenario.strategies, strategies, owners, rings, self._warn),
+            strategies=assign_strategies(
+                scenario.strategies, strategies, owners, rings, self._warn
+            ),
             fixed_groups=scenario.fixed_groups,
             limits=Limits(scenario.max_orderings, scenario.time_limit),
             optimum_frames=min(scenario.optimum_frames, frames),

@@ -217,7 +217,8 @@ def _modules_beside(codes: Iterable[Any]) -> set[Any]:
     return {
         sys.modules[name]
         for name in filter(is_users, names if folders else ())
-        if (file := _file_of(name)).endswith(".py") and str(Path(file).resolve()).startswith(folders)
+        if (file := _file_of(name)).endswith(".py")
+        and str(Path(file).resolve()).startswith(folders)
     }
 
 

@@ -74,16 +74,15 @@ def carried_out(
         "inputs": plan.inputs,
         "code": code_digest(),
     }
-    details: dict[str, Any] = {"command": command, "scenario": plan.scenario, "warnings": list(plan.warnings)}
+    details: dict[str, Any] = {"command": command, "scenario": plan.scenario}
     details |= {"mechanisms": plan.mechanisms, "strategies": plan.strategies}
-    folder = ResultFolder(path, "run", identity, **details)
+    folder = ResultFolder(path, "run", identity, **details, warnings=plan.warnings)
     tables = [f"{name}.csv" for name in table_names(plan)]
     with folder.claimed(tables, overwrite):
         if not folder.is_finished:
             saved = _SavedJobs(plan, folder)
             _play_missing(plan, engine, saved, progress or (lambda done, total: None))
-            details["warnings"] += _shared_state(plan)
-            folder.manifest |= details
+            folder.manifest["warnings"] = plan.warnings + _shared_state(plan)
             write_tables(plan, saved.load, path)
             folder.finish(tables)
         folder.manifest |= details
@@ -94,9 +93,9 @@ def _shared_state(plan: Plan) -> list[str]:
     """A caller may mean to collect data that way, so such variables are not reset."""
     sources = {id(one.given): one for point in plan.points for one in point.plugins}
     return [
-        f"{label_of(source.given)} changed a variable outside itself, such as a global list. Jobs "
-        "in one process share it and jobs on several workers do not, so if it affects bids, values "
-        "or outcomes, the replicates are not independent. Keep such state in an object's attributes."
+        f"{label_of(source.given)} changed a variable outside itself, such as a global list. If it "
+        "also reads that variable, the replicates are not independent, and the tables depend on "
+        "the number of workers. Keep such state in the attributes of an object."
         for source in sources.values()
         if isinstance(source, ObjectSource) and digest(source.given) != source.digest
     ]

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-
 from ...mechanisms.support.errors import InputError, suggest
 from ..inputs.decoding import decode
 from ..inputs.source import Source

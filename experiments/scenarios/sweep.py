@@ -43,7 +43,9 @@ def points(
         yield {key: cell for key, (_, cell) in zip(swept, combination, strict=True)}, changed
 
 
-def varied_in(table: Mapping[str, Any], swept: Mapping[str, Any], section: str, at: int) -> set[str]:
+def varied_in(
+    table: Mapping[str, Any], swept: Mapping[str, Any], section: str, at: int
+) -> set[str]:
     """The keys of one mechanism or strategy that the sweep changes."""
     targets = [entry_key(table, key) for key in swept if key.startswith(f"{section}.")]
     return {name for places, name in targets if at in places}
@@ -57,7 +59,9 @@ def _require_distinct(table: Mapping[str, Any], swept: Mapping[str, Any]) -> Non
         if section in ENTRIES and dot:
             places, name = entry_key(table, key)
             if name == "label":
-                raise InputError(f"sweep: {key} cannot be swept. A {ENTRIES[section]} has one label.")
+                raise InputError(
+                    f"sweep: {key} cannot be swept. A {ENTRIES[section]} has one label."
+                )
             for at in places:
                 if (earlier := seen.setdefault((section, at, name), key)) != key:
                     raise InputError(f"sweep: {earlier} and {key} are the same key. Keep one.")

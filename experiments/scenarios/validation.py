@@ -7,16 +7,19 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from ...mechanisms.support.errors import InputError, suggest
 from ...agents.values.registry import ENTRY_POINTS as GROUP
+from ...mechanisms.support.errors import InputError, suggest
 from ...mechanisms.support.plugins import installed
 from .model import (
-    DEFAULT_MECHANISMS, DistributionValues, Entry, PluginValues,
+    DEFAULT_MECHANISMS,
     FORMAT_VERSION,
     NETWORK_KINDS,
     VALUE_KINDS,
+    DistributionValues,
+    Entry,
     NetworkFile,
     Operators,
+    PluginValues,
     Scenario,
     Section,
     StrategyEntry,
@@ -84,7 +87,9 @@ def _values(table: Any) -> Section:
                     f'To sweep one, write "values.parameters.{key}".'
                 )
     is_plugin = not isinstance(kind, str) or ".py" in kind.lower()
-    if "file" not in table and (is_plugin or (kind not in VALUE_KINDS and kind in installed(GROUP))):
+    if "file" not in table and (
+        is_plugin or (kind not in VALUE_KINDS and kind in installed(GROUP))
+    ):
         return _section(PluginValues, table, "values")
     return _by_kind("values", table, VALUE_KINDS, ValuesFile)
 
