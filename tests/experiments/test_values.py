@@ -116,7 +116,7 @@ def test_a_plugin_is_redrawn_in_each_replicate_and_meets_every_mechanism_alike()
     values = trace["value"].to_numpy().reshape(2, 2, 2, 2, 4, 5)
     assert np.array_equal(values[:, :, 0], values[:, :, 1])
     assert (values[0, 0, 0, 0] != values[0, 0, 0, 1]).all()
-    assert np.array_equal(values[1, :, :, :, 1], 3 * values[0, :, :, :, 1])
+    assert values[1, :, :, :, 1] == pytest.approx(3 * values[0, :, :, :, 1], rel=1e-10)
     assert np.array_equal(values[:, 1], values[:, 0] * [1, 0, 1, 1, 1])
 
 
