@@ -7,15 +7,27 @@ from .batch import Batch, BatchFeedback
 from .information import Feedback, View
 from .registry import load_strategy
 from .strategy import BatchStrategy, Strategy
-from .values import Persistent, Recorded, Uniform
+from .values import Persistent, Recorded, Uniform, ValueProcess, load_values
 
 if TYPE_CHECKING:
     from .market import Market
     from .operator import Operator
 
 __all__ = [
-    "Batch", "BatchFeedback", "BatchStrategy", "Feedback", "Market", "Operator", "Persistent",
-    "Recorded", "Strategy", "Uniform", "View", "load_strategy",
+    "Batch",
+    "BatchFeedback",
+    "BatchStrategy",
+    "Feedback",
+    "Market",
+    "Operator",
+    "Persistent",
+    "Recorded",
+    "Strategy",
+    "Uniform",
+    "ValueProcess",
+    "View",
+    "load_strategy",
+    "load_values",
 ]  # fmt: skip
 
 
