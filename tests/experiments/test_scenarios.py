@@ -1,15 +1,21 @@
+import re
+
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
+from gospal.agents import Market, Persistent, Recorded, load_strategy, load_values
 from gospal.experiments import run
 from gospal.experiments.networks import generated
 from gospal.experiments.runner.plan import make_plan
 from gospal.experiments.scenarios import built_in_scenarios
 from gospal.experiments.scenarios.reading import read_scenario
 from gospal.experiments.scenarios.writing import as_toml
+from gospal.mechanisms import InputError, load_mechanism
 
 SHADE = '[[strategies]]\nname = "shade"\n'
+LOGNORM = '[values]\nkind = "distribution"\nname = "lognorm"\n'
 FAULTS = [
     ("frame = 10", ["unknown key frame", "'frames'"]),
     ("[network]\nstatons = 5", ["network.statons", "'stations'"]),
@@ -29,6 +35,27 @@ FAULTS = [
     ('mechanisms = ["absent.py:rule"]', ["absent.py"]),
     ("[values]\nlow = 9\nhigh = 2", ["values", "low"]),
     ("[values]\nlow = nan", ["values.low is nan"]),
+    ('mechanisms = [{ name = "vcg", reserv = 1 }]', ["mechanisms.1", "'reserve'"]),
+    ('mechanisms = [{ name = "vcg", reserve = -1 }]', ["mechanisms.1", "'reserve' is -1"]),
+    ('mechanisms = [{ name = "vcg", lable = "a" }]', ["'label'"]),
+    ("mechanisms = [{ reserve = 1 }]", ["mechanisms.1.name is missing"]),
+    ("[mechanisms.gospal]\nreserve = 1", ["Give a list"]),
+    ("reserve = 1", ["a mechanism's parameter"]),
+    ('[sweep]\n"mechanisms.*.reserve" = [1]\n"mechanisms.1.reserve" = [2]', ["the same key"]),
+    ('[values]\nkind = "lognorm"', ['kind = "distribution"']),
+    ('[values]\nkind = "distribution"\nname = "lognorml"', ["'lognorm'"]),
+    (LOGNORM, ["needs 's'"]),
+    (LOGNORM + "parameters = { s = -1 }", ["not defined"]),
+    (LOGNORM + "parameters = { sigma = 1 }", ["takes s, loc, scale"]),
+    (LOGNORM + "parameters = { s = [1, 2] }", ["each of 21 stations"]),
+    (LOGNORM + "scale = 10", ["parameters = { scale = 10 }"]),
+    ("[values]\nidle = 30", ["values.idle is 30"]),
+    ("[values]\nscale = { North = 2 }", ["no operator 'North'"]),
+    ("[operators]\nrings = { R = [1, 99] }", ["'99', which is no operator"]),
+    ("[operators]\nrings = { R = [1, 2], S = [2, 3] }", ["'2' is listed twice"]),
+    ("[operators]\nrings = { 3 = [1, 2] }", ["also names an operator"]),
+    (SHADE + "operators = [1]\n[operators]\nrings = { R = [1, 2] }", ["Name the ring"]),
+    ('counterfactuals = "exactly"', ["counterfactuals is 'exactly'", "'exact'"]),
     ('[[strategies]]\nname = "hedg"', ["strategies.1", "'hedge'"]),
     ("[[strategies]]\nshare = 0.5", ["strategies.1.name is missing"]),
     ('[strategies]\nname = "hedge"', ["double brackets"]),
@@ -132,7 +159,10 @@ def test_a_geometric_network_joins_exactly_the_close_pairs():
 
 def test_the_settings_in_a_report_repeat_the_run(small, tmp_path):
     small["title"] = "a, \n ] b [\n c"
-    first = run(small | {"sweep": {"network.degrees": [[0.5, 0.5], [0.0, 1.0]]}}, workers=1)
+    small["mechanisms"] = ["greedy", {"name": "gospal", "reserve": 2, "label": "two"}]
+    small["values"] = {"kind": "distribution", "name": "expon", "idle": 0.1, "scale": {"1": 2}}
+    sweep = {"network.degrees": [[0.5, 0.5], [0.0, 1.0]], "mechanisms.greedy.reserve": [1]}
+    first = run(small | {"sweep": sweep | {"values.parameters.scale": [9]}}, workers=1)
     (tmp_path / "again.toml").write_text(as_toml(first.scenario))
     again = run(tmp_path / "again.toml", workers=1)
     assert again.scenario == first.scenario
@@ -148,8 +178,78 @@ def test_defaults_that_differ_between_points_are_not_stated_for_all(small):
 
 
 def test_the_manifest_records_default_parameters(small):
-    small["strategies"] = [{"name": "shade"}]
-    assert run(small).manifest["strategies"] == [{"label": "shade", "parameters": {"factor": 0.8}}]
+    small["mechanisms"] = [{"name": "posted-price", "price": 7, "label": "seven"}]
+    manifest = run(small | {"frames": 1, "strategies": [{"name": "shade"}]}).manifest
+    (mechanism,), (strategy,) = manifest["mechanisms"], manifest["strategies"]
+    assert (strategy["label"], strategy["parameters"]) == ("shade", {"factor": 0.8})
+    assert (mechanism["label"], mechanism["name"]) == ("seven", "posted-price")
+    assert mechanism["parameters"] == {"price": 7, "reserve": 0}
+
+
+def test_two_bidders_pay_myersons_revenues():
+    scenario = {"frames": 1000, "replicates": 10, "probe_frames": 0}
+    scenario |= {"network": {"kind": "complete", "stations": 2}, "values": {"low": 0, "high": 1}}
+    markets = run(scenario | {"sweep": {"mechanisms.gospal.reserve": [0, 0.5]}}, workers=1).markets
+    # One standard error is 0.0025.
+    assert markets["revenue"].tolist() == pytest.approx([1 / 3, 5 / 12], abs=0.0075)
+
+
+def test_one_mechanism_under_several_labels_meets_the_same_draws(small):
+    small["mechanisms"] = ["gospal", {"name": "gospal", "reserve": 1e-9}]
+    small["mechanisms"] += [{"name": "gospal", "label": "twin"}]
+    small["strategies"] = []
+    markets = run(small, workers=1).markets.set_index("mechanism")
+    assert list(markets.index) == ["gospal", "gospal (reserve=1e-09)", "twin"]
+    assert markets["fairness"].nunique() == markets["welfare"].nunique() == 1
+
+
+def test_a_mechanism_is_swept_by_every_key_that_the_error_advises(small):
+    small["mechanisms"] = ["greedy", {"name": "gospal", "label": "mine"}]
+
+    def reserves(key):
+        (point,) = make_plan(read_scenario(small | {"sweep": {key: [8]}})).points
+        return [source.parameters.get("reserve", 0) for source in point.mechanisms.values()]
+
+    with pytest.raises(InputError) as error:
+        reserves("mechanisms.reserve")
+    advised = re.findall('"(.*?)"', str(error.value))
+    assert list(map(reserves, advised)) == [[8, 0], [0, 8], [8, 8]]
+    assert reserves("mechanisms.gospal.reserve") == reserves("mechanisms.2.reserve") == [0, 8]
+
+
+def test_a_ring_counts_as_one_bidder_however_stations_are_dealt(small):
+    small["operators"] = {"count": 5, "rings": {"Cartel": [2, 4]}}
+    small["strategies"] = [{"name": "shade", "operators": ["Cartel"]}]
+    small["strategies"] += [{"name": "random", "share": 0.5}]
+    results = run(small | {"frames": 1, "trace": True}, workers=1)
+    players = results.summary.groupby("strategy")["players"].max()
+    assert players.to_dict() == {"shade": 1, "random": 2, "truthful": 1}
+    shading = results.trace[np.isclose(results.trace["bid"], 0.8 * results.trace["value"])]
+    assert set(shading["operator"]) == {"2", "4"}
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        load_values(Persistent(), idle=0.2, scale={"North": 2}),
+        Recorded(pd.DataFrame(np.arange(25).reshape(5, 5), columns=list("edcba"))),
+    ],
+)
+def test_run_plays_the_market_that_the_same_objects_build(values):
+    graph, rule = nx.path_graph("abcde"), load_mechanism("gospal", reserve=3)
+    owners = {"d": "North", "b": "North", "a": "South"}
+    strategies = {"North": load_strategy("shade", factor=2), "South": "shade", "e": "shade"}
+    market = Market(graph, rule, strategies, operators=owners, values=values, seed=4)
+    prices = []
+    for _ in range(5):
+        market.step()
+        prices += market.last.prices.tolist()
+    scenario = {"network": graph, "mechanisms": [rule], "strategies": strategies, "values": values}
+    scenario |= {"operators": pd.Series(owners), "trace": True}
+    results = run(scenario, seed=4, frames=5, replicates=1, workers=1)
+    assert results.trace["price"].tolist() == pytest.approx(prices)
+    assert results.scenario["mechanisms"] == [{"name": "gospal", "reserve": 3}]
+    assert list(results.summary["strategy"]) == ["shade (factor=2.0)", "shade", "truthful"]
 
 
 def test_an_option_cannot_hide_behind_a_sweep(cli, saved, small):
