@@ -54,8 +54,7 @@ class CompiledMechanism(Mechanism):
 
     def clear(self, draw: Any, bids: Floats) -> Clearing:
         bids = np.array(bids, float)
-        everyone, bounds, wanted = self._everyone
-        wins, amounts = self._settle(draw, bids, (everyone, bounds, bids, wanted), None)
+        wins, amounts = self._settle(draw, bids, self._first(bids), None)
         self._last = draw, bids, amounts
         return Clearing(wins, self._charge(wins, amounts, bids))
 
@@ -92,6 +91,11 @@ class CompiledMechanism(Mechanism):
     def _is_overridden(self) -> bool:
         """If another `clear` has taken this one's place, the kernel would hide what it does."""
         return getattr(self.clear, "__func__", None) is not _CLEAR
+
+    def _first(self, bids: Floats) -> Rows:
+        """A first clearing, as a table."""
+        everyone, bounds, wanted = self._everyone
+        return everyone, bounds, bids, wanted
 
     def _settle(
         self, draw: Any, bids: Floats, rows: Rows, question: int | None

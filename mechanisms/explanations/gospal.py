@@ -34,7 +34,7 @@ class Orderings(Range):
         self, case: Case, draw: RangeDraw, active: Bools, stations: Ints | None = None
     ) -> None:
         stations = np.arange(len(case.bids)) if stations is None else stations
-        super().__init__(case, stations, *draw.range_among(active[stations]), len(draw.orderings))
+        super().__init__(case, stations, draw.range_among(active[stations]), len(draw.orderings))
         self.draw = draw
 
     def ordering(self, allocation: int) -> list[str]:

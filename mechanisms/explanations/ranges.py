@@ -7,7 +7,7 @@ import numpy as np
 
 from ..kernels.ranges import range_totals
 from ..kernels.units import to_units
-from ..support.arrays import Bools, Ints, Words
+from ..support.arrays import Bools, Ints
 from .case import Case
 from .explanation import Row
 
@@ -18,16 +18,16 @@ BEST_FEW = 6
 class Range:
     """The kernels' masks, for `stations`: the whole network, or one component."""
 
-    def __init__(self, case: Case, stations: Ints, masks: Words, rows: Ints, count: int) -> None:
+    def __init__(self, case: Case, stations: Ints, masks: Ints, count: int) -> None:
         self.case, self.stations, self.count = case, stations, count
-        self._masks, self._rows = masks, rows
+        self._masks = masks
         self._units = to_units(case.bids[stations])[0]
 
     def admitted(self, allocation: int) -> Bools:
         """With an entry for each station of the network."""
         word, bit = divmod(allocation, 64)
         admitted = np.zeros(len(self.case.bids), dtype=bool)
-        admitted[self.stations] = (self._masks[self._rows, word] >> np.uint64(bit)) & np.uint64(1)
+        admitted[self.stations] = (self._masks[:, word] >> bit) & 1
         return admitted
 
     @cached_property
@@ -75,6 +75,4 @@ class Range:
         return np.array_equal(admitted & (self.case.bids > 0), self.winners)
 
     def _totals(self, units: Ints) -> Ints:
-        row_units = np.zeros(len(self._masks), np.int64)
-        np.add.at(row_units, self._rows, units)
-        return range_totals(self._masks, row_units, self.count)
+        return range_totals(self._masks, units, self.count)

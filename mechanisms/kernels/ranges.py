@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..support.arrays import Bools, Floats, Ints, Words
+from ..support.arrays import Bools, Floats, Ints
 from ..support.compiling import compiled, inner
 from .rebuild import (
     CHANGED,
@@ -113,11 +113,11 @@ def _best_where(totals: Ints, tops: Ints, mask: Ints, flip: int, best: int) -> i
 
 
 @compiled
-def range_totals(masks: Words, units: Ints, count: int) -> Ints:
+def range_totals(masks: Ints, units: Ints, count: int) -> Ints:
     """Each allocation's total."""
     totals = np.zeros((count + 63) & -64, np.int64)
     for station in range(len(units)):
-        add_where(totals, masks[station].view(np.int64), units[station])
+        add_where(totals, masks[station], units[station])
     return totals[:count]
 
 

@@ -5,10 +5,8 @@ the groups admits that station. Totals are whole numbers and the range has one r
 neither depends on the bids that came before.
 """
 
-import numpy as np
-
-from ..support.arrays import Bools, Floats, Ints
-from ..support.compiling import compiled, inner
+from ..support.arrays import Floats, Ints
+from ..support.compiling import inner
 from .units import BITS, in_units, scale_for
 
 Network = tuple[Ints, Ints, Ints, Ints]  # starts, neighbours, groups, precedence
@@ -135,35 +133,7 @@ def weigh(
     """Make the totals count these stations at their bids."""
     for at in range(len(stations)):
         station = stations[at]
-        if change := in_units(bids[station], scale) - units[station]:
+        change = in_units(bids[station], scale) - units[station]
+        if change:
             add_where(totals, masks[station], change)
             units[station] += change
-
-
-@compiled
-def admit(starts: Ints, neighbours: Ints, groups: Ints, active: Bools, orderings: Ints) -> Ints:
-    """A range from nothing, a place in the orderings at a time. It needs no table of precedence."""
-    size, (count, group_count) = len(groups), orderings.shape
-    words = (count + 63) // 64
-    masks = np.zeros((size, words), np.int64)
-    blocked = np.zeros((size, words), np.int64)
-    turn = np.zeros((group_count, words), np.int64)
-    fresh = np.zeros(words, np.int64)
-    for place in range(group_count):
-        turn[:] = 0
-        for ordering in range(count):
-            turn[orderings[ordering, place], ordering >> 6] |= 1 << (ordering & 63)
-        for station in range(size):
-            if not active[station]:
-                continue
-            group, anywhere = groups[station], 0
-            for word in range(words):
-                fresh[word] = turn[group, word] & ~blocked[station, word]
-                masks[station, word] |= fresh[word]
-                anywhere |= fresh[word]
-            if anywhere:
-                for slot in range(starts[station], starts[station + 1]):
-                    other = neighbours[slot]
-                    for word in range(words):
-                        blocked[other, word] |= fresh[word]
-    return masks

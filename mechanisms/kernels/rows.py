@@ -38,9 +38,14 @@ def clearing_rows(settle: Callable[..., Any]) -> Callable[..., None]:
         bids, amounts, asked, stale = floats[0], floats[1], ints[0], ints[1]
         for station in range(len(standing)):
             bids[station], asked[station] = standing[station], 0
+        for column in range(len(stations)):
+            if not 0 <= stations[column] < len(standing):
+                raise IndexError("A bidder has a station that is not in the network.")
         bidders, since = len(bounds) - 1, -1
         for bidder in range(bidders):
             first, end = bounds[bidder], bounds[bidder + 1]
+            if not 0 <= first <= end <= len(stations):
+                raise IndexError("The bidders' bounds must rise within their stations.")
             for column in range(first, end):
                 asked[stations[column]], stale[part_of[stations[column]]] = question, 1
             for row in range(len(wanted) // bidders):

@@ -4,41 +4,43 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base import Clearing, CriticalBids, Mechanism, at_thresholds
-from ..kernels.rejection import reject, reject_deviations
-from ..support.arrays import Bools, Floats, Ints
+from ..base import CriticalBids
+from ..compiled import CompiledMechanism, Layout
+from ..kernels.rejection import ROUNDS, State, clear_rows
+from ..support.arrays import Floats, Ints
+from .grouping import shuffled
 
 
-class DeferredAcceptance(Mechanism):
+class DeferredAcceptance(CompiledMechanism):
     """Reject the lowest bid per remaining neighbour until no two conflict, at threshold prices."""
 
     name = "deferred-acceptance"
+    _kernel = clear_rows
 
     @cached_property
-    def _network(self) -> tuple[Ints, ...]:
-        graph = self.graph
-        return graph.starts, graph.neighbours, graph.components, *graph.by_component()
+    def _layout(self) -> Layout:
+        return Layout.of(self.graph.components)
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Ints:
         """Each station's rank in ties: the lowest is rejected first."""
-        return rng.permutation(self.graph.size)
+        return shuffled(self.graph.size, rng)
 
-    def clear(self, draw: Ints, bids: Floats) -> Clearing:
-        wins, thresholds, _ = reject(*self._network, draw, bids)
-        return at_thresholds(wins, thresholds, bids)
+    def _state(self, draw: Ints) -> State:
+        graph = self.graph
+        scratch = np.zeros(graph.size), np.zeros((3, graph.size), np.int64)
+        return graph.starts, graph.neighbours, draw, *scratch
 
     def rejections(self, draw: Ints, bids: Floats) -> Ints:
         """The rejected stations, component by component, in the order of their rejection."""
-        return reject(*self._network, draw, bids)[2]
+        state, bids = self._state(draw), np.array(bids, float)
+        self._run(state, self._layout, bids, self._first(bids), None)
+        rounds = state[-1][ROUNDS]
+        order = np.lexsort((rounds, self.graph.components))
+        return order[rounds[order] > 0]
 
-    def clear_deviations(
-        self, draw: Ints, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools
-    ) -> Clearing:
-        return Clearing(
-            *reject_deviations(*self._network, draw, bids, stations, bounds, table, wanted)
-        )
-
-    def critical_bids(self, draw: Ints, bids: Floats, stations: Ints) -> CriticalBids:
+    def critical_bids(self, draw: Ints, bids: Floats, stations: Ints) -> CriticalBids | None:
+        if self._is_overridden():
+            return None
         # A station's threshold is the price that it pays for a bid that is never rejected.
         count = len(stations)
         table, wanted = np.full((1, count), np.inf), np.ones((1, count), bool)

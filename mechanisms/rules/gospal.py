@@ -7,8 +7,7 @@ import numpy as np
 from ..compiled import CompiledMechanism
 from ..graph import ConflictGraph
 from ..kernels.ranges import State, clear_rows
-from ..kernels.rebuild import admit
-from ..support.arrays import Bools, Floats, Ints, Words
+from ..support.arrays import Bools, Ints
 from .grouping import draw_orderings, groups_for_frame, is_sampled
 from .range_state import Tables, complete_tables, empty_ranges, tables_for
 
@@ -37,14 +36,11 @@ class RangeDraw:
             self._ranges = empty_ranges(self._graph, groups, tables, self.tie, keeps_zeros)
         return self._ranges
 
-    def range_among(self, active: Bools) -> tuple[Words, Ints]:
-        """The masks, and each station's row in them."""
-        graph = self._graph
-        masks = admit(graph.starts, graph.neighbours, self.groups, active, self.orderings)
-        return masks.view(np.uint64), np.arange(graph.size)
-
-    def settle(self, bids: Floats, active: Bools) -> Any:
-        return Gospal(self._graph).clear(self, bids)
+    def range_among(self, active: Bools) -> Ints:
+        """A mask for each station, whose bit j is set if ordering j admits it."""
+        draw = RangeDraw(self._graph, self.groups, self.orderings, self.tie, self._tables)
+        Gospal(self._graph).clear(draw, active * 1.0)
+        return draw.ranges(keeps_zeros=False)[2][: len(active)]
 
 
 class Gospal(CompiledMechanism):

@@ -27,9 +27,19 @@ class PostedPrice(Mechanism):
     def clear_deviations(
         self, draw: Bools, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools
     ) -> Clearing:
+        if self._is_overridden():
+            return super().clear_deviations(draw, bids, stations, bounds, table, wanted)
         # No station's outcome depends on another's bid.
         return self.clear(draw[stations] & np.repeat(wanted, np.diff(bounds), axis=1), table)
 
-    def critical_bids(self, draw: Bools, bids: Floats, stations: Ints) -> CriticalBids:
+    def critical_bids(self, draw: Bools, bids: Floats, stations: Ints) -> CriticalBids | None:
+        if self._is_overridden():
+            return None
         prices = np.full(len(stations), self.price)
         return CriticalBids(np.where(draw[stations], prices, np.inf), prices)
+
+    def _is_overridden(self) -> bool:
+        return getattr(self.clear, "__func__", None) is not _CLEAR
+
+
+_CLEAR = PostedPrice.clear

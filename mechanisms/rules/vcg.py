@@ -77,8 +77,7 @@ class Vcg(CompiledMechanism):
 
     def _planned(self, draw: Floats, bids: Floats) -> tuple[Bools, Floats]:
         """The outcome as if the wide components were not there."""
-        everyone, bounds, wanted = self._everyone
-        return super()._settle(draw, bids, (everyone, bounds, bids, wanted), None)
+        return super()._settle(draw, bids, self._first(bids), None)
 
     def _wide(
         self, draw: Floats, bids: Floats, among: Ints, solved: dict[Any, WideComponent]

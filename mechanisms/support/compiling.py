@@ -38,7 +38,7 @@ def compiled(function: Any = None, /, **options: Any) -> Any:
         except RuntimeError:
             _warn_uncached()
         else:
-            cache._cache_file = _CheckedFiles(function.__module__, cache)
+            cache._cache_file = _CheckedFiles(function, cache)
     return kernel
 
 
@@ -57,10 +57,11 @@ class _CheckedFiles:
     change in a kernel of another file.
     """
 
-    def __init__(self, module: str, cache: FunctionCache) -> None:
-        self._module = module
+    def __init__(self, function: Any, cache: FunctionCache) -> None:
+        enclosed = (cell.cell_contents for cell in function.__closure__ or ())
+        self._modules = [one.__module__ for one in (function, *filter(is_jitted, enclosed))]
         self._stem = Path(cache.cache_path, cache._impl.filename_base)
-        _stamps[module] = cache._impl.locator.get_source_stamp()
+        _stamps[function.__module__] = cache._impl.locator.get_source_stamp()
 
     def load(self, key: Any) -> Any:
         with suppress(OSError):
@@ -87,7 +88,7 @@ class _CheckedFiles:
         return Path(f"{self._stem}.{hashlib.sha256(repr(key[:2]).encode()).hexdigest()[:12]}.nbc")
 
     def _seal(self, content: bytes) -> bytes:
-        modules = [self._module]
+        modules = [*self._modules]
         for module in modules:
             names = getattr(sys.modules.get(module), "__dict__", {})
             called = {value.__module__ for value in names.values() if is_jitted(value)}

@@ -7,7 +7,6 @@ import pytest
 from gospal.mechanisms.base import Clearing, Limits
 from gospal.mechanisms.graph import ConflictGraph
 from gospal.mechanisms.registry import BUILT_IN, load_mechanism
-from gospal.mechanisms.rules.gospal import Gospal
 from gospal.mechanisms.solvers import decomposition
 
 FACTORS = np.array([0, 0, 1e-9, 0.3, 1, 1, 1, 1, 2, 1e6])
@@ -86,21 +85,28 @@ def test_deviations_with_a_component_left_to_highs(name, monkeypatch):
         assert_deviations_are_clearings(load_mechanism(name).build(graph, "ABCABAC"), seed, rows=2)
 
 
+@pytest.mark.parametrize("name", BUILT_IN)
 @pytest.mark.parametrize("where", ["subclass", "class", "object"])
-def test_a_replaced_clear_is_never_bypassed(where, monkeypatch):
-    sound = Gospal.clear
-
+def test_a_replaced_clear_is_never_bypassed(name, where, monkeypatch):
     def flawed(self, draw, bids):
-        wins = sound(self, draw, bids).wins
-        return Clearing(wins, bids * wins)
+        return Clearing(bids > 0, bids + 40)
 
-    cls = type("Flawed", (Gospal,), {"clear": flawed}) if where == "subclass" else Gospal
+    rule = BUILT_IN[name]
+    cls = type("Flawed", (rule,), {"clear": flawed}) if where == "subclass" else rule
     mechanism = cls(ConflictGraph.from_edges(2, [(0, 1)]))
     draw, bids, first = mechanism.draw(np.random.default_rng(0)), np.array([3.0, 1.0]), np.arange(1)
     if where == "class":
-        monkeypatch.setattr(Gospal, "clear", flawed)
+        monkeypatch.setattr(rule, "clear", flawed)
     if where == "object":
         mechanism.clear = lambda draw, bids: flawed(mechanism, draw, bids)
     table, wanted = np.array([[2.0]]), np.array([[True]])
-    assert mechanism.clear_deviations(draw, bids, first, np.arange(2), table, wanted).prices == 2
+    assert mechanism.clear_deviations(draw, bids, first, np.arange(2), table, wanted).prices == 42
     assert mechanism.critical_bids(draw, bids, first) is None
+
+
+@pytest.mark.parametrize(("stations", "bounds"), [([2], [0, 1]), ([-1], [0, 1]), ([0], [0, 2])])
+def test_a_bidder_outside_the_network_is_refused(stations, bounds):
+    mechanism = load_mechanism("gospal").build(ConflictGraph.from_edges(2, [(0, 1)]))
+    draw, wanted = mechanism.draw(np.random.default_rng(0)), np.ones((1, 1), bool)
+    with pytest.raises(IndexError):
+        mechanism.clear_deviations(draw, np.ones(2), stations, bounds, np.ones((1, 1)), wanted)

@@ -88,7 +88,7 @@ def test_of_many_winners_those_who_pay_most_are_explained():
 
 
 def test_an_account_that_misses_the_outcome_is_refused(monkeypatch):
-    monkeypatch.setattr(BUILT_IN["gospal"], "clear", BUILT_IN["pay-as-bid"].clear)
+    monkeypatch.setattr(BUILT_IN["gospal"], "_charge", BUILT_IN["pay-as-bid"]._charge)
     with pytest.raises(RunError, match=r"station 2 pays 7\.0, but .* gives 4\.0"):
         explain("gospal", EXAMPLE, BIDS, GROUPS)
 
