@@ -1,88 +1,59 @@
-from itertools import product
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.graph import ConflictGraph
+from ...mechanisms.support.arrays import Bools, Floats
 from ..information import View
+from ..measurement.best_response import MODEST, full_budget, overwhelming_bid, search_bids
+from ..measurement.line_search import TIE, search_lone_bids
+from ..measurement.zones import Territory
 from ..strategy import Strategy
-from .common import FACTORS
 
-_FACTORS = np.array([0, 1e-9, *FACTORS])
-_SECTIONS = np.linspace(0, 1, 9)
-_ROUNDS = 9  # of eight sections each: a threshold below the value is found to a billionth of it
+_ZOOMS = 14  # a threshold below the value is found to a billionth of it
 # Clairvoyants that outbid each other frame after frame would soon drown all values in rounding.
 _MOST_TIMES_WORTH = 1e6
 
 
 class Clairvoyant(Strategy):
-    """Sees this frame's rival bids and draws, and plays the best reply.
+    """Sees this frame's rival bids and draws, and plays the best reply that it finds.
 
-    With one station it finds each bid at which losing turns to winning, which is exact for every
-    built-in mechanism. With several it tries common factors; then withdrawing, a token bid, the
-    value or an overwhelming bid for each station, in every combination if `budget` allows; then
-    the one-station search on each station in turn, until `budget` bids have been tried.
+    With one station it narrows in on the bid that earns most, which is exact for every built-in
+    mechanism. With several it searches joint moves, all over the network at once, until it has
+    tried `budget` sets of bids: by default 1,500 plus 100 times the root of its stations' number.
     """
 
     sees = "current-bids"
-    budget: Annotated[int, Field(ge=0)] = 600
+    budget: Annotated[int, Field(ge=0)] | None = None
+
+    def start(self) -> None:
+        self._territory: Territory | None = None
 
     def bid(self, view: View) -> Floats:
         values = view.values
-        overwhelming = min(
-            2 * (np.nansum(view.rival_bids) + values.sum()), _MOST_TIMES_WORTH * values.sum()
+        ceiling = _MOST_TIMES_WORTH * (values.sum() or 1)
+        overwhelming = min(overwhelming_bid(values, np.nansum(view.rival_bids)), ceiling)
+
+        def earnings(table: Floats) -> tuple[Bools, Floats]:
+            wins, prices = view.outcome_if(np.minimum(table, ceiling))
+            return wins, wins * values - prices
+
+        if len(values) > 1:
+            budget = full_budget(len(values)) if self.budget is None else self.budget
+            territory = self._territory = self._territory or _territory_of(view)
+            bids = search_bids(earnings, values, territory, overwhelming, budget, view.rng)
+            return np.minimum(bids, ceiling)
+        tried = search_lone_bids(
+            lambda table, _: earnings(table), values, np.array([overwhelming]), _ZOOMS, view.rng
         )
-        if len(values) == 1:
-            return self._best(view, self._alternatives(view, values, 0, overwhelming))
+        earned = tried.earnings
+        best = np.unique(tried.amounts[earned >= earned.max() - TIE * values[0]])
+        modest = best[best <= max(MODEST * values[0], best[0])]
+        return np.minimum(view.rng.choice(modest, 1), ceiling)
 
-        tried = _FACTORS[:, None] * values
-        extremes = [(0, 1e-9 * value, value, overwhelming) for value in values]
-        if 4 ** len(values) <= self.budget:
-            tried = np.vstack([tried, list(product(*extremes))])
-        else:
-            tried = np.vstack([tried, np.full(len(values), overwhelming)])
-        bids, left = self._best(view, tried), self.budget - len(tried)
-        for station in view.rng.permutation(len(values)):
-            if left <= 0:
-                break
-            tried = self._alternatives(view, bids, station, overwhelming)
-            bids, left = self._best(view, tried), left - len(tried)
-        return bids
 
-    def _alternatives(self, view: View, bids: Floats, station: int, overwhelming: float) -> Floats:
-        """Rows of bids that differ in one station: a grid, and both sides of each threshold."""
-
-        def rows(amounts: Floats) -> Floats:
-            table = np.tile(bids, (len(amounts), 1))
-            table[:, station] = amounts
-            return table
-
-        def wins(amounts: Floats) -> np.ndarray:
-            return view.outcome_if(rows(amounts)).wins[:, station]
-
-        grid = _FACTORS * view.values[station]
-        won = wins(grid)
-        if len(bids) > 1 or not won.any():
-            grid = np.append(grid, overwhelming)
-            won = np.append(won, wins(grid[-1:]))
-        found = [grid, bids[station : station + 1]]
-        for at in np.flatnonzero(won[1:] != won[:-1]):
-            if at == 0:
-                continue  # a token bid already wins
-            bracket = grid[at : at + 2]
-            for _ in range(_ROUNDS):
-                points = bracket[0] + (bracket[1] - bracket[0]) * _SECTIONS
-                step = np.argmax(np.append(wins(points[1:-1]) != won[at], True))
-                bracket = points[step : step + 2]
-            found.append(bracket)
-        return rows(np.concatenate(found))
-
-    @staticmethod
-    def _best(view: View, tried: Floats) -> Floats:
-        tried = np.unique(tried, axis=0)  # a repeated row would win more than its share of ties
-        utilities = view.utility_if(tried)
-        best = np.flatnonzero(utilities >= utilities.max() - 1e-11 * view.values.sum())
-        # It bids beyond its grid only where that earns more.
-        beyond = (tried[best] > _FACTORS[-1] * view.values).sum(axis=1)
-        return tried[view.rng.choice(best[beyond == beyond.min()])]
+def _territory_of(view: View) -> Territory:
+    number = {station: at for at, station in enumerate(view.graph)}
+    own = np.array([number[station] for station in view.stations])
+    return Territory(ConflictGraph.from_networkx(view.graph), own)

@@ -11,17 +11,23 @@ import numpy as np
 from ..results.csv_tables import AddRow, table_writer
 from ..results.statistics import RunningMean, estimate_columns
 from ..results.tables import TABLES
+from .bidder_tables import OperatorRows, conflict_rows, station_rows
 from .plan import Job, Plan
 from .sweep_point import SweepPoint
 from .tally import curve_edges
 
-_COUNTS = ("profitable_frames", "lying_frames", "sampled_frames", "shortcut_checks")
+_COUNTS = {
+    "profitable_frames", "lying_frames", "cleared_lies", "losing_frames", "gainers_at_edge",
+    "probes", "exploitable_frames", "failed_probes", "sampled_frames", "shortcut_checks",
+}  # fmt: skip
+_LARGEST = {"max_frame_gain", "probed_frames", "probed_players", "probe_budget"}
+_EXPLOITS = ("final_gain", "exploitability")
 _TRACED = ("value", "bid", "wins", "price", "operator_gain")
 LoadJob = Callable[[Job], dict[str, Any]]
 
 
 class Replicates:
-    """One row's measures: counts add up, the largest gain stays so, and the rest are averaged."""
+    """One row's measures: counts add up, some keep their largest, and the rest are averaged."""
 
     def __init__(self) -> None:
         self._means, self._totals = RunningMean(), dict[str, Any]()
@@ -32,7 +38,7 @@ class Replicates:
         for name, value in measures.items():
             if name in _COUNTS:
                 self._totals[name] = self._totals.get(name, 0) + value
-            elif name == "max_frame_gain":
+            elif name in _LARGEST:
                 self._totals[name] = max(self._totals.get(name, value), value)
 
     def row(self) -> dict[str, Any]:
@@ -46,28 +52,49 @@ class Replicates:
         return row | intervals
 
 
+class _Writers(dict[str, AddRow]):
+    """Opens each table for its first row, so that none is left empty."""
+
+    def __init__(self, folder: Path, stack: ExitStack) -> None:
+        self._folder, self._stack = folder, stack
+
+    def __missing__(self, name: str) -> AddRow:
+        self[name] = self._stack.enter_context(table_writer(self._folder / f"{name}.csv"))
+        return self[name]
+
+
 def table_names(plan: Plan) -> list[str]:
-    return [*TABLES, *["trace"] * plan.points[0].trace]
+    """Those that a run may write."""
+    return [*TABLES, "operators", "stations", "conflicts", *["trace"] * plan.points[0].trace]
 
 
 def write_tables(plan: Plan, load: LoadJob, folder: Path) -> None:
-    names = table_names(plan)
     with_optimum = any(point.optimum_frames for point in plan.points)
+    drawn: dict[str | None, tuple[float, Job]] = {}  # of a sweep, each mechanism's best exploit
     with ExitStack() as stack:
-        add = {name: stack.enter_context(table_writer(folder / f"{name}.csv")) for name in names}
+        add = _Writers(folder, stack)
         for number, point in enumerate(plan.points):
             for mechanism in point.mechanisms:
-                _add_rows(plan, Job(number, mechanism, 0), load, add, with_optimum)
+                job = Job(number, mechanism, 0)
+                exploit = _add_rows(plan, job, load, add, with_optimum)
+                if exploit > drawn.get(mechanism, (0, job))[0]:
+                    drawn[mechanism] = exploit, job
+        for _, job in drawn.values():
+            for row in station_rows(plan, job.point, load(job)["stations"]):
+                add["stations"]({"mechanism": job.mechanism, **plan.cells[job.point], **row})
+        for number in sorted({job.point for _, job in drawn.values()}):
+            for row in conflict_rows(plan.points[number]):
+                add["conflicts"](plan.cells[number] | row)
 
 
-def _add_rows(
-    plan: Plan, first: Job, load: LoadJob, add: dict[str, AddRow], with_optimum: bool
-) -> None:
+def _add_rows(plan: Plan, first: Job, load: LoadJob, add: _Writers, with_optimum: bool) -> float:
+    """Returns how much there is to draw: the most that lying gains in the first replicate."""
     point, cells = plan.points[first.point], plan.cells[first.point]
     market_key = {"mechanism": first.mechanism, **cells}
     labels = [one.label for one in point.strategies]
     keys = [{"mechanism": first.mechanism, "strategy": label, **cells} for label in labels]
     market, strategies, curves = Replicates(), [Replicates() for _ in keys], RunningMean()
+    operators, exploit = OperatorRows(point), 0.0
     for replicate in range(point.replicates):
         job = first._replace(replicate=replicate)
         played = load(job)
@@ -80,9 +107,15 @@ def _add_rows(
             strategy.add(measures)
             add["replicate_summary"](key | {"replicate": replicate} | measures)
         curves.add(played["curves"])
+        operators.add(played["operators"])
+        if "stations" in played:
+            gains = [one[name] for one in played["strategies"] for name in _EXPLOITS]
+            exploit = float(np.nanmax([0, *gains]))
         if point.trace:
             _add_trace(add["trace"], market_key | {"replicate": replicate}, point, played["trace"])
     add["markets"](market_key | market.row())
+    for row in operators.rows():
+        add["operators"](market_key | row)
     last_frames = (curve_edges(point.frames)[1:] - 1).tolist()
     for key, assignment, strategy, curve in zip(
         keys, point.strategies, strategies, curves.estimates(), strict=True
@@ -90,9 +123,10 @@ def _add_rows(
         add["summary"](key | strategy.row() | {"players": assignment.size, "sees": assignment.sees})
         for frame, ends in zip(last_frames, np.hstack(curve).tolist(), strict=True):
             add["curves"](key | {"frame": frame} | dict(zip(_CURVE_COLUMNS, ends, strict=True)))
+    return exploit
 
 
-_CURVE_COLUMNS = [*estimate_columns("gain"), *estimate_columns("bid_ratio")]
+_CURVE_COLUMNS = [one for name in ("gain", "bid_ratio", "price") for one in estimate_columns(name)]
 
 
 def _against_optimum(reached: dict[str, float], best: dict[str, float] | None) -> dict[str, float]:

@@ -1,16 +1,20 @@
-"""Add up one replicate's frames, in memory that does not grow with them."""
+"""Add up one replicate's frames, a block at a time, in memory that does not grow with them."""
 
 from typing import Any
 
 import numpy as np
-from numba import njit
 
+from ...agents.holdings import Holdings
+from ...agents.measurement.blocks import stacked
 from ...agents.measurement.gains import Frame
-from ...mechanisms.support.arrays import Bools, Floats, Ints
+from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support.errors import RunError
 
 CURVE_POINTS = 100
-UTILITY, TRUTHFUL, GAIN, ALL_TRUTHFUL, LIES, PROFITABLE, RATIO, RATED = range(8)
-WELFARE, TRUTHFUL_WELFARE, REVENUE, TRUTHFUL_REVENUE, WINNERS, FREE = range(6)
+_BLOCK_ENTRIES = 2**14  # frames times stations
+# What is summed for each bidder, and for the market.
+UTILITY, TRUTHFUL, GAIN, LIES, CLEARED, PROFITABLE, LOSING = range(7)
+RATIO, RATED, WINS, PRICES, WORTH, FREE, TRUE_WORTH, TRUE_PRICES, BASELINE = range(7, 16)
 
 
 def curve_edges(frames: int) -> Ints:
@@ -21,126 +25,133 @@ def curve_edges(frames: int) -> Ints:
 class Tally:
     """Sums over stretches of frames, cut wherever a measure begins or ends."""
 
-    def __init__(self, frames: int, first_frames: int, owners: Ints, strategies: Ints) -> None:
+    def __init__(
+        self, frames: int, first_frames: int, everyone: Holdings, strategies: Ints
+    ) -> None:
+        """`strategies` numbers each bidder's."""
         self._frames, self._first_frames = frames, first_frames
-        self._final_start = frames - max(frames // 10, 1)
-        self._edges = np.union1d(curve_edges(frames), [self._final_start, first_frames])
-        self._owners, self._strategies, self._sizes = owners, strategies, np.bincount(strategies)
-        self._sums = np.zeros((len(self._edges) - 1, len(self._sizes), RATED + 1))
-        self._market = np.zeros((len(self._edges) - 1, FREE + 1))
-        self._max_gains = np.full(len(self._sizes), -np.inf)
-        self._win_counts = np.zeros(len(owners))
+        self._final_frames = max(frames // 10, 1)
+        self._edges = np.union1d(curve_edges(frames), [frames - self._final_frames, first_frames])
+        self._is_final = self._edges[:-1] >= frames - self._final_frames
+        self._everyone, self._strategies = everyone, strategies
+        self._players = np.bincount(strategies)
+        self._strategy_at = np.empty(everyone.graph.size, int)
+        self._strategy_at[everyone.stations] = strategies[everyone.holder]
+        self._by_stretch = np.zeros((len(self._edges) - 1, BASELINE + 1, len(self._players)))
+        # Over all frames, and over the final ones.
+        self._by_bidder = np.zeros((2, RATIO, len(everyone)))
+        self._by_station = np.zeros((2, BASELINE + 1 - RATIO, everyone.graph.size))
+        self._max_gains = np.full(len(everyone), -np.inf)
+        self._added = 0
+        self.block_size = int(np.clip(_BLOCK_ENTRIES // everyone.graph.size, 8, 1024))
 
-    def stretches(self) -> list[int]:
-        """How many frames each one has."""
-        return np.diff(self._edges).tolist()
+    def add(self, block: list[Frame]) -> None:
+        if len(block[-1].utilities) != len(self._everyone):
+            raise RunError(
+                "An operator was added, and a scenario's tables have no row for it. "
+                "Step a Market yourself to study newcomers."
+            )
+        frames = stacked(block)
+        stretches = np.searchsorted(self._edges, self._added + np.arange(len(block)), "right") - 1
+        stretches, starts = np.unique(stretches, return_index=True)
+        self._added += len(block)
+        gains = frames.utilities - frames.truthful_utilities
+        np.maximum(self._max_gains, gains.max(axis=0), out=self._max_gains)
+        values, wins, rated = frames.values, frames.wins, frames.values > 0
+        by_bidder = frames.utilities, frames.truthful_utilities, gains
+        by_bidder += frames.lied, frames.cleared, gains > 0, gains < 0
+        by_station = np.divide(frames.bids, values, out=np.zeros(values.shape), where=rated), rated
+        by_station += wins, frames.prices, wins * values
+        by_station += (wins & (np.abs(frames.prices) <= 1e-9 * values),)
+        by_station += frames.all_truthful_wins * values, frames.all_truthful_prices
+        by_station += (frames.truthful_earnings,)
+        for first, tables, strategy_of, totals in (
+            (UTILITY, by_bidder, self._strategies, self._by_bidder),
+            (RATIO, by_station, self._strategy_at, self._by_station),
+        ):
+            sums = np.stack([_summed(table, starts) for table in tables], axis=1)
+            totals[0] += sums.sum(axis=0)
+            totals[1] += sums[self._is_final[stretches]].sum(axis=0)
+            for strategy in range(len(self._players)):
+                own = sums if len(self._players) == 1 else sums[..., strategy_of == strategy]
+                self._by_stretch[stretches, first : first + len(tables), strategy] += own.sum(
+                    axis=2
+                )
 
-    def add(self, stretch: int, frame: Frame) -> None:
-        _add(
-            *frame[:8],
-            self._owners,
-            self._strategies,
-            self._sums[stretch],
-            self._market[stretch],
-            self._max_gains,
-            self._win_counts,
-        )
-
-    def strategy(self, number: int) -> dict[str, Any]:
-        stretches, size = self._sums[:, number], self._sizes[number]
-        sums = stretches.sum(axis=0)
-        final = stretches[self._edges[:-1] >= self._final_start].sum(axis=0)
-        means = sums / (size * self._frames)
+    def strategy(self, strategy: int) -> dict[str, Any]:
+        stretches, players = self._by_stretch[..., strategy], self._players[strategy]
+        sums, final = stretches.sum(axis=0), stretches[self._is_final].sum(axis=0)
+        means = sums / (players * self._frames)
+        all_truthful = means[TRUE_WORTH] - means[TRUE_PRICES]
+        change = (means[WORTH] - means[TRUE_WORTH]) - (means[PRICES] - means[TRUE_PRICES])
         return {
             "utility": means[UTILITY],
             "truthful_utility": means[TRUTHFUL],
             "gain": means[GAIN],
-            "max_frame_gain": self._max_gains[number],
+            "max_frame_gain": self._max_gains[self._strategies == strategy].max(),
             "profitable_frames": int(sums[PROFITABLE]),
-            "final_gain": final[GAIN] / (size * (self._frames - self._final_start)),
+            "final_gain": final[GAIN] / (players * self._final_frames),
             "final_bid_ratio": float(_ratio(final[RATIO], final[RATED])),
             "lying_frames": int(sums[LIES]),
-            "all_truthful_utility": means[ALL_TRUTHFUL],
-            "utility_change": means[UTILITY] - means[ALL_TRUTHFUL],
+            "all_truthful_utility": all_truthful,
+            "utility_change": change,
+            "cleared_lies": int(sums[CLEARED]),
+            "losing_frames": int(sums[LOSING]),
+            "final_price": float(_ratio(final[PRICES], final[WINS])),
         }
 
-    def curve(self, number: int) -> list[list[float]]:
-        """Mean gains, and mean bid ratios."""
+    def curve(self, strategy: int) -> list[list[float]]:
+        """Mean gains, bid ratios and prices of a win."""
         edges = curve_edges(self._frames)
-        sums = np.add.reduceat(self._sums[:, number], np.searchsorted(self._edges, edges[:-1]))
-        gains = sums[:, GAIN] / (self._sizes[number] * np.diff(edges))
-        return [gains.tolist(), _ratio(sums[:, RATIO], sums[:, RATED]).tolist()]
+        starts = np.searchsorted(self._edges, edges[:-1])
+        sums = np.add.reduceat(self._by_stretch[..., strategy], starts).T
+        gains = sums[GAIN] / (self._players[strategy] * np.diff(edges))
+        ratios, prices = _ratio(sums[RATIO], sums[RATED]), _ratio(sums[PRICES], sums[WINS])
+        return [gains.tolist(), ratios.tolist(), prices.tolist()]
 
     def market(self) -> dict[str, float]:
-        means, counts = self._market.sum(axis=0) / self._frames, self._win_counts
+        means = self._by_stretch.sum(axis=(0, 2)) / self._frames
+        counts = self._by_station[0, WINS - RATIO]
         return {
-            "welfare": means[WELFARE],
-            "truthful_welfare": means[TRUTHFUL_WELFARE],
-            "revenue": means[REVENUE],
-            "utilization": means[WINNERS],
+            "welfare": means[WORTH],
+            "truthful_welfare": means[TRUE_WORTH],
+            "revenue": means[PRICES],
+            "utilization": means[WINS],
             "fairness": float(_ratio(counts.sum() ** 2, len(counts) * (counts**2).sum())),
-            "free_winners": float(_ratio(means[FREE], means[WINNERS])),
-            "truthful_revenue": means[TRUTHFUL_REVENUE],
-            "welfare_change": means[WELFARE] - means[TRUTHFUL_WELFARE],
-            "revenue_change": means[REVENUE] - means[TRUTHFUL_REVENUE],
+            "free_winners": float(_ratio(means[FREE], means[WINS])),
+            "truthful_revenue": means[TRUE_PRICES],
+            "welfare_change": means[WORTH] - means[TRUE_WORTH],
+            "revenue_change": means[PRICES] - means[TRUE_PRICES],
         }
 
     def first_frames(self) -> dict[str, float]:
         """Totals over the frames that are compared with the optimum."""
-        sums = self._market[self._edges[:-1] < self._first_frames].sum(axis=0)
-        return {"welfare": sums[WELFARE], "winners": sums[WINNERS]}
+        sums = self._by_stretch[self._edges[:-1] < self._first_frames].sum(axis=(0, 2))
+        return {"welfare": sums[WORTH], "winners": sums[WINS]}
+
+    def bidders(self) -> dict[str, Floats]:
+        (whole, final), everyone = self._by_bidder, self._everyone
+        wins = everyone.total(self._by_station[0, WINS - RATIO, everyone.stations])
+        return {
+            "utility": whole[UTILITY] / self._frames,
+            "gain": whole[GAIN] / self._frames,
+            "win_share": _ratio(wins, wins.sum()),
+            "final_gain": final[GAIN] / self._final_frames,
+        }
+
+    def stations(self) -> dict[str, Floats]:
+        final = dict(enumerate(self._by_station[1], RATIO))
+        return {
+            "final_bid_ratio": _ratio(final[RATIO], final[RATED]),
+            "final_gain": (final[WORTH] - final[PRICES] - final[BASELINE]) / self._final_frames,
+        }
+
+
+def _summed(table: np.ndarray, starts: Ints) -> Floats:
+    if len(starts) == 1:  # as in any large market, where a plain sum is much quicker
+        return table.sum(axis=0, dtype=float, keepdims=True)
+    return np.add.reduceat(table, starts, dtype=float)
 
 
 def _ratio(part: Any, whole: Any) -> Any:
     return part / np.where(whole == 0, np.nan, whole)
-
-
-@njit(cache=True)
-def _add(
-    values: Floats,
-    bids: Floats,
-    wins: Bools,
-    prices: Floats,
-    all_truthful_wins: Bools,
-    all_truthful_prices: Floats,
-    utilities: Floats,
-    truthful_utilities: Floats,
-    owners: Ints,
-    strategies: Ints,
-    sums: Floats,
-    market: Floats,
-    max_gains: Floats,
-    win_counts: Floats,
-) -> None:
-    lied, all_truthful = np.zeros(len(strategies), np.bool_), np.zeros(len(strategies))
-    welfare = truthful_welfare = revenue = truthful_revenue = 0.0
-    winners = free = 0
-    for station in range(len(values)):
-        value, owner, won = values[station], owners[station], wins[station]
-        lied[owner] |= bids[station] != value
-        all_truthful[owner] += all_truthful_wins[station] * value - all_truthful_prices[station]
-        if value > 0:
-            sums[strategies[owner], RATIO] += bids[station] / value
-            sums[strategies[owner], RATED] += 1
-        welfare += won * value
-        truthful_welfare += all_truthful_wins[station] * value
-        revenue += prices[station]
-        truthful_revenue += all_truthful_prices[station]
-        winners += won
-        free += won & (abs(prices[station]) <= 1e-9 * value)
-        win_counts[station] += won
-    market[WELFARE] += welfare
-    market[TRUTHFUL_WELFARE] += truthful_welfare
-    market[REVENUE] += revenue
-    market[TRUTHFUL_REVENUE] += truthful_revenue
-    market[WINNERS] += winners
-    market[FREE] += free
-    for operator in range(len(strategies)):
-        strategy, gain = strategies[operator], utilities[operator] - truthful_utilities[operator]
-        sums[strategy, UTILITY] += utilities[operator]
-        sums[strategy, TRUTHFUL] += truthful_utilities[operator]
-        sums[strategy, GAIN] += gain
-        sums[strategy, ALL_TRUTHFUL] += all_truthful[operator]
-        sums[strategy, LIES] += lied[operator]
-        sums[strategy, PROFITABLE] += gain > 0
-        max_gains[strategy] = max(max_gains[strategy], gain)

@@ -12,7 +12,10 @@ from ...agents.values import dealer
 from ...mechanisms.rules.vcg import Vcg
 from ...mechanisms.support.errors import InputError, RunError
 from ..support.global_generators import globals_seeded
+from .bidder_tables import is_drawable, listed_bidders
 from .markets import build_market
+from .probe_plan import plan_probe
+from .probing import Probing
 from .sweep_point import SweepPoint
 from .tally import Tally
 
@@ -35,32 +38,61 @@ def play(point: SweepPoint, mechanism: str | None, replicate: int) -> str:
 
 def _measures(point: SweepPoint, mechanism: str, replicate: int) -> dict[str, Any]:
     market, strategies = build_market(point, mechanism, replicate)
-    owners = point.owners_in(replicate)
-    numbers = market._bidder_of.copy()
-    tally, trace = Tally(point.frames, point.optimum_frames, numbers, strategies), []
     try:
-        for stretch, frames in enumerate(tally.stretches()):
-            for _ in range(frames):
+        everyone, rng = market._everyone, point.rng(replicate, Stream.PROBES)
+        plan = plan_probe(point, everyone, strategies, market._mechanism.is_plugin, rng)
+        probing = Probing(plan, everyone, strategies, rng)
+        tally, trace = Tally(point.frames, point.optimum_frames, everyone, strategies), []
+        for first in range(0, point.frames, tally.block_size):
+            block, auctions = [], []
+            for frame in range(first, min(first + tally.block_size, point.frames)):
                 market.step()
-                tally.add(stretch, market.last)
-                if point.trace:
-                    trace.append(_traced(market.last, numbers))
-        mechanism_used, checks = market._mechanism, market._shortcut
+                block.append(market.last)
+                if frame >= point.frames - plan.frames:
+                    auctions.append(market._cleared)
+            tally.add(block)
+            for played in zip(block[len(block) - len(auctions) :], auctions, strict=True):
+                probing.add(*played)
+            if point.trace:
+                trace += [_traced(frame, market._bidder_of) for frame in block]
+        counts = {
+            "sampled_frames": market._mechanism.sampled_draws,
+            "shortcut_checks": market._shortcut.checks,
+            "failed_probes": int(probing.failed),
+        }
+        at_edge, played_at = market.at_edge(), strategies[market._bidder_of].tolist()
     finally:
         vars(market).clear()  # it and its agents refer to each other, which delays freeing them
+
+    found, by_bidder = probing.findings(), tally.bidders()
+    by_bidder |= {"exploitability": found.exploitability, "regret": found.regret}
+    capped = strategies[at_edge & (by_bidder["final_gain"] > 0)]
+    numbers, names = range(len(point.strategies)), point.bidders_in(replicate)
+    listed = listed_bidders(point, names)
     measures: dict[str, Any] = {
-        "strategies": [tally.strategy(number) for number in range(len(point.strategies))],
-        "curves": [tally.curve(number) for number in range(len(point.strategies))],
-        "market": tally.market()
-        | {
-            "sampled_frames": mechanism_used.sampled_draws,
-            "shortcut_checks": checks.checks,
-        },
+        "strategies": [
+            tally.strategy(number)
+            | probing.strategy(number, found)
+            | {"gainers_at_edge": int((capped == number).sum())}
+            for number in numbers
+        ],
+        "curves": [tally.curve(number) for number in numbers],
+        "market": tally.market() | counts,
         "first_frames": tally.first_frames(),
+        "operators": {
+            "names": [names[at] for at in listed],
+            "strategies": strategies[listed].tolist(),
+            "measures": {name: column[listed].tolist() for name, column in by_bidder.items()},
+        },
     }
+    if replicate == 0 and is_drawable(everyone.graph):
+        best = {"best_reply_ratio": found.best_lie_ratio, "best_reply_gain": found.best_lie_gain}
+        measures["stations"] = {
+            name: one.tolist() for name, one in (tally.stations() | best).items()
+        }
     if point.trace:
-        played = strategies[numbers].tolist()
-        measures["trace"] = {"owners": owners, "strategies": played, "frames": trace}
+        owners = point.owners_in(replicate)
+        measures["trace"] = {"owners": owners, "strategies": played_at, "frames": trace}
     return measures
 
 

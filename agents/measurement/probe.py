@@ -1,0 +1,205 @@
+"""Look for what the strategies missed: exploitability and regret, all from real clearings."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...mechanisms.base import MAX_BID
+from ...mechanisms.support.arrays import Bools, Floats, Ints
+from ..holdings import Holdings
+from .best_response import overwhelming_bid, search_bids
+from .best_response import rounding as rounding_of_row
+from .blocks import stacked
+from .counterfactuals import Counterfactuals
+from .gains import Frame, rounding
+from .line_search import FACTORS, TIE, TOKEN, TRUTH, search_lone_bids
+from .zones import Territory
+
+_ZOOMS = 3  # a best bid is found to a thousandth of the value
+_MOST_HELD = 100  # frames, so that memory stays flat
+# From fewer frames, a factor for each station fits their accidents, and then loses on others.
+_FEWEST_TO_FIT = 10
+_COMMON_FACTORS = np.array([[TOKEN], [0.5], [0.8], [1], [1.25], [2], [5]])
+_LARGE_FACTOR = 50.0
+
+
+class Played(NamedTuple):
+    frame: Frame
+    auction: Counterfactuals
+
+
+class Findings(NamedTuple):
+    # by bidder, and NaN for one that was not probed
+    exploitability: Floats
+    regret: Floats
+    exploitable_frames: Floats
+    # by station: the lie that gained its bidder most in one frame, or NaN
+    best_lie_ratio: Floats
+    best_lie_gain: Floats
+
+
+class Probe:
+    """Searches the `frames` that are added, on behalf of the `probed` among `everyone`.
+
+    A bidder with several stations gets `budget` rows of bids in each frame.
+    """
+
+    def __init__(
+        self, everyone: Holdings, probed: Ints, frames: int, budget: int, rng: np.random.Generator
+    ) -> None:
+        self._frames, self._half, self._budget, self._rng = frames, frames // 2, budget, rng
+        is_lone = everyone.sizes[probed] == 1
+        self._lone = everyone.part(probed[is_lone])
+        self._joint = [_Joint(everyone.part(one[None])) for one in probed[~is_lone]]
+        self._held, self._searched = list[Played](), 0
+        self._probed = probed
+        self._gains, self._found, self._best, self._regrets = np.zeros((4, len(everyone)))
+        self._best_lies = np.full((2, everyone.graph.size), np.nan)
+        # For each half of the frames: what each factor would have earned more, and what was bid.
+        self._advantages = np.zeros((2, len(FACTORS), len(self._lone)))
+        self._bid, self._worth = np.zeros((2, 2, len(self._lone)))
+
+    def add(self, frame: Frame, auction: Counterfactuals) -> None:
+        self._held.append(Played(frame, auction))
+        seen = self._searched + len(self._held)
+        # Blocks are counted from the middle, so that the one that factors are fitted to is full.
+        if seen == self._frames or (seen - self._half) % _MOST_HELD == 0:
+            self._search(self._held, int(seen > self._half), is_middle=seen == self._half)
+            self._held, self._searched = [], seen
+
+    def findings(self) -> Findings:
+        regrets = self._regrets / (self._frames - self._half)
+        regrets[self._lone.bidders] = self._lone_regrets()
+        by_bidder = np.full((3, len(regrets)), np.nan)
+        found = self._gains / self._frames, regrets if self._half else regrets * np.nan, self._found
+        by_bidder[:, self._probed] = np.array(found)[:, self._probed]
+        return Findings(*by_bidder, *self._best_lies)
+
+    def _search(self, block: list[Played], half: int, is_middle: bool) -> None:
+        if len(self._lone):
+            self._search_lone(block, half)
+        for joint in self._joint:
+            bidder = joint.holding.bidders[0]
+            for played in block:
+                self._search_joint(joint, played)
+                if half and self._half:
+                    self._regrets[bidder] += joint.advantage(played)
+            if is_middle:
+                joint.fit(block, self._budget, self._rng)
+
+    def _search_lone(self, block: list[Played], half: int) -> None:
+        """All frames and bidders are columns of one search, which spreads its overhead."""
+        lone, frames = self._lone, stacked([played.frame for played in block])
+        values, bids = frames.values[:, lone.stations], frames.bids[:, lone.stations]
+        market = (frames.values + frames.bids).sum(axis=1, keepdims=True) + 0 * values
+
+        def trial(table: Floats, wanted: Bools) -> tuple[Bools, Floats]:
+            table = np.minimum(table, MAX_BID).reshape(-1, *values.shape).swapaxes(0, 1).copy()
+            wanted = wanted.reshape(len(block), 1, -1).repeat(table.shape[1], axis=1)
+            wins, prices = np.zeros(table.shape, bool), np.zeros(table.shape)
+            for at in np.flatnonzero(wanted[:, 0].any(axis=1)).tolist():
+                wins[at], prices[at] = block[at].auction.cleared_again(lone, table[at], wanted[at])
+            earned = wins * values[:, None] - prices
+            return np.hstack(list(wins)), np.hstack(list(earned))
+
+        overwhelming = np.where(market > 0, market, 1).ravel()
+        amounts, _, earned = search_lone_bids(
+            trial, values.ravel(), overwhelming, _ZOOMS, self._rng, skip_flat=True
+        )
+        sure = earned - rounding_of_row(amounts[..., None])
+        best = sure.argmax(axis=0), np.arange(values.size)
+        amounts, gains = (a.reshape(values.shape) for a in (amounts[best], sure[best]))
+        earned = earned[: len(FACTORS)].reshape(-1, *values.shape)
+        gains -= earned[TRUTH]
+        utilities = frames.utilities[:, lone.bidders]
+        is_better = utilities - earned[TRUTH] > gains  # than all that was tried: the bid placed
+        gains = np.where(is_better, utilities - earned[TRUTH], gains)
+        amounts = np.where(is_better, bids, amounts)
+        for at in zip(*np.nonzero(gains > TOKEN * values), strict=True):
+            if gains[at] > rounding(values[at], market[at]):
+                bidder, station = lone.bidders[at[1]], lone.stations[at[1]]
+                self._note(bidder, gains[at], station, amounts[at], values[at], gains[at])
+        self._advantages[half] += (earned - utilities).sum(axis=1)
+        self._bid[half] += bids.sum(axis=0)
+        self._worth[half] += values.sum(axis=0)
+
+    def _lone_regrets(self) -> Floats:
+        """Each half's best factor is scored on the other. Ties go to what the bidder played."""
+        advantages, worth = self._advantages, self._worth[:, None]
+        is_best = advantages >= advantages.max(axis=1, keepdims=True) - TIE * worth
+        apart = np.abs(FACTORS[:, None] * worth - self._bid[:, None])
+        chosen = np.where(is_best, apart, np.inf).argmin(axis=1, keepdims=True)
+        regrets = np.take_along_axis(advantages, chosen[::-1], axis=1).sum(axis=(0, 1))
+        return np.where(np.abs(regrets) > TOKEN * worth.sum(axis=(0, 1)), regrets, 0) / self._frames
+
+    def _search_joint(self, joint: "_Joint", played: Played) -> None:
+        frame, stations = played.frame, joint.holding.stations
+        values, placed = frame.values[stations], frame.bids[stations]
+        reply = search_bids(
+            lambda table: joint.earnings(played, table),
+            values,
+            joint.territory,
+            overwhelming_bid(values, max(frame.bids.sum() - placed.sum(), 0)),
+            self._budget,
+            self._rng,
+            start=placed,
+        )
+        lie, truth = joint.earnings(played, np.array([reply, values]))[1]
+        gain, market = (lie - truth).sum(), (frame.values + frame.bids).sum()
+        if gain > rounding(values.sum(), market) + rounding_of_row(reply):
+            self._note(joint.holding.bidders[0], gain, stations, reply, values, lie - truth)
+
+    def _note(
+        self, bidder: int, gain: float, stations: Ints, bids: Floats, values: Floats, gains: Floats
+    ) -> None:
+        self._gains[bidder] += gain
+        self._found[bidder] += 1
+        if gain > self._best[bidder]:
+            self._best[bidder] = gain
+            self._best_lies[:, stations] = bids / np.where(values > 0, values, np.nan), gains
+
+
+class _Joint:
+    """A bidder with several stations, and the fixed factors that would have served it best."""
+
+    def __init__(self, holding: Holdings) -> None:
+        self.holding, self.territory = holding, Territory(holding.graph, holding.stations)
+
+    def earnings(self, played: Played, table: Floats) -> tuple[Bools, Floats]:
+        wins, prices = played.auction.cleared_again(self.holding, np.minimum(table, MAX_BID))
+        return wins, wins * played.frame.values[self.holding.stations] - prices
+
+    def fit(self, block: list[Played], budget: int, rng: np.random.Generator) -> None:
+        stations = self.holding.stations
+        values = np.array([played.frame.values[stations] for played in block])
+        bids = np.array([played.frame.bids[stations] for played in block])
+        ratios = np.divide(bids, values, out=np.zeros(bids.shape), where=values > 0)
+        # The median among the frames in which a station had a value.
+        middle = len(block) - 1 - (np.maximum((values > 0).sum(axis=0), 1) - 1) // 2
+        start = np.sort(ratios, axis=0)[middle, np.arange(len(stations))]
+        scale = values.mean() * len(block) or 1
+
+        def earnings(factors: Floats) -> tuple[Bools, Floats]:
+            wins, earned = np.zeros((2, *factors.shape))
+            for played, own in zip(block, values, strict=True):
+                won, amounts = self.earnings(played, factors * own)
+                wins, earned = wins + won, earned + amounts
+            return wins >= len(block) / 2, earned / scale
+
+        ones = np.ones(len(stations))
+        tried = np.vstack([start, _COMMON_FACTORS * ones])
+        if len(block) >= _FEWEST_TO_FIT:
+            found = search_bids(
+                earnings, ones, self.territory, _LARGE_FACTOR, budget, rng, start=start
+            )
+            tried = np.array([start, found])
+        earned = earnings(tried)[1].sum(axis=1)
+        self._factors = tried[np.argmax(earned >= earned.max() - TOKEN * len(stations))]
+
+    def advantage(self, played: Played) -> float:
+        """How much more than it did the bidder would have earned with the fitted factors."""
+        frame = played.frame
+        values = frame.values[self.holding.stations]
+        earned = self.earnings(played, self._factors[None] * values)[1].sum()
+        more = float(earned - frame.utilities[self.holding.bidders[0]])
+        return more if abs(more) > rounding(values.sum(), (frame.values + frame.bids).sum()) else 0
