@@ -20,14 +20,10 @@ def build_market(point: SweepPoint, mechanism: str, replicate: int) -> "tuple[Ma
     owners = point.owners_in(replicate)
     bidders = point.bidders_in(replicate)
     numbers = point.strategies_in(replicate, bidders)
-    # Plugins are loaded anew, so that no state of theirs passes from one job to the next.
-    loaded = [
-        replace(load_strategy(one.source.spec(), **one.parameters), label=one.label)
-        for one in point.strategies
-    ]
+    loaded = [replace(one.source.load(load_strategy), label=one.label) for one in point.strategies]
     market = Market(
         Ownership(point.stations, point.graph_in(replicate), owners),
-        replace(load_mechanism(point.mechanisms[mechanism].spec()), name=mechanism),
+        replace(point.mechanisms[mechanism].load(load_mechanism), name=mechanism),
         {name: loaded[number] for name, number in zip(bidders, numbers.tolist(), strict=True)},
         rings=point.rings,
         counterfactuals=point.counterfactuals,
