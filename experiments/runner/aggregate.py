@@ -68,7 +68,8 @@ def table_names(plan: Plan) -> list[str]:
     return [*TABLES, "operators", "stations", "conflicts", *["trace"] * plan.points[0].trace]
 
 
-def write_tables(plan: Plan, load: LoadJob, folder: Path) -> None:
+def write_tables(plan: Plan, load: LoadJob, folder: Path) -> list[str]:
+    """Returns the names of those that it wrote."""
     with_optimum = any(point.optimum_frames for point in plan.points)
     drawn: dict[str | None, tuple[float, Job]] = {}  # of a sweep, each mechanism's best exploit
     with ExitStack() as stack:
@@ -85,6 +86,7 @@ def write_tables(plan: Plan, load: LoadJob, folder: Path) -> None:
         for number in sorted({job.point for _, job in drawn.values()}):
             for row in conflict_rows(plan.points[number]):
                 add["conflicts"](plan.cells[number] | row)
+    return list(add)
 
 
 def _add_rows(plan: Plan, first: Job, load: LoadJob, add: _Writers, with_optimum: bool) -> float:

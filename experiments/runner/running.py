@@ -83,8 +83,7 @@ def carried_out(
             saved = _SavedJobs(plan, folder)
             _play_missing(plan, engine, saved, progress or (lambda done, total: None))
             folder.manifest["warnings"] = plan.warnings + _shared_state(plan)
-            write_tables(plan, saved.load, path)
-            folder.finish(tables)
+            folder.finish(f"{name}.csv" for name in write_tables(plan, saved.load, path))
         folder.manifest |= details
         yield folder
 
