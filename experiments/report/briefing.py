@@ -16,9 +16,10 @@ _BADGES = {
     "pays-late": Badge("lying pays late", "bad"),
     "sometimes": Badge("some lies paid", "bad"),
     "never": Badge("no lie gained", "good"),
+    "missed": Badge("a lie would pay", "bad"),
+    "unseen": Badge("no gain seen", "open"),
     "untested": Badge("nobody lied", "open"),
 }
-_WOULD_PAY = Badge("a lie would pay", "bad")
 
 
 def briefing(question: Question) -> list[str | Table]:
@@ -59,8 +60,7 @@ def lying_card(question: Question) -> Table:
     probed = question.is_probed
     for mechanism, own in summary.groupby("mechanism", sort=False):
         standing, liars = verdicts.standing(own), own[own["lying_frames"] > 0]
-        missed = mechanism in question.exploited and not own["profitable_frames"].any()
-        row = [Named(mechanism), _WOULD_PAY if missed else _BADGES[standing]]
+        row = [Named(mechanism), _BADGES[standing]]
         if question.liars:
             row.append(f"{own['profitable_frames'].sum():,} of {own['lying_frames'].sum():,}")
             row.append(number(liars["gain"].max(), signed=True))

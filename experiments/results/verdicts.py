@@ -1,7 +1,10 @@
-"""Say in words what the tables show, and where they are weak."""
+"""Say in words what the tables show, and where they are weak.
+
+Older folders lack some columns. What a table does not record counts as not searched.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -11,6 +14,7 @@ from .statistics import estimate_columns
 
 FEW_REPLICATES = 5
 MOSTLY_FREE = 0.9
+SMALL_REGRET = 0.02  # of the utility
 
 
 def with_interval(row: Any, column: str, signed: bool = False) -> str:
@@ -21,47 +25,123 @@ def with_interval(row: Any, column: str, signed: bool = False) -> str:
 
 
 def standing(rows: pd.DataFrame) -> str:
-    """Of one mechanism's summary rows: pays, pays-late, sometimes, never or untested."""
+    """Of one mechanism's summary rows, one of these.
+
+    pays, pays-late, sometimes: some lies of the strategies gained.
+    missed: none did, or nobody lied, but the probe found one that gains.
+    never: none did, each was cleared again, and the probe found none either.
+    unseen: none did, but some were only predicted, or the probe is missing.
+    untested: nobody lied, and no probe found a lie that gains.
+    """
+    if rows["profitable_frames"].any():
+        if (rows["gain_low"] > 0).any():
+            return "pays"
+        return "pays-late" if (rows["final_gain_low"] > 0).any() else "sometimes"
+    if (_column(rows, "exploitability") > 0).any():
+        return "missed"
     if not rows["lying_frames"].any():
         return "untested"
-    if not rows["profitable_frames"].any():
-        return "never"
-    if (rows["gain_low"] > 0).any():
-        return "pays"
-    return "pays-late" if (rows["final_gain_low"] > 0).any() else "sometimes"
+    all_cleared = (_column(rows, "cleared_lies") == rows["lying_frames"]).all()
+    return "never" if all_cleared and _is_probed_throughout(rows) else "unseen"
 
 
 def verdict(rows: pd.DataFrame, swept: Sequence[str]) -> str:
-    def gain_of(row: Any, column: str) -> str:
-        where = assignments({key: row[key] for key in swept})
-        return f"{with_interval(row, column, True)} a frame for {row['strategy']}" + (
-            f" at {where}" if where else ""
-        )
+    """What the strategies found, what the probe found, and whether play has settled."""
+    parts = _on_strategies(rows, swept), _on_probe(rows, swept), _on_settling(rows, swept)
+    # They move in a random order, and the earlier ones cannot know the later ones' bids.
+    seers = rows[rows["sees"] == "current-bids"]
+    points = seers.groupby(["mechanism", *swept], dropna=False)["players"].sum()
+    caveat = "Of several clairvoyant bidders, only a frame's last mover is sure of a best reply."
+    return " ".join(filter(None, [*parts, caveat * bool((points > 1).any())]))
 
-    liars = rows[rows["lying_frames"] > 0]
-    lies = f"{rows['profitable_frames'].sum():,} of {counted(rows['lying_frames'].sum(), 'lie')}"
-    match standing(rows):
-        case "untested":
-            return "Nobody lied, so this run says nothing about lying."
-        case "never" if not liars["gain"].any():
-            return f"Lying never paid: {lies} gained, and none lost either."
-        case "never":
-            worst = gain_of(_top(liars, -liars["gain"]), "gain")
-            return f"Lying never paid: {lies} gained. The worst mean gain is {worst}."
-        case "pays":
-            sure = liars[liars["gain_low"] > 0]
-            best = gain_of(_top(sure, sure["gain"]), "gain")
-            return f"Lying pays: {lies} gained. The largest mean gain is {best}."
-        case "pays-late":
-            sure = liars[liars["final_gain_low"] > 0]
-            best = gain_of(_top(sure, sure["final_gain"]), "final_gain")
-            return f"Lying pays in the last tenth of the frames, with a gain of {best}."
-    best = _top(liars, liars["gain"])
-    doubt = "one replicate gives no interval" if math.isnan(best["gain_low"]) else None
+
+def _on_strategies(rows: pd.DataFrame, swept: Sequence[str]) -> str:
+    liars, kind = rows[rows["lying_frames"] > 0], standing(rows)
+    if liars.empty:
+        return "Nobody lied."
+    counts = _counts(rows)
+    if kind == "pays":
+        best = _highest(liars[liars["gain_low"] > 0], "gain", swept)
+        return f"Lying pays: {counts}. The largest mean gain is {best}."
+    if kind == "pays-late":
+        best = _highest(liars[liars["final_gain_low"] > 0], "final_gain", swept)
+        return (
+            f"Lying pays in the last tenth of the frames, with a gain of {best}. In all, {counts}."
+        )
+    if kind == "sometimes":
+        is_single = liars["gain_low"].isna().all()
+        doubt = "one replicate gives no interval" if is_single else "no interval lies above zero"
+        return (
+            f"Lying paid in some frames, by up to {number(rows['max_frame_gain'].max())}: "
+            f"{counts}. The best mean gain is {_highest(liars, 'gain', swept)}, and {doubt}."
+        )
+    opening = {
+        "never": "Lying never paid",
+        "missed": "These strategies found nothing, but a better lie pays",
+        "unseen": "No lie was seen to gain",
+    }[kind]
+    if kind == "missed" or not liars["gain"].any():
+        return f"{opening}: {counts}."
+    worst = _amount(liars.loc[liars["gain"].idxmin()], "gain", swept)
+    return f"{opening}: {counts}. The worst mean gain is {worst}."
+
+
+def _counts(rows: pd.DataFrame) -> str:
+    lies = rows["lying_frames"].sum()
+    words = f"{rows['profitable_frames'].sum():,} of {counted(lies, 'lie')} gained"
+    if "losing_frames" in rows:
+        words += f" and {rows['losing_frames'].sum():,} lost money"
+    if "cleared_lies" not in rows:
+        return f"{words} (the tables do not say how many were only predicted)"
+    cleared = rows["cleared_lies"].sum()
+    if cleared == lies:
+        return f"{words} (all cleared again)"
+    return f"{words} ({cleared:,} cleared again, {lies - cleared:,} only predicted)"
+
+
+def _on_probe(rows: pd.DataFrame, swept: Sequence[str]) -> str:
+    kind, exploitability = standing(rows), _column(rows, "exploitability")
+    if kind == "missed":
+        return (
+            f"A search found lies that gain {_highest(rows, 'exploitability', swept)}, "
+            "knowing the rivals' bids and the draws."
+        )
+    if rows["profitable_frames"].any():
+        # The probe's frames are few, so only a clear lead says that the strategies fell short.
+        ahead = rows[_column(rows, "exploitability_low") > rows["final_gain_high"].clip(lower=0)]
+        if ahead.empty:
+            return ""
+        best = _highest(ahead, "exploitability", swept)
+        return f"Knowing the rivals' bids and the draws, a better lie gains {best}."
+    if exploitability.isna().all():
+        if kind == "untested":
+            return "No search was made either, so this run says nothing about lying."
+        return "No search was made for better lies, so one may still pay."
+    probes = counted(int(rows["probes"].sum()), "operator-frame")
+    gap = "" if _is_probed_throughout(rows) else ", but it did not cover the whole run"
+    return f"A search of {probes} found no lie that gains{gap}."
+
+
+def _on_settling(rows: pd.DataFrame, swept: Sequence[str]) -> str:
+    regret = _column(rows, "regret")
+    if regret.isna().all():
+        return ""
+    small = SMALL_REGRET * rows[["utility", "truthful_utility"]].abs().max(axis=1)
+    # With several stations the factors come from a short search, which can miss what is there.
+    is_open = (rows["probe_budget"] > 0) & (rows["exploitability"] > rows["final_gain"].clip(0))
+    clear = rows[(rows["regret_low"] > 0) & ((regret > small) | is_open)]
+    if not clear.empty:
+        return (
+            f"Play has not settled near an equilibrium{' at every point' * bool(swept)}: "
+            f"regret is {_highest(clear, 'regret', swept, signed=False)}."
+        )
+    upper = rows["regret_high"].where(regret != 0, rows["regret_high"].fillna(0))
+    if ((upper <= small) & ~is_open).all() and _is_probed_throughout(rows):
+        most = f"at most {number(upper.max())} a frame" if upper.max() > 0 else "0"
+        return f"Play has settled near an equilibrium of fixed factors: the regret found is {most}."
     return (
-        f"Lying paid in some frames: {lies} gained, by up to "
-        f"{number(rows['max_frame_gain'].max())}. The best mean gain is {gain_of(best, 'gain')}, "
-        f"and {doubt or 'no interval lies above zero'}."
+        "Whether play has settled near an equilibrium is open: regret is "
+        f"{_highest(rows, 'regret', swept, signed=False)}, from too short a search to tell."
     )
 
 
@@ -72,18 +152,21 @@ def finding(summary: pd.DataFrame) -> str:
         by_standing.setdefault(standing(rows), []).append(mechanism)
     sentences = []
     for kind, mechanisms in sorted(by_standing.items()):
-        rows, names = summary[summary["mechanism"].isin(mechanisms)], listed(mechanisms)
+        rows = summary[summary["mechanism"].isin(mechanisms)]
         loss, gain = -rows["gain"].min(), rows["gain"][rows["gain_low"] > 0].max()
         cost = f", and lying cost up to {number(loss)} a frame on average" if loss > 0 else ""
-        sentences.append(
-            {
-                "never": f"Under {names}, no operator gained by lying in any frame{cost}.",
-                "pays": f"Under {names}, lying pays: up to {number(gain)} a frame on average.",
-                "pays-late": f"Under {names}, lying pays in the last tenth of the frames.",
-                "sometimes": f"Under {names}, some lies paid, though not clearly on average.",
-                "untested": f"Under {names}, nobody lied.",
-            }[kind]
-        )
+        tried = "these strategies found nothing" if rows["lying_frames"].any() else "nobody lied"
+        better = number(_column(rows, "exploitability").max())
+        words = {
+            "never": f"no operator gained by lying in any frame{cost}",
+            "unseen": "no lie was seen to gain, though not every check was made",
+            "missed": f"{tried}, but a search found lies that gain up to {better} a frame",
+            "pays": f"lying pays: up to {number(gain)} a frame on average",
+            "pays-late": "lying pays in the last tenth of the frames",
+            "sometimes": "some lies paid, though not clearly on average",
+            "untested": "nobody lied",
+        }
+        sentences.append(f"Under {listed(mechanisms)}, {words[kind]}.")
     return " ".join(sentences)
 
 
@@ -106,12 +189,47 @@ def weaknesses(scenario: dict[str, Any], summary: pd.DataFrame, markets: pd.Data
             "winners paid nothing. A single bid seldom changes anything there, so learners get "
             "almost no signal, and their bid ratios say little."
         )
-    return found
+    return [*found, *_limits_of_search(summary)]
 
 
-def _mechanisms(markets: pd.DataFrame, chosen: Any) -> str:
-    return listed(list(dict.fromkeys(markets["mechanism"][chosen])))
+def _limits_of_search(summary: pd.DataFrame) -> Iterator[str]:
+    capped = summary[(_column(summary, "gainers_at_edge") > 0) & (summary["final_gain"] > 0)]
+    for strategy, rows in capped.groupby("strategy", sort=False):
+        yield (
+            f"Under {_mechanisms(rows, rows['final_gain'] > 0)}, {strategy} gained and ended at "
+            "the edge of its choices, so lying may pay more. Widen its factors (or "
+            "station_factors, or low and high), or try clairvoyant, which has no such edge."
+        )
+    if failed := _mechanisms(summary, _column(summary, "failed_probes") > 0):
+        yield (
+            f"Under {failed}, the search for better lies was given up in some replicates, since "
+            "the mechanism could not clear its bids. `gospal audit` may find a small case."
+        )
+    quiet = summary[~summary.groupby("mechanism")["profitable_frames"].transform("any")]
+    if predicted := _mechanisms(quiet, _column(quiet, "cleared_lies") < quiet["lying_frames"]):
+        yield (
+            f"Under {predicted}, some lies' gains were predicted from critical bids, which cannot "
+            'show a flaw in the rule. Set counterfactuals = "exact" to clear each one again.'
+        )
 
 
-def _top(rows: pd.DataFrame, score: Any) -> Any:
-    return rows.loc[score.idxmax()]
+def _is_probed_throughout(rows: pd.DataFrame) -> bool:
+    return bool(((_column(rows, "probes") > 0) & (_column(rows, "failed_probes") == 0)).all())
+
+
+def _column(rows: pd.DataFrame, name: str) -> pd.Series:
+    return rows[name] if name in rows else pd.Series(math.nan, rows.index)
+
+
+def _mechanisms(table: pd.DataFrame, chosen: Any) -> str:
+    return listed(list(dict.fromkeys(table["mechanism"][chosen])))
+
+
+def _highest(rows: pd.DataFrame, column: str, swept: Sequence[str], signed: bool = True) -> str:
+    return _amount(rows.loc[rows[column].idxmax()], column, swept, signed)
+
+
+def _amount(row: Any, column: str, swept: Sequence[str], signed: bool = True) -> str:
+    where = assignments({key: row[key] for key in swept})
+    words = f"{with_interval(row, column, signed)} a frame for {row['strategy']}"
+    return f"{words} at {where}" if where else words

@@ -13,7 +13,7 @@ from .sweep_point import SweepPoint
 
 Row = dict[str, Any]
 MOST_DRAWN_STATIONS, MOST_DRAWN_CONFLICTS = 10_000, 100_000
-_MOST_UNNAMED = 1000
+_MOST_UNNAMED = 10_000
 
 
 def is_drawable(graph: ConflictGraph) -> bool:

@@ -51,6 +51,7 @@ class Probing:
             "regret": mean(found.regret),
             "probes": len(bidders) * plan.frames,
             "exploitable_frames": int(found.exploitable_frames[bidders].sum()),
+            "failed_probes": int(self.failed),
             "probed_frames": plan.frames * bool(self._probe),
             "probed_players": len(bidders),
             "probe_budget": plan.budget * bool((self._everyone.sizes[bidders] > 1).any()),

@@ -58,7 +58,6 @@ def _measures(point: SweepPoint, mechanism: str, replicate: int) -> dict[str, An
         counts = {
             "sampled_frames": market._mechanism.sampled_draws,
             "shortcut_checks": market._shortcut.checks,
-            "failed_probes": int(probing.failed),
         }
         at_edge, played_at = market.at_edge(), strategies[market._bidder_of].tolist()
     finally:

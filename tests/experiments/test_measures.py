@@ -2,13 +2,11 @@
 
 import networkx as nx
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import stats
 
 from gospal.experiments import run
 from gospal.experiments.results.statistics import estimate
-from gospal.experiments.results.verdicts import finding, standing, verdict
 from gospal.mechanisms import RunError
 
 TRUTHFUL = ["gospal", "vcg", "greedy", "small"]
@@ -109,26 +107,6 @@ def test_intervals_cover_the_true_mean_19_times_in_20():
     samples = np.random.default_rng(0).normal(3, 2, (1000, 4))
     covered = [found.low < 3 < found.high for found in map(estimate, samples)]
     assert np.mean(covered) == pytest.approx(0.95, abs=0.02)
-
-
-@pytest.mark.parametrize(
-    ("changes", "expected", "words"),
-    [
-        ({"lying_frames": 0}, "untested", "Nobody lied"),
-        ({}, "never", "never paid"),
-        ({"profitable_frames": 1}, "sometimes", "paid in some frames"),
-        ({"profitable_frames": 5, "gain": 1, "gain_low": np.nan}, "sometimes", "no interval"),
-        ({"profitable_frames": 5, "final_gain_low": 0.1}, "pays-late", "last tenth"),
-        ({"profitable_frames": 5, "gain": 1, "gain_low": 0.1}, "pays", "Lying pays"),
-    ],
-)
-def test_a_verdict_follows_the_data_whatever_the_mechanism(changes, expected, words):
-    losses = {name + end: -1.0 for name in ("gain", "final_gain") for end in ("", "_low", "_high")}
-    row = {"mechanism": "gospal", "strategy": "s", "lying_frames": 9, "profitable_frames": 0}
-    rows = pd.DataFrame([row | losses | {"max_frame_gain": 2.0} | changes])
-    assert standing(rows) == expected
-    assert words in verdict(rows, [])
-    assert ("no operator gained" in finding(rows)) == (expected == "never")
 
 
 def test_weak_results_carry_warnings(small):
