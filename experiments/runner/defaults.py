@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ..scenarios import sweep
 from ..scenarios.model import Section, label_of
 from .digests import digest
@@ -47,4 +49,6 @@ def as_json(value: Any) -> Any:
         return [as_json(item) for item in value]
     if value is None or isinstance(value, str | int | float):
         return value
+    if isinstance(value, np.ndarray | np.generic):
+        return as_json(value.tolist())
     return f"<{label_of(value)} from Python, {digest(value)[:8]}>"

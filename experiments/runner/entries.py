@@ -12,7 +12,7 @@ from ...agents.values import registry as values
 from ...mechanisms import registry as mechanisms
 from ...mechanisms.support.errors import InputError, suggest
 from ..scenarios import sweep
-from ..scenarios.model import Entry, StrategyEntry, label_of
+from ..scenarios.model import WHO_PLAYS, Entry, StrategyEntry, label_of
 from .plugin_transport import PluginSource, isolated, locate
 
 
@@ -59,7 +59,7 @@ def checked_mechanism(entry: Entry, folder: Path) -> tuple[PluginSource, mechani
 def checked_strategy(entry: StrategyEntry, folder: Path) -> tuple[PluginSource, Any]:
     source = locate(entry.name, entry.parameters, folder, STRATEGIES, strategies.ENTRY_POINTS)
     loaded = _loaded(source, strategies.load_strategy, entry.known_keys())
-    for key in loaded.parameters.keys() & {"share", "how_many", "operators"}:
+    for key in loaded.parameters.keys() & WHO_PLAYS:
         if getattr(entry, key) is not None:
             raise InputError(
                 f"{key} says who plays {label_of(entry.name)}, yet it is also a parameter of it. "

@@ -14,6 +14,7 @@ from ...mechanisms.registry import description_of
 from ...mechanisms.support.arrays import Floats
 from ...mechanisms.support.errors import InputError
 from ..inputs import read_network, read_values, with_isolated
+from ..inputs.names import clean_name
 from ..networks.network import Network, paper_example
 from ..scenarios import model
 from ..scenarios.model import label_of
@@ -125,6 +126,8 @@ class Planner:
     ) -> tuple[PluginSource, LoadedValues, tuple[str, ...]]:
         """Also the stations that a file of values names and the network lacks."""
         keys = section.as_table()
+        if section.scale:
+            keys["scale"] = {clean_name(name): factor for name, factor in section.scale.items()}
         if not isinstance(section, model.ValuesFile):
             return *checked_values(keys, self._folder), ()
         afterwards = {key: keys.pop(key) for key in model.Values.known_keys() if key in keys}

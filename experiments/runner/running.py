@@ -3,26 +3,30 @@
 import json
 import os
 import shlex
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ...mechanisms.support.errors import InputError
 from ..report.results import Results, load_results
 from ..results.folder import ResultFolder
+from ..scenarios.changes import changed, network_keys
 from ..scenarios.model import label_of
 from ..scenarios.reading import ScenarioSpec, read_scenario
+from ..scenarios.writing import inline
 from ..support.files import write_file
 from .aggregate import table_names, write_tables
+from .defaults import as_json
 from .digests import code_digest, digest
 from .engines import Engine, engine_for
 from .plan import Job, Plan, make_plan
 from .plugin_transport import ObjectSource
 
 Progress = Callable[[int, int], None]
+_SAYABLE = str | Integral | os.PathLike
 
 
 def run(
@@ -35,21 +39,34 @@ def run(
     seed: int | None = None,
     frames: int | None = None,
     replicates: int | None = None,
+    network: Any = None,
+    settings: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
 ) -> Results:
     """Run a TOML file, a built-in scenario, or a mapping with a scenario's keys.
 
-    With `out`, the tables and the report are saved there, and a run that was cut off carries on.
-    `seed`, `frames` and `replicates` replace the scenario's. `progress(done, total)` counts jobs.
+    In a mapping, `network`, `mechanisms`, `strategies`, `values`, `operators` and `rings` also take
+    what `Market` does: graphs, functions, classes and objects.
+
+    out: a folder for the tables and the report. There, a run that was cut off carries on.
+    workers: how many processes to use. By default all cores, or one for a few seconds' work.
+    scheduler: the address of a Dask cluster to use instead.
+    overwrite: replace other results that `out` holds.
+    seed, frames, replicates: in place of the scenario's.
+    network: likewise: a path, a NetworkX graph, or the keys of [network].
+    settings: any other keys, spelled as in a sweep: {"mechanisms.gospal.reserve": 8}.
+    progress: called with the number of finished jobs, and of all.
     """
     source = read_scenario(scenario)
-    changes = {"seed": seed, "frames": frames, "replicates": replicates}
-    changes = {key: value for key, value in changes.items() if value is not None}
-    plan = make_plan(replace(source, table=source.table | changes))
-    for key in changes.keys() & plan.scenario.get("sweep", {}):
-        raise InputError(f"--{key} is given, but {source.place} sweeps {key}. Keep one of the two.")
+    flags = {"seed": seed, "frames": frames, "replicates": replicates, "network": network}
+    flags, settings = {key: one for key, one in flags.items() if one is not None}, settings or {}
+    replaced = flags | {"network": network_keys(network, source.folder)}
+    plan = make_plan(changed(changed(source, replaced), settings))
     words = ["gospal", "run", source.argument or "SCENARIO.toml"]
-    words += [word for key, value in changes.items() for word in (f"--{key}", str(value))]
+    for key, value in flags.items():
+        words += [f"--{key}", str(value) if isinstance(value, _SAYABLE) else "FILE"]
+    for key, value in settings.items():
+        words += ["--set", f"{key}={inline(as_json(value))}"] * (value is not None)
     command = shlex.join([*words, "--out", os.fspath(out or "DIR")])
     place = TemporaryDirectory(prefix="gospal-") if out is None else nullcontext(os.fspath(out))
     with engine_for([plan], workers, scheduler) as engine, place as name:

@@ -6,8 +6,6 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
-import numpy as np
-
 from ...agents.registry import load_strategy
 from ...agents.strategies import BUILT_IN as STRATEGIES
 from ...agents.values import load_values
@@ -21,6 +19,10 @@ from .model import Operators, label_of
 def as_keys(scenario: Mapping[str, Any]) -> dict[str, Any]:
     """Built-in objects become names and parameters, which a manifest can hold and a sweep vary."""
     table = _plain(scenario)
+    if "rings" in table:
+        operators = _operators(table.get("operators", {}))
+        if isinstance(operators, dict) and "rings" not in operators:
+            table["operators"] = operators | {"rings": _by_label(table.pop("rings"), "rings")}
     sweep = table.get("sweep")
     for key, convert in _SECTIONS.items():
         if key in table:
@@ -36,8 +38,10 @@ def _plain(value: Any) -> Any:
         for key in [key for key in value if not isinstance(key, str) and str(key) in value]:
             raise InputError(f"The scenario has both the keys {key!r} and {str(key)!r}. Keep one.")
         return {str(key): _plain(item) for key, item in value.items() if item is not None}
-    if isinstance(value, np.ndarray | np.generic):
+    if hasattr(value, "tolist") and not hasattr(value, "items"):  # an array, or a pandas Index
         return value.tolist()
+    if isinstance(value, set | frozenset):
+        return sorted(map(_plain, value), key=str)
     if type(value) in (list, tuple, range):
         return [_plain(item) for item in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else value
@@ -78,7 +82,8 @@ def _operators(given: Any) -> Any:
         return given
     own: dict[str, list[str]] = {}
     for station, owner in given.items():
-        own.setdefault(str(owner), []).append(station)
+        if str(owner) not in ("nan", "<NA>"):  # a table's blanks must not become one operator
+            own.setdefault(str(owner), []).append(station)
     return {"own": own, "each": True}
 
 

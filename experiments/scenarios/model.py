@@ -14,6 +14,7 @@ from ..inputs import ReadOptions
 from ..networks.limits import MAX_CONFLICTS, MAX_STATIONS
 
 FORMAT_VERSION = 1
+WHO_PLAYS = ("share", "how_many", "operators")
 
 Stations = Annotated[int, Field(ge=1, le=MAX_STATIONS)]
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -174,9 +175,7 @@ class StrategyEntry(Entry):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        given = [
-            key for key in ("share", "how_many", "operators") if getattr(self, key) is not None
-        ]
+        given = [key for key in WHO_PLAYS if getattr(self, key) is not None]
         if len(given) > 1:
             raise ValueError(f"{given[0]} and {given[1]} both say who plays it. Keep one")
         return self

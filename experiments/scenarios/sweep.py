@@ -3,11 +3,12 @@
 import json
 import math
 from collections.abc import Iterator, Mapping
-from itertools import product
+from itertools import combinations, product
 from typing import Any
 
 from ...mechanisms.support.errors import InputError, suggest
 from .model import DEFAULT_MECHANISMS, label_of
+from .validation import about
 
 MAX_POINTS = 10_000
 _SECTIONS = ("network", "values", "operators")
@@ -34,12 +35,14 @@ def points(
     table: Mapping[str, Any], swept: Mapping[str, list[Any]]
 ) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
     """For each combination: its cells in the result tables, and the scenario's keys."""
-    _require_distinct(table, swept)
+    with about("sweep"):
+        _require_sweepable(table, swept)
     choices = [list(zip(values, _cells(values), strict=True)) for values in swept.values()]
     for combination in product(*choices):
         changed = dict(table)
         for key, (value, _) in zip(swept, combination, strict=True):
-            _assign(changed, table, key, value)
+            with about("sweep"):
+                assign(changed, table, key, value)
         yield {key: cell for key, (_, cell) in zip(swept, combination, strict=True)}, changed
 
 
@@ -51,22 +54,24 @@ def varied_in(
     return {name for places, name in targets if at in places}
 
 
-def _require_distinct(table: Mapping[str, Any], swept: Mapping[str, Any]) -> None:
-    """An entry has several spellings, and the later key would silently win."""
-    seen: dict[tuple[str, int, str], str] = {}
+def overlap(table: Mapping[str, Any], first: str, second: str) -> bool:
+    """Whether two keys set the same thing. An entry has several spellings."""
+    section, dot, _ = first.partition(".")
+    if section in ENTRIES and dot and second.startswith(f"{section}."):
+        (ours, name), (theirs, other) = entry_key(table, first), entry_key(table, second)
+        return name == other and bool({*ours} & {*theirs})
+    return f"{first}.".startswith(f"{second}.") or second.startswith(f"{first}.")
+
+
+def _require_sweepable(table: Mapping[str, Any], swept: Mapping[str, Any]) -> None:
     for key in swept:
-        section, dot, _ = key.partition(".")
-        if section in ENTRIES and dot:
-            places, name = entry_key(table, key)
-            if name == "label":
-                raise InputError(
-                    f"sweep: {key} cannot be swept. A {ENTRIES[section]} has one label."
-                )
-            for at in places:
-                if (earlier := seen.setdefault((section, at, name), key)) != key:
-                    raise InputError(f"sweep: {earlier} and {key} are the same key. Keep one.")
-        for part in [part for part in swept if part.startswith(f"{key}.")]:
-            raise InputError(f"sweep: {key} is swept whole, so {part} cannot be. Keep one.")
+        if key in _UNSWEPT:
+            raise InputError(f"{key} cannot be swept. Set it at the top of the file.")
+        if (section := key.partition(".")[0]) in ENTRIES and key.endswith(".label"):
+            raise InputError(f"{key} cannot be swept. A {ENTRIES[section]} has one label.")
+    for first, second in combinations(swept, 2):
+        if overlap(table, first, second):  # the later would silently win
+            raise InputError(f"{first} and {second} set the same key. Keep one.")
 
 
 def _flattened(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
@@ -94,7 +99,8 @@ def _cells(values: list[Any]) -> list[Any]:
     return cells
 
 
-def _assign(table: dict[str, Any], original: Mapping[str, Any], key: str, value: Any) -> None:
+def assign(table: dict[str, Any], original: Mapping[str, Any], key: str, value: Any) -> None:
+    """Set a dotted key. `original` says which entry a name means, since names can be swept."""
     head, _, rest = key.partition(".")
     if head in ENTRIES and rest:
         places, name = entry_key(original, key)
@@ -102,10 +108,8 @@ def _assign(table: dict[str, Any], original: Mapping[str, Any], key: str, value:
         table[head] = [{**entry, name: value} if at in places else entry for at, entry in entries]
     elif head in _SECTIONS and rest:
         table[head] = _with(table.get(head, {}), rest.split(".", 1), value)
-    elif head in _UNSWEPT:
-        raise InputError(f"sweep: {key} cannot be swept. Set it at the top of the file.")
     elif rest:
-        raise InputError(f"sweep: unknown key {key}. {suggest(head, [*_SECTIONS, *ENTRIES])}")
+        raise InputError(f"unknown key {key}. {suggest(head, [*_SECTIONS, *ENTRIES])}")
     else:
         table[head] = value
 
@@ -140,10 +144,10 @@ def entry_key(table: Mapping[str, Any], key: str) -> tuple[list[int], str]:
             return [spellings.index(which)], name
     cause = f"several {section}" if which in labels + names else f"no {ENTRIES[section]}"
     if not entries:
-        raise InputError(f"sweep: {key} names {cause}. List it under {section} first.")
+        raise InputError(f"{key} names {cause}. List it under {section} first.")
     working = [one if labels.count(one) == 1 else numbers[at] for at, one in enumerate(labels)]
     raise InputError(
-        f"sweep: {key} names {cause}. Write {section}.WHICH.KEY, where WHICH is a label, a name, "
+        f"{key} names {cause}. Write {section}.WHICH.KEY, where WHICH is a label, a name, "
         "a place counted from 1, or * for all. Here that is "
         + ", ".join(f'"{section}.{one}.{name}"' for one in [*working[:12], "*"])
         + "."

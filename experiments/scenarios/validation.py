@@ -100,7 +100,10 @@ def _by_kind(
     _require_table(table, place)
     if "file" in table:
         if "kind" in table:
-            raise InputError(f"{place}: kind and file both say where it comes from. Keep one.")
+            flag = " On the command line, --network FILE replaces both." * (place == "network")
+            raise InputError(
+                f"{place}: kind and file both say where it comes from. Keep one.{flag}"
+            )
         return _section(from_file, table, place)
     kind = table.get("kind", next(iter(kinds)))
     if not isinstance(kind, str) or kind not in kinds:

@@ -1,4 +1,5 @@
 import re
+import shlex
 
 import networkx as nx
 import numpy as np
@@ -6,7 +7,7 @@ import pandas as pd
 import pytest
 
 from gospal.agents import Market, Persistent, Recorded, load_strategy, load_values
-from gospal.experiments import run
+from gospal.experiments import load_results, run
 from gospal.experiments.networks import generated
 from gospal.experiments.runner.plan import make_plan
 from gospal.experiments.scenarios import built_in_scenarios
@@ -273,3 +274,56 @@ def test_fixed_groups_warn_that_they_do_not_reach_a_plugin():
 
     results = run({"frames": 1, "fixed_groups": True, "mechanisms": [nobody]}, workers=1)
     assert any("fixed_groups" in warning for warning in results.warnings)
+
+
+def test_the_command_line_replaces_the_network_and_any_key(cli, saved, small, tmp_path, no_figures):
+    (tmp_path / "sites.csv").write_text("name,x,y,operator\na,0,0,N\nb,90,0,S\nc,900,0,N\n")
+    path = saved(small | {"strategies": [], "mechanisms": ["vcg"]}, "elsewhere/one.toml")
+    words = ["--network", "sites.csv", "--radius", "100m", "--set", "mechanisms.vcg.reserve=2"]
+    words += ["--set", "values={low = 3, high = 3}", "--workers=1"]
+    assert cli("run", path, *words, "--out", "out").returncode == 0
+    results = load_results(tmp_path / "out")
+    # a and b tie at 3, and c pays the reserve.
+    assert results.markets[["welfare", "revenue"]].values.tolist() == [[6, 5]]
+    stated = shlex.split(results.manifest["command"])[1:]
+    assert cli(*stated).returncode == 0  # the folder takes it for the same experiment
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"settings": {"reserve": 8}}, r'write "mechanisms\.\*\.reserve"'),
+        ({"settings": {"mechanisms.*.reserve": 8}}, "sweeps mechanisms.gospal.reserve"),
+        ({"settings": {"mechanisms.vcg.reserve": 8}}, "names no mechanism"),
+        ({"network": "paper-example"}, "sweeps network.stations"),
+    ],
+)
+def test_a_replacement_that_cannot_take_effect_is_refused(small, changes, message):
+    sweep = {"mechanisms.gospal.reserve": [1], "network.stations": [6]}
+    with pytest.raises(InputError, match=message):
+        run(small | {"sweep": sweep}, **changes)
+
+
+def test_a_setting_names_the_players_in_place_of_a_share(small):
+    results = run(small, frames=1, settings={"strategies.shade.operators": [3, 4, 5]}, workers=1)
+    assert results.summary["players"].tolist()[:2] == [3, 5]
+
+
+def test_run_takes_the_rings_and_the_blank_owners_that_a_market_does():
+    owners = {"a": "North", "b": "South", "c": float("nan"), "d": float("nan")}
+    scenario = {"network": nx.path_graph("abcd"), "operators": owners}
+    scenario |= {"rings": {"Cartel": {"North", "c"}}, "strategies": {"Cartel": "shade"}}
+    trace = run(scenario | {"trace": True}, frames=1, replicates=1, workers=1).trace
+    assert trace["operator"].tolist() == ["North", "South", "c", "d"]
+    assert (trace["bid"] / trace["value"]).tolist() == pytest.approx([0.8, 1, 0.8, 1])
+
+
+def test_a_ring_is_billed_apart_and_so_gains_where_one_owner_cannot():
+    scenario = {"frames": 100, "replicates": 4, "mechanisms": ["gospal-operator"]}
+    scenario |= {"network": {"kind": "paper-example"}, "probe_frames": 0}
+    scenario |= {"strategies": [{"name": "shade", "factor": 20, "operators": ["Both"]}]}
+    ring, owner = (
+        run(scenario | {"operators": {key: {"Both": [2, 4]}}}, workers=1).summary.iloc[0]
+        for key in ("rings", "own")
+    )
+    assert ring["gain_low"] > 0 >= owner["gain"]

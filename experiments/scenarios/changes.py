@@ -1,0 +1,55 @@
+"""Keys that a command or a call gives in place of the scenario's own."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...mechanisms.support.errors import InputError, suggest
+from . import sweep
+from .from_python import as_keys
+from .model import WHO_PLAYS, Scenario
+from .reading import ScenarioSource
+from .validation import about
+
+_ALIASES = {"rings": "operators.rings"}
+
+
+def changed(source: ScenarioSource, changes: Mapping[str, Any]) -> ScenarioSource:
+    """`changes` has keys as a sweep spells them. They apply in order."""
+    table = dict(source.table)
+    changes = as_keys({_ALIASES.get(key, key): value for key, value in changes.items()})
+    with about(source.place):
+        swept = sweep.swept_values(table.get("sweep", {}))
+        for key, value in changes.items():
+            if "." not in key:
+                _require_known(key)
+                table[key] = value
+            else:
+                entry, _, name = key.rpartition(".")
+                if entry.startswith("strategies.") and name in WHO_PLAYS:
+                    for rival in WHO_PLAYS:  # an entry has only one of them
+                        sweep.assign(table, table, f"{entry}.{rival}", None)
+                sweep.assign(table, table, key, value)
+            for other in swept if "sweep" not in changes else ():
+                if sweep.overlap(table, key, other):
+                    raise InputError(f"{key} is given, but it sweeps {other}. Keep one of the two.")
+    return replace(source, table=table)
+
+
+def network_keys(network: Any, folder: Path) -> Any:
+    """A path that the caller gives starts where the caller is, not beside the scenario."""
+    if not isinstance(network, str | os.PathLike):
+        return network
+    if network == "paper-example":
+        return {"kind": network}
+    return {"file": network if folder == Path() else Path(network).expanduser().absolute()}
+
+
+def _require_known(key: str) -> None:
+    if key not in Scenario.known_keys():
+        raise InputError(
+            f"there is no key {key} to set. {suggest(key, Scenario.known_keys())} For a parameter, "
+            f'write "mechanisms.*.{key}" or "strategies.NAME.{key}".'
+        )
