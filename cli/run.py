@@ -1,16 +1,19 @@
 """`gospal run`: a manipulation experiment."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from .network_options import text_option, with_network_options
 from .output import progress, say, warn
+from .settings import parameters_in
 from .study_options import Overwrite, Scheduler, Workers, resumable
 
 Replacement = Annotated[int | None, typer.Option(metavar="N", help="In place of the scenario's.")]
 
 
+@with_network_options
 def command(
     scenario: Annotated[
         str, typer.Argument(metavar="[SCENARIO]", help="A TOML file, or a built-in scenario.")
@@ -25,6 +28,14 @@ def command(
     seed: Replacement = None,
     frames: Replacement = None,
     replicates: Replacement = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="KEY=VALUE", help="Any other key: mechanisms.gospal.reserve=8."
+        ),
+    ] = None,
+    network: Annotated[str | None, text_option("FILE", "In place of the scenario's.")] = None,
+    **options: Any,
 ) -> None:
     """Measure what lying gains or costs. A run that was cut off carries on."""
     out = out or Path("results", Path(scenario).stem)
@@ -43,6 +54,9 @@ def command(
             seed=seed,
             frames=frames,
             replicates=replicates,
+            network=network,
+            settings={f"network.{key}": value for key, value in options.items()}
+            | parameters_in(settings, "mechanisms.gospal.reserve=8"),
             progress=update,
         )
     say(as_text(briefing(Question(results))))
