@@ -93,7 +93,7 @@ def _clearings_in_frame(point: SweepPoint, sizes: Ints, strategies: Ints, is_plu
             anyone_lies, recleared = True, len(own) if is_plugin else (own > 1).sum()
             count += len(own) if exact else recleared
             if one.source.given == "clairvoyant":
-                budget = one.all_parameters["budget"]
+                budget = one.source.parameters.get("budget")
                 count += sum(
                     full_budget(size) if budget is None else budget for size in own[own > 1]
                 )

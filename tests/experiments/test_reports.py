@@ -109,6 +109,7 @@ def test_unusual_runs_still_get_labelled_figures(small, changes):
     figures = run(small | changes, workers=1).plot()
     assert "market" in figures
     assert ("gain" in figures) == ("strategies" not in changes)
+    figures.pop("network", None)  # a drawing, which has no axes to label
     assert all(figure.axes[-1].get_xlabel() for figure in figures.values())
 
 
