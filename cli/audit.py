@@ -10,9 +10,10 @@ import typer
 
 from .network_options import with_network_options
 from .output import note, progress, say, say_json, say_table, warn
+from .settings import SetOption, parameters_in
 
 if TYPE_CHECKING:
-    from ..experiments.audit import AuditResult, Counterexample
+    from ..experiments.audit.display import Block
 
 
 def _option(metavar: str, help: str) -> Any:
@@ -25,6 +26,7 @@ def command(
         str, typer.Argument(metavar="MECHANISM", help="A name, or your own as PATH.py:NAME.")
     ],
     threat: Annotated[str, _option("WHO", "Who lies: station, operator or coalition.")] = "station",
+    settings: SetOption = None,
     network: Annotated[
         str | None, _option("FILE", "Search this network too: a file, or paper-example.")
     ] = None,
@@ -48,11 +50,12 @@ def command(
 ) -> None:
     """Search for a profitable lie, and shrink it. Exits with 1 if there is a violation."""
     from ..experiments.audit import audit
+    from ..mechanisms import load_mechanism
 
     # What a plugin prints must not mix with the result.
     with progress("Instances") as update, redirect_stdout(sys.stderr):
         result = audit(
-            mechanism,
+            load_mechanism(mechanism, **parameters_in(settings)),
             threat,
             network=network,
             seed=seed,
@@ -67,7 +70,7 @@ def command(
     if as_json:
         say_json({key: value for key, value in result.as_json().items() if key != "curve"})
     else:
-        _say_result(result)
+        say_blocks(result.blocks())
     for warning in result.warnings:
         warn(warning)
     tell = note if as_json else say
@@ -81,31 +84,11 @@ def command(
         raise typer.Exit(1)
 
 
-def _say_result(result: "AuditResult") -> None:
-    from ..experiments.audit import wording
-    from ..experiments.support.text import counted, listed
-
-    say(wording.finding(result))
-    say()
-    if result.counterexample:
-        say_counterexample(result.counterexample)
-        if result.also_broken:
-            say(f"Also violated, before shrinking: {listed(list(result.also_broken))}.")
-        say(f"Found after {counted(result.probes, 'probe')}.")
-        return
-    say_table(*wording.property_table(result), text_columns=3)
-    say()
-    say_table(*wording.searched_table(result))
-    say()
-    for line in (*wording.tolerance_lines(result), wording.CAVEAT):
-        say(line)
-
-
-def say_counterexample(found: "Counterexample") -> None:
-    from ..experiments.audit import wording
-
-    columns, rows = wording.outcome_table(found)
-    say(wording.instance_line(found))
-    say_table(columns, rows, text_columns=len(columns))
-    say(wording.star_line(found))
-    say()
+def say_blocks(blocks: "list[Block]") -> None:
+    for block in blocks:
+        if isinstance(block, str):
+            say(block)
+        else:
+            say()
+            say_table(*block)
+            say()

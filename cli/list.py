@@ -11,6 +11,7 @@ import typer
 from .output import say, say_json, warn
 
 _WIDTH = 100
+_RESERVE = {"name": "reserve", "type": "float", "required": False, "default": 0.0}
 
 
 def command(
@@ -26,7 +27,10 @@ def command(
         say_json(found)
     else:
         for kind in ("mechanisms", "strategies", "scenarios"):
-            _say_section(kind.capitalize(), {one["name"]: _lines(one) for one in found[kind]})
+            entries = {one["name"]: _lines(one) for one in found[kind]}
+            if kind == "mechanisms":
+                entries["(each of them)"] = ["reserve: float = 0.0, the least that a winner pays"]
+            _say_section(kind.capitalize(), entries)
         _say_section("What a strategy sees", {key: [line] for key, line in MEANINGS.items()})
         say("Name your own mechanism or strategy as PATH.py:NAME. `gospal new` writes a starter.")
     for one in found["broken"]:
@@ -39,6 +43,8 @@ def _lines(entry: dict[str, Any]) -> list[str]:
     if "sees" in entry:
         lines.append(f"sees {entry['sees']}")
     for one in entry.get("parameters", ()):
+        if one == _RESERVE:
+            continue
         setting = ", required" if one["required"] else f" = {_shown(one['default'])}"
         lines.append(f"{one['name']}: {one['type']}{setting}")
     return lines

@@ -1,11 +1,13 @@
 """Audit a mechanism: search, shrink what is found, and give an account of it."""
 
+import json
 import math
 import os
 import shlex
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -14,12 +16,13 @@ import numpy as np
 
 from ...mechanisms.registry import MechanismSpec, load_mechanism
 from ...mechanisms.support.errors import InputError, RunError, suggest
+from ...mechanisms.support.parameters import plain
 from ..networks.network import Network
 from ..results.folder import ResultFolder
 from ..support.text import counted, printable
 from .cases import STRATEGY_PROOFNESS, THREATS, Fault
 from .clock import OutOfTimeError
-from .counterexample import COUNTEREXAMPLE, from_fault, relative_plugin, set_aside
+from .counterexample import COUNTEREXAMPLE, format_version, from_fault, relative_plugin, set_aside
 from .families import DEFAULT_MAX_STATIONS, WHOLE_NETWORK, make_families
 from .probing import DEFAULT_TOLERANCE, HIGHEST_BID, Prober, Subject
 from .provenance import plugin_of
@@ -27,7 +30,6 @@ from .result import AuditResult, AuditSettings, Searched
 from .search import CLEARING_SHARE, Search, lie_behind
 from .shrink import Shrinker
 from .station import Curve
-from .wording import plain_text
 
 SECONDS_PER_BUDGET = 30.0
 _PICTURES = ("counterexample", "gain", "coverage")
@@ -50,20 +52,28 @@ def audit(
 ) -> AuditResult:
     """Search for a lie that gains, or a breach of another property, and shrink the first found.
 
-    `mechanism` is a name, `PATH.py:NAME` or a function. `threat` says who lies: a "station", an
-    "operator" or a "coalition". `network`, a file, "paper-example" or a NetworkX graph, is searched
-    as well as the generated graphs; `reading` holds the options for reading it, such as `radius`.
+    `mechanism` is a name, `PATH.py:NAME`, a function, a class, or with parameters what
+    `load_mechanism` returns. `threat` says who lies: a "station", an "operator" or a "coalition".
+    `network`, a file, "paper-example" or a NetworkX graph, is searched as well as the generated
+    graphs; `reading` holds the options for reading it, such as `radius`.
     `budget` multiplies the count of instances, and `max_stations` bounds the generated ones.
     `time_limit`, in processor seconds, cuts short the audit of a slow mechanism; it defaults to 30
     for each unit of budget. `out` is a folder for the report and the counterexample.
     """
     reading = {key: value for key, value in reading.items() if value is not None}
+    rule = load_mechanism(mechanism)
+    if rule.name == rule.spec and (label := getattr(rule.code, "label", None)):
+        rule = replace(rule, name=str(label))
+    for key in reading.keys() & rule.parameters.keys() if network is None else ():
+        raise InputError(
+            f"{key} is a parameter of {rule.name}, not of the audit. In place of the mechanism, "
+            f"pass gospal.mechanisms.load_mechanism(mechanism, {key}={reading[key]!r})."
+        )
     settings = _settings(threat, seed, budget, max_stations, tolerance, time_limit, network)
+    settings = settings.model_copy(update={"parameters": _plain(rule.given)})
     if out is not None:
         ResultFolder(Path(out), "audit", {}).check(_FIGURES)
     own_network, notes = _read(network, reading)
-    rule = load_mechanism(mechanism)
-    plugin = plugin_of(mechanism)
 
     subject = Subject(rule, settings.tolerance)
     families = make_families(threat, settings.budget, settings.max_stations, own_network)
@@ -76,7 +86,7 @@ def audit(
         tolerance_there = subject.tolerance_at_largest_gain
         if faults:
             fault, curve = _shrunk(subject, faults[0], settings)
-            found = from_fault(fault, subject, plugin, threat, probes)
+            found = from_fault(fault, subject, threat, probes)
     searched = search.coverages
     instances = sum(family.instances for family in searched)
     if not instances and not found:
@@ -88,6 +98,7 @@ def audit(
     result = AuditResult(
         verdict="violation" if found else "no-violation-found",
         mechanism=rule.name,
+        parameters=_plain(rule.parameters),
         instances=instances,
         probes=probes,
         draws=len(search.draw_seeds),
@@ -101,7 +112,9 @@ def audit(
         ),
         searched=tuple(Searched.model_validate(one, from_attributes=True) for one in searched),
         settings=settings,
-        command=_command(mechanism if isinstance(mechanism, str) else plugin, settings, reading),
+        command=_command(
+            rule.spec if isinstance(rule.spec, str) else plugin_of(rule), settings, reading
+        ),
         warnings=(*notes, *([] if found else _weaknesses(search, settings))),
         curve=tuple(curve),
     )
@@ -115,7 +128,7 @@ def assert_strategy_proof(
     __tracebackhide__ = True
     result = audit(mechanism, threat, **options)
     if result.counterexample:
-        raise AssertionError(printable(plain_text(result.counterexample)))
+        raise AssertionError(str(result.counterexample))
     if not result.complete:
         warnings.warn(printable(" ".join(result.warnings)), stacklevel=2)
     return result
@@ -131,12 +144,17 @@ def _saved(result: AuditResult, path: Path) -> AuditResult:
             note = f"The counterexample of an earlier audit is now {kept.name}, in the same folder."
             result = result.model_copy(update={"warnings": (*result.warnings, note)})
         folder.manifest |= result.as_json()
+        folder.manifest["format_version"] = format_version(result.settings.parameters)
         if found:
             found.save(path / COUNTEREXAMPLE)
             folder.manifest["counterexample"]["plugin"] = relative_plugin(found.plugin, path)
         folder.finish(())
         write_report(result, path)
     return result
+
+
+def _plain(parameters: dict[str, Any]) -> dict[str, Any]:
+    return {key: plain(value) for key, value in parameters.items()}
 
 
 def _settings(
@@ -217,6 +235,11 @@ def _weaknesses(search: Search, settings: AuditSettings) -> list[str]:
             f"to keep within {settings.time_limit:g} s of processor time, so the counts may differ "
             "from run to run. Raise --time-limit, or lower --budget or --max-stations."
         )
+    if not search.subject.has_sold:
+        notes.append(
+            "No station won in any probe, so the search shows nothing. Look for a reserve or a "
+            f"price above {HIGHEST_BID:g}, the highest bid tried."
+        )
     if search.subject.coarse:
         notes.append(
             "The tolerance was widened, since the mechanism rounds coarsely, as float32, six "
@@ -248,6 +271,15 @@ def _weaknesses(search: Search, settings: AuditSettings) -> list[str]:
     return notes
 
 
+def _as_toml(value: Any) -> str:
+    if isinstance(value, dict):
+        pairs = (f"{_as_toml(key)} = {_as_toml(entry)}" for key, entry in value.items())
+        return f"{{{', '.join(pairs)}}}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_as_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False)
+
+
 def _command(spec: str | None, settings: AuditSettings, reading: dict[str, Any]) -> str:
     usual = {
         "budget": 1,
@@ -256,7 +288,9 @@ def _command(spec: str | None, settings: AuditSettings, reading: dict[str, Any])
         "time_limit": SECONDS_PER_BUDGET * max(1, settings.budget),
     }
     words = ["gospal", "audit", spec or "PATH.py:NAME"]
-    for key, value in (settings.model_dump() | reading).items():
+    for key, value in settings.parameters.items():
+        words += ["--set", f"{key}={_as_toml(value)}"]
+    for key, value in (settings.model_dump(exclude={"parameters"}) | reading).items():
         flag = key.replace("_", "-")
         if isinstance(value, bool):
             words += [f"--{flag}"] if value else ["--no-header"] * (key == "header")

@@ -14,6 +14,7 @@ from . import markets
 from .cases import Instance, around
 from .joint import GRID
 from .markets import ATLAS_SIZE, Rng
+from .probing import HIGHEST_BID
 
 DEFAULT_MAX_STATIONS = 70  # past the 64 bits of a machine word
 WHOLE_NETWORK = "your network"
@@ -32,7 +33,7 @@ class Task:
     sweep: int = 0  # evenly spread bids for each station
     joint_lies: int = 0  # for each group
     screened: int = 0  # how many further winners have just their prices tested
-    exhaustive: bool = False
+    grid: Sequence[float] = ()  # if given, every vector of these bids is cleared
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,22 @@ def make_families(
         count = min(100, max(2, 1500 // network.graph.size))
         family(WHOLE_NETWORK, text, count, _whole, network)
     return families
+
+
+def near_prices(task: Task, amounts: dict[str, float], rng: Rng) -> Task:
+    """Move the values to where a reserve or a posted price matters, and to both sides of it."""
+    if not amounts or rng.random() < 0.2:
+        return task
+    reserve, values = amounts.get("reserve", 0.0), task.instance.values
+    amount = float(rng.choice(list(amounts.values())))
+    is_scaled = values.max() <= 100 and rng.random() < 0.5
+    # Everyday values centre on 8, and the grid on 2.
+    above = reserve + values * (amount / 8 if is_scaled else 1)
+    below = reserve * rng.choice([1, rng.random()], len(values))
+    is_below = (values == 0) | (rng.random(len(values)) < rng.choice([0, 0.3]) * (reserve > 0))
+    moved = np.minimum(np.where(is_below, below, above), HIGHEST_BID)
+    grid = np.minimum(reserve + np.array(task.grid) * amount / 2, HIGHEST_BID).tolist()
+    return replace(task, instance=replace(task.instance, values=moved), grid=grid)
 
 
 def _instance(threat: str, graph: ConflictGraph, rng: Rng, everyday: bool = False) -> Instance:
@@ -157,7 +174,7 @@ def _exhaustive(threat: str, graphs: Sequence[ConflictGraph], index: int, rng: R
         for count in range(1, most + 1)
         for members in combinations(range(graph.size), count)
     )
-    return Task(instance, groups=list(groups), exhaustive=True)
+    return Task(instance, groups=list(groups), grid=GRID)
 
 
 def _quick(threat: str, graphs: Sequence[ConflictGraph], index: int, rng: Rng) -> Task:

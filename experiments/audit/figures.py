@@ -15,8 +15,9 @@ from ..report.style import mechanism_styles
 from ..support.text import printable
 from . import wording
 from .cases import STRATEGY_PROOFNESS
-from .counterexample import ClearedBids, Counterexample
-from .result import AuditResult
+from .counterexample import Counterexample
+from .evidence import ClearedBids
+from .result import AuditResult, title
 
 _WINNER, _LOSER, _AT_FAULT, _PLAIN = "#9fd0ee", "#ffffff", "#D55E00", "#535d66"
 _ANNOTATED_UP_TO = 8
@@ -41,12 +42,12 @@ def draw_counterexample(found: Counterexample) -> Figure:
     outcomes = [outcome for outcome in (found.truthful, found.second) if outcome]
     figure = Figure(figsize=(8, 2.5 if len(order) <= 2 else 4.4))
     panels = figure.subplots(1, len(outcomes), squeeze=False)[0]
-    for axes, outcome, title in zip(panels, outcomes, wording.outcome_titles(found), strict=True):
+    for axes, outcome, heading in zip(panels, outcomes, wording.outcome_titles(found), strict=True):
         if found.property == STRATEGY_PROOFNESS:
-            title += (
+            heading += (
                 f": utility {wording.amount(outcome.utility(found.at_fault, found.truthful.bids))}"
             )
-        axes.set_title(title[0].upper() + title[1:], fontweight="bold")
+        axes.set_title(heading[0].upper() + heading[1:], fontweight="bold")
         _draw_outcome(axes, found, outcome, graph, places)
     marked = "liar" if found.property == STRATEGY_PROOFNESS else "at fault"
     keys = (
@@ -84,7 +85,8 @@ def _draw_outcome(
             linewidths=3 if at_fault else 1,
             zorder=2,
         )
-        axes.text(x, y, str(station), ha="center", va="center_baseline", size=11 if few else 7)
+        name = wording.letter(station)
+        axes.text(x, y, name, ha="center", va="center_baseline", size=11 if few else 7)
         if not few:
             continue
         value, bid = found.truthful.bids[station], outcome.bids[station]
@@ -122,7 +124,7 @@ def draw_curve(found: Counterexample, curve: Sequence[tuple[float, bool, float]]
     axes.plot(bids, gains, ".", color=colour, ms=3, label="a bid that was cleared")
     axes.plot(value, 0, "o", color="black", mfc="white", ms=8, label="the true value")
     axes.plot(lie, found.gain, "*", color=_AT_FAULT, mec="black", mew=0.5, ms=14, label="the lie")
-    axes.set_xlabel(f"Bid of station {station}")
+    axes.set_xlabel(f"Bid of station {wording.letter(station)}")
     axes.set_ylabel("Gain over the truthful bid")
     figure.legend(loc="outside lower center", ncols=3)
     return figure
@@ -144,5 +146,5 @@ def draw_coverage(result: AuditResult) -> Figure:
     axes.minorticks_off()
     axes.tick_params(axis="x", labelsize=8)
     axes.grid(axis="x", visible=False)
-    axes.set_title(printable(result.mechanism)[-80:])
+    axes.set_title(printable(title(result))[-80:])
     return figure

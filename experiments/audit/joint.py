@@ -32,14 +32,16 @@ def _lies(
 ) -> Iterator[Floats]:
     instance, group = prober.instance, list(liars)
     values, wins = instance.values, prober.outcomes[0].wins
-    high = 2 * values.sum() or 1.0
+    # Above a reserve a rule plays as it does above 0, so moves are made from there.
+    floor = prober.subject.reserve
+    high, net = floor + (2 * values.sum() or 1.0), np.maximum(values - floor, 0)
     sweeping = (
         np.where(wins, high, 0.0),
         np.full(len(values), high),
         np.where(wins, values, 0.0),
         np.where(wins, high, values),
-        values * rng.uniform(0.3, 1.0),
-        values * rng.uniform(1.0, 2.0),
+        floor + net * rng.uniform(0.3, 1.0),
+        floor + net * rng.uniform(1.0, 2.0),
         np.zeros(len(values)),
     )
     chosen = rng.permutation(len(sweeping))[: (count + 1) // 2]
@@ -55,8 +57,9 @@ def _lies(
             movers = near[np.isin(near, group)][:_MOST_MOVERS].tolist()
         bids = values.copy()
         for station in movers:
-            own, size, rival = values[station], rng.random(), values[rng.integers(len(values))]
-            moves = (own, own, 0.0, high, own * size, own + size * rival, rival, own * 1e-3)
+            own, size, rival = net[station], rng.random(), net[rng.integers(len(values))]
+            raised = (own * size, own + size * rival, rival, own * 1e-3)
+            moves = (values[station], values[station], 0.0, high, *(floor + one for one in raised))
             bids[station] = moves[rng.integers(len(moves))]
         yield bids
 
@@ -89,15 +92,17 @@ def _border_bids(
                     yield start + share * (end - start)
 
 
-def search_grid(prober: Prober, groups: Sequence[Sequence[int]]) -> Fault | None:
-    """Clear every vector of bids from `GRID`, and compare every lie of each group among them."""
+def search_grid(
+    prober: Prober, groups: Sequence[Sequence[int]], grid: Sequence[float]
+) -> Fault | None:
+    """Clear every vector of bids from `grid`, and compare every lie of each group among them."""
     size, first = prober.instance.graph.size, len(prober.bids)
-    for bids in product(GRID, repeat=size):
+    for bids in product(grid, repeat=size):
         prober.clear(np.array(bids))
-    rows = np.arange(first, len(prober.bids)).reshape([len(GRID)] * size)
+    rows = np.arange(first, len(prober.bids)).reshape([len(grid)] * size)
     for liars in groups:
         last_axes = range(size - len(liars), size)
-        for lies in np.moveaxis(rows, liars, last_axes).reshape(-1, len(GRID) ** len(liars)):
+        for lies in np.moveaxis(rows, liars, last_axes).reshape(-1, len(grid) ** len(liars)):
             if fault := best_lie(prober, liars, lies.tolist()):
                 return fault
     return None

@@ -31,11 +31,20 @@ def widen_tolerance(subject: Subject) -> bool:
 
 
 def _shows_rounding(subject: Subject, trial: int) -> bool:
+    scale, tolerance = _TRIALS[trial]
+    if not 0 < _gain(subject, trial, scale, tolerance) <= 1:
+        return False
+    # In tiny values any fault gains little. Unlike rounding, its gain grows with the values.
+    return scale == 1 or _gain(subject, trial, 1.0, tolerance) <= 1
+
+
+def _gain(subject: Subject, trial: int, scale: float, tolerance: float) -> float:
+    """What a lie gains in a plain market, as a multiple of what coarse rounding could explain."""
     # Not the audit's seed: a replay must come to the same answer as the audit did.
-    rng, (scale, tolerance) = np.random.default_rng(trial), _TRIALS[trial]
+    rng = np.random.default_rng(trial)
     graphs = [graph for graph in markets.atlas(3, 4) if graph.degrees.all()]
     graph = graphs[trial % len(graphs)]
-    values = scale * markets.everyday_values(graph.size, rng)
+    values = subject.reserve + scale * markets.everyday_values(graph.size, rng)
     strict = Subject(subject.rule, tolerance, subject.clock, subject.highest_bid)
     try:
         prober = Prober(strict, Instance(graph, tuple(range(graph.size)), values, trial))
@@ -43,4 +52,4 @@ def _shows_rounding(subject: Subject, trial: int) -> bool:
         lie = search_station(prober, int(graph.degrees.argmax()), rng, extra=0)
     finally:
         subject.probes += strict.probes
-    return lie is not None and lie.gain <= coarse_slack(values.max(), graph.size) / 2
+    return 2 * lie.gain / coarse_slack(values.max(), graph.size) if lie else 0.0

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ...mechanisms.base import Clearing, Mechanism
+from ...mechanisms.registry import Rule
 from ...mechanisms.support.arrays import Bools, Floats
 from ...mechanisms.support.errors import PluginError, RunError, TimeLimitError
 from ...mechanisms.support.plugins import failure
@@ -31,7 +34,7 @@ def coarse_slack(largest_bid: Any, stations: int) -> Any:
 class Subject:
     """The mechanism under audit, and the tally of what has been asked of it."""
 
-    rule: Any
+    rule: Rule
     tolerance: float
     clock: Clock = field(default_factory=Clock)
     highest_bid: float = HIGHEST_BID
@@ -40,6 +43,21 @@ class Subject:
     tolerance_at_largest_gain: float = 0.0
     last_bids: Floats = field(default_factory=lambda: np.zeros(0))
     coarse: bool | None = None  # whether it rounds coarsely; None until that matters
+    has_sold: bool = False
+
+    @cached_property
+    def amounts(self) -> dict[str, float]:
+        """The parameters that may be sums of money, at which the outcome may turn."""
+        return {
+            name: float(value)
+            for name, value in self.rule.parameters.items()
+            if isinstance(value, Real) and not isinstance(value, bool)
+            if 0 < float(value) < HIGHEST_BID
+        }
+
+    @property
+    def reserve(self) -> float:
+        return self.amounts.get("reserve", 0.0)
 
 
 class Prober:
@@ -69,6 +87,7 @@ class Prober:
         self.subject.last_bids = bids
         wins, prices = self._call(bids, self.mechanism.clear, self._draw, bids.copy())
         self.subject.probes += 1
+        self.subject.has_sold = self.subject.has_sold or bool(wins.any())
         outcome = Clearing(wins.copy(), prices.copy())
         self.bids.append(bids)
         self.outcomes.append(outcome)

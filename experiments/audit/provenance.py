@@ -3,18 +3,23 @@
 import os
 import sys
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from ...mechanisms.base import Mechanism
 from ...mechanisms.registry import BUILT_IN, MechanismSpec, Rule
 from ...mechanisms.support.errors import InputError
+from ...mechanisms.support.parameters import plain
 from ...mechanisms.support.plugins import split_file_spec
-from .counterexample import Counterexample
+from .evidence import Evidence
 
 
 def plugin_of(mechanism: MechanismSpec) -> str | None:
     """A name or an absolute `PATH.py:NAME`. None for a lambda or a function made on the spot."""
     if isinstance(mechanism, Rule):
-        return plugin_of(mechanism.spec)
+        is_whole = len(storable(mechanism.given)) == len(mechanism.given)
+        return plugin_of(mechanism.spec) if is_whole else None
     if isinstance(mechanism, str):
         file_spec = split_file_spec(mechanism)
         return f"{file_spec[0].resolve()}:{file_spec[1]}" if file_spec else mechanism
@@ -28,12 +33,17 @@ def plugin_of(mechanism: MechanismSpec) -> str | None:
     return f"{Path(file).resolve()}:{name}" if name and file.endswith(".py") else None
 
 
-def stored_plugin(found: Counterexample, path: Path) -> str:
+def storable(parameters: dict[str, Any]) -> dict[str, Any]:
+    """Those that JSON gives back unchanged."""
+    return {key: plain(one) for key, one in parameters.items() if np.array_equal(plain(one), one)}
+
+
+def stored_plugin(found: Evidence, path: Path) -> str:
     """What the file at `path` says to load. Nothing is run."""
     if found.plugin is None:
         raise InputError(
-            f"{path} came from the Python function {found.mechanism}, which has no name in a file. "
-            "Say what to replay it on with --mechanism."
+            f"{path} came from {found.mechanism} in Python, which has no name in a file or has a "
+            "parameter that no file can hold. Say what to replay it on with --mechanism."
         )
     if not (file_spec := split_file_spec(found.plugin)):
         return found.plugin

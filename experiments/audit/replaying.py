@@ -2,12 +2,13 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ...mechanisms.registry import MechanismSpec, load_mechanism
+from ...mechanisms.registry import MechanismSpec, Rule, find_mechanism, load_mechanism
 from ...mechanisms.support.errors import InputError, RunError
 from ..support.text import printable
 from .cases import DETERMINISM, STRATEGY_PROOFNESS, Fault
@@ -21,10 +22,11 @@ from .counterexample import (
     read_record,
     to_fault,
 )
+from .evidence import to_fault
 from .families import Task
 from .precision import widen_tolerance
 from .probing import Prober, Subject
-from .provenance import plugin_of, stored_plugin
+from .provenance import storable, stored_plugin
 from .result import ReplayResult
 from .retest import retest
 from .search import confirmed, first_fault
@@ -34,12 +36,17 @@ _SMALL = 8
 
 
 def replay(
-    file: str | os.PathLike[str], mechanism: MechanismSpec | None = None, *, time_limit: float = 30
+    file: str | os.PathLike[str],
+    mechanism: MechanismSpec | None = None,
+    *,
+    parameters: Mapping[str, Any] | None = None,
+    time_limit: float = 30,
 ) -> ReplayResult:
     """Clear the stored bids again, then probe the same instance with other bids and other draws.
 
     Without `mechanism`, this runs the one that the file names, and first says which on standard
-    error. `time_limit` is in processor seconds.
+    error. The stored parameters hold unless `mechanism` or `parameters` sets them.
+    `time_limit` is in processor seconds.
     """
     if not time_limit > 0:
         raise InputError(f"time_limit is {time_limit!r}. Give seconds above 0, or inf.")
@@ -48,11 +55,11 @@ def replay(
     if mechanism is None:
         mechanism = stored_plugin(stored, path)
         print(printable(f"{path} names {mechanism!r}. Loading it."), file=sys.stderr, flush=True)
-    rule = load_mechanism(mechanism)
+    rule, notes = _with_stored(find_mechanism(mechanism), stored, parameters or {})
 
     subject = Subject(rule, stored.relative_tolerance)
     subject.clock.deadline, subject.clock.patience = time_limit, time_limit / 2
-    fault, steps, notes = None, 0, []
+    fault, steps = None, 0
     with subject.clock.watching():
         try:
             while not steps or (fault and widen_tolerance(subject)):
@@ -71,16 +78,29 @@ def replay(
     found = None
     if fault:
         probes = max(stored.probes_before, subject.probes)
-        found = from_fault(fault, subject, plugin_of(mechanism), stored.threat, probes)
+        found = from_fault(fault, subject, stored.threat, probes)
     return ReplayResult(
         verdict="violation" if found else "no-violation-found",
         mechanism=rule.name,
+        parameters=storable(rule.given),
         counterexample=found,
         as_stored=found is not None and steps == 1 and found.property == stored.property,
         probes=subject.probes,
         draws=max(1, min(steps - 1, 1 + _other_draws(stored.stations))),
         warnings=tuple(notes),
     )
+
+
+def _with_stored(
+    rule: Rule, stored: Counterexample, parameters: Mapping[str, Any]
+) -> tuple[Rule, list[str]]:
+    kept = {key: value for key, value in stored.parameters.items() if key in rule.parameters}
+    notes = [
+        f"{rule.name} has no parameter {key!r}, so the stored value of that is not used."
+        for key in stored.parameters
+        if key not in kept
+    ]
+    return load_mechanism(rule, **{**kept, **rule.given, **parameters}), notes
 
 
 def _stored_file(path: Path) -> Path:

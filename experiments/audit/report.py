@@ -7,10 +7,19 @@ from pathlib import Path
 
 from ..report.page import Page, Picture, Section, Table, write_page
 from ..support.files import MANIFEST
-from ..support.text import counted
+from ..support.text import Named, counted
 from . import figures, wording
 from .counterexample import COUNTEREXAMPLE, Counterexample, read_record
-from .result import AuditResult
+from .result import (
+    CAVEAT,
+    LIARS,
+    AuditResult,
+    finding,
+    property_table,
+    searched_table,
+    title,
+    tolerance_lines,
+)
 
 
 def rebuild_report(folder: str | os.PathLike[str]) -> Path:
@@ -21,14 +30,16 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
 
 def write_report(result: AuditResult, folder: Path) -> Path:
     found = result.counterexample
-    properties = Table("Each property that the audit checks.", *wording.property_table(result))
+    properties = Table("Each property that the audit checks.", *property_table(result)[:2])
     sections = [Section("Properties", [properties]), _searched(result)]
     if found:
         sections.insert(0, _counterexample(result, found))
     settings = result.settings.as_json()
+    del settings["parameters"]
+    settings |= {f"parameters.{key}": value for key, value in result.parameters.items()}
     page = Page(
-        title=f"Audit of {result.mechanism}",
-        finding=wording.finding(result) + ("" if found else f" {wording.CAVEAT}"),
+        title=Named(f"Audit of {title(result)}", [result.mechanism]),
+        finding=Named(finding(result) + ("" if found else f" {CAVEAT}"), [result.mechanism]),
         sections=sections,
         command=result.command,
         settings="\n".join(
@@ -50,8 +61,9 @@ def _counterexample(result: AuditResult, found: Counterexample) -> Section:
             else "The clearing at fault.",
             partial(figures.draw_counterexample, found),
         ),
-        Table(wording.instance_line(found), *wording.outcome_table(found)),
+        Table(wording.instance_line(found), *wording.outcome_table(found)[:2]),
         wording.star_line(found),
+        *wording.scope(found),
     ]
     if result.curve:
         caption = (
@@ -66,13 +78,13 @@ def _counterexample(result: AuditResult, found: Counterexample) -> Section:
 
 
 def _searched(result: AuditResult) -> Section:
-    columns, rows = wording.searched_table(result)
+    columns, rows, _ = searched_table(result)
     pairs = [
         ([*row, family.description], family)
         for row, family in zip(rows, result.searched, strict=True)
     ]
     blocks: list[str | Picture | Table] = [
-        f"The threat is {wording.LIARS[result.settings.threat]}. An instance is a graph with its "
+        f"The threat is {LIARS[result.settings.threat]}. An instance is a graph with its "
         "owners, values and random draws. A probe is one real clearing."
     ]
     if result.counterexample:
@@ -86,5 +98,5 @@ def _searched(result: AuditResult) -> Section:
     shown = [row for row, family in pairs if family.probes or not result.counterexample]
     blocks.append(Table("The families of instances.", [*columns, "what it holds"], shown))
     if not result.counterexample:
-        blocks.append(" ".join(wording.tolerance_lines(result)))
+        blocks.append(" ".join(tolerance_lines(result)))
     return Section("What was searched", blocks)

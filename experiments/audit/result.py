@@ -1,9 +1,23 @@
-"""What an audit and a replay return."""
+"""What an audit and a replay return, and the account that each gives of itself."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from .counterexample import Counterexample, Record, Threat
+from pydantic import Field
 
+from ..support.text import counted, listed, number
+from . import wording
+from .cases import PROPERTIES
+from .counterexample import Counterexample
+from .display import Block, Displayed, Rows
+from .evidence import Record, Threat
+from .probing import COARSE_SCALE, COARSE_TOLERANCE, SMALLEST_SCALE
+
+LIARS = {
+    "station": "one station lying alone",
+    "operator": "one operator lying with any of its stations",
+    "coalition": "operators lying together and sharing their gains",
+}
+CAVEAT = "This is a search: a fault may lie outside what it covered."
 Verdict = Literal["violation", "no-violation-found"]
 
 
@@ -26,15 +40,24 @@ class AuditSettings(Record):
     tolerance: float
     time_limit: float
     network: str | None
+    parameters: dict[str, Any] = Field(default_factory=dict)  # those that were set
 
 
-class AuditResult(Record):
+class AuditResult(Displayed, Record):
+    """What `audit` found, and how far it looked. Print it for the whole account.
+
+    `verdict` is "violation", with a `counterexample`, or "no-violation-found", which is no proof.
+    `instances` and `probes` count the auctions searched and the clearings made. `complete` is False
+    if the time limit cut the search short, and `warnings` says what else weakens it.
+    """
+
     verdict: Verdict
     mechanism: str
+    parameters: dict[str, Any] = Field(default_factory=dict)  # with their defaults
     instances: int
     probes: int
     draws: int  # how many different random draws the instances had
-    complete: bool  # False if the time limit left out some of the budget
+    complete: bool
     largest_gain: float  # seen in the search, before any shrinking
     tolerance_at_largest_gain: float
     rounds_coarsely: bool = False  # if so, the tolerance was widened to allow for that
@@ -47,12 +70,93 @@ class AuditResult(Record):
     # A lone liar's (bid, wins, price) at each bid tried in the counterexample, for the report.
     curve: tuple[tuple[float, bool, float], ...] = ()
 
+    def blocks(self) -> list[Block]:
+        if not self.counterexample:
+            tables = property_table(self), searched_table(self)
+            return [finding(self), *tables, *tolerance_lines(self), CAVEAT]
+        blocks = self.counterexample.blocks()
+        if self.also_broken:
+            blocks.append(f"Also violated, before shrinking: {listed(list(self.also_broken))}.")
+        return [*blocks, f"Found after {counted(self.probes, 'probe')}."]
 
-class ReplayResult(Record):
+
+class ReplayResult(Displayed, Record):
+    """Whether a stored counterexample's instance still shows a fault, as its `verdict` says."""
+
     verdict: Verdict
     mechanism: str
+    parameters: dict[str, Any] = Field(default_factory=dict)  # those that were set
     counterexample: Counterexample | None  # as it shows now
     as_stored: bool  # whether the stored bids and draw themselves still show the fault
     probes: int
     draws: int
     warnings: tuple[str, ...]
+
+    def blocks(self) -> list[Block]:
+        if self.counterexample:
+            changed = "The stored clearing has changed, but this instance still shows a violation."
+            still = "The fault is still there." if self.as_stored else changed
+            return [still, *self.counterexample.blocks()]
+        return [
+            f"{wording.with_parameters(self.mechanism, self.parameters)}: the fault is gone from "
+            f"this instance. No violation found in {counted(self.probes, 'probe')} under "
+            f"{counted(self.draws, 'random draw')}.",
+            "Run `gospal audit` again to search other instances.",
+        ]
+
+
+def title(result: AuditResult) -> str:
+    return wording.with_parameters(result.mechanism, result.settings.parameters)
+
+
+def finding(result: AuditResult) -> str:
+    if found := result.counterexample:
+        return wording.violation(found)
+    sizes = [size for family in result.searched for size in family.sizes]
+    return (
+        f"{title(result)}: no violation found for {LIARS[result.settings.threat]}, in "
+        f"{counted(result.instances, 'instance')} of {wording.span(sizes)} stations and "
+        f"{counted(result.probes, 'probe')}{'' if result.complete else ' (cut short)'}."
+    )
+
+
+def searched_table(result: AuditResult) -> Rows:
+    rows = [
+        [
+            family.name,
+            wording.span(list(family.sizes)),
+            f"{family.instances:,}"
+            + (f" of {family.planned:,}" if family.instances < family.planned else ""),
+            f"{family.probes:,}",
+        ]
+        for family in result.searched
+    ]
+    return Rows(["searched", "stations", "instances", "probes"], rows, 1)
+
+
+def property_table(result: AuditResult) -> Rows:
+    found = result.counterexample
+    broken = (found.property, *result.also_broken) if found else ()
+    unbroken = "none found before the search stopped" if found else "no violation found"
+    rows = [
+        [name, "VIOLATED" if name in broken else unbroken, meaning]
+        for name, meaning in reversed(PROPERTIES.items())
+    ]
+    return Rows(["property", "result", "meaning"], rows, 3)
+
+
+def tolerance_lines(result: AuditResult) -> list[str]:
+    gain = number(result.largest_gain)
+    if result.largest_gain:
+        tolerance = result.tolerance_at_largest_gain
+        where = "at bids so large that" if tolerance >= 1 else "where"
+        gain += f", {where} the tolerance was {number(tolerance)}"
+    formula = f"{result.settings.tolerance:g} × (largest bid + {SMALLEST_SCALE})"
+    if result.rounds_coarsely:
+        wide = f"{COARSE_TOLERANCE:g} × stations × (largest bid + {COARSE_SCALE})"
+        formula = f"the larger of {formula} and {wide},"
+    return [
+        f"Different random draws: {result.draws:,}.",
+        f"Tolerance: {formula} for each lying station.",
+        f"Largest gain seen: {gain}.",
+    ]

@@ -39,7 +39,7 @@ def awkwardness(fault: Fault) -> float:
     return round(sum(map(_cost, numbers)) + penalty, 9)
 
 
-def rounder_faults(fault: Fault) -> Iterator[Fault]:
+def rounder_faults(fault: Fault, reserve: float) -> Iterator[Fault]:
     """Candidates: all numbers changed at once, then equal numbers together, then each alone."""
     values, other = fault.instance.values, fault.other_bids
     numbers = np.unique(values if other is None else np.concatenate([values, other]))
@@ -58,6 +58,9 @@ def rounder_faults(fault: Fault) -> Iterator[Fault]:
             yield _with_bystanders_at(fault, 1.0)
             yield _with_bystanders_at(fault, 0.0)
         yield mapped(lambda number: float(ranks[number]))
+        if reserve:
+            below = int((positive <= reserve).sum())
+            yield mapped(lambda number: max(math.floor(reserve) + ranks[number] - below, 0.0) * 1.0)
         for shift in dict.fromkeys(-math.floor(math.log10(end)) for end in positive[[-1, 0]]):
             for digits in (1, 2, 3, 17):
                 yield mapped(lambda x: float(f"{x * 10.0**shift:.{digits}g}"))  # noqa: B023
@@ -72,12 +75,12 @@ def rounder_faults(fault: Fault) -> Iterator[Fault]:
         yield from _one_station(fault, station)
 
 
-def whole_number_faults(fault: Fault, rng: np.random.Generator) -> Iterator[Fault]:
+def whole_number_faults(fault: Fault, reserve: float, rng: np.random.Generator) -> Iterator[Fault]:
     """Fresh starts from small whole numbers, for where rounding one at a time gets stuck."""
     values, other = fault.instance.values, fault.other_bids
     if len(values) <= _FEW and (values % 1).any():
         for _ in range(_FRESH_STARTS):
-            fresh = rng.permutation(9)[: len(values)] + 1.0
+            fresh = rng.permutation(9)[: len(values)] + 1.0 + math.floor(reserve)
             bids = None if other is None else np.where(other == values, fresh, np.ceil(other))
             yield replace(fault.with_instance(values=fresh), other_bids=bids)
 

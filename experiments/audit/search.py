@@ -10,7 +10,7 @@ import numpy as np
 from .cases import DETERMINISM, INDIVIDUAL_RATIONALITY, PROPERTIES, STRATEGY_PROOFNESS, Fault
 from .checks import outcome_faults, repeat_fault
 from .clock import OutOfTimeError, StuckError
-from .families import WHOLE_NETWORK, Family, Task
+from .families import WHOLE_NETWORK, Family, Task, near_prices
 from .joint import search_grid, search_group
 from .markets import ATLAS_SIZE, Rng, crowding
 from .precision import widen_tolerance
@@ -100,7 +100,7 @@ class Search:
             coverage.skipped += 1
             return []
         rng = np.random.default_rng([self.seed, number, index])
-        task = family.make(index, rng)
+        task = near_prices(family.make(index, rng), subject.amounts, rng)
         graph, whole = task.instance.graph, family.name == WHOLE_NETWORK
         if task.instance.values.max() > subject.highest_bid or (
             not whole and any(graph.size >= n and crowding(graph) >= k for n, k in self.too_slow)
@@ -158,7 +158,7 @@ def examine(prober: Prober, task: Task, rng: Rng) -> list[Fault]:
     lie = next(filter(None, _lies(prober, task, rng)), None)
     # Ties are where stray randomness shows, and the grid is full of them.
     count = len(prober.bids)
-    repeats = range(0, count, 3) if task.exhaustive else (int(rng.integers(count)), 0)
+    repeats = range(0, count, 3) if task.grid else (int(rng.integers(count)), 0)
     unstable = next(filter(None, (repeat_fault(prober, row) for row in repeats)), None)
     faults = [fault for fault in (unstable, *outcome_faults(prober), lie) if fault]
 
@@ -189,8 +189,8 @@ def lie_behind(subject: Subject, loss: Fault, rng: Rng) -> Fault | None:
 
 
 def _lies(prober: Prober, task: Task, rng: Rng) -> Iterator[Fault | None]:
-    if task.exhaustive:
-        yield search_grid(prober, task.groups)
+    if task.grid:
+        yield search_grid(prober, task.groups, task.grid)
         return
     for station in task.stations:
         yield search_station(prober, station, rng, task.extra, task.sweep)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
@@ -50,12 +49,14 @@ class Shrinker:
                 pass
             if _complexity(self.best) == start:
                 break
-        while self._accept(
-            chain(rounder_faults(self.best), whole_number_faults(self.best, self.rng)), draws=0
-        ):
+        while self._accept(self._rounder(), draws=0):
             pass
         if _complexity(self.best)[:2] < start[:2] or self._accept(self._each_removed(), draws=0):
             self._descend(draws)
+
+    def _rounder(self) -> Iterator[Fault]:
+        yield from rounder_faults(self.best, self.subject.reserve)
+        yield from whole_number_faults(self.best, self.subject.reserve, self.rng)
 
     def _halve(
         self, without: Callable[[Ints], Iterator[Fault]], count: Callable[[Fault], int], draws: int

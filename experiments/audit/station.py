@@ -81,8 +81,9 @@ def search_station(
 ) -> Fault | None:
     """Find the threshold, try `extra` suspect bids and `sweep` evenly spread ones, and judge."""
     curve = Curve(prober, station)
-    high = min(2 * float(curve.values.sum()) or 1.0, prober.subject.highest_bid)
-    curve.add([0.0, high])
+    reserve = prober.subject.reserve
+    high = min(reserve + (2 * float(curve.values.sum()) or 1.0), prober.subject.highest_bid)
+    curve.add([0.0, high, reserve])
     for higher in (1e3, 1e6, 1e12):
         if curve.lowest_win() is None and higher > high:
             curve.add([higher])

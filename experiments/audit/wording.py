@@ -1,30 +1,24 @@
-"""The audit's results in words and tables, shared by the terminal, the report and pytest."""
+"""A counterexample in words and tables, shared by the terminal, the report and pytest."""
 
+import json
 import math
 from decimal import Decimal
+from string import ascii_uppercase
+from typing import Any
 
-from ..support.text import counted, listed, number
+from ..support.text import counted, listed
 from .cases import (
     DETERMINISM,
     FEASIBILITY,
     INDIVIDUAL_RATIONALITY,
     LOSERS_PAY_NOTHING,
-    PROPERTIES,
     STRATEGY_PROOFNESS,
     around,
 )
-from .counterexample import ClearedBids, Counterexample, to_fault
-from .probing import COARSE_SCALE, COARSE_TOLERANCE, SMALLEST_SCALE
-from .result import AuditResult
+from .display import Block, Rows
+from .evidence import ClearedBids, Evidence, to_fault
 
-Rows = tuple[list[str], list[list[str]]]
 MOST_SHOWN = 30
-LIARS = {
-    "station": "one station lying alone",
-    "operator": "one operator lying with any of its stations",
-    "coalition": "operators lying together and sharing their gains",
-}
-CAVEAT = "This is a search: a fault may lie outside what it covered."
 
 
 def exact(value: float) -> str:
@@ -39,19 +33,35 @@ def amount(value: float) -> str:
     return exact(float(f"{value:.10g}")) if math.isfinite(value) else str(value)
 
 
-def label(found: Counterexample, station: int) -> str:
-    return str(station) if found.names is None else f"{station} ({found.names[station]})"
+def letter(station: int) -> str:
+    """A, B, ..., Z, AA: beside bids and prices, a station's number is one number too many."""
+    rest, last = divmod(station, 26)
+    return (letter(rest - 1) if rest else "") + ascii_uppercase[last]
 
 
-def _stations(found: Counterexample, stations: tuple[int, ...]) -> str:
+def label(found: Evidence, station: int) -> str:
+    return letter(station) + ("" if found.names is None else f" ({found.names[station]})")
+
+
+def with_parameters(mechanism: str, parameters: dict[str, Any]) -> str:
+    shown = [f"{key} = {_setting(value)}" for key, value in parameters.items()]
+    return f"{mechanism} ({', '.join(shown)})" if shown else mechanism
+
+
+def _setting(value: Any) -> str:
+    text = exact(value) if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= 40 else f"{text[:37]}..."
+
+
+def _stations(found: Evidence, stations: tuple[int, ...]) -> str:
     if len(stations) > 6:
         return counted(len(stations), "station")
     labels = [label(found, station) for station in stations]
     return f"station{'s' if len(stations) > 1 else ''} {listed(labels)}"
 
 
-def what_happens(found: Counterexample) -> str:
-    """One sentence that says what is wrong."""
+def what_happens(found: Evidence) -> str:
+    """What is wrong, in a sentence or two."""
     truthful, stations = found.truthful, found.at_fault
     who, first = _stations(found, stations), stations[0]
     if found.property == STRATEGY_PROOFNESS and found.second:
@@ -70,36 +80,27 @@ def what_happens(found: Counterexample) -> str:
     return f"{sentence[0].upper()}{sentence[1:]}."
 
 
-def _lie(found: Counterexample, lie: ClearedBids) -> str:
+def _lie(found: Evidence, lie: ClearedBids) -> str:
     values, stations = found.truthful.bids, found.at_fault
     who, gain = _stations(found, stations), exact(float(f"{found.gain:.6g}"))
     if len(stations) == 1:
         value, bid = exact(values[stations[0]]), exact(lie.bids[stations[0]])
         return f"{who}, whose value is {value}, gains {gain} by bidding {bid}"
     owners = {found.operators[station] for station in stations}
-    liar = "the operator" if len(owners) == 1 else f"a coalition of the {len(owners)} operators"
     moved = [station for station in stations if lie.bids[station] != values[station]]
     moves = [
-        f"{exact(lie.bids[one])} instead of {exact(values[one])} at station {label(found, one)}"
+        f"{exact(lie.bids[one])} for {label(found, one)} (value {exact(values[one])})"
         for one in moved[:4]
     ]
     how = f"bidding {listed(moves)}" if len(moved) <= 4 else f"changing {len(moved):,} bids"
-    return f"{liar} of {who} gains {gain} by {how}"
+    if len(owners) == 1:
+        return f"one operator owns {who}. By {how}, it gains {gain}"
+    return f"the {len(owners)} operators of {who} collude. By {how}, they gain {gain} in total"
 
 
-def finding(result: AuditResult) -> str:
-    if found := result.counterexample:
-        return violation(found)
-    sizes = [size for family in result.searched for size in family.sizes]
-    return (
-        f"{result.mechanism}: no violation found for {LIARS[result.settings.threat]}, in "
-        f"{counted(result.instances, 'instance')} of {span(sizes)} stations and "
-        f"{counted(result.probes, 'probe')}{'' if result.complete else ' (cut short)'}."
-    )
-
-
-def violation(found: Counterexample) -> str:
-    return f"{found.mechanism} violates {found.property}. {what_happens(found)}"
+def violation(found: Evidence) -> str:
+    name = with_parameters(found.mechanism, found.parameters)
+    return f"{name} violates {found.property}. {what_happens(found)}"
 
 
 def span(sizes: list[int]) -> str:
@@ -108,7 +109,7 @@ def span(sizes: list[int]) -> str:
     return f"{min(sizes):,}" if min(sizes) == max(sizes) else f"{min(sizes):,} to {max(sizes):,}"
 
 
-def shown_stations(found: Counterexample) -> list[int]:
+def shown_stations(found: Evidence) -> list[int]:
     """All of them, or in a large instance those nearest to the fault."""
     if found.stations <= MOST_SHOWN:
         return list(range(found.stations))
@@ -117,18 +118,21 @@ def shown_stations(found: Counterexample) -> list[int]:
     return sorted(around(to_fault(found).instance.graph, starts, MOST_SHOWN).tolist())
 
 
-def instance_line(found: Counterexample) -> str:
+def instance_line(found: Evidence) -> str:
     shown = set(shown_stations(found))
-    edges = [f"{a}-{b}" for a, b in found.conflicts if a in shown and b in shown]
+    edges = [f"{letter(a)}-{letter(b)}" for a, b in found.conflicts if a in shown and b in shown]
     if len(shown) < found.stations or len(edges) > 2 * MOST_SHOWN:
         conflicts = f"{counted(len(found.conflicts), 'conflict')}, listed in counterexample.json"
     else:
         conflicts = f"conflicts {', '.join(edges)}" if edges else "no conflicts"
     part = f" The table shows {len(shown)} near the fault." if len(shown) < found.stations else ""
-    return f"{counted(found.stations, 'station')}; {conflicts}; draw seed {found.draw_seed}.{part}"
+    return (
+        f"{counted(found.stations, 'station')}; {conflicts}; draw seed {found.draw_seed}. "
+        f"In code and files, A is station 0.{part}"
+    )
 
 
-def outcome_titles(found: Counterexample) -> list[str]:
+def outcome_titles(found: Evidence) -> list[str]:
     titles = {STRATEGY_PROOFNESS: ["truthful", "lying"], DETERMINISM: ["first call", "later call"]}
     return titles.get(found.property, ["outcome"])
 
@@ -140,7 +144,7 @@ def result_text(outcome: ClearedBids, station: int) -> str:
     return "loses" if price == "0" else f"loses, pays {price}"
 
 
-def outcome_table(found: Counterexample) -> Rows:
+def outcome_table(found: Evidence) -> Rows:
     """The outcomes side by side. A star marks the stations at fault."""
     truthful, second, titles = found.truthful, found.second, outcome_titles(found)
     lying = found.property == STRATEGY_PROOFNESS
@@ -156,10 +160,10 @@ def outcome_table(found: Counterexample) -> Rows:
         if second:
             row += [exact(second.bids[station])] * lying + [result_text(second, station)]
         rows.append(row)
-    return columns, rows
+    return Rows(columns, rows, len(columns))
 
 
-def star_line(found: Counterexample) -> str:
+def star_line(found: Evidence) -> str:
     if not found.second or found.property != STRATEGY_PROOFNESS:
         return "* at fault. Every station bids its value."
     before, after = (
@@ -173,51 +177,14 @@ def star_line(found: Counterexample) -> str:
     )
 
 
-def searched_table(result: AuditResult) -> Rows:
-    rows = [
-        [
-            family.name,
-            span(list(family.sizes)),
-            f"{family.instances:,}"
-            + (f" of {family.planned:,}" if family.instances < family.planned else ""),
-            f"{family.probes:,}",
-        ]
-        for family in result.searched
-    ]
-    return ["searched", "stations", "instances", "probes"], rows
+def details(found: Evidence) -> list[Block]:
+    return [instance_line(found), outcome_table(found), star_line(found), *scope(found)]
 
 
-def property_table(result: AuditResult) -> Rows:
-    found = result.counterexample
-    broken = (found.property, *result.also_broken) if found else ()
-    unbroken = "none found before the search stopped" if found else "no violation found"
-    rows = [
-        [name, "VIOLATED" if name in broken else unbroken, meaning]
-        for name, meaning in reversed(PROPERTIES.items())
-    ]
-    return ["property", "result", "meaning"], rows
-
-
-def tolerance_lines(result: AuditResult) -> list[str]:
-    gain = number(result.largest_gain)
-    if result.largest_gain:
-        tolerance = result.tolerance_at_largest_gain
-        where = "at bids so large that" if tolerance >= 1 else "where"
-        gain += f", {where} the tolerance was {number(tolerance)}"
-    formula = f"{result.settings.tolerance:g} × (largest bid + {SMALLEST_SCALE})"
-    if result.rounds_coarsely:
-        wide = f"{COARSE_TOLERANCE:g} × stations × (largest bid + {COARSE_SCALE})"
-        formula = f"the larger of {formula} and {wide},"
+def scope(found: Evidence) -> list[str]:
+    if found.property != STRATEGY_PROOFNESS or len(found.at_fault) == 1:
+        return []
     return [
-        f"Different random draws: {result.draws:,}.",
-        f"Tolerance: {formula} for each lying station.",
-        f"Largest gain seen: {gain}.",
+        "This threat lies outside the theorem of the GOSPAL paper, which covers only one station "
+        "lying alone."
     ]
-
-
-def plain_text(found: Counterexample) -> str:
-    """The counterexample as an exception's message."""
-    columns, rows = outcome_table(found)
-    widths = [max(map(len, column)) for column in zip(columns, *rows, strict=True)]
-    table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in (columns, *rows)]
-    return "\n".join([violation(found), instance_line(found), *table, star_line(found)])

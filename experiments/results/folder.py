@@ -16,6 +16,7 @@ from ...mechanisms.support.errors import InputError, RunError
 from ..support.files import MANIFEST, PARTIAL_SUFFIX, require_folder, write_file
 
 FORMAT_VERSION = 1
+_NEWEST = {"audit": 2, "counterexample": 2}  # format 2 adds the mechanism's parameters
 JOBS = ".pieces"
 _PARTIAL = f".*{PARTIAL_SUFFIX}"
 _REPORT = "report.html"
@@ -42,9 +43,10 @@ def read_stored(path: Path, remedy: str = "") -> dict[str, Any]:
         raise InputError(
             f"{path} is not from gospal: it has no format_version, or that is no version number."
         )
-    if found > FORMAT_VERSION:
+    newest = _NEWEST.get(str(content.get("kind")), FORMAT_VERSION)
+    if found > newest:
         raise InputError(
-            f"{path} has format version {found}, and this gospal reads up to {FORMAT_VERSION}. "
+            f"{path} has format version {found}, and this gospal reads up to {newest}. "
             "Upgrade gospal to open it."
         )
     return content

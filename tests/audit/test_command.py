@@ -37,8 +37,8 @@ def test_json_stays_alone_on_standard_output_when_the_plugin_prints(cli):
 
 def test_a_violation_shows_both_outcomes_side_by_side(cli):
     printed = " ".join(cli("audit", "pay-as-bid").stdout.split())
-    assert "Station 0, whose value is 2, gains 1 by bidding 1." in printed
-    assert "0 * 0 2 wins, pays 2 1 wins, pays 1" in printed
+    assert "Station A, whose value is 2, gains 1 by bidding 1." in printed
+    assert "A * 0 2 wins, pays 2 1 wins, pays 1" in printed
 
 
 def test_a_clean_result_gives_an_account_and_claims_no_proof(cli):

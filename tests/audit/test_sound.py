@@ -5,7 +5,7 @@ import pytest
 from audit import sound
 from audit.planted_prices import changed
 
-from gospal.experiments.audit import audit, wording
+from gospal.experiments.audit import audit
 
 PRECISE = [
     "greedy", "by_degree", "random_reserve", "posted_price", "serial_dictatorship", "ticks",
@@ -33,7 +33,7 @@ def test_coarse_rounding_widens_the_tolerance_and_the_result_says_so(name):
     assert result.largest_gain <= result.tolerance_at_largest_gain
     assert all(family.instances == family.planned for family in result.searched)
     assert "tolerance was widened" in result.warnings[0]
-    assert "5e-07 × stations × (largest bid + 5)" in wording.tolerance_lines(result)[1]
+    assert "5e-07 × stations × (largest bid + 5)" in str(result)
 
 
 def test_a_tolerance_below_the_default_is_never_widened():
