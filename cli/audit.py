@@ -89,6 +89,6 @@ def say_blocks(blocks: "list[Block]") -> None:
         if isinstance(block, str):
             say(block)
         else:
-            say()
-            say_table(*block)
+            say(f"\n{block.caption}" if block.caption else "")
+            say_table(block.columns, block.rows, block.text_columns)
             say()

@@ -7,9 +7,11 @@ import typer
 
 from .output import say
 
+_KINDS = "strategy, batch-strategy, mechanism, range, wrapper or scenario."
+
 
 def command(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="strategy, mechanism or scenario.")],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=_KINDS)],
     path: Annotated[Path, typer.Argument(metavar="PATH", help="A file that does not exist yet.")],
 ) -> None:
     """Write a starter strategy, mechanism or scenario that runs as it is."""

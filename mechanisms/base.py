@@ -124,6 +124,10 @@ class Layer(Mechanism):
     def sampled_draws(self) -> int:  # type: ignore[override]
         return self.inner.sampled_draws
 
+    @sampled_draws.setter
+    def sampled_draws(self, count: int) -> None:
+        self.inner.sampled_draws = count
+
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Any:
         return self.inner.draw(rng, groups)
 

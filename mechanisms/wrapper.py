@@ -86,7 +86,7 @@ class Wrapper(Layer):
         return WrapperDraw(draw, terms)
 
     def clear(self, draw: WrapperDraw, bids: Floats) -> Clearing:
-        return self._charged(self.inner.clear(draw.inner, self._seen(draw, bids)), bids, draw.terms)
+        return self._charged(self.inner.clear(draw.inner, self.seen(draw, bids)), bids, draw.terms)
 
     def clear_deviations(
         self,
@@ -100,11 +100,12 @@ class Wrapper(Layer):
         terms = np.broadcast_to(draw.terms[stations], table.shape)
         seen = self._changed(table * np.repeat(wanted, np.diff(bounds), axis=1), terms)
         outcome = self.inner.clear_deviations(
-            draw.inner, self._seen(draw, bids), stations, bounds, seen, wanted
+            draw.inner, self.seen(draw, bids), stations, bounds, seen, wanted
         )
         return self._charged(outcome, table, terms)
 
-    def _seen(self, draw: WrapperDraw, bids: Floats) -> Floats:
+    def seen(self, draw: WrapperDraw, bids: Floats) -> Floats:
+        """The bids as the wrapped rule gets them."""
         key = bids.tobytes()
         if draw.last is None or draw.last[0] != key:
             draw.last = key, self._changed(bids, draw.terms)

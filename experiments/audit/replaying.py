@@ -20,7 +20,6 @@ from .counterexample import (
     Counterexample,
     from_fault,
     read_record,
-    to_fault,
 )
 from .evidence import to_fault
 from .families import Task

@@ -2,6 +2,7 @@
 
 import json
 import os
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -30,7 +31,7 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
 
 def write_report(result: AuditResult, folder: Path) -> Path:
     found = result.counterexample
-    properties = Table("Each property that the audit checks.", *property_table(result)[:2])
+    properties = replace(property_table(result), caption="Each property that the audit checks.")
     sections = [Section("Properties", [properties]), _searched(result)]
     if found:
         sections.insert(0, _counterexample(result, found))
@@ -61,9 +62,7 @@ def _counterexample(result: AuditResult, found: Counterexample) -> Section:
             else "The clearing at fault.",
             partial(figures.draw_counterexample, found),
         ),
-        Table(wording.instance_line(found), *wording.outcome_table(found)[:2]),
-        wording.star_line(found),
-        *wording.scope(found),
+        *wording.details(found),
     ]
     if result.curve:
         caption = (
@@ -78,10 +77,10 @@ def _counterexample(result: AuditResult, found: Counterexample) -> Section:
 
 
 def _searched(result: AuditResult) -> Section:
-    columns, rows, _ = searched_table(result)
+    table = searched_table(result)
     pairs = [
         ([*row, family.description], family)
-        for row, family in zip(rows, result.searched, strict=True)
+        for row, family in zip(table.rows, result.searched, strict=True)
     ]
     blocks: list[str | Picture | Table] = [
         f"The threat is {LIARS[result.settings.threat]}. An instance is a graph with its "
@@ -96,7 +95,7 @@ def _searched(result: AuditResult) -> Section:
         caption = "How many instances of each size were searched. These are exact counts."
         blocks.append(Picture("coverage", caption, partial(figures.draw_coverage, result)))
     shown = [row for row, family in pairs if family.probes or not result.counterexample]
-    blocks.append(Table("The families of instances.", [*columns, "what it holds"], shown))
+    blocks.append(Table("The families of instances.", [*table.columns, "what it holds"], shown))
     if not result.counterexample:
         blocks.append(" ".join(tolerance_lines(result)))
     return Section("What was searched", blocks)

@@ -4,11 +4,12 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from ..support.text import counted, listed, number
+from ..report.blocks import Badge, Table
+from ..support.text import Named, counted, listed, number
 from . import wording
 from .cases import PROPERTIES
 from .counterexample import Counterexample
-from .display import Block, Displayed, Rows
+from .display import Block, Displayed
 from .evidence import Record, Threat
 from .probing import COARSE_SCALE, COARSE_TOLERANCE, SMALLEST_SCALE
 
@@ -113,14 +114,15 @@ def finding(result: AuditResult) -> str:
     if found := result.counterexample:
         return wording.violation(found)
     sizes = [size for family in result.searched for size in family.sizes]
-    return (
+    return Named(
         f"{title(result)}: no violation found for {LIARS[result.settings.threat]}, in "
         f"{counted(result.instances, 'instance')} of {wording.span(sizes)} stations and "
-        f"{counted(result.probes, 'probe')}{'' if result.complete else ' (cut short)'}."
+        f"{counted(result.probes, 'probe')}{'' if result.complete else ' (cut short)'}.",
+        [result.mechanism],
     )
 
 
-def searched_table(result: AuditResult) -> Rows:
+def searched_table(result: AuditResult) -> Table:
     rows = [
         [
             family.name,
@@ -131,18 +133,20 @@ def searched_table(result: AuditResult) -> Rows:
         ]
         for family in result.searched
     ]
-    return Rows(["searched", "stations", "instances", "probes"], rows, 1)
+    return Table("", ["searched", "stations", "instances", "probes"], rows)
 
 
-def property_table(result: AuditResult) -> Rows:
+def property_table(result: AuditResult) -> Table:
     found = result.counterexample
     broken = (found.property, *result.also_broken) if found else ()
-    unbroken = "none found before the search stopped" if found else "no violation found"
+    unbroken = Badge("none found before the search stopped", "open")
+    if not found:
+        unbroken = Badge("no violation found", "good")
     rows = [
-        [name, "VIOLATED" if name in broken else unbroken, meaning]
+        [name, Badge("VIOLATED", "bad") if name in broken else unbroken, meaning]
         for name, meaning in reversed(PROPERTIES.items())
     ]
-    return Rows(["property", "result", "meaning"], rows, 3)
+    return Table("", ["property", "result", "meaning"], rows, text_columns=3)
 
 
 def tolerance_lines(result: AuditResult) -> list[str]:

@@ -6,7 +6,8 @@ from decimal import Decimal
 from string import ascii_uppercase
 from typing import Any
 
-from ..support.text import counted, listed
+from ..report.blocks import Table
+from ..support.text import Named, counted, listed
 from .cases import (
     DETERMINISM,
     FEASIBILITY,
@@ -15,7 +16,7 @@ from .cases import (
     STRATEGY_PROOFNESS,
     around,
 )
-from .display import Block, Rows
+from .display import Block
 from .evidence import ClearedBids, Evidence, to_fault
 
 MOST_SHOWN = 30
@@ -100,7 +101,7 @@ def _lie(found: Evidence, lie: ClearedBids) -> str:
 
 def violation(found: Evidence) -> str:
     name = with_parameters(found.mechanism, found.parameters)
-    return f"{name} violates {found.property}. {what_happens(found)}"
+    return Named(f"{name} violates {found.property}. {what_happens(found)}", [found.mechanism])
 
 
 def span(sizes: list[int]) -> str:
@@ -144,7 +145,7 @@ def result_text(outcome: ClearedBids, station: int) -> str:
     return "loses" if price == "0" else f"loses, pays {price}"
 
 
-def outcome_table(found: Evidence) -> Rows:
+def outcome_table(found: Evidence) -> Table:
     """The outcomes side by side. A star marks the stations at fault."""
     truthful, second, titles = found.truthful, found.second, outcome_titles(found)
     lying = found.property == STRATEGY_PROOFNESS
@@ -160,7 +161,7 @@ def outcome_table(found: Evidence) -> Rows:
         if second:
             row += [exact(second.bids[station])] * lying + [result_text(second, station)]
         rows.append(row)
-    return Rows(columns, rows, len(columns))
+    return Table(instance_line(found), columns, rows, text_columns=len(columns))
 
 
 def star_line(found: Evidence) -> str:
@@ -178,7 +179,7 @@ def star_line(found: Evidence) -> str:
 
 
 def details(found: Evidence) -> list[Block]:
-    return [instance_line(found), outcome_table(found), star_line(found), *scope(found)]
+    return [outcome_table(found), star_line(found), *scope(found)]
 
 
 def scope(found: Evidence) -> list[str]:

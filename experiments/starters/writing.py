@@ -8,14 +8,25 @@ from pathlib import Path
 
 from ...mechanisms.support.errors import InputError, suggest
 
-_SUFFIXES = {"strategy": ".py", "mechanism": ".py", "scenario": ".toml"}
+# For each kind, the command that tries it out and what the file defines.
+_KINDS = {
+    "strategy": ("check", "MyStrategy"),
+    "batch-strategy": ("check", "MyStrategy"),
+    "mechanism": ("audit", "rule"),
+    "range": ("audit", "MyRange"),
+    "wrapper": ("audit", "MyWrapper"),
+    "scenario": ("run", ""),
+}
 
 
 def write_starter(kind: str, path: str | PathLike[str]) -> Path:
-    """Write a "strategy", "mechanism" or "scenario" to a new file, adding a missing suffix."""
-    if kind not in _SUFFIXES:
-        raise InputError(f"There is no starter for {kind!r}. {suggest(kind, _SUFFIXES)}")
-    path, suffix = Path(path).expanduser(), _SUFFIXES[kind]
+    """Write a starter to a new file, adding a missing suffix, and return its path.
+
+    `kind` is "strategy", "batch-strategy", "mechanism", "range", "wrapper" or "scenario".
+    """
+    if kind not in _KINDS:
+        raise InputError(f"There is no starter for {kind!r}. {suggest(kind, _KINDS)}")
+    path, suffix = Path(path).expanduser(), ".toml" if kind == "scenario" else ".py"
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file, such as {path / f'mine{suffix}'}.")
@@ -38,9 +49,6 @@ def write_starter(kind: str, path: str | PathLike[str]) -> Path:
 def next_command(kind: str, path: Path) -> str:
     """The command that tries out a starter."""
     name = f"./{path}" if str(path).startswith("-") else str(path)
-    words = {
-        "strategy": ["check", f"{name}:MyStrategy"],
-        "mechanism": ["audit", f"{name}:rule"],
-        "scenario": ["run", name, "--out", f"results/{path.stem}"],
-    }
-    return shlex.join(["gospal", *words[kind]])
+    command, defined = _KINDS[kind]
+    words = [f"{name}:{defined}"] if defined else [name, "--out", f"results/{path.stem}"]
+    return shlex.join(["gospal", command, *words])
