@@ -74,6 +74,12 @@ def test_broken_plugins_are_reported_and_hide_nothing(cli, install):
     assert "\x1b" not in result.stderr
 
 
+def test_a_plugin_that_a_later_built_in_hides_draws_a_warning(install):
+    install("earlier", {"gospal.mechanisms": {"posted-price": "math:e"}})
+    with pytest.warns(RuntimeWarning, match="rename its entry point"):
+        auction("posted-price", nx.Graph(), {})
+
+
 def test_the_example_plugins_run(install):
     assert check_strategy("undercut", frames=20).passed == CLAUSES
     graph = nx.path_graph(3)
@@ -92,19 +98,23 @@ def test_the_example_scenarios_run(install, name):
     assert set(summary.strategy) >= {entry["name"] for entry in scenario["strategies"]}
 
 
-@pytest.mark.parametrize("name", ["mine.py", 'new folder/it\'s """mine\\N'])
-def test_the_strategy_starter_passes_the_command_that_new_suggests(cli, name):
-    suggested = shlex.split(cli("new", "strategy", name).stdout.splitlines()[-1])
+@pytest.mark.parametrize(
+    ("kind", "name"), [("batch-strategy", "mine.py"), ("strategy", 'new folder/it\'s """mine\\N')]
+)
+def test_a_strategy_starter_passes_the_command_that_new_suggests(cli, kind, name):
+    suggested = shlex.split(cli("new", kind, name).stdout.splitlines()[-1])
     assert suggested[:2] == ["gospal", "check"]
     assert cli(*suggested[1:], "--frames", 20).returncode == 0
 
 
-def test_the_mechanism_starter_runs_and_lying_does_not_pay(cli):
-    assert "gospal audit mine.py:rule" in cli("new", "mechanism", "mine.py").stdout
-    assert "gospal audit mine.py:rule" in Path("mine.py").read_text()
-    market = Market(nx.cycle_graph(5), "mine.py:rule", "random")
+@pytest.mark.parametrize("kind", ["mechanism", "range", "wrapper"])
+def test_a_mechanism_starter_runs_and_lying_does_not_pay(cli, kind):
+    suggested = cli("new", kind, "mine.py").stdout.splitlines()[-1].strip()
+    assert suggested in Path("mine.py").read_text()
+    market = Market(nx.star_graph(4), suggested.removeprefix("gospal audit "), "random")
     gains = [gain for _ in range(40) for gain in market.step() or market.agents.get("gain")]
-    assert min(gains) < max(gains) == 0
+    assert min(gains) < 0
+    assert max(gains) == 0
 
 
 def test_the_scenario_starter_runs(cli):

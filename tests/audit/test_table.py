@@ -4,7 +4,7 @@ import pytest
 from audit.evidence import assert_real_lie
 
 from gospal.experiments.audit import audit
-from gospal.mechanisms.registry import BUILT_IN
+from gospal.mechanisms.registry import BUILT_IN, load_mechanism
 
 THREATS = ("station", "operator", "coalition")
 # The least threat that gains. Each threat includes those before it.
@@ -23,11 +23,13 @@ FIRST_TO_GAIN = {
 }
 
 
+@pytest.mark.parametrize("reserve", [0, 500])
 @pytest.mark.parametrize("threat", THREATS)
-@pytest.mark.parametrize("mechanism", BUILT_IN)
-def test_who_can_gain(mechanism, threat):
-    if THREATS.index(threat) < (*THREATS, "nobody").index(FIRST_TO_GAIN[mechanism]):
-        result = audit(mechanism, threat, budget=0.02, max_stations=12)
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_who_can_gain(name, threat, reserve):
+    mechanism = load_mechanism(name, reserve=reserve)
+    if THREATS.index(threat) < (*THREATS, "nobody").index(FIRST_TO_GAIN[name]):
+        result = audit(mechanism, threat, budget=0.01 if reserve else 0.02, max_stations=12)
         assert (result.verdict, result.counterexample) == ("no-violation-found", None)
         assert not result.rounds_coarsely
         assert result.largest_gain <= result.tolerance_at_largest_gain
@@ -35,7 +37,7 @@ def test_who_can_gain(mechanism, threat):
         found = audit(mechanism, threat).counterexample
         assert_real_lie(mechanism, found)
         assert found.stations <= 5
-        assert all(bid in range(10) for bid in found.truthful.bids + found.second.bids)
+        assert reserve or all(bid in range(10) for bid in found.truthful.bids + found.second.bids)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3, 4])

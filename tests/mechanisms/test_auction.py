@@ -120,6 +120,14 @@ def test_a_faulty_plugin_is_named(tmp_path, body, message):
         auction(f"{tmp_path}/mine.py:rule", PATH, BIDS)
 
 
+def test_an_outcome_displays_briefly_and_as_text():
+    graph = nx.empty_graph([f"<i>{number}" for number in range(500)])
+    outcome = auction("vcg", graph, dict.fromkeys(graph, 1))
+    assert "... 480 more" in repr(outcome)
+    assert "&lt;i&gt;0" in outcome._repr_html_()
+    assert "500 winners" in outcome._repr_html_()
+
+
 def test_bids_lost_in_rounding_draw_a_warning():
     with pytest.warns(RuntimeWarning, match="lost in the rounding"):
         auction("vcg", nx.path_graph(3), {0: 1e20, 1: 5, 2: 3})
