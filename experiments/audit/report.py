@@ -2,15 +2,25 @@
 
 import json
 import os
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from ..report.page import Page, Picture, Section, Table, write_page
 from ..support.files import MANIFEST
-from ..support.text import counted
+from ..support.text import Named, counted
 from . import figures, wording
 from .counterexample import COUNTEREXAMPLE, Counterexample, read_record
-from .result import AuditResult
+from .result import (
+    CAVEAT,
+    LIARS,
+    AuditResult,
+    finding,
+    property_table,
+    searched_table,
+    title,
+    tolerance_lines,
+)
 
 
 def rebuild_report(folder: str | os.PathLike[str]) -> Path:
@@ -21,14 +31,16 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
 
 def write_report(result: AuditResult, folder: Path) -> Path:
     found = result.counterexample
-    properties = Table("Each property that the audit checks.", *wording.property_table(result))
+    properties = replace(property_table(result), caption="Each property that the audit checks.")
     sections = [Section("Properties", [properties]), _searched(result)]
     if found:
         sections.insert(0, _counterexample(result, found))
     settings = result.settings.as_json()
+    del settings["parameters"]
+    settings |= {f"parameters.{key}": value for key, value in result.parameters.items()}
     page = Page(
-        title=f"Audit of {result.mechanism}",
-        finding=wording.finding(result) + ("" if found else f" {wording.CAVEAT}"),
+        title=Named(f"Audit of {title(result)}", [result.mechanism]),
+        finding=Named(finding(result) + ("" if found else f" {CAVEAT}"), [result.mechanism]),
         sections=sections,
         command=result.command,
         settings="\n".join(
@@ -50,8 +62,7 @@ def _counterexample(result: AuditResult, found: Counterexample) -> Section:
             else "The clearing at fault.",
             partial(figures.draw_counterexample, found),
         ),
-        Table(wording.instance_line(found), *wording.outcome_table(found)),
-        wording.star_line(found),
+        *wording.details(found),
     ]
     if result.curve:
         caption = (
@@ -66,13 +77,13 @@ def _counterexample(result: AuditResult, found: Counterexample) -> Section:
 
 
 def _searched(result: AuditResult) -> Section:
-    columns, rows = wording.searched_table(result)
+    table = searched_table(result)
     pairs = [
         ([*row, family.description], family)
-        for row, family in zip(rows, result.searched, strict=True)
+        for row, family in zip(table.rows, result.searched, strict=True)
     ]
     blocks: list[str | Picture | Table] = [
-        f"The threat is {wording.LIARS[result.settings.threat]}. An instance is a graph with its "
+        f"The threat is {LIARS[result.settings.threat]}. An instance is a graph with its "
         "owners, values and random draws. A probe is one real clearing."
     ]
     if result.counterexample:
@@ -84,7 +95,7 @@ def _searched(result: AuditResult) -> Section:
         caption = "How many instances of each size were searched. These are exact counts."
         blocks.append(Picture("coverage", caption, partial(figures.draw_coverage, result)))
     shown = [row for row, family in pairs if family.probes or not result.counterexample]
-    blocks.append(Table("The families of instances.", [*columns, "what it holds"], shown))
+    blocks.append(Table("The families of instances.", [*table.columns, "what it holds"], shown))
     if not result.counterexample:
-        blocks.append(" ".join(wording.tolerance_lines(result)))
+        blocks.append(" ".join(tolerance_lines(result)))
     return Section("What was searched", blocks)
