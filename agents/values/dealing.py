@@ -1,8 +1,8 @@
 """Deal a process's values to a market: checked, scaled, and with idle stations at 0."""
 
 import copy
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import NoReturn
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from ...mechanisms.support.arrays import Floats
 from ...mechanisms.support.errors import InputError, PluginError, suggest
 from ...mechanisms.support.plugins import failure
 from .drawn import Distribution
+from .labels import in_order
 from .process import MAX_VALUE, Blocks
-from .recorded import places_in
 from .registry import LoadedValues, ValuesSpec, load_values
 
 
@@ -41,16 +41,19 @@ class _Deal:
         self._label, self._stations, self._idle = values.label, stations, values.idle
         self._is_plugin, self._hint = values.is_plugin, ""
         if isinstance(values.process, Distribution):
-            self._label = str(getattr(values.process.name, "__name__", values.process.name))[:40]
+            name = getattr(values.process.name, "name", values.process.name)
+            self._label = name if isinstance(name, str) else type(name).__name__
             self._hint = " Choose a distribution that stays there, such as truncnorm or lognorm."
         self._factors = scale_factors(values.scale, owners) if values.scale else None
         # A stream apart, so that a station that is not idle has the value it would have had.
         self._idling = values.idle and np.random.Generator(rng.bit_generator.jumped())  # type: ignore[attr-defined]
         self._fault: tuple[int, Exception] | None = None
-        with self._blamed("before the first frame"):
+        try:
             process = copy.deepcopy(values.process)
             vars(process).update(_stations=stations, _owners=owners)
             self._sample = process.sampler(len(stations), rng)
+        except (Exception, SystemExit) as error:
+            self._blame("before the first frame", error)
         if not callable(self._sample):
             raise PluginError(
                 f"The value process {self._label} returned {self._sample!r:.40} from sampler(). "
@@ -61,7 +64,8 @@ class _Deal:
         if self._fault and frame == self._fault[0]:
             raise self._fault[1]
         rows = self._sample.draw(frame) if isinstance(self._sample, Blocks) else self._one(frame)
-        if not (rows.min() >= 0 and rows.max() <= MAX_VALUE):
+        # Each of these finds a NaN too, and sooner than min and max do.
+        if not (rows.item(rows.argmin()) >= 0 and rows.item(rows.argmax()) <= MAX_VALUE):
             row, at = np.argwhere(~((rows >= 0) & (rows <= MAX_VALUE)))[0].tolist()
             error = (PluginError if self._is_plugin else InputError)(
                 f"The value process {self._label} gave station {self._stations[at]!r} the value "
@@ -77,36 +81,26 @@ class _Deal:
         return rows * (self._idling.random(rows.shape) >= self._idle) if self._idling else rows
 
     def _one(self, frame: int) -> Floats:
-        with self._blamed(f"in frame {frame}"):
-            given = self._sample(frame)
-        whose = f"In frame {frame}, the values of the value process {self._label}"
-        if hasattr(given, "keys") and type(given.keys()).__name__ != "RangeIndex":
-            names, amounts = list(given.keys()), [amount for _, amount in given.items()]
-            try:
-                given = [amounts[at] for at in places_in(names, self._stations, whose)]
-            except InputError as error:
-                raise PluginError(str(error)) from error
         try:
-            row = np.asarray(given)
+            given = self._sample(frame)
+        except (Exception, SystemExit) as error:
+            self._blame(f"in frame {frame}", error)
+        try:
+            row = np.asarray(in_order(given, self._stations, "They"))
             if row.shape == (len(self._stations),) and row.dtype.kind in "biuf":
-                return row[None].astype(float)
-        except ValueError:
-            pass
+                return row.astype(float)[None]
+            fault = ""
+        except (InputError, ValueError) as error:
+            fault = f"{error} " * isinstance(error, InputError)
         raise PluginError(
-            f"{whose} are {given!r:.60}. Return a number for each of the "
-            f"{len(self._stations):,} stations."
+            f"In frame {frame}, the value process {self._label} gave the values {given!r:.60}. "
+            f"{fault}Return a number for each of the {len(self._stations):,} stations."
         )
 
-    @contextmanager
-    def _blamed(self, when: str) -> Iterator[None]:
-        try:
-            yield
-        except (Exception, SystemExit) as error:
-            if not self._is_plugin:
-                raise
-            raise PluginError(
-                f"The value process {self._label}, {when}, {failure(error)}"
-            ) from error
+    def _blame(self, when: str, error: BaseException) -> NoReturn:
+        if not self._is_plugin:
+            raise error
+        raise PluginError(f"The value process {self._label}, {when}, {failure(error)}") from error
 
 
 def scale_factors(scale: Mapping[Hashable, float], owners: Sequence[Hashable]) -> Floats:

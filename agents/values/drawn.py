@@ -1,5 +1,7 @@
 """The built-in processes that draw values at random."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -8,6 +10,7 @@ import numpy as np
 
 from ...mechanisms.support.arrays import Floats
 from ...mechanisms.support.errors import InputError, suggest
+from .labels import in_order
 from .process import MAX_VALUE, Blocks, Sampler, ValueProcess, block_shape
 
 
@@ -56,60 +59,75 @@ class Persistent(ValueProcess):
 class Distribution(ValueProcess):
     """Independent values in every frame, from a distribution of scipy.stats.
 
-    `name` is its name there, or the distribution itself.
+    `name` is its name there, or the distribution itself, which may then have a variable for each
+    station. A parameter is a number, or has one for each station, in order or by name.
     """
 
     name: Any
     parameters: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self._frozen()
+        self._frozen(lambda one: list(dict(one).values()) if hasattr(one, "keys") else one)
 
     @classmethod
     def of(cls, given: Any) -> "Distribution":
         """By name and parameters where that is possible, since a manifest can hold those."""
         from scipy import stats
 
-        family = getattr(given, "dist", given)
-        name = getattr(family, "name", None)
-        if type(family) is not type(getattr(stats, str(name), None)):
+        if not _is_family(family := getattr(given, "dist", given)):
             return cls(given)
         ordered = zip(_parameter_names(family), getattr(given, "args", ()), strict=False)
-        parameters = dict(ordered) | getattr(given, "kwds", {})
-        return cls(name, {key: np.asarray(value).tolist() for key, value in parameters.items()})
+        parameters = {
+            key: one if hasattr(one, "keys") else np.asarray(one).tolist()
+            for key, one in (dict(ordered) | getattr(given, "kwds", {})).items()
+        }
+        is_listed = type(family) is type(getattr(stats, str(family.name), None))
+        return cls(family.name if is_listed else family, parameters)
 
     def sampler(self, stations: int, rng: np.random.Generator) -> Sampler:
-        return Blocks(partial(_sampled, self._frozen(), block_shape(stations), rng))
+        frozen = self._frozen(lambda one: in_order(one, self.station_names, "The parameters"))
+        return Blocks(partial(_sampled, frozen, block_shape(stations), rng))
 
-    def _frozen(self) -> Any:
-        if not isinstance(self.name, str):
+    def _frozen(self, as_list: Callable[[Any], Any]) -> Any:
+        family = _family(self.name) if isinstance(self.name, str) else self.name
+        if not _is_family(family):
             if self.parameters:
                 raise InputError("parameters go with a distribution's name, not with an object.")
-            return self.name
-        from scipy import stats  # slow to import
-
-        kinds = stats.rv_continuous | stats.rv_discrete
-        families = {name: one for name, one in vars(stats).items() if isinstance(one, kinds)}
-        if self.name not in families:
-            raise InputError(
-                f"name is {self.name!r}, but scipy.stats has no such distribution of one "
-                f"variable. {suggest(self.name, families)}"
-            )
-        known = _parameter_names(family := families[self.name])
+            return family
+        name, known = family.name, _parameter_names(family)
         for key in [key for key in self.parameters if key not in known]:
-            raise InputError(f"{self.name} has no parameter {key!r}. It takes {', '.join(known)}.")
-        for key in [key for key in known if key not in (*self.parameters, "loc", "scale")]:
-            raise InputError(f"{self.name} needs {key!r}, as in parameters = {{ {key} = 0.5 }}.")
-        try:
-            frozen = family(**self.parameters)
-            if not np.isnan(frozen.support()).any():
+            raise InputError(f"{name} has no parameter {key!r}. It takes {', '.join(known)}.")
+        if missing := [key for key in known if key not in (*self.parameters, "loc", "scale")]:
+            raise InputError(
+                f"{name} needs {' and '.join(map(repr, missing))}. Give a number for each, as in "
+                f"parameters = {{ {', '.join(f'{key} = ...' for key in missing)} }}."
+            )
+        parameters = {key: as_list(one) for key, one in self.parameters.items()}
+        with suppress(TypeError, ValueError):
+            if not np.isnan((frozen := family(**parameters)).support()).any():
                 return frozen
-        except (TypeError, ValueError):
-            pass
         raise InputError(
-            f"{self.name} is not defined for the parameters {self.parameters}. Each is a number, "
-            f"within the bounds that help(scipy.stats.{self.name}) states."
+            f"{name} is not defined for the parameters {self.parameters!s:.200}. Each is a number, "
+            f"within the bounds that help(scipy.stats.{name}) states."
         )
+
+
+def _is_family(thing: Any) -> bool:
+    from scipy import stats  # slow to import
+
+    return isinstance(thing, stats.rv_continuous | stats.rv_discrete)
+
+
+def _family(name: str) -> Any:
+    from scipy import stats
+
+    if not _is_family(family := getattr(stats, name, None)):
+        names = [name for name, one in vars(stats).items() if _is_family(one)]
+        raise InputError(
+            f"name is {name!r}, but scipy.stats has no such distribution of one variable. "
+            f"{suggest(name, names)}"
+        )
+    return family
 
 
 def _parameter_names(family: Any) -> list[str]:
@@ -119,15 +137,17 @@ def _parameter_names(family: Any) -> list[str]:
 
 def _sampled(frozen: Any, shape: tuple[int, int], rng: np.random.Generator, frame: int) -> Floats:
     try:
-        if hasattr(frozen, "rvs"):
-            drawn = frozen.rvs(size=shape, random_state=rng)
-        else:
-            drawn = frozen.sample(shape, rng=rng)
+        if hasattr(frozen, "sample"):
+            # These take the shape of their parameters on top of the one that is asked for.
+            drawn = frozen.sample(shape[: 2 - np.ndim(frozen.support()[0])], rng=rng)
+        else:  # one of several variables has no `support`, and gives a whole row in a draw
+            size = shape if hasattr(frozen, "support") else shape[0]
+            drawn = frozen.rvs(size=size, random_state=rng)
         return np.asarray(drawn, dtype=float).reshape(shape)
     except (TypeError, ValueError) as error:
         raise InputError(
             f"The distribution cannot draw one value for each of {shape[1]:,} stations: {error}. "
-            "It needs one variable, and parameters that are numbers or have one for each station."
+            "It needs one variable or one for each station, and likewise for each parameter."
         ) from error
 
 

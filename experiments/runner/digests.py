@@ -91,6 +91,10 @@ def _contents(thing: Any) -> Iterable[Any]:
         reduced = thing.__reduce_ex__(4)
     except Exception:  # a lock or an open file, which has no content to compare
         return ()
+    if type(thing).__module__.startswith("scipy.stats"):  # a copy has copied the global generator
+        reduced = [
+            {**part, "_random_state": None} if type(part) is dict else part for part in reduced
+        ]
     return [list(part) if isinstance(part, Iterator) else part for part in reduced]
 
 

@@ -12,7 +12,8 @@ from ...agents.values import registry as values
 from ...mechanisms import registry as mechanisms
 from ...mechanisms.support.errors import InputError, suggest
 from ..scenarios import sweep
-from ..scenarios.model import WHO_PLAYS, Entry, StrategyEntry, label_of
+from ..scenarios.model import WHO_PLAYS, Entry, Scenario, StrategyEntry, label_of
+from ..scenarios.validation import remedy_for
 from .plugin_transport import PluginSource, isolated, locate
 
 
@@ -84,6 +85,10 @@ def _loaded(source: PluginSource, load: Callable[..., Any], own_keys: list[str])
     except InputError as error:
         for key in source.parameters:
             hint = suggest(key, own_keys)
-            if f"no parameter {key!r}" in str(error) and hint.startswith("Did you mean"):
+            if f"no parameter {key!r}" not in str(error):
+                continue
+            if key in Scenario.known_keys() or key == "reserve":
+                raise InputError(f"unknown key {key}. {remedy_for(key, [], 'entry')}") from error
+            if hint.startswith("Did you mean"):
                 raise InputError(f"unknown key {key}. {hint}") from error
         raise

@@ -42,9 +42,9 @@ def network_keys(network: Any, folder: Path) -> Any:
     """A path that the caller gives starts where the caller is, not beside the scenario."""
     if not isinstance(network, str | os.PathLike):
         return network
-    if network == "paper-example":
-        return {"kind": network}
-    return {"file": network if folder == Path() else Path(network).expanduser().absolute()}
+    if network == "paper-example" or folder == Path():
+        return network
+    return Path(network).expanduser().absolute()
 
 
 def _require_known(key: str) -> None:

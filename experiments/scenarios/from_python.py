@@ -1,10 +1,12 @@
 """Turn what Python users give, such as the arguments of `Market`, into a scenario's keys."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
+
+import numpy as np
 
 from ...agents.registry import load_strategy
 from ...agents.strategies import BUILT_IN as STRATEGIES
@@ -19,16 +21,15 @@ from .model import Operators, label_of
 def as_keys(scenario: Mapping[str, Any]) -> dict[str, Any]:
     """Built-in objects become names and parameters, which a manifest can hold and a sweep vary."""
     table = _plain(scenario)
-    if "rings" in table:
-        operators = _operators(table.get("operators", {}))
-        if isinstance(operators, dict) and "rings" not in operators:
-            table["operators"] = operators | {"rings": _by_label(table.pop("rings"), "rings")}
     sweep = table.get("sweep")
     for key, convert in _SECTIONS.items():
         if key in table:
             table[key] = convert(table[key])
         if isinstance(sweep, dict) and isinstance(sweep.get(key), list):
             sweep[key] = list(map(convert, sweep[key]))
+    operators = table.get("operators", {})
+    if "rings" in table and isinstance(operators, dict) and "rings" not in operators:
+        table["operators"] = _operators(operators | {"rings": table.pop("rings")})
     return table
 
 
@@ -38,10 +39,8 @@ def _plain(value: Any) -> Any:
         for key in [key for key in value if not isinstance(key, str) and str(key) in value]:
             raise InputError(f"The scenario has both the keys {key!r} and {str(key)!r}. Keep one.")
         return {str(key): _plain(item) for key, item in value.items() if item is not None}
-    if hasattr(value, "tolist") and not hasattr(value, "items"):  # an array, or a pandas Index
+    if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
-    if isinstance(value, set | frozenset):
-        return sorted(map(_plain, value), key=str)
     if type(value) in (list, tuple, range):
         return [_plain(item) for item in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else value
@@ -57,7 +56,7 @@ def _by_label(given: Any, section: str) -> Any:
 
 
 def _network(given: Any) -> Any:
-    return {"file": given} if hasattr(given, "is_directed") else given
+    return {"file": given} if isinstance(given, str) or hasattr(given, "is_directed") else given
 
 
 def _values(given: Any) -> Any:
@@ -76,15 +75,31 @@ def _values(given: Any) -> Any:
 def _operators(given: Any) -> Any:
     """`Market` takes a mapping from stations to their owners."""
     given, known = _by_label(given, "operators"), Operators.known_keys()
-    if not isinstance(given, dict) or all(get_close_matches(key, known) for key in given):
+    if not isinstance(given, dict):
         return given
-    if given.keys() & known or any(isinstance(owner, list | dict) for owner in given.values()):
-        return given
+    is_misspelt = all(
+        get_close_matches(key, known) and not isinstance(one, str) for key, one in given.items()
+    )
+    has_parts = any(isinstance(one, list | dict) for one in given.values())
+    if given.keys() & known or is_misspelt or has_parts:
+        return {key: _members(_by_label(one, f"operators.{key}")) for key, one in given.items()}
     own: dict[str, list[str]] = {}
     for station, owner in given.items():
         if str(owner) not in ("nan", "<NA>"):  # a table's blanks must not become one operator
             own.setdefault(str(owner), []).append(station)
     return {"own": own, "each": True}
+
+
+def _members(groups: Any) -> Any:
+    """Of each owner or ring, which Python users also give as a set or as a part of a table."""
+    if not isinstance(groups, dict):
+        return groups
+    return {
+        name: _plain(sorted(one, key=str))
+        if isinstance(one, Set) or hasattr(one, "tolist")
+        else one
+        for name, one in groups.items()
+    }
 
 
 def _mechanisms(given: Any) -> Any:

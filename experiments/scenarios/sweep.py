@@ -13,6 +13,7 @@ from .validation import about
 MAX_POINTS = 10_000
 _SECTIONS = ("network", "values", "operators")
 ENTRIES = {"mechanisms": "mechanism", "strategies": "strategy"}
+_EXAMPLE = {"mechanisms": "reserve", "strategies": "share"}
 _UNSWEPT = (*ENTRIES, "title", "description", "format_version", "trace", "sweep")
 
 
@@ -109,6 +110,11 @@ def assign(table: dict[str, Any], original: Mapping[str, Any], key: str, value: 
     elif head in _SECTIONS and rest:
         table[head] = _with(table.get(head, {}), rest.split(".", 1), value)
     elif rest:
+        for section in ENTRIES:
+            if any(
+                head in (one.get("label"), one.get("name")) for one in entries_in(table, section)
+            ):
+                raise InputError(f'unknown key {key}. Write "{section}.{key}".')
         raise InputError(f"unknown key {key}. {suggest(head, [*_SECTIONS, *ENTRIES])}")
     else:
         table[head] = value
@@ -143,6 +149,8 @@ def entry_key(table: Mapping[str, Any], key: str) -> tuple[list[int], str]:
         if spellings.count(which) == 1:
             return [spellings.index(which)], name
     cause = f"several {section}" if which in labels + names else f"no {ENTRIES[section]}"
+    if rest in labels + names + numbers:
+        raise InputError(f'{key} lacks a parameter at its end, as in "{key}.{_EXAMPLE[section]}".')
     if not entries:
         raise InputError(f"{key} names {cause}. List it under {section} first.")
     working = [one if labels.count(one) == 1 else numbers[at] for at, one in enumerate(labels)]

@@ -28,6 +28,13 @@ from .model import (
 
 S = TypeVar("S", bound=Section)
 _MECHANISMS = 'mechanisms = ["greedy", { name = "gospal", reserve = 8 }]'
+_SECTION_OF = {"rings": "operators", "own": "operators", "idle": "values", "scale": "values"}
+_IN_A_SCENARIO = {"graph": "network", "rng": "seed"}  # for these arguments of Market
+_FORMS = {
+    "scale": "{ North = 2 }, with a factor for each of some operators",
+    "rings": "{ Cartel = [2, 4] }, with the operators of each ring",
+    "own": "{ North = [2, 4] }, with the stations of each operator",
+}
 _OTHERWISE = {
     "network": 'To read a file, give file = "PATH".',
     "values": 'A distribution of scipy.stats is kind = "distribution" with its name, and your own '
@@ -140,6 +147,8 @@ def _section(cls: type[S], table: Any, place: str, also: tuple[str, ...] = ()) -
         raise InputError(f"{prefix}{key} is missing. {hint}")
     verb = "is" if len(fault["loc"]) == 1 else "holds"
     cause = fault["msg"].replace("Input should", "It should").replace(" after validation", "")
+    if fault["type"] in ("dict_type", "list_type") and key in _FORMS:
+        cause = f"Write it as in {key} = {_FORMS[key]}"
     raise InputError(f"{prefix}{key} {verb} {fault['input']!r:.80}. {cause}.")
 
 
@@ -151,8 +160,10 @@ def remedy_for(key: str, known: list[str], place: str) -> str:
             f"It is a mechanism's parameter: write {_MECHANISMS}, or under [sweep], "
             '"mechanisms.*.reserve".'
         )
-    if key == "rings":
-        return "It belongs under [operators]."
+    if key in _SECTION_OF and _SECTION_OF[key] != place:
+        return f"It belongs under [{_SECTION_OF[key]}]."
+    if key in _IN_A_SCENARIO and not place:
+        return f"A scenario calls it {_IN_A_SCENARIO[key]}."
     return suggest(key, known)
 
 

@@ -9,15 +9,16 @@ import sys
 import time
 
 import pytest
+from scipy import stats
 
-from gospal.agents import Strategy
+from gospal.agents import Strategy, load_values
 from gospal.experiments import run
 from gospal.mechanisms import RunError
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 PLUGINS = """import os, pathlib, time
 import numpy as np
-from gospal.agents import Strategy
+from gospal.agents import Operator, Strategy, ValueProcess
 from jitter import jitter
 
 class Noisy(Strategy):
@@ -32,16 +33,44 @@ class Noisy(Strategy):
                 time.sleep(0.05)
         return view.values * jitter(view.rng)
 
-def top(graph, bids, rng):
+class Tiring(Operator):
+    rate: float = 0.5
+    wins_so_far = []
+
+    def step(self):
+        self.bids = self.values / (1 + self.rate * sum(self.wins_so_far))
+
+    def advance(self):
+        self.wins_so_far.append(self.wins.sum())
+
+class Busy(ValueProcess):
+    peak: float = 1.0
+
+    def sampler(self, stations, rng):
+        return lambda frame: self.peak * rng.random(stations) + jitter(rng)
+
+def top(graph, bids, rng, part: float = 1.0):
     wins = np.arange(len(bids)) == bids.argmax()
-    return wins, wins * bids * rng.random()
+    return wins, wins * bids * part * rng.random()
+"""
+RISING = """from gospal.agents import ValueProcess
+dealt = []
+
+class Rising(ValueProcess):
+    step: float = 1.0
+
+    def sampler(self, stations, rng):
+        return lambda frame: dealt.append(frame) or [self.step * len(dealt)] * stations
 """
 
 
 @pytest.fixture
 def study(small, saved, tmp_path):
     """A scenario with plugin files and a network file, and its tables from one process."""
-    small["mechanisms"] = ["gospal", "plugins.py:top"]
+    small["mechanisms"] = ["gospal", {"name": "plugins.py:top", "part": 0.5, "reserve": 1}]
+    small["values"] = {"kind": "plugins.py:Busy", "peak": 9, "idle": 0.2, "scale": {"a": 2}}
+    small["operators"] = {"rings": {"Cartel": ["a", "c"]}}
+    small["strategies"] += [{"name": "plugins.py:Tiring", "rate": 0.1, "operators": ["Cartel"]}]
     small["strategies"][0] = {"name": "plugins.py:Noisy", "how_many": 1}
     path = saved(small | {"network": {"file": "net.csv"}, "sweep": {"seed": [1, 2]}}, "in/s.toml")
     (path.parent / "plugins.py").write_text(PLUGINS)
@@ -77,6 +106,28 @@ def test_objects_reach_workers_and_their_faults_come_back(small):
         run(small, workers=2)
 
 
+def test_a_variable_outside_a_plugin_draws_a_warning(small):
+    seen = []
+
+    class Counting(Strategy):
+        def bid(self, view):
+            seen.append(view.frame)
+            return view.values / len(seen)
+
+    results = run(small | {"strategies": [{"name": Counting, "how_many": 1}]}, workers=1)
+    assert any("Counting changed a variable outside" in one for one in results.warnings)
+
+
+def test_an_installed_value_process_is_found_by_name(small, tmp_path, monkeypatch):
+    (about := tmp_path / "rising-1.dist-info").mkdir()
+    (about / "METADATA").write_text("Name: rising\nVersion: 1\n")
+    (about / "entry_points.txt").write_text("[gospal.values]\nrising = rising_values:Rising\n")
+    (tmp_path / "rising_values.py").write_text(RISING)
+    monkeypatch.syspath_prepend(tmp_path)
+    small |= {"values": {"kind": "rising", "step": 2}, "frames": 3, "trace": True}
+    assert set(run(small, workers=1).trace["value"]) == {2, 4, 6}  # in every job alike
+
+
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 @pytest.mark.parametrize(("stop", "workers"), [("SIGKILL", 1), ("SIGINT", 2)])
 def test_a_killed_run_carries_on(study, tmp_path, tables, stop, workers):
@@ -105,11 +156,10 @@ def test_a_killed_run_carries_on(study, tmp_path, tables, stop, workers):
     assert tables(out) == tables(tmp_path / "alone")
 
 
-@pytest.fixture
-def cluster(tmp_path):
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
     pytest.importorskip("distributed")
-    home = tmp_path / "cluster"
-    home.mkdir()
+    home = tmp_path_factory.mktemp("cluster")
     dask = [sys.executable, "-m", "dask"]
     common = ["--host", "127.0.0.1", "--scheduler-file", "address.json", "--no-dashboard"]
     common += ["--dashboard-address", "127.0.0.1:0"]
@@ -131,3 +181,20 @@ def test_a_dask_cluster_gives_the_same_bytes_with_no_shared_files(cluster, study
 
     run(study, tmp_path / "dask", scheduler=cluster, progress=remove_inputs)
     assert tables(tmp_path / "dask") == tables(tmp_path / "alone")
+
+
+def test_a_list_on_a_class_reaches_no_other_job_on_any_engine(cluster, small):
+    class Forgetful(Strategy):
+        seen = []  # noqa: RUF012
+
+        def bid(self, view):
+            self.seen.append(view.frame)
+            return view.values / len(self.seen)
+
+    small |= {"strategies": [{"name": Forgetful, "how_many": 1}], "trace": True}
+    small |= {"values": load_values(stats.lognorm(0.5, scale=10), idle=0.1)}
+    alone = run(small, workers=1).trace
+    first = alone[alone["frame"] == 0]
+    assert first["bid"].equals(first["value"])
+    assert not alone["bid"].equals(alone["value"])
+    assert run(small, scheduler=cluster).trace.equals(alone)

@@ -1,6 +1,7 @@
 """A result folder never mixes two experiments, and loses nothing."""
 
 import errno
+import json
 import os
 import shutil
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 
 from gospal.agents import load_strategy
 from gospal.experiments import load_results, rebuild_report, run
+from gospal.experiments.runner.digests import code_digest
 from gospal.mechanisms import InputError, RunError
 
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -132,6 +134,33 @@ def test_a_folder_and_a_scenario_of_format_1_open_whole(tmp_path):
         old, new = getattr(stored, name), getattr(again, name)
         assert len(old) == len(new)
         assert set(old) <= set(new)
+
+
+@pytest.mark.parametrize("is_finished", [True, False])
+def test_a_folder_of_format_1_is_not_carried_on(tmp_path, is_finished):
+    folder = shutil.copytree(STORED / "run-1", tmp_path / "run")
+    if not is_finished:
+        manifest = json.loads((folder / "manifest.json").read_bytes())
+        del manifest["tables"]
+        (folder / "manifest.json").write_text(json.dumps(manifest))
+    before = {file: file.read_bytes() for file in folder.iterdir()}
+    with pytest.raises(InputError, match=r"another version of gospal.*--overwrite"):
+        run(STORED / "scenario-1.toml", folder)
+    assert {file: file.read_bytes() for file in before} == before
+
+
+@pytest.mark.parametrize("changed", ["scipy", "proximity.py", "generated.py"])
+def test_a_run_is_not_carried_on_with_other_code(small, tmp_path, monkeypatch, changed):
+    small["network"]["kind"] = "geometric"
+    with pytest.raises(KeyboardInterrupt):
+        run(small, tmp_path, workers=1, progress=stop_after(1))
+    read = Path.read_bytes
+    monkeypatch.setattr(Path, "read_bytes", lambda file: read(file) + b"#" * (file.name == changed))
+    if changed == "scipy":
+        monkeypatch.setattr("scipy.__version__", "0.1")
+    monkeypatch.setattr("gospal.experiments.runner.running.code_digest", code_digest.__wrapped__)
+    with pytest.raises(InputError, match=r"another version of gospal.*SciPy"):
+        run(small, tmp_path, workers=1)
 
 
 def test_a_later_format_asks_for_an_upgrade(cli, tmp_path):

@@ -30,6 +30,7 @@ def dealt(process, stations, frames=1, owners=None, seed=0):
         (pd.DataFrame([[2, 1]]), [1, 0]),
         (pd.DataFrame([[1, 2]]), "BA"),
         ([[1, 2]], "BA"),
+        (pd.DataFrame([[2, 1]], columns=range(1, 3)), [2, 1]),
     ],
 )
 def test_recorded_values_go_by_name_where_they_have_one(table, stations):
@@ -86,6 +87,41 @@ def test_values_follow_any_distribution(frozen):
         assert (values <= cut).mean() == pytest.approx(frozen.cdf(cut), abs=0.02)
 
 
+@pytest.mark.parametrize("family", [stats.uniform, stats.rv_histogram(([1], [0, 1]))])
+def test_a_distributions_parameters_go_by_name_where_they_have_one(family):
+    frozen = family(loc=pd.Series({"B": 20, "A": 10}))
+    assert dealt(frozen, "AB").astype(int).tolist() == [[10, 20]]
+    values = traced(frozen, network=nx.path_graph("AB")).groupby("station")["value"]
+    assert values.max().astype(int).to_dict() == {"A": 10, "B": 20}
+
+
+def test_a_distribution_may_have_a_variable_for_each_station():
+    values = dealt(stats.multivariate_normal([10, 20], [[1, 0.8], [0.8, 1]]), "AB", 3000)
+    assert values.mean(axis=0) == pytest.approx([10, 20], abs=0.1)
+    assert np.corrcoef(values.T)[0, 1] == pytest.approx(0.8, abs=0.03)
+
+
+def test_a_folder_knows_a_distribution_again_whatever_the_global_generator_holds(
+    tmp_path, no_figures
+):
+    def play(weights, **keys):
+        stats.uniform.rvs()  # moves it on
+        values = stats.rv_histogram((weights, [0, 1, 2]))
+        run({"frames": 1, "replicates": 1, "values": values}, tmp_path, **keys)
+
+    play([1, 3])
+    play([1, 3], progress=lambda *_: pytest.fail("it played again"))
+    with pytest.raises(InputError, match="differs in values"):
+        play([3, 1])
+
+
+def test_the_optimum_meets_the_values_of_a_process_that_draws_from_a_global_generator():
+    scenario = {"frames": 5, "replicates": 2, "optimum_frames": 5, "mechanisms": ["vcg"]}
+    values = giving(lambda frame: stats.expon.rvs(size=21))
+    markets = run(scenario | {"values": values}, workers=1).markets
+    assert markets["efficiency"].tolist() == pytest.approx([1])
+
+
 def test_a_frozen_distribution_is_stored_by_name():
     keys = {"kind": "distribution", "name": "lognorm", "parameters": {"s": 0.5, "scale": 10}}
     frozen = stats.lognorm(0.5, scale=10)
@@ -128,6 +164,7 @@ def test_a_plugin_may_give_values_by_name():
             return lambda frame: values
 
     assert dealt(Named, "AB", owners=["x", "yy"]).tolist() == [[1, 2]]
+    assert dealt(giving(lambda frame: pd.Series([2, 1])), [1, 0]).tolist() == [[1, 2]]
 
 
 @pytest.mark.parametrize(
