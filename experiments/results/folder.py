@@ -151,6 +151,9 @@ class ResultFolder:
             return None
         if not is_same_kind or not isinstance(theirs, dict):
             return f"other results, such as {taken}"
+        # First, since another version may fill in the same scenario with other keys.
+        if theirs.get("code") != ours["code"]:
+            return "results from another version of gospal, NumPy, SciPy or NetworkX"
         if theirs.get("scenario") != ours["scenario"]:
             keys = _differences(found.get("scenario"), self.manifest.get("scenario"))
             return "another scenario's results" + (f" (it differs in {keys})" if keys else "")
@@ -158,8 +161,6 @@ class ResultFolder:
             return (
                 f"results from before {_differences(theirs.get('inputs'), ours['inputs'])} changed"
             )
-        if theirs.get("code") != ours["code"]:
-            return "results from another version of gospal or NumPy"
         if edits := edits_in(self.path, found):
             return f"these results, but {edits[0].rstrip('.')}"
         return None

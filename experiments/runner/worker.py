@@ -23,11 +23,11 @@ from .tally import Tally
 def play(point: SweepPoint, mechanism: str | None, replicate: int) -> str:
     """The job's measures, as JSON."""
     try:
-        if mechanism is None:
-            return json.dumps(_optimum(point, replicate))
         # So that a plugin that draws from a global generator still repeats its tables.
         seed = int(point.rng(replicate, Stream.MESA).integers(2**32, size=2)[1])
         with globals_seeded(seed) if point.plugins else nullcontext():
+            if mechanism is None:
+                return json.dumps(_optimum(point, replicate))
             return json.dumps(_measures(point, mechanism, replicate))
     except (InputError, RunError) as error:
         message = f"Under {mechanism or 'the optimum'}, replicate {replicate}: {error}"
