@@ -87,6 +87,11 @@ class BatchFeedback:
         self._require("feedback.all_bids", "past-bids")
         return self._cleared.bids.copy()
 
+    @property
+    def has_shortcut(self) -> bool:
+        """Whether a lone station's other bids are tried against its critical bid, at little cost."""
+        return self._cleared.thresholds is not None
+
     def outcome_if(self, bids: ArrayLike) -> Clearing:
         """The (wins, prices) that each operator would have got, had it alone placed these bids.
 

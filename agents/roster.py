@@ -84,10 +84,13 @@ class Roster:
         if not self._waiting:
             return
         batches: dict[Any, list[Operator]] = {}
+        is_lone = (self._market._everyone.sizes == 1).tolist()
         waiting = dict(sorted(self._waiting.items(), key=lambda item: item[0]._number))
         for operator, loaded in waiting.items():
-            joins = type(operator) is self._plain and isinstance(loaded.strategy, BatchStrategy)
-            batches.setdefault(loaded if joins else operator, []).append(operator)
+            key: Any = operator
+            if type(operator) is self._plain and isinstance(loaded.strategy, BatchStrategy):
+                key = loaded, loaded.strategy._batched_by_size and is_lone[operator._number]
+            batches.setdefault(key, []).append(operator)
         for key, operators in batches.items():
             self._seat(operators, waiting[operators[0]], key is not operators[0])
         self._waiting, self.load = {}, StrategyLoader()

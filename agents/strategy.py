@@ -59,6 +59,7 @@ class BatchStrategy(AnyStrategy, ABC):
     """
 
     _batch: Batch
+    _batched_by_size: ClassVar[bool] = False  # those with one station form a batch of their own
 
     @property
     def batch(self) -> Batch:

@@ -1,10 +1,10 @@
-import numpy as np
-
 from ...mechanisms.support.arrays import Floats
-from .common import GridLearner, Replay
+from ..batch import BatchFeedback
+from ..learning.choosing import best_columns
+from ..learning.hindsight import HindsightLearner
 
 
-class BestResponse(GridLearner):
+class BestResponse(HindsightLearner):
     """Plays the factor that is best for today's values against the last frame's bids and draws.
 
     This is Cournot's adjustment. It picks at random among equally good factors, and at first.
@@ -12,13 +12,16 @@ class BestResponse(GridLearner):
 
     sees = "past-bids"
 
-    def begin(self, members: int, rng: np.random.Generator) -> None:
-        super().begin(members, rng)
-        self._last_frame: Replay | None = None
+    def start(self) -> None:
+        super().start()
+        self._last_frame: BatchFeedback | None = None
 
-    def choose(self, values: Floats, worth: Floats) -> Floats:
-        payoffs = self._last_frame(self._grid, values) if self._last_frame else self._table()
-        return self._grid[self._best(payoffs)]
+    def choose(self, values: Floats) -> Floats:
+        if not self._last_frame:
+            return self._play(best_columns(self._table(), self._luck()))
+        rows, payoffs = self._try_factors(self._last_frame, values)
+        self._played[rows] = best_columns(payoffs, self._luck())
+        return self._play(self._played)
 
-    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
-        self._last_frame = replay
+    def learn(self, feedback: BatchFeedback) -> None:
+        self._last_frame = feedback

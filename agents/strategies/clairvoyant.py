@@ -7,7 +7,7 @@ from pydantic import Field
 from ...mechanisms.support.arrays import Floats
 from ..information import View
 from ..strategy import Strategy
-from .common import FACTORS
+from ..learning.factors import FACTORS
 
 _FACTORS = np.array([0, 1e-9, *FACTORS])
 _SECTIONS = np.linspace(0, 1, 9)

@@ -1,24 +1,22 @@
-import numpy as np
-
 from ...mechanisms.support.arrays import Floats
-from .common import GridLearner, Replay
+from ..batch import BatchFeedback
+from ..learning.choosing import best_columns
+from ..learning.hindsight import HindsightLearner
 
 
-class FictitiousPlay(GridLearner):
+class FictitiousPlay(HindsightLearner):
     """Plays the factor that would have earned most over all past frames.
 
     That is the best reply to the rivals' empirical play (Brown, 1951), with no history to store.
     """
 
-    sees = "counterfactual"
-
-    def begin(self, members: int, rng: np.random.Generator) -> None:
-        super().begin(members, rng)
+    def start(self) -> None:
+        super().start()
         self._earnings = self._table()
 
-    def choose(self, values: Floats, worth: Floats) -> Floats:
-        return self._grid[self._best(self._earnings)]
+    def choose(self, values: Floats) -> Floats:
+        return self._play(best_columns(self._earnings, self._luck()))
 
-    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
-        assert replay
-        self._earnings += replay(self._grid, values)
+    def learn(self, feedback: BatchFeedback) -> None:
+        rows, payoffs = self._try_factors(feedback, feedback.values)
+        self._earnings[rows] += payoffs

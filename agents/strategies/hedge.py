@@ -5,142 +5,127 @@ import numpy as np
 from pydantic import Field
 
 from ...mechanisms.support.arrays import Floats, Ints
-from ...mechanisms.support.compiling import compiled
-from .common import FACTORS, Grid, GridLearner, Positive, Replay
+from ...mechanisms.support.compiling import compiled, inner
+from ..batch import BatchFeedback
+from ..learning.choosing import sample_columns
+from ..learning.factors import FACTORS, Default, Grid, Positive
+from ..learning.hindsight import HindsightLearner, nearby_payoffs, one_at_a_time
+from ..learning.joint_moves import JointMoves
+from ..learning.recall import Recall
 
 # On a coarse grid, rivals under pay-as-bid can hold each other a whole step below the equilibrium.
-FINER_FACTORS = tuple(sorted([*FACTORS, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
-REACH = 2  # how many factors on each side of the leader make up its band
-BAND = 2 * REACH + 1
+FINER_FACTORS = Default(sorted([*FACTORS, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
+HEAD_START = 10.0  # of the factors of a joint move, in the exponent of their weights
+RECALLED_IN_ALL = 16  # values, where each trial is a real clearing
 
 
-class Hedge(GridLearner):
+class Hedge(HindsightLearner):
     """Weighs each factor exponentially by what it would have earned so far.
 
     The learning rate tunes itself, as in AdaHedge (de Rooij et al., 2014), times `boldness`.
-    Frame t counts t ** `recency` times, so that the rivals' early blunders fade. Near the best
-    factor, payoffs differ by less than their noise, so an operator with one station compares the
-    leading factor with those around it over its last `recall` values, and not only this frame's.
+    Frame t counts t ** `recency` times, so that early blunders fade. With one station it compares
+    the leading factors over its last `recall` values. With several it also tries `joint_moves`
+    changes of a few stations together, and starts afresh from one that clearly pays.
     """
 
-    sees = "counterfactual"
     factors: Grid = FINER_FACTORS
     boldness: Positive = 2.0
     recency: Annotated[float, Field(ge=0, le=4)] = 1.0
     recall: Annotated[int, Field(ge=1, le=100)] = 8
+    joint_moves: Annotated[int, Field(ge=0, le=100)] = 4
 
-    def begin(self, members: int, rng: np.random.Generator) -> None:
-        super().begin(members, rng)
-        self._grid.sort()
+    def start(self) -> None:
+        super().start()
         self._earnings, self._weights = self._table(), self._table(1.0)
-        self._gaps, self._frames = np.zeros(members), 0
-        # The trials: the grid at this frame's values, then the leader's band at each earlier one.
-        stations = len(self._team.stations)
-        recalled = self.recall - 1 if (np.diff(self._team.bounds) == 1).any() else 0
-        self._factors, self._values = np.zeros((2, stations, len(self._grid) + BAND * recalled))
-        self._factors[:, : len(self._grid)] = self._grid
+        self._gaps, self._frames = np.zeros(len(self._rows)), 0
+        self._pace = self.boldness * math.log(max(len(self._grid), 2))
+        self._recall: Recall | None = None
+        if self._near:
+            self._joint = JointMoves(self._near, self._grid, self.joint_moves, self._rng)
 
-    def choose(self, values: Floats, worth: Floats) -> Floats:
-        self._played = self._grid[self._sample(self._weights)]
-        return self._played
+    def choose(self, values: Floats) -> Floats:
+        return self._play(sample_columns(self._weights, self._luck()))
 
-    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
-        assert replay
+    def learn(self, feedback: BatchFeedback) -> None:
         self._frames += 1
-        count, trials = len(self._grid), (self._factors, self._values)
-        leaders = _plan_trials(
-            *trials, self._earnings, self._played, values, self._team.bounds, self._frames
+        if self._near:
+            self._learn_with_joint_moves(feedback)
+        elif len(feedback.values) == len(self._rows):
+            self._learn_with_recall(feedback)
+        else:
+            self._reweigh(*self._try_factors(feedback, feedback.values))
+
+    def _learn_with_recall(self, feedback: BatchFeedback) -> None:
+        if not self._recall:
+            most = self.recall if feedback.has_shortcut else RECALLED_IN_ALL // len(self._rows)
+            self._recall = Recall(self._grid, feedback.values, min(self.recall - 1, most))
+        payoffs = self._recall.payoffs(feedback, self._earnings)
+        self._watch_edges(self._rows, payoffs)
+        self._reweigh(self._rows, payoffs)
+
+    def _learn_with_joint_moves(self, feedback: BatchFeedback) -> None:
+        assert self._near
+        values, near, rows = feedback.values, self._near, self._near.take_turn()
+        table = one_at_a_time(self._grid, self._factors, values, rows, self.joint_moves)
+        self._joint.propose(table, values, rows)
+        payoffs = nearby_payoffs(
+            *feedback.outcome_if(table), values, rows, near.members, near.sizes
         )
-        scores = replay(*trials)
-        _score(scores, count, leaders, float(self._frames**self.recency))
-        pace = self.boldness * math.log(max(count, 2))
-        _reweigh(scores, self._earnings, self._weights, self._gaps, pace)
+        self._watch_edges(rows, payoffs)
+        self._reweigh(rows, payoffs)
+        if len(made := self._joint.judge(payoffs, self._payoffs(feedback), rows)):
+            # What these stations have learnt so far held for the bids that they now leave.
+            moved, choices = made.T
+            self._earnings[moved] = -HEAD_START * self._gaps[moved, None] / self._pace
+            self._weights[moved] = math.exp(-HEAD_START)
+            self._earnings[moved, choices], self._weights[moved, choices] = 0, 1
+
+    def _reweigh(self, rows: Ints, payoffs: Floats) -> None:
+        state = self._earnings, self._weights, self._gaps
+        _reweigh(rows, payoffs, float(self._frames**self.recency), *state, self._pace)
+
+
+@inner
+def _exponentials(earned: Floats, rate: float, weights: Floats) -> float:
+    """Fill in the weights and sum them. Most are negligible or equal, which spares their exp."""
+    total, last, weight = 0.0, 0.0, 1.0
+    for factor in range(len(earned)):
+        if earned[factor] != last:
+            last = earned[factor]
+            weight = math.exp(last * rate) if last * rate > -30 else float(last == 0)
+        weights[factor] = weight
+        total += weight
+    return total
 
 
 @compiled
-def _plan_trials(
-    factors: Floats,
-    trial_values: Floats,
+def _reweigh(
+    rows: Ints,
+    payoffs: Floats,
+    emphasis: float,
     earnings: Floats,
-    played: Floats,
-    values: Floats,
-    bounds: Ints,
-    frames: int,
-) -> Ints:
-    """Fill in the trials. Returns each member's leading factor, or -1 if it recalls nothing."""
-    count, trials = earnings.shape[1], factors.shape[1]
-    leaders = np.empty(len(played), np.int64)
-    for member in range(len(played)):
-        first, end, leader = bounds[member], bounds[member + 1], 0
-        if end - first > 1 or trials == count:
-            # Each further trial would cost a clearing, except that of the bids that it placed.
-            leaders[member] = -1
-            for station in range(first, end):
-                for trial in range(trials):
-                    trial_values[station, trial] = values[station]
-                for trial in range(count, trials):
-                    factors[station, trial] = played[member]
-            continue
-        own_factors, own_values = factors[first], trial_values[first]
-        oldest = count + BAND * frames % (trials - count)
-        for trial in range(oldest, oldest + BAND):
-            own_values[trial] = own_values[0]
-        for trial in range(count if frames > 1 else trials):
-            own_values[trial] = values[first]
-        for factor in range(count):
-            leader = factor if earnings[member, factor] > earnings[member, leader] else leader
-        leaders[member] = leader
-        for place in range(BAND):
-            near = own_factors[min(max(leader + place - REACH, 0), count - 1)]
-            for trial in range(count + place, trials, BAND):
-                own_factors[trial] = near
-    return leaders
-
-
-@compiled
-def _score(payoffs: Floats, count: int, leaders: Ints, weight: float) -> None:
-    """Turn the grid's payoffs into scores: the band's margins over its leader are averaged."""
-    trials = payoffs.shape[1]
-    values_tried = 1 + (trials - count) // BAND
-    for member, leader in enumerate(leaders):
-        payoff = payoffs[member]
-        for step in range(-REACH, REACH + 1):
-            if leader >= 0 and 0 <= leader + step < count:
-                margin = payoff[leader + step] - payoff[leader]
-                for middle in range(count + REACH, trials, BAND):
-                    margin += payoff[middle + step] - payoff[middle]
-                payoff[leader + step] = payoff[leader] + margin / values_tried
-        for factor in range(count):
-            payoff[factor] *= weight
-
-
-@compiled
-def _reweigh(payoffs: Floats, earnings: Floats, weights: Floats, gaps: Floats, pace: float) -> None:
+    weights: Floats,
+    gaps: Floats,
+    pace: float,
+) -> None:
     """The rate is `pace` over the gap: how far the mix payoff has run ahead of the expected one.
 
     Earnings are kept relative to the leader's. While the gap is 0, only leaders have weight.
     """
-    for member in range(len(gaps)):
-        payoff, earned, weight = payoffs[member], earnings[member], weights[member]
-        lead, before, expected, varied = -np.inf, 0.0, 0.0, False
+    for at in range(len(rows)):
+        row = rows[at]
+        payoff, earned, weight = payoffs[at], earnings[row], weights[row]
+        lead, before, expected = -np.inf, 0.0, 0.0
         for factor in range(len(earned)):
-            varied |= payoff[factor] != payoff[0]
-        if not varied:
-            continue
-        for factor in range(len(earned)):
+            margin = emphasis * (payoff[factor] - payoff[len(earned) // 2])  # equals stay equal
             before += weight[factor]
-            expected += weight[factor] * payoff[factor]
-            earned[factor] += payoff[factor]
+            expected += weight[factor] * margin
+            earned[factor] += margin
             lead = max(lead, earned[factor])
-        mix, after = lead, 0.0
-        if gaps[member] > 0:
-            for factor in range(len(earned)):
-                after += math.exp((earned[factor] - lead) * pace / gaps[member])
-            mix += math.log(after / before) * gaps[member] / pace
-        gaps[member] += max(mix - expected / before, 0)
         for factor in range(len(earned)):
             earned[factor] -= lead
-            if gaps[member] > 0:
-                weight[factor] = math.exp(earned[factor] * pace / gaps[member])
-            else:
-                weight[factor] = earned[factor] == 0
+        after = _exponentials(earned, pace / gaps[row] if gaps[row] else np.inf, weight)
+        rise = lead + math.log(after / before) * gaps[row] / pace - expected / before
+        if rise > 0:
+            gaps[row] += rise
+            _exponentials(earned, pace / gaps[row], weight)

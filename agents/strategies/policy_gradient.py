@@ -1,12 +1,14 @@
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats
-from .common import PayoffScale, Positive, RangeStrategy, Replay
+from ...mechanisms.support.arrays import Bools, Floats
+from ..batch import BatchFeedback
+from ..learning.factors import TINY, Bounded, Learner, Positive
+from ..learning.payoffs import PayoffScale
 
 NARROWING = 0.99  # a frame
 
 
-class PolicyGradient(RangeStrategy):
+class PolicyGradient(Bounded, Learner):
     """Draws a continuous factor around a mean, and moves the mean towards better payoffs.
 
     REINFORCE with a baseline (Williams, 1992). The mean starts at random between the bounds. The
@@ -16,17 +18,21 @@ class PolicyGradient(RangeStrategy):
     rate: Positive = 0.1
     spread: Positive = 0.07
 
-    def begin(self, members: int, rng: np.random.Generator) -> None:
-        super().begin(members, rng)
-        self._means = rng.uniform(self.low, self.high, members)
-        self._width, self._scale = (self.high - self.low) / 3, PayoffScale(members)
+    def start(self) -> None:
+        super().start()
+        self._means = self._rng.uniform(self.low, self.high, len(self._rows))
+        self._width, self._scale = (self.high - self.low) / 3, PayoffScale(len(self._rows))
 
-    def choose(self, values: Floats, worth: Floats) -> Floats:
+    def choose(self, values: Floats) -> Floats:
         self._width = max(self._width * NARROWING, self.spread)
-        self._offsets = self._rng.normal(0, self._width, self._members)
+        self._offsets = self._rng.normal(0, self._width, len(self._rows))
         return np.clip(self._means + self._offsets, self.low, self.high)
 
-    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
-        advantage = np.clip(self._scale.standardise(payoffs), -3, 3)
+    def learn(self, feedback: BatchFeedback) -> None:
+        advantage = np.clip(self._scale.standardise(self._payoffs(feedback)), -3, 3)
         moved = self._means + self.rate * advantage * self._offsets
         self._means = np.clip(moved, self.low, self.high)
+
+    def at_edge(self) -> Bools:
+        at_bottom = (self._means < self.low + self.spread) & (self.low > 10 * TINY)
+        return self._by_operator(1.0 * (at_bottom | (self._means > self.high - self.spread))) > 0

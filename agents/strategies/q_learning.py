@@ -1,47 +1,89 @@
+import math
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from ...mechanisms.support.arrays import Floats, Ints
-from .common import Chance, GridLearner, Replay
+from ...mechanisms.support.arrays import Bools, Floats, Ints
+from ...mechanisms.support.compiling import compiled
+from ..batch import BatchFeedback
+from ..learning.choosing import mostly_best_of
+from ..learning.factors import Chance, GridLearner
 
 
 class QLearning(GridLearner):
-    """Learns a factor for each level of its total value.
+    """Learns a factor for each level of its value.
 
     Tabular Q-learning (Watkins, 1989). The levels split evenly the range of values seen so far.
-    Bids never change later values, so by default the future is not counted.
+    Bids never change later values, so by default the future is not counted. Frame t explores with
+    chance `epsilon` × exp(−`epsilon_decay` × t). Each entry is first tried once, and its first steps
+    are larger than `rate`. With `optimism` it starts there instead, and each step is `rate`.
     """
 
     levels: Annotated[int, Field(ge=1, le=1000)] = 4
     epsilon: Chance = 0.1
-    rate: Chance = 0.05  # the least step towards a new payoff; the first steps are larger
+    epsilon_decay: Annotated[float, Field(ge=0)] = 0.0
+    rate: Chance = 0.05
     discount: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    optimism: float | None = None
 
-    def begin(self, members: int, rng: np.random.Generator) -> None:
-        super().begin(members, rng)
-        self._quality = np.zeros((members, self.levels, len(self._grid)))
-        self._visits = np.zeros_like(self._quality)
-        self._lowest, self._highest = np.full(members, np.inf), np.zeros(members)
-        self._payoffs: Floats | None = None
+    def start(self) -> None:
+        super().start()
+        rows, is_plain = len(self._rows), self.optimism is None
+        shape = rows, self.levels, len(self._grid)
+        self._quality = np.full(shape, np.inf if is_plain else self.optimism, float)
+        self._visits = np.full(shape, 0 if is_plain else np.inf, float)
+        self._seen = np.array([np.full(rows, np.inf), np.zeros(rows)])  # lowest, highest
+        self._played = np.full((2, rows), -1)  # level, factor
+        self._earned, self._frames = np.zeros(rows), 0
 
-    def choose(self, values: Floats, worth: Floats) -> Floats:
-        state = self._rows, self._level(worth)
-        if self._payoffs is not None:  # only now is the state known that the last frame led to
-            target = self._payoffs + self.discount * self._quality[state].max(axis=1)
-            self._visits[self._played] += 1
-            step = np.maximum(1 / self._visits[self._played], self.rate)
-            self._quality[self._played] += step * (target - self._quality[self._played])
-        scores = np.where(self._visits[state] > 0, self._quality[state], np.inf)
-        self._played: tuple[Ints, Ints, Ints] = (*state, self._mostly_best(scores, self.epsilon))
-        return self._grid[self._played[2]]
+    def choose(self, values: Floats) -> Floats:
+        chance = self.epsilon * math.exp(-self.epsilon_decay * self._frames)
+        self._frames += 1
+        own = values if self._near else self.batch.total(values)
+        tables = self._quality, self._visits, self._seen, self._played, self._earned
+        luck = self._rng.random((2, len(own)))
+        return _step(*tables, own, self._grid, luck, chance, float(self.rate), float(self.discount))
 
-    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
-        self._payoffs = payoffs
+    def learn(self, feedback: BatchFeedback) -> None:
+        self._earned = self._payoffs(feedback)
 
-    def _level(self, worth: Floats) -> Ints:
-        self._lowest = np.minimum(self._lowest, worth)
-        self._highest = np.maximum(self._highest, worth)
-        place = (worth - self._lowest) / (self._highest - self._lowest + 1e-300)
-        return np.minimum((place * self.levels).astype(np.int64), self.levels - 1)
+    def at_edge(self) -> Bools:
+        levels = self._quality.swapaxes(0, 1)
+        return np.any([self._leads_at_edge(quality) for quality in levels], axis=0)
+
+
+@compiled
+def _step(
+    quality: Floats,
+    visits: Floats,
+    seen: Floats,
+    played: Ints,
+    payoffs: Floats,
+    values: Floats,
+    grid: Floats,
+    luck: Floats,
+    epsilon: float,
+    rate: float,
+    discount: float,
+) -> Floats:
+    """Learn from the last frame, since only now is the state known that it led to. Then choose."""
+    factors, levels = np.empty(len(values)), quality.shape[1]
+    for row in range(len(values)):
+        seen[0, row], seen[1, row] = min(seen[0, row], values[row]), max(seen[1, row], values[row])
+        place = (values[row] - seen[0, row]) / (seen[1, row] - seen[0, row] + 1e-300)
+        level = min(int(place * levels), levels - 1)
+        if played[0, row] >= 0:
+            cell, future = (row, played[0, row], played[1, row]), -np.inf
+            for column in range(len(grid)):
+                is_known = visits[row, level, column] > 0
+                future = max(future, quality[row, level, column] if is_known else 0.0)
+            before = quality[cell] if visits[cell] else 0.0
+            visits[cell] += 1
+            step = max(1 / visits[cell], rate)
+            quality[cell] = before + step * (payoffs[row] + discount * future - before)
+        choice = mostly_best_of(
+            quality[row, level], values[row], epsilon, luck[0, row], luck[1, row]
+        )
+        played[0, row], played[1, row], factors[row] = level, choice, grid[choice]
+    return factors

@@ -1,9 +1,10 @@
 from ...mechanisms.support.arrays import Floats
-from .common import RangeStrategy
+from ..learning.factors import Bounded
 
 
-class RandomFactor(RangeStrategy):
+class RandomFactor(Bounded):
     """Draws a new factor in each frame, evenly between two bounds."""
 
-    def choose(self, values: Floats, worth: Floats) -> Floats:
-        return self._rng.uniform(self.low, self.high, self._members)
+    def bid(self, values: Floats) -> Floats:
+        batch = self.batch
+        return values * batch.rng.uniform(self.low, self.high, len(batch.operators))[batch.holder]

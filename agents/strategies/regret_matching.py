@@ -1,24 +1,24 @@
 import numpy as np
 
 from ...mechanisms.support.arrays import Floats
-from .common import GridLearner, Replay
+from ..batch import BatchFeedback
+from ..learning.choosing import sample_columns
+from ..learning.hindsight import HindsightLearner
 
 
-class RegretMatching(GridLearner):
+class RegretMatching(HindsightLearner):
     """Plays each factor in proportion to how much more it would have earned so far.
 
     From Hart and Mas-Colell (2000). With nothing to regret, it picks evenly.
     """
 
-    sees = "counterfactual"
-
-    def begin(self, members: int, rng: np.random.Generator) -> None:
-        super().begin(members, rng)
+    def start(self) -> None:
+        super().start()
         self._regrets = self._table()
 
-    def choose(self, values: Floats, worth: Floats) -> Floats:
-        return self._grid[self._sample(np.maximum(self._regrets, 0))]
+    def choose(self, values: Floats) -> Floats:
+        return self._play(sample_columns(np.maximum(self._regrets, 0), self._luck()))
 
-    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
-        assert replay
-        self._regrets += replay(self._grid, values) - payoffs[:, None]
+    def learn(self, feedback: BatchFeedback) -> None:
+        rows, payoffs = self._try_factors(feedback, feedback.values)
+        self._regrets[rows] += payoffs - np.take_along_axis(payoffs, self._played[rows, None], 1)

@@ -1,6 +1,6 @@
 from ...mechanisms.support.arrays import Floats
+from ..learning.factors import Factor
 from ..strategy import BatchStrategy
-from .common import Factor
 
 
 class Shade(BatchStrategy):

@@ -2,8 +2,11 @@ import math
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats
-from .common import Averages, GridLearner, PayoffScale, Positive, Replay
+from ...mechanisms.support.arrays import Bools, Floats
+from ..batch import BatchFeedback
+from ..learning.choosing import best_columns
+from ..learning.factors import GridLearner, Positive
+from ..learning.payoffs import Averages, PayoffScale, Surplus
 
 
 class Ucb(GridLearner):
@@ -14,18 +17,24 @@ class Ucb(GridLearner):
 
     exploration: Positive = 0.5
 
-    def begin(self, members: int, rng: np.random.Generator) -> None:
-        super().begin(members, rng)
-        self._payoffs = Averages((members, len(self._grid)))
-        self._scale, self._frames = PayoffScale(members), 0
+    def start(self) -> None:
+        super().start()
+        self._averages, self._frames = Averages(self._table().shape), 0
+        self._scale, self._surplus = PayoffScale(len(self._rows)), Surplus(len(self._rows))
 
-    def choose(self, values: Floats, worth: Floats) -> Floats:
+    def choose(self, values: Floats) -> Floats:
         self._frames += 1
-        doubt = np.sqrt(2 * math.log(self._frames) / np.maximum(self._payoffs.counts, 1))
+        doubt = np.sqrt(2 * math.log(self._frames) / np.maximum(self._averages.counts, 1))
         bonus = self.exploration * self._scale.spread[:, None] * doubt
-        self._played = self._best(self._payoffs.means + bonus)
+        self._played = best_columns(self._averages.means + bonus, self._luck())
         return self._grid[self._played]
 
-    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
-        self._payoffs.add(self._rows, self._played, payoffs)
+    def learn(self, feedback: BatchFeedback) -> None:
+        payoffs = self._payoffs(feedback)
+        if self._near:
+            payoffs = self._surplus.of(payoffs, self._worth(feedback.values))
+        self._averages.add(self._played, payoffs)
         self._scale.standardise(payoffs)
+
+    def at_edge(self) -> Bools:
+        return self._leads_at_edge(self._averages.means)

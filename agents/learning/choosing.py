@@ -1,0 +1,65 @@
+"""Pick a column for each row of a table. `luck` holds uniform draws from [0, 1)."""
+
+import numpy as np
+
+from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support.compiling import compiled, inner
+
+
+@inner
+def best_of(scores: Floats, luck: float) -> int:
+    """The highest score's place, evenly among equals."""
+    best, tied, pick = -np.inf, 0, 0
+    for column in range(len(scores)):
+        best = max(best, scores[column])
+    for column in range(len(scores)):
+        tied += scores[column] == best
+    skip = int(luck * tied)
+    for column in range(len(scores)):
+        skip -= scores[column] == best
+        pick += skip >= 0
+    return min(pick, len(scores) - 1)
+
+
+@inner
+def mostly_best_of(
+    scores: Floats, worth: float, epsilon: float, whether: float, which: float
+) -> int:
+    """With chance `epsilon` any place, except that one which loses k times `worth` is explored k
+    squared times less often. Otherwise exploring huge bids would cost more than learning gains."""
+    anywhere = int(which * len(scores))
+    if scores[anywhere] < -worth:
+        epsilon *= (worth / scores[anywhere]) ** 2
+    return anywhere if whether < epsilon else best_of(scores, which)
+
+
+@compiled
+def best_columns(scores: Floats, luck: Floats) -> Ints:
+    picks = np.empty(len(scores), np.int64)
+    for row in range(len(scores)):
+        picks[row] = best_of(scores[row], luck[row])
+    return picks
+
+
+@compiled
+def mostly_best_columns(scores: Floats, worth: Floats, epsilon: float, luck: Floats) -> Ints:
+    picks = np.empty(len(scores), np.int64)
+    for row in range(len(scores)):
+        picks[row] = mostly_best_of(scores[row], worth[row], epsilon, luck[0, row], luck[1, row])
+    return picks
+
+
+@compiled
+def sample_columns(weights: Floats, luck: Floats) -> Ints:
+    """A column for each row, with chances in proportion to its weights; evenly if all are 0."""
+    picks = np.empty(len(weights), np.int64)
+    for row in range(len(weights)):
+        total = 0.0
+        for column in range(weights.shape[1]):
+            total += weights[row, column]
+        left, pick = luck[row] * total, 0
+        for column in range(weights.shape[1] - 1):
+            left -= weights[row, column]
+            pick += left >= 0
+        picks[row] = pick if total > 0 else int(luck[row] * weights.shape[1])
+    return picks

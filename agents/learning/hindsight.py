@@ -1,0 +1,88 @@
+"""Learners that ask, after a frame, what each factor would have earned."""
+
+import numpy as np
+
+from ...mechanisms.support.arrays import Bools, Floats, Ints
+from ...mechanisms.support.compiling import compiled
+from ..batch import BatchFeedback
+from .factors import GridLearner
+
+EDGE_MEMORY = 50  # trials
+MATERIAL = 1e-3  # of an operator's values
+
+
+class HindsightLearner(GridLearner):
+    """An operator with several stations tries the factors at one station of each neighbourhood.
+
+    So a frame costs it one clearing for each factor, however many stations it has.
+    """
+
+    sees = "counterfactual"
+
+    def start(self) -> None:
+        super().start()
+        self._edge_leads = np.zeros((len(self._rows), 2))
+
+    def bid(self, values: Floats) -> Floats:
+        self._values = values
+        return super().bid(values)
+
+    def _play(self, choices: Ints) -> Floats:
+        self._played, self._factors = choices, self._grid[choices]
+        return self._factors
+
+    def _try_factors(self, feedback: BatchFeedback, values: Floats) -> tuple[Ints, Floats]:
+        """The rows that were tried, and for each of them every factor's payoff."""
+        if self._near:
+            rows = self._near.take_turn()
+            table = one_at_a_time(self._grid, self._factors, values, rows, 0)
+            outcome = feedback.outcome_if(table)
+            payoffs = nearby_payoffs(*outcome, values, rows, self._near.members, self._near.sizes)
+        else:
+            rows, (wins, prices) = self._rows, feedback.outcome_if(self._grid[:, None] * values)
+            payoffs = np.ascontiguousarray(self.batch.total(wins * values - prices).T)
+        self._watch_edges(rows, payoffs)
+        return rows, payoffs
+
+    def _watch_edges(self, rows: Ints, payoffs: Floats) -> None:
+        _watch_edges(self._edge_leads, self._edges, len(self._grid), rows, payoffs)
+
+    def at_edge(self) -> Bools:
+        """An edge that only ties with the factor next to it holds nothing back."""
+        leads = (self._edge_leads * (self._played[:, None] == self._edges)).sum(axis=1)
+        return self._by_operator(np.maximum(leads, 0)) > MATERIAL * self.batch.total(self._values)
+
+
+@compiled
+def one_at_a_time(grid: Floats, played: Floats, values: Floats, rows: Ints, spare: int) -> Floats:
+    """Bids with the stations in `rows` at each factor in turn, then `spare` times as played."""
+    table = np.empty((len(grid) + spare, len(values)))
+    for trial in range(len(table)):
+        for column in range(len(values)):
+            table[trial, column] = played[column] * values[column]
+        for column in rows[: len(rows) * (trial < len(grid))]:
+            table[trial, column] = grid[trial] * values[column]
+    return table
+
+
+@compiled
+def nearby_payoffs(
+    wins: Bools, prices: Floats, values: Floats, rows: Ints, members: Ints, sizes: Ints
+) -> Floats:
+    payoffs = np.zeros((len(rows), len(wins)))
+    for at in range(len(rows)):
+        for place in range(sizes[rows[at]]):
+            column = members[rows[at], place]
+            for trial in range(len(wins)):
+                payoffs[at, trial] += wins[trial, column] * values[column] - prices[trial, column]
+    return payoffs
+
+
+@compiled
+def _watch_edges(leads: Floats, edges: Ints, count: int, rows: Ints, payoffs: Floats) -> None:
+    """By how much the top and the bottom factor have lately beaten the ones next to them."""
+    for at in range(len(rows) if count > 1 else 0):
+        top = payoffs[at, count - 1] - payoffs[at, count - 2]
+        bottom = payoffs[at, edges[1]] - payoffs[at, edges[1] + 1] if edges[1] >= 0 else 0.0
+        leads[rows[at], 0] += (top - leads[rows[at], 0]) / EDGE_MEMORY
+        leads[rows[at], 1] += (bottom - leads[rows[at], 1]) / EDGE_MEMORY

@@ -1,0 +1,111 @@
+"""Look for changes that pay only if several stations make them together.
+
+Each station keeps a few random joint moves within its neighbourhood, and tries them whenever it has
+its turn. A move is dropped once it falls behind the bids placed, and made once it is clearly ahead.
+"""
+
+import math
+
+import numpy as np
+
+from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support.compiling import compiled, inner
+from .neighbourhoods import Neighbourhoods
+
+SURE = 2.6  # a move's total lead, over the root of its squares
+LUCK_PER_MOVE = 6
+TRIES, LEAD, SQUARES = range(3)
+
+
+class JointMoves:
+    def __init__(
+        self, near: Neighbourhoods, grid: Floats, count: int, rng: np.random.Generator
+    ) -> None:
+        self._near, self._grid, self._rng, self.count = near, grid, rng, count
+        stations, size = near.members.shape
+        self._moves = np.full((stations, count, size), -1, np.int16)  # a factor's place, or -1
+        self._records = np.full((stations, count, 3), -1.0)  # -1 tries: to be drawn
+
+    def propose(self, table: Floats, values: Floats, rows: Ints) -> None:
+        """Write the moves of the stations in `rows` into the table's last rows."""
+        luck, near = self._rng.random((len(rows), self.count, LUCK_PER_MOVE)), self._near
+        state = self._moves, self._records, near.members, near.sizes
+        _propose(table, self._grid, values, rows, *state, luck)
+
+    def judge(self, payoffs: Floats, placed: Floats, rows: Ints) -> Ints:
+        """The stations that are to move, each in a row with its new factor's place."""
+        state = self._moves, self._records, self._near.members
+        return _judge(payoffs, placed, rows, *state)
+
+
+@inner
+def _any_factor(count: int, luck: float) -> int:
+    """Mostly an extreme one, since lone moves reach the others by small steps."""
+    if luck < 0.7:
+        return 0 if luck < 0.35 else max(count - 1 - int((luck - 0.35) / 0.35 * 3), 0)
+    return int((luck - 0.7) / 0.3 * count) % count
+
+
+@inner
+def _draw_move(move: Ints, size: int, count: int, luck: Floats) -> None:
+    together = luck[0] < 0.15
+    for place in range(len(move)):
+        move[place] = _any_factor(count, luck[1]) if place < (size if together else 1) else -1
+    for partner in range(0 if together or size == 1 else 1 + (luck[0] > 0.7)):
+        near = min(int(size ** luck[2 + partner]), size - 1)  # the nearer, the likelier
+        move[near] = _any_factor(count, luck[4 + partner])
+
+
+@compiled
+def _propose(
+    table: Floats,
+    grid: Floats,
+    values: Floats,
+    rows: Ints,
+    moves: Ints,
+    records: Floats,
+    members: Ints,
+    sizes: Ints,
+    luck: Floats,
+) -> None:
+    for at in range(len(rows)):
+        row = rows[at]
+        for slot in range(moves.shape[1] if sizes[row] > 1 else 0):
+            if records[row, slot, TRIES] < 0:
+                _draw_move(moves[row, slot], sizes[row], len(grid), luck[at, slot])
+                records[row, slot, TRIES] = records[row, slot, LEAD] = 0
+                records[row, slot, SQUARES] = 0
+            for place in range(sizes[row]):
+                if moves[row, slot, place] >= 0:
+                    column = members[row, place]
+                    table[len(grid) + slot, column] = grid[moves[row, slot, place]] * values[column]
+
+
+@compiled
+def _judge(
+    payoffs: Floats, placed: Floats, rows: Ints, moves: Ints, records: Floats, members: Ints
+) -> Ints:
+    made, count, slots = np.empty((len(members), 2), np.int64), 0, moves.shape[1]
+    for at in range(len(rows)):
+        row, has_moved = rows[at], False
+        for slot in range(slots):
+            record, lead = records[row, slot], payoffs[at, slot - slots] - placed[row]
+            if record[TRIES] < 0:
+                continue
+            lead *= abs(lead) > 1e-9 * abs(placed[row])  # rounding
+            record[TRIES] += 1
+            record[LEAD] += lead
+            record[SQUARES] += lead * lead
+            score = record[LEAD] / (math.sqrt(record[SQUARES]) + 1e-300)
+            if score > SURE and not has_moved:
+                for place in range(moves.shape[2]):
+                    if moves[row, slot, place] >= 0:
+                        made[count, 0], made[count, 1] = (
+                            members[row, place],
+                            moves[row, slot, place],
+                        )
+                        count, has_moved = count + 1, True
+            # The longer it has run, the further ahead it must be to stay.
+            if score > SURE or (record[TRIES] > 1 and score < 0.06 * record[TRIES] - 1.2):
+                record[TRIES] = -1
+    return made[:count]
