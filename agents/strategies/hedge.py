@@ -92,7 +92,7 @@ def _exponentials(earned: Floats, rate: float, weights: Floats) -> float:
     for factor in range(len(earned)):
         if earned[factor] != last:
             last = earned[factor]
-            weight = math.exp(last * rate) if last * rate > -30 else float(last == 0)
+            weight = math.exp(last * rate) if last * rate > -30 else 1.0 * (last == 0)
         weights[factor] = weight
         total += weight
     return total
@@ -126,6 +126,6 @@ def _reweigh(
             earned[factor] -= lead
         after = _exponentials(earned, pace / gaps[row] if gaps[row] else np.inf, weight)
         rise = lead + math.log(after / before) * gaps[row] / pace - expected / before
-        if rise > 0:
+        if rise > 1e-12 * gaps[row]:
             gaps[row] += rise
             _exponentials(earned, pace / gaps[row], weight)
