@@ -89,7 +89,7 @@ class BatchFeedback:
 
     @property
     def has_shortcut(self) -> bool:
-        """Whether a lone station's other bids are tried against its critical bid, at little cost."""
+        """Whether a lone station's other bids are tried against its critical bid, cheaply."""
         return self._cleared.thresholds is not None
 
     def outcome_if(self, bids: ArrayLike) -> Clearing:

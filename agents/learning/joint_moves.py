@@ -27,15 +27,17 @@ class JointMoves:
         self._records = np.full((stations, count, 3), -1.0)  # -1 tries: to be drawn
 
     def propose(self, table: Floats, values: Floats, rows: Ints) -> None:
-        """Write the moves of the stations in `rows` into the table's last rows."""
+        """Write the moves of the stations in `rows` into the rows that follow the grid's."""
         luck, near = self._rng.random((len(rows), self.count, LUCK_PER_MOVE)), self._near
         state = self._moves, self._records, near.members, near.sizes
         _propose(table, self._grid, values, rows, *state, luck)
 
-    def judge(self, payoffs: Floats, placed: Floats, rows: Ints) -> Ints:
-        """The stations that are to move, each in a row with its new factor's place."""
-        state = self._moves, self._records, self._near.members
-        return _judge(payoffs, placed, rows, *state)
+    def judge(self, payoffs: Floats, rows: Ints) -> Ints:
+        """The stations that are to move, each in a row with its new factor's place.
+
+        The last column of `payoffs` is for no change, and those of the moves come before it.
+        """
+        return _judge(payoffs, rows, self._moves, self._records, self._near.members)
 
 
 @inner
@@ -82,17 +84,15 @@ def _propose(
 
 
 @compiled
-def _judge(
-    payoffs: Floats, placed: Floats, rows: Ints, moves: Ints, records: Floats, members: Ints
-) -> Ints:
+def _judge(payoffs: Floats, rows: Ints, moves: Ints, records: Floats, members: Ints) -> Ints:
     made, count, slots = np.empty((len(members), 2), np.int64), 0, moves.shape[1]
     for at in range(len(rows)):
         row, has_moved = rows[at], False
         for slot in range(slots):
-            record, lead = records[row, slot], payoffs[at, slot - slots] - placed[row]
+            record, lead = records[row, slot], payoffs[at, slot - slots - 1] - payoffs[at, -1]
             if record[TRIES] < 0:
                 continue
-            lead *= abs(lead) > 1e-9 * abs(placed[row])  # rounding
+            lead *= abs(lead) > 1e-9 * abs(payoffs[at, -1])  # rounding
             record[TRIES] += 1
             record[LEAD] += lead
             record[SQUARES] += lead * lead

@@ -74,7 +74,7 @@ class Shortcut:
                 raise RunError(
                     f"The counterfactual shortcut of {name} is wrong: for a bid of "
                     f"{bids.flat[wrong]:.12g} it predicts {said}, but clearing again gives "
-                    f'{found}. Its gains cannot be trusted. Run again with counterfactuals = "exact".'
+                    f'{found}. No gain can be trusted. Run again with counterfactuals = "exact".'
                 )
 
 

@@ -1,12 +1,11 @@
-import math
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from ...mechanisms.support.arrays import Floats, Ints
-from ...mechanisms.support.compiling import compiled, inner
+from ...mechanisms.support.arrays import Bools, Floats
 from ..batch import BatchFeedback
+from ..learning.adahedge import AdaHedge
 from ..learning.choosing import sample_columns
 from ..learning.factors import FACTORS, Default, Grid, Positive
 from ..learning.hindsight import HindsightLearner, nearby_payoffs, one_at_a_time
@@ -15,8 +14,10 @@ from ..learning.recall import Recall
 
 # On a coarse grid, rivals under pay-as-bid can hold each other a whole step below the equilibrium.
 FINER_FACTORS = Default(sorted([*FACTORS, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
-HEAD_START = 10.0  # of the factors of a joint move, in the exponent of their weights
-RECALLED_IN_ALL = 16  # values, where each trial is a real clearing
+RECALLED = 16  # values, unless the user says
+# Fewer where a batch would recall more than this in all: by the shortcut, or by real clearings.
+RECALLED_IN_ALL = {True: 5000, False: 16}
+COMMON_EVERY = 10  # frames
 
 
 class Hedge(HindsightLearner):
@@ -25,107 +26,82 @@ class Hedge(HindsightLearner):
     The learning rate tunes itself, as in AdaHedge (de Rooij et al., 2014), times `boldness`.
     Frame t counts t ** `recency` times, so that early blunders fade. With one station it compares
     the leading factors over its last `recall` values. With several it also tries `joint_moves`
-    changes of a few stations together, and starts afresh from one that clearly pays.
+    changes of a few stations together, and starts afresh from one that clearly pays. Beside them
+    it learns a common factor for all its stations, and plays that while it would have earned more.
     """
 
     factors: Grid = FINER_FACTORS
     boldness: Positive = 2.0
     recency: Annotated[float, Field(ge=0, le=4)] = 1.0
-    recall: Annotated[int, Field(ge=1, le=100)] = 8
+    recall: Annotated[int, Field(ge=1, le=100)] | None = None
     joint_moves: Annotated[int, Field(ge=0, le=100)] = 4
 
     def start(self) -> None:
         super().start()
-        self._earnings, self._weights = self._table(), self._table(1.0)
-        self._gaps, self._frames = np.zeros(len(self._rows)), 0
-        self._pace = self.boldness * math.log(max(len(self._grid), 2))
+        self._own, self._frames = AdaHedge(len(self._rows), len(self._grid), self.boldness), 0
         self._recall: Recall | None = None
         if self._near:
+            operators = len(self.batch.operators)
             self._joint = JointMoves(self._near, self._grid, self.joint_moves, self._rng)
+            self._common = AdaHedge(operators, len(self._grid), self.boldness)
+            self._common_leads = np.zeros(operators)
+            self._common_played = self._rng.integers(len(self._grid), size=operators)
+            self._plays_common: Bools | None = None  # by station
 
     def choose(self, values: Floats) -> Floats:
-        return self._play(sample_columns(self._weights, self._luck()))
+        factors = self._play(sample_columns(self._own.weights, self._luck()))
+        if self._near and self._plays_common is not None:
+            common = self._grid[self._common_played[self.batch.holder]]
+            return np.where(self._plays_common, common, factors)
+        return factors
 
     def learn(self, feedback: BatchFeedback) -> None:
         self._frames += 1
-        if self._near:
-            self._learn_with_joint_moves(feedback)
+        emphasis = float(self._frames**self.recency)
+        if self._near and self._frames % COMMON_EVERY == 0:
+            self._learn_common_factor(feedback, emphasis)
+        elif self._near:
+            self._learn_with_joint_moves(feedback, emphasis)
         elif len(feedback.values) == len(self._rows):
-            self._learn_with_recall(feedback)
+            self._learn_with_recall(feedback, emphasis)
         else:
-            self._reweigh(*self._try_factors(feedback, feedback.values))
+            self._own.reweigh(*self._try_factors(feedback, feedback.values), emphasis)
 
-    def _learn_with_recall(self, feedback: BatchFeedback) -> None:
+    def at_edge(self) -> Bools:
+        if not self._near:
+            return super().at_edge()
+        common = self._leads_at_edge(self._common.earnings[self.batch.holder])
+        return np.where(self._common_leads > 0, common, super().at_edge())
+
+    def _learn_with_recall(self, feedback: BatchFeedback, emphasis: float) -> None:
         if not self._recall:
-            most = self.recall if feedback.has_shortcut else RECALLED_IN_ALL // len(self._rows)
-            self._recall = Recall(self._grid, feedback.values, min(self.recall - 1, most))
-        payoffs = self._recall.payoffs(feedback, self._earnings)
+            affordable = 1 + RECALLED_IN_ALL[feedback.has_shortcut] // len(self._rows)
+            count = self.recall or min(RECALLED, affordable)
+            self._recall = Recall(self._grid, feedback.values, count - 1)
+        payoffs = self._recall.payoffs(feedback, self._own.earnings)
         self._watch_edges(self._rows, payoffs)
-        self._reweigh(self._rows, payoffs)
+        self._own.reweigh(self._rows, payoffs, emphasis)
 
-    def _learn_with_joint_moves(self, feedback: BatchFeedback) -> None:
+    def _learn_with_joint_moves(self, feedback: BatchFeedback, emphasis: float) -> None:
         assert self._near
         values, near, rows = feedback.values, self._near, self._near.take_turn()
-        table = one_at_a_time(self._grid, self._factors, values, rows, self.joint_moves)
+        table = one_at_a_time(self._grid, self._factors, values, rows, self.joint_moves + 1)
         self._joint.propose(table, values, rows)
-        payoffs = nearby_payoffs(
-            *feedback.outcome_if(table), values, rows, near.members, near.sizes
-        )
+        outcome = feedback.outcome_if(table)
+        payoffs = nearby_payoffs(*outcome, values, rows, near.members, near.sizes)
         self._watch_edges(rows, payoffs)
-        self._reweigh(rows, payoffs)
-        if len(made := self._joint.judge(payoffs, self._payoffs(feedback), rows)):
+        self._own.reweigh(rows, payoffs, emphasis)
+        if len(made := self._joint.judge(payoffs, rows)):
             # What these stations have learnt so far held for the bids that they now leave.
-            moved, choices = made.T
-            self._earnings[moved] = -HEAD_START * self._gaps[moved, None] / self._pace
-            self._weights[moved] = math.exp(-HEAD_START)
-            self._earnings[moved, choices], self._weights[moved, choices] = 0, 1
+            self._own.restart(*made.T)
 
-    def _reweigh(self, rows: Ints, payoffs: Floats) -> None:
-        state = self._earnings, self._weights, self._gaps
-        _reweigh(rows, payoffs, float(self._frames**self.recency), *state, self._pace)
-
-
-@inner
-def _exponentials(earned: Floats, rate: float, weights: Floats) -> float:
-    """Fill in the weights and sum them. Most are negligible or equal, which spares their exp."""
-    total, last, weight = 0.0, 0.0, 1.0
-    for factor in range(len(earned)):
-        if earned[factor] != last:
-            last = earned[factor]
-            weight = math.exp(last * rate) if last * rate > -30 else 1.0 * (last == 0)
-        weights[factor] = weight
-        total += weight
-    return total
-
-
-@compiled
-def _reweigh(
-    rows: Ints,
-    payoffs: Floats,
-    emphasis: float,
-    earnings: Floats,
-    weights: Floats,
-    gaps: Floats,
-    pace: float,
-) -> None:
-    """The rate is `pace` over the gap: how far the mix payoff has run ahead of the expected one.
-
-    Earnings are kept relative to the leader's. While the gap is 0, only leaders have weight.
-    """
-    for at in range(len(rows)):
-        row = rows[at]
-        payoff, earned, weight = payoffs[at], earnings[row], weights[row]
-        lead, before, expected = -np.inf, 0.0, 0.0
-        for factor in range(len(earned)):
-            margin = emphasis * (payoff[factor] - payoff[len(earned) // 2])  # equals stay equal
-            before += weight[factor]
-            expected += weight[factor] * margin
-            earned[factor] += margin
-            lead = max(lead, earned[factor])
-        for factor in range(len(earned)):
-            earned[factor] -= lead
-        after = _exponentials(earned, pace / gaps[row] if gaps[row] else np.inf, weight)
-        rise = lead + math.log(after / before) * gaps[row] / pace - expected / before
-        if rise > 1e-12 * gaps[row]:
-            gaps[row] += rise
-            _exponentials(earned, pace / gaps[row], weight)
+    def _learn_common_factor(self, feedback: BatchFeedback, emphasis: float) -> None:
+        """This goes by the operator's whole utility, so it holds where effects are not local."""
+        table = np.vstack([self._grid[:, None] * feedback.values, self._factors * feedback.values])
+        payoffs = np.ascontiguousarray(feedback.utility_if(table).T)
+        operators = np.arange(len(payoffs))
+        self._common_leads += emphasis * (payoffs[operators, self._common_played] - payoffs[:, -1])
+        self._common.reweigh(operators, payoffs, emphasis)
+        self._common_played = sample_columns(self._common.weights, self._rng.random(len(payoffs)))
+        leads = self._common_leads > 0
+        self._plays_common = leads[self.batch.holder] if leads.any() else None

@@ -109,12 +109,18 @@ def test_what_is_shown_is_true_read_only_and_stays_so():
 @pytest.mark.parametrize("name", LEARNERS)
 def test_a_built_in_learner_gets_its_own_data_and_replays_only_as_declared(monkeypatch, name):
     given = []
-    monkeypatch.setattr(BUILT_IN[name], "update", lambda self, *arguments: given.extend(arguments))
-    market = Market(GRAPH, "gospal", {"North": name}, operators=OWNERS)
+    monkeypatch.setattr(BUILT_IN[name], "learn", lambda self, feedback: given.append(feedback))
+    market = Market(GRAPH, "gospal", {"North": name, "b": "shade", "d": "shade"}, operators=OWNERS)
     market.step()
-    (payoffs, values, replay), (north, *_) = given, market.agents
-    assert (payoffs.tolist(), values.tolist()) == ([north.utility], north.values.tolist())
-    assert (replay is None) == (BUILT_IN[name].sees == "outcome")
+    (feedback,), (north, *rivals) = given, market.agents
+    assert feedback.utilities.tolist() == [north.utility]
+    assert feedback.values.tolist() == north.values.tolist()
+    if BUILT_IN[name].sees == "outcome":
+        with pytest.raises(AttributeError, match='sees = "counterfactual"'):
+            feedback.outcome_if([1, 2])
+    if BUILT_IN[name].sees != "past-bids":
+        numbers = {thing for thing in reachable(feedback) if isinstance(thing, float)}
+        assert numbers.isdisjoint(rival.values[0] for rival in rivals)
 
 
 @pytest.mark.parametrize("level", ["outcome", "current-bids"])
