@@ -1,146 +1,107 @@
-import math
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from ...mechanisms.support.arrays import Floats, Ints
-from ...mechanisms.support.compiling import compiled
-from .common import FACTORS, Grid, GridLearner, Positive, Replay
+from ...mechanisms.support.arrays import Bools, Floats
+from ..batch import BatchFeedback
+from ..learning.adahedge import AdaHedge
+from ..learning.choosing import sample_columns
+from ..learning.factors import FACTORS, Default, Grid, Positive
+from ..learning.hindsight import HindsightLearner, nearby_payoffs, one_at_a_time
+from ..learning.joint_moves import JointMoves
+from ..learning.recall import Recall
 
 # On a coarse grid, rivals under pay-as-bid can hold each other a whole step below the equilibrium.
-FINER_FACTORS = tuple(sorted([*FACTORS, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
-REACH = 2  # how many factors on each side of the leader make up its band
-BAND = 2 * REACH + 1
+FINER_FACTORS = Default(sorted([*FACTORS, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
+RECALLED = 16  # values, unless the user says
+# Fewer where a batch would recall more than this in all: by the shortcut, or by real clearings.
+RECALLED_IN_ALL = {True: 5000, False: 16}
+COMMON_EVERY = 10  # frames
 
 
-class Hedge(GridLearner):
+class Hedge(HindsightLearner):
     """Weighs each factor exponentially by what it would have earned so far.
 
     The learning rate tunes itself, as in AdaHedge (de Rooij et al., 2014), times `boldness`.
-    Frame t counts t ** `recency` times, so that the rivals' early blunders fade. Near the best
-    factor, payoffs differ by less than their noise, so an operator with one station compares the
-    leading factor with those around it over its last `recall` values, and not only this frame's.
+    Frame t counts t ** `recency` times, so that early blunders fade. With one station it compares
+    the leading factors over its last `recall` values. With several it also tries `joint_moves`
+    changes of a few stations together, and starts afresh from one that clearly pays. Beside them
+    it learns a common factor for all its stations, and plays that while it would have earned more.
     """
 
-    sees = "counterfactual"
     factors: Grid = FINER_FACTORS
     boldness: Positive = 2.0
     recency: Annotated[float, Field(ge=0, le=4)] = 1.0
-    recall: Annotated[int, Field(ge=1, le=100)] = 8
+    recall: Annotated[int, Field(ge=1, le=100)] | None = None
+    joint_moves: Annotated[int, Field(ge=0, le=100)] = 4
 
-    def begin(self, members: int, rng: np.random.Generator) -> None:
-        super().begin(members, rng)
-        self._grid.sort()
-        self._earnings, self._weights = self._table(), self._table(1.0)
-        self._gaps, self._frames = np.zeros(members), 0
-        # The trials: the grid at this frame's values, then the leader's band at each earlier one.
-        stations = len(self._team.stations)
-        recalled = self.recall - 1 if (np.diff(self._team.bounds) == 1).any() else 0
-        self._factors, self._values = np.zeros((2, stations, len(self._grid) + BAND * recalled))
-        self._factors[:, : len(self._grid)] = self._grid
+    def start(self) -> None:
+        super().start()
+        self._own, self._frames = AdaHedge(len(self._rows), len(self._grid), self.boldness), 0
+        self._recall: Recall | None = None
+        if self._near:
+            operators = len(self.batch.operators)
+            self._joint = JointMoves(self._near, self._grid, self.joint_moves, self._rng)
+            self._common = AdaHedge(operators, len(self._grid), self.boldness)
+            self._common_leads = np.zeros(operators)
+            self._common_played = self._rng.integers(len(self._grid), size=operators)
+            self._plays_common: Bools | None = None  # by station
 
-    def choose(self, values: Floats, worth: Floats) -> Floats:
-        self._played = self._grid[self._sample(self._weights)]
-        return self._played
+    def choose(self, values: Floats) -> Floats:
+        factors = self._play(sample_columns(self._own.weights, self._luck()))
+        if self._near and self._plays_common is not None:
+            common = self._grid[self._common_played[self.batch.holder]]
+            return np.where(self._plays_common, common, factors)
+        return factors
 
-    def update(self, payoffs: Floats, values: Floats, replay: Replay | None) -> None:
-        assert replay
+    def learn(self, feedback: BatchFeedback) -> None:
         self._frames += 1
-        count, trials = len(self._grid), (self._factors, self._values)
-        leaders = _plan_trials(
-            *trials, self._earnings, self._played, values, self._team.bounds, self._frames
-        )
-        scores = replay(*trials)
-        _score(scores, count, leaders, float(self._frames**self.recency))
-        pace = self.boldness * math.log(max(count, 2))
-        _reweigh(scores, self._earnings, self._weights, self._gaps, pace)
+        emphasis = float(self._frames**self.recency)
+        if self._near and self._frames % COMMON_EVERY == 0:
+            self._learn_common_factor(feedback, emphasis)
+        elif self._near:
+            self._learn_with_joint_moves(feedback, emphasis)
+        elif len(feedback.values) == len(self._rows):
+            self._learn_with_recall(feedback, emphasis)
+        else:
+            self._own.reweigh(*self._try_factors(feedback, feedback.values), emphasis)
 
+    def at_edge(self) -> Bools:
+        if not self._near:
+            return super().at_edge()
+        common = self._leads_at_edge(self._common.earnings[self.batch.holder])
+        return np.where(self._common_leads > 0, common, super().at_edge())
 
-@compiled
-def _plan_trials(
-    factors: Floats,
-    trial_values: Floats,
-    earnings: Floats,
-    played: Floats,
-    values: Floats,
-    bounds: Ints,
-    frames: int,
-) -> Ints:
-    """Fill in the trials. Returns each member's leading factor, or -1 if it recalls nothing."""
-    count, trials = earnings.shape[1], factors.shape[1]
-    leaders = np.empty(len(played), np.int64)
-    for member in range(len(played)):
-        first, end, leader = bounds[member], bounds[member + 1], 0
-        if end - first > 1 or trials == count:
-            # Each further trial would cost a clearing, except that of the bids that it placed.
-            leaders[member] = -1
-            for station in range(first, end):
-                for trial in range(trials):
-                    trial_values[station, trial] = values[station]
-                for trial in range(count, trials):
-                    factors[station, trial] = played[member]
-            continue
-        own_factors, own_values = factors[first], trial_values[first]
-        oldest = count + BAND * frames % (trials - count)
-        for trial in range(oldest, oldest + BAND):
-            own_values[trial] = own_values[0]
-        for trial in range(count if frames > 1 else trials):
-            own_values[trial] = values[first]
-        for factor in range(count):
-            leader = factor if earnings[member, factor] > earnings[member, leader] else leader
-        leaders[member] = leader
-        for place in range(BAND):
-            near = own_factors[min(max(leader + place - REACH, 0), count - 1)]
-            for trial in range(count + place, trials, BAND):
-                own_factors[trial] = near
-    return leaders
+    def _learn_with_recall(self, feedback: BatchFeedback, emphasis: float) -> None:
+        if not self._recall:
+            affordable = 1 + RECALLED_IN_ALL[feedback.has_shortcut] // len(self._rows)
+            count = self.recall or min(RECALLED, affordable)
+            self._recall = Recall(self._grid, feedback.values, count - 1)
+        payoffs = self._recall.payoffs(feedback, self._own.earnings)
+        self._watch_edges(self._rows, payoffs)
+        self._own.reweigh(self._rows, payoffs, emphasis)
 
+    def _learn_with_joint_moves(self, feedback: BatchFeedback, emphasis: float) -> None:
+        assert self._near
+        values, near, rows = feedback.values, self._near, self._near.take_turn()
+        table = one_at_a_time(self._grid, self._factors, values, rows, self.joint_moves + 1)
+        self._joint.propose(table, values, rows)
+        outcome = feedback.outcome_if(table)
+        payoffs = nearby_payoffs(*outcome, values, rows, near.members, near.sizes)
+        self._watch_edges(rows, payoffs)
+        self._own.reweigh(rows, payoffs, emphasis)
+        if len(made := self._joint.judge(payoffs, rows)):
+            # What these stations have learnt so far held for the bids that they now leave.
+            self._own.restart(*made.T)
 
-@compiled
-def _score(payoffs: Floats, count: int, leaders: Ints, weight: float) -> None:
-    """Turn the grid's payoffs into scores: the band's margins over its leader are averaged."""
-    trials = payoffs.shape[1]
-    values_tried = 1 + (trials - count) // BAND
-    for member, leader in enumerate(leaders):
-        payoff = payoffs[member]
-        for step in range(-REACH, REACH + 1):
-            if leader >= 0 and 0 <= leader + step < count:
-                margin = payoff[leader + step] - payoff[leader]
-                for middle in range(count + REACH, trials, BAND):
-                    margin += payoff[middle + step] - payoff[middle]
-                payoff[leader + step] = payoff[leader] + margin / values_tried
-        for factor in range(count):
-            payoff[factor] *= weight
-
-
-@compiled
-def _reweigh(payoffs: Floats, earnings: Floats, weights: Floats, gaps: Floats, pace: float) -> None:
-    """The rate is `pace` over the gap: how far the mix payoff has run ahead of the expected one.
-
-    Earnings are kept relative to the leader's. While the gap is 0, only leaders have weight.
-    """
-    for member in range(len(gaps)):
-        payoff, earned, weight = payoffs[member], earnings[member], weights[member]
-        lead, before, expected, varied = -np.inf, 0.0, 0.0, False
-        for factor in range(len(earned)):
-            varied |= payoff[factor] != payoff[0]
-        if not varied:
-            continue
-        for factor in range(len(earned)):
-            before += weight[factor]
-            expected += weight[factor] * payoff[factor]
-            earned[factor] += payoff[factor]
-            lead = max(lead, earned[factor])
-        mix, after = lead, 0.0
-        if gaps[member] > 0:
-            for factor in range(len(earned)):
-                after += math.exp((earned[factor] - lead) * pace / gaps[member])
-            mix += math.log(after / before) * gaps[member] / pace
-        gaps[member] += max(mix - expected / before, 0)
-        for factor in range(len(earned)):
-            earned[factor] -= lead
-            if gaps[member] > 0:
-                weight[factor] = math.exp(earned[factor] * pace / gaps[member])
-            else:
-                weight[factor] = earned[factor] == 0
+    def _learn_common_factor(self, feedback: BatchFeedback, emphasis: float) -> None:
+        """This goes by the operator's whole utility, so it holds where effects are not local."""
+        table = np.vstack([self._grid[:, None] * feedback.values, self._factors * feedback.values])
+        payoffs = np.ascontiguousarray(feedback.utility_if(table).T)
+        operators = np.arange(len(payoffs))
+        self._common_leads += emphasis * (payoffs[operators, self._common_played] - payoffs[:, -1])
+        self._common.reweigh(operators, payoffs, emphasis)
+        self._common_played = sample_columns(self._common.weights, self._rng.random(len(payoffs)))
+        leads = self._common_leads > 0
+        self._plays_common = leads[self.batch.holder] if leads.any() else None
