@@ -24,8 +24,13 @@ _MOST_MOVED = 6  # stations in one zone
 
 
 def full_budget(stations: int) -> int:
-    """How many rows of bids a thorough search tries."""
-    return 1500 + int(100 * math.sqrt(stations))
+    """How many rows of bids a thorough search may try."""
+    return int(1500 * stations**0.25)
+
+
+def patience(budget: int) -> int:
+    """A search ends once this many rows in a row have found nothing better."""
+    return max(budget // 4, 300)
 
 
 def overwhelming_bid(values: Floats, rival_total: float) -> float:
@@ -48,7 +53,7 @@ def search_bids(
     *,
     start: Floats | None = None,
 ) -> Floats:
-    """The best of about `budget` rows of bids, among them `start` and the values.
+    """The best of up to about `budget` rows of bids, among them `start` and the values.
 
     Among equal rows it picks at random, but exceeds twice a value only where that earns more.
     """
@@ -67,6 +72,8 @@ class _Search:
     ) -> None:
         self._earnings, self._values, self._territory = earnings, values, territory
         self._huge, self._left, self._rng = overwhelming, budget, rng
+        self._patience, self._improved_at = patience(budget), budget
+        self._progress = 1e-4 * values.mean() + TIE * values.sum()
         # Short rounds spread good moves sooner, but with few stations the rounds cost the most.
         self._rows = 10 if len(values) > 24 else int(np.clip(budget // 10, 10, 30))
         self._tie = TIE * values.sum()
@@ -81,7 +88,7 @@ class _Search:
     def run(self, start: Floats | None) -> Floats:
         self._open(start)
         self._climb()
-        while self._left > 3 * self._rows:
+        while self._left > max(3 * self._rows, self._improved_at - self._patience):
             elite = self._bids, self._earned
             self._start_afresh()
             self._climb()
@@ -90,7 +97,7 @@ class _Search:
 
     def _climb(self) -> None:
         """Improve on the standing bids until that stalls."""
-        stalled, progress = 0, 1e-4 * self._values.mean() + self._tie
+        stalled = 0
         while self._left > 0 and stalled < 2:
             before = self._utility
             for _ in range(3):
@@ -98,7 +105,7 @@ class _Search:
                     self._move_in_zones()
             if self._left > 0 and self._move_all() and self._left > len(_LINE):
                 self._lower_in_zones()
-            stalled = 0 if self._utility > before + progress else stalled + 1
+            stalled = 0 if self._utility > before + self._progress else stalled + 1
 
     def _start_afresh(self) -> None:
         """Start from other winners: small moves seldom lead from one allocation to another."""
@@ -126,6 +133,8 @@ class _Search:
             paid = np.minimum(self._values - earned, table)[wins].min()
             self._floor = min(self._floor, max(float(paid), 0))
         sure = earned.sum(axis=1) - rounding(table)
+        if sure.max() > self._top + self._progress:
+            self._improved_at = self._left
         if sure.max() > self._top + self._tie:
             self._top, self._rank = sure.max(), math.inf
         if len(tied := np.flatnonzero(sure >= self._top - self._tie)):

@@ -20,8 +20,9 @@ class Clairvoyant(Strategy):
     """Sees this frame's rival bids and draws, and plays the best reply that it finds.
 
     With one station it narrows in on the bid that earns most, which is exact for every built-in
-    mechanism. With several it searches joint moves, all over the network at once, until it has
-    tried `budget` sets of bids: by default 1,500 plus 100 times the root of its stations' number.
+    mechanism. With several it searches joint moves, all over the network at once, and tries up
+    to `budget` sets of bids: by default 1,500 times the fourth root of its number of stations.
+    It stops sooner if a quarter of them in a row find nothing better.
     """
 
     sees = "current-bids"
