@@ -97,10 +97,8 @@ def refuse_broken_matrix(table: Table) -> None:
         odd = [label for label in [*left, *top[1:]] if label not in set(left) & set(top[1:])]
         whole = len(table.head) < 200 and odd and not is_bare
         cause = f"{quoted(odd[0])} labels only a row or a column" if whole else "it is not square"
-        remedy = "Give each station a row and a column."
-        raise table.source.error(
-            f"this looks like an adjacency matrix, but {cause}. {remedy}", line
-        )
+        fault = f"this looks like an adjacency matrix, but {cause}"
+        raise table.source.error(f"{fault}. Give each station a row and a column.", line)
 
 
 def read_adjacency(table: Table, layout: MatrixLayout) -> Network:

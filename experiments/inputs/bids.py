@@ -104,10 +104,7 @@ def _groups(source: Source, network: Network, labels: list[str], lines: Sequence
     names, groups = network.stations, number_labels(labels)[0]
     if clash := network.graph.clash(groups + 1):
         first, second = sorted(clash, key=lambda index: lines[index])
-        raise source.error(
-            f"stations {quoted(names[first])} ({source.line_word} {lines[first]}) and "
-            f"{quoted(names[second])} are neighbours, and both are in group "
-            f"{quoted(labels[first])}. Move one to another group.",
-            lines[second],
-        )
+        one = f"{quoted(names[first])} ({source.line_word} {lines[first]})"
+        fault = f"stations {one} and {quoted(names[second])} are neighbours, and both are in group"
+        raise source.error(f"{fault} {quoted(labels[first])}. Move one elsewhere.", lines[second])
     return groups

@@ -52,11 +52,8 @@ def read_dimacs(source: Source, text: str) -> Network:
             if weights.setdefault(station, (tokens[2], line))[0] != tokens[2]:
                 raise source.error(f"station {station} has a second weight. Keep one.", line)
         else:
-            raise source.error(
-                f"{quoted(' '.join(tokens))} is no DIMACS line. "
-                "Write 'e 1 2' for an edge, 'n 1 5' for a weight, or 'c' before a comment.",
-                line,
-            )
+            remedy = "Write 'e 1 2' for an edge, 'n 1 5' for a weight, or 'c' before a comment."
+            raise source.error(f"{quoted(' '.join(tokens))} is no DIMACS line. {remedy}", line)
     pairs, listed = np.asarray(ends), len(ends) // 2
     first = first_number(source, np.append(pairs, np.fromiter(weights, np.int64)), size)
     graph = simple_graph(source, size, pairs - first, directed=arcs)

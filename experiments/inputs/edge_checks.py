@@ -64,13 +64,13 @@ def check_top(table: Table, edges: Edges, forced: bool) -> None:
     shown = quoted(", ".join(top))
     if not forced and any(key(name) in _OTHER_HEADINGS for name in top):
         raise not_edges(table, f"the headings {shown} do not name two stations", line)
-    yes, no = source.setting(header=True), source.setting(header=False)
-    choice = f"For headings set {yes}, and for an edge {no}."
+    choice = source.offer("For headings", header=True) + source.offer("For an edge", header=False)
     is_open = not lefts & rights or all(map(_CODE.fullmatch, lefts | rights))
     if is_open and not forced and not is_alike:
         check_plausible(table, Edges(edges.lines[1:], edges.first[1:], edges.second[1:]))
-        raise source.error(f"{shown} may be headings or an edge. {choice}", line)
-    source.warn(f"{shown} was read as an edge, but may be headings. {choice}", line)
+        raise source.error(f"{shown} may be headings or an edge.{choice}", line)
+    source.is_doubtful = True
+    source.warn(f"{shown} was read as an edge, but may be headings.{choice}", line)
 
 
 def not_edges(table: Table, cause: str, line: int | None = None) -> InputError:
@@ -79,19 +79,22 @@ def not_edges(table: Table, cause: str, line: int | None = None) -> InputError:
     del rows[: len(rows) // 10]  # which may hold titles
     widths = {len(cells) for cells in rows if not isinstance(cells, Trimmed)}
     columns = list(islice(zip(*rows, strict=False), 3)) if len(widths) < 2 else []
-    hints = columns and _edges_hint(table.source, *columns) + coordinates_hint(table)
+    hints = columns and _edges_hint(table, *columns) + coordinates_hint(table)
     remedy = hints or " Give a row for each conflict, with its two stations."
     return table.source.error(f"this is no edge list, nor another format: {cause}.{remedy}", line)
 
 
-def _edges_hint(source: Source, first: Sequence[str], *others: Sequence[str]) -> str:
+def _edges_hint(table: Table, first: Sequence[str], *others: Sequence[str]) -> str:
     """Two columns of ends draw on one set of names. Only a kind of link may stand between."""
-    flags = source.setting(format="edges"), source.setting(source_column="1", target_column="3")
+    if _OTHER_HEADINGS & {key(cell) for _, cells in table.top[:1] for cell in cells[1:2]}:
+        return ""
+    flags = {"format": "edges"}, {"source_column": "1", "target_column": "3"}
     for number, second, flag in zip((2, 3), others, flags, strict=False):
         shared = 3 * len({*first} & {*second}) >= min(len({*first}), len({*second})) > 1
         varied = 2 * len(set(zip(first, second, strict=True))) > len(first)
         if shared and varied and not _are_measurements(second):
-            return f" If columns 1 and {number} name stations in conflict, set {flag}."
+            offer, ends = table.source.offer, f"columns 1 and {number} name stations in conflict,"
+            return offer(f"If {ends}", **flag) or offer(f"If headed {ends}", **flag, header=True)
         if any(map(is_number, second)):
             break
     return ""

@@ -2,11 +2,15 @@
 
 import re
 from array import array
+from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, islice
 from statistics import mode
+from typing import Any
 
 import numpy as np
 
+from ...mechanisms.support.errors import InputError
 from ..networks.network import Network
 from ..support.text import counted
 from . import edge_checks as checks
@@ -37,6 +41,18 @@ def read_headed_edges(table: Table, header: Header, first: int, second: int) -> 
 
 
 def read_bare_edges(table: Table, suffix: str) -> Network:
+    def reads_soundly(**options: Any) -> bool:
+        trial = Source("", replace(table.source.options, **options))
+        with suppress(InputError):
+            _read_bare(Table(trial, table.rows, table.delimiter), suffix)
+            return not trial.is_doubtful
+        return False
+
+    table.source.reads_soundly = reads_soundly
+    return _read_bare(table, suffix)
+
+
+def _read_bare(table: Table, suffix: str) -> Network:
     source, options = table.source, table.source.options
     wanted = [n for n in (options.source_column, options.target_column) if n is not None]
     forced = options.format == "edges" or bool(wanted)
@@ -62,7 +78,7 @@ def read_bare_edges(table: Table, suffix: str) -> Network:
                 zeros += _is_zero(cells[2])
                 if not forced and not _is_edge_data(cells[2:]):
                     faults[line] = "the row is not two names and a weight"
-    edges = Edges(lines, first, second)
+    edges = _without_points(source, Edges(lines, first, second))
     skip, declared = _counts(source, edges, [cells for _, cells in rows[:3]], usual)
     edges = without_headings(source, edges, skip := skip or bool(options.header))
     for line in islice(filter(faults.get, edges.lines), 1):
@@ -106,22 +122,22 @@ def _titles(source: Source, rows: list[tuple[int, list[str]]]) -> int:
     return 0
 
 
-def _without_points(source: Source, edges: Edges) -> Edges:
+def _whole(cell: str) -> str:
     """NumPy and MATLAB write every whole number as 1.0 or 1.000e+00."""
-    if not all(map(_WHOLE_FLOAT.fullmatch, chain(edges.first, edges.second))):
-        return edges
-    numbers = {cell: float(cell) for cell in edges.names()}
-    if not numbers or not all(number.is_integer() for number in numbers.values()):
+    return f"{float(cell):.0f}" if _WHOLE_FLOAT.fullmatch(cell) and float(cell) % 1 == 0 else cell
+
+
+def _without_points(source: Source, edges: Edges) -> Edges:
+    if not edges.lines or any(_whole(cell) == cell for cell in chain(*edges[1:])):
         return edges
     source.notes.append("stations written as 1.0 are named 1")
-    names = {cell: str(int(number)) for cell, number in numbers.items()}
-    return Edges(edges.lines, [names[c] for c in edges.first], [names[c] for c in edges.second])
+    return Edges(edges.lines, [*map(_whole, edges.first)], [*map(_whole, edges.second)])
 
 
 def _counts(source: Source, edges: Edges, tops: list[list[str]], width: int) -> tuple[int, int]:
     """How many rows at the top count the stations and edges, and the stations that they count."""
     skip = 2 if [min(len(cells), 2) for cells in tops] == [1, 1, 2] else 1
-    top, header, line = list(chain(*tops[:skip])), source.options.header, edges.lines[0]
+    top, header, line = [*map(_whole, chain(*tops[:skip]))], source.options.header, edges.lines[0]
     like_an_edge, shown = skip == 1 and len(top) == width, quoted(" ".join(top))
     counts = top[1:] if len(top) == 3 and top[0] == top[1] else top  # rows, columns and entries
     if header is False or len(counts) > (2 if like_an_edge else 3) or not all(map(is_whole, top)):
@@ -146,11 +162,9 @@ def _counts(source: Source, edges: Edges, tops: list[list[str]], width: int) -> 
     source.check_limit(size, "stations", line)
     is_proven = listed and (stated > size if in_range else size == len(names) and stands_apart)
     if not header and (len(top) == 1 or (like_an_edge and len(top) == 2 and not is_proven)):
-        raise source.error(
-            f"{shown} may count what follows, or name stations. For counts set "
-            f"{source.setting(header=True)}, and otherwise {source.setting(header=False)}.",
-            line,
-        )
+        choice = source.offer("For counts", header=True) + source.offer("For names", header=False)
+        if choice:  # or else a later fault is the real one
+            raise source.error(f"{shown} may count what follows, or name stations.{choice}", line)
     source.notes.append(f"{shown} read as the counts")
     if not in_range and size > len(names) and len(top) > 1:
         source.warn(f"it counts {size:,} stations, but only {len(names):,} are named.", line)
@@ -209,5 +223,5 @@ def _warn_of_unused(source: Source, edges: Edges, cells: int, zeros: int) -> Non
     if source.options.format or source.options.source_column:
         pairs = len({pair for pair in zip(*edges[1:], strict=True) if pair[0] != pair[1]})
         if 4 * pairs < cells:
-            kept = counted(pairs, "distinct pair")
+            source.is_doubtful, kept = True, counted(pairs, "distinct pair")
             source.warn(f"most of the file was not used: its {cells:,} cells gave {kept}.")

@@ -122,12 +122,9 @@ def _read_table(table: Table, suffix: str = "") -> tuple[str, Network]:
         # Beside coordinates, headings such as start and end are as likely dates as stations.
         first, second = (edge_header[0].cells[index] for index in edge_header[1:])
         if not key(first).startswith(("source", "src")):
-            raise source.error(
-                f"there are coordinates, but {quoted(first)} and {quoted(second)} may be the ends "
-                f"of edges. For a site list set {source.setting(radius='150m')}, "
-                f"and for an edge list {source.setting(format='edges')}.",
-                header.line,
-            )
+            sites, edges = source.setting(radius="150m"), source.setting(format="edges")
+            fault = f"beside the coordinates, {quoted(first)} and {quoted(second)} may be edges"
+            raise source.error(f"{fault}. For sites set {sites}, or else {edges}.", header.line)
     if format in (None, "adjacency"):
         layout = find_matrix(table)
         if layout and (not edge_header or layout.top_labels):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ...mechanisms.support.errors import InputError, suggest
+from ...mechanisms.support.errors import InputError
 from . import headings
 from .coordinates import is_angle, is_geometry, is_position
 from .names import is_missing, key, keys, words
@@ -53,8 +53,7 @@ def no_coordinates(table: Table) -> InputError:
     source = table.source
     line, widest = max(table.head[:60], key=lambda row: len(row[1]), default=(1, []))
     for wanted in named_columns(source).values():
-        if not Header(line, widest).matches(wanted):
-            return source.error(f"there is no column {wanted!r}. {suggest(wanted, widest)}", line)
+        Header(line, widest).named(source, wanted)
     other = "" if source.options.format else " If this is no site list, leave the radius out."
     fault = f"no coordinates were found under the headings {quoted(', '.join(widest))}."
     return source.error(f"{fault}{coordinates_hint(table)}{other}", line)

@@ -136,11 +136,9 @@ def _positions_in_degrees(source: Source, cells: Cells, lines: Sequence[int]) ->
             cells.setdefault(axis, []).append(part)
     heading = None if named_columns(source) else source.columns.get("lat, lon")
     if heading and fields[0].startswith("["):
-        raise source.error(
-            f"in {quoted(fields[0])} either number may be the latitude. Say which comes first: "
-            f"{source.setting(latlon_column=heading)} or {source.setting(lonlat_column=heading)}.",
-            lines[0],
-        )
+        fault = f"in {quoted(fields[0])} either number may be the latitude"
+        flags = source.setting(latlon_column=heading), source.setting(lonlat_column=heading)
+        raise source.error(f"{fault}. Say which comes first: {' or '.join(flags)}.", lines[0])
     lat, lon = (parse_degrees(source, cells[a], lines, a) for a in ("latitude", "longitude"))
     is_stated = not heading or re.search("lat|geopoint", "".join(words(heading)))
     if not is_stated and (np.abs(lon) <= 90).all() and not re.search("[A-Za-z]", fields[0]):

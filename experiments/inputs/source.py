@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
@@ -28,6 +28,8 @@ class Source:
     notes: list[str] = field(default_factory=list)  # what was dropped or merged as a rule
     warnings: list[str] = field(default_factory=list)  # what the user should check
     weights_fault: str | None = None
+    is_doubtful: bool = False  # the reading is likely to be the wrong one
+    reads_soundly: Callable[..., bool] = field(default=lambda **_: False)  # with further options
 
     def place(self, line: int | None) -> str:
         return self.name if line is None else f"{self.name}, {self.line_word} {line}"
@@ -63,6 +65,10 @@ class Source:
         if self.role == "network":
             return f"{flags} (under [network]: {keys})"
         return flags if self.role == "bids" else f"{keys} under [values]"
+
+    def offer(self, condition: str, **values: str | bool) -> str:
+        """A hint is a promise, so it is tried first."""
+        return f" {condition} set {self.setting(**values)}." if self.reads_soundly(**values) else ""
 
     def check_limit(self, count: int, what: str, line: int | None = None) -> None:
         if count > _LIMITS[what]:

@@ -145,11 +145,9 @@ class Table:
                 skipped["units row"] += 1
             else:
                 if len(cells) > width and self.delimiter:
-                    raise source.error(
-                        f"the row has {len(cells)} cells, and the table {width} columns. Put "
-                        "quotes around a cell that holds the delimiter, such as a decimal comma.",
-                        line,
-                    )
+                    fault = f"the row has {len(cells)} cells, and the table {width} columns"
+                    remedy = "Quote a cell that holds the delimiter, such as a decimal comma."
+                    raise source.error(f"{fault}. {remedy}", line)
                 if len(cells) < width:
                     if len(cells) > 1 and not isinstance(cells, Trimmed):
                         short_line = short_line or line

@@ -22,10 +22,8 @@ def read_sheets(source: Source, data: bytes) -> dict[str, list[Row]]:
     command = [sys.executable, "-P", *map(str, arguments)]
     done = subprocess.run(command, input=data, capture_output=True)
     if done.returncode < 0 or re.search(b"MemoryError|memory alloc|Cell limit", done.stderr):
-        raise source.error(
-            f"a sheet spans more than the limit of {MAX_ROWS:,} cells, or is damaged. "
-            "Copy the table into a workbook of its own."
-        )
+        fault = f"a sheet spans more than the limit of {MAX_ROWS:,} cells, or is damaged"
+        raise source.error(f"{fault}. Copy the table into a workbook of its own.")
     if done.returncode:
         cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise source.error(f"this is no readable workbook ({cause}). Save it as .xlsx or CSV.")
