@@ -66,6 +66,8 @@ def scenarios(quick: bool, seed: int) -> dict[str, dict[str, Any]]:
         | ({"frames": 300, "replicates": fewer} if quick else {}),
     }
     usual = {"mechanisms": _SCALABLE, "frames": 100, "replicates": topologies, "time_limit": 3600}
+    for name in designs.keys() - {"attack", "exploit"}:
+        designs[name]["probe_frames"] = 0  # lying is not their question
     return {name: usual | design | {"seed": seed} for name, design in designs.items()}
 
 
