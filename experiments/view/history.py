@@ -1,0 +1,82 @@
+"""What each bidder has earned and bid: lately, for the plots, and since it took up its strategy."""
+
+from collections import deque
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...agents.measurement.gains import Frame
+from ...mechanisms.support.arrays import Floats, Ints
+
+FRAMES, UTILITY, GAIN, RATIO, RATED = range(5)  # what is summed. RATED counts the values above 0
+_MOST_FRAMES, _MOST_ROWS = 1000, 2_000_000  # kept for the plots
+
+
+class Means(NamedTuple):
+    """Per bidder and frame. NaN where there is nothing to average."""
+
+    utility: Floats
+    gain: Floats
+    bid_ratio: Floats
+
+    @classmethod
+    def of(cls, sums: Floats) -> "Means":
+        with np.errstate(invalid="ignore"):
+            return cls(*(sums[..., [UTILITY, GAIN, RATIO]] / sums[..., [FRAMES, FRAMES, RATED]]).T)
+
+
+class History:
+    def __init__(self, bidder_of: Ints, strategies: Sequence[str]) -> None:
+        self.bidder_of = bidder_of  # by station
+        self.labels = list(dict.fromkeys(strategies))  # of every strategy played so far
+        self.playing = np.array([self.labels.index(label) for label in strategies])
+        self.totals = np.zeros((len(strategies), 5))
+        self.frames = 0
+        self.changes = list[tuple[int, int]]()  # after how many frames, and whose
+        kept = int(np.clip(_MOST_ROWS // len(strategies), 10, _MOST_FRAMES))
+        self._by_bidder, self._by_strategy = deque[Floats](maxlen=kept), deque[Floats](maxlen=kept)
+
+    def add(self, frame: Frame) -> None:
+        count, rated = len(self.playing), frame.values > 0
+        ratios = np.divide(frame.bids, frame.values, out=np.zeros(len(rated)), where=rated)
+        utilities = frame.utilities[:count]
+        sums = np.column_stack(
+            [
+                np.ones(count),
+                utilities,
+                utilities - frame.truthful_utilities[:count],
+                np.bincount(self.bidder_of, ratios, count),
+                np.bincount(self.bidder_of, rated, count),
+            ]
+        )
+        self.totals += sums
+        self._by_bidder.append(sums)
+        self._by_strategy.append(self.by_strategy(sums))
+        self.frames += 1
+
+    def change(self, bidder: int, label: str) -> None:
+        if label not in self.labels:
+            self.labels.append(label)
+        self.playing[bidder], self.totals[bidder] = self.labels.index(label), 0
+        if self.frames:
+            self.changes.append((self.frames, bidder))
+
+    def by_strategy(self, sums: Floats) -> Floats:
+        return np.column_stack([np.bincount(self.playing, one, len(self.labels)) for one in sums.T])
+
+    def bidder_curve(self, bidder: int, window: int) -> Means:
+        """For each recent frame, the means over the `window` frames that end with it."""
+        return _moving([sums[bidder] for sums in self._by_bidder], window)
+
+    def strategy_curve(self, strategy: int, window: int) -> Means:
+        """The same over whoever played it at the time."""
+        nobody = np.zeros(5)
+        rows = [sums[strategy] if strategy < len(sums) else nobody for sums in self._by_strategy]
+        return _moving(rows, window)
+
+
+def _moving(rows: list[Floats], window: int) -> Means:
+    # Each window is summed afresh: differences of running sums would keep a huge lie's rounding.
+    padded = np.concatenate([np.zeros((window, 5)), np.reshape(rows, (-1, 5))])
+    return Means.of(np.lib.stride_tricks.sliding_window_view(padded, window, 0).sum(axis=2)[1:])
