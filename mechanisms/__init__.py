@@ -2,8 +2,18 @@
 
 from .auction import Outcome, auction
 from .base import Mechanism
+from .range import RangeMechanism
 from .registry import load_mechanism
 from .support.errors import InputError, RunError
 from .wrapper import Wrapper
 
-__all__ = ["InputError", "Mechanism", "Outcome", "RunError", "Wrapper", "auction", "load_mechanism"]
+__all__ = [
+    "InputError",
+    "Mechanism",
+    "Outcome",
+    "RangeMechanism",
+    "RunError",
+    "Wrapper",
+    "auction",
+    "load_mechanism",
+]

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,7 +38,7 @@ class CompiledMechanism(Mechanism):
     A first clearing is a table of one row, from one bidder who has all the stations.
     """
 
-    _kernel: ClassVar[Callable[..., None]]
+    _kernel: Callable[..., None]
     _last: tuple[Any, Floats, Floats] | None = None  # a draw, bids, and their thresholds
 
     @abstractmethod
@@ -109,7 +109,7 @@ class CompiledMechanism(Mechanism):
         if len(bids) != self.graph.size:
             raise ValueError(f"There are {len(bids)} bids for {self.graph.size} stations.")
         wins, amounts = np.zeros(len(rows[2]), bool), np.zeros(len(rows[2]))
-        type(self)._kernel(
+        self._kernel(
             state, layout[:], self._scratch, bids, *rows, question or THRESHOLD, wins, amounts
         )
         return wins, amounts

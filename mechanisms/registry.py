@@ -13,6 +13,7 @@ from pydantic import Field
 from .base import MAX_BID, Limits, Mechanism
 from .graph import ConflictGraph
 from .plugin import ClassMechanism, FunctionMechanism
+from .range import RangeMechanism
 from .reserve import Reserve
 from .rules.deferred_acceptance import DeferredAcceptance
 from .rules.gospal import Gospal
@@ -109,7 +110,8 @@ class Rule:
             getattr(cls, name).__module__.startswith(f"{__package__}.")
             for name in ("draw", "clear", "clear_for", "clear_deviations", "critical_bids")
         )
-        return built if cls.is_plugin and inherited else ClassMechanism(built)
+        is_range = issubclass(cls, RangeMechanism)
+        return built if (cls.is_plugin or is_range) and inherited else ClassMechanism(built)
 
 
 MechanismSpec = str | Callable[..., Any] | Mechanism | Rule

@@ -16,8 +16,8 @@ class QLearning(GridLearner):
 
     Tabular Q-learning (Watkins, 1989). The levels split evenly the range of values seen so far.
     Bids never change later values, so by default the future is not counted. Frame t explores with
-    chance `epsilon` × exp(−`epsilon_decay` × t). Each entry is first tried once, and its first steps
-    are larger than `rate`. With `optimism` it starts there instead, and each step is `rate`.
+    chance `epsilon` × exp(−`epsilon_decay` × t). Each entry is first tried once, and its first
+    steps are larger than `rate`. With `optimism` it starts there instead, and each step is `rate`.
     """
 
     levels: Annotated[int, Field(ge=1, le=1000)] = 4

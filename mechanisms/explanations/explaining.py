@@ -12,6 +12,7 @@ import numpy as np
 
 from ..auction import Cleared, cleared_on, rounding_doubts
 from ..base import Limits
+from ..range import RangeMechanism
 from ..registry import BUILT_IN, MechanismSpec
 from ..reserve import Reserve
 from ..support.errors import InputError, RunError
@@ -20,6 +21,7 @@ from . import gospal, layers, vcg
 from .case import Case
 from .deferred_acceptance import deferred_acceptance
 from .explanation import Explanation, Step
+from .given_range import given_range
 from .greedy import greedy
 from .plugin import plugin
 from .posted_price import posted_price
@@ -94,5 +96,7 @@ def _account(case: Case) -> list[Step]:
         return layers.reserve(case, _account)
     if isinstance(case.mechanism, Wrapper):
         return layers.wrapper(case, _account)
+    if isinstance(case.mechanism, RangeMechanism):
+        return given_range(case)
     # By exact type, since a subclass of a built-in rule may be another rule.
     return _ACCOUNTS.get(type(case.mechanism), plugin)(case)

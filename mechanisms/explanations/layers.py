@@ -38,7 +38,7 @@ def reserve(case: Case, account: Account) -> list[Step]:
 
 def wrapper(case: Case, account: Account) -> list[Step]:
     layer = cast(Wrapper, case.mechanism)
-    seen = layer._seen(case.draw, case.bids)
+    seen = layer.seen(case.draw, case.bids)
     steps, before = _inside(case, case.draw.inner, seen, account)
     text = f"This rule is a plugin that wraps {layer.inner.name}, and may change the bids it sees."
     return [

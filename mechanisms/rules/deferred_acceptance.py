@@ -15,7 +15,7 @@ class DeferredAcceptance(CompiledMechanism):
     """Reject the lowest bid per remaining neighbour until no two conflict, at threshold prices."""
 
     name = "deferred-acceptance"
-    _kernel = clear_rows
+    _kernel = staticmethod(clear_rows)
 
     @cached_property
     def _layout(self) -> Layout:

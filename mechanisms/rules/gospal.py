@@ -47,7 +47,7 @@ class Gospal(CompiledMechanism):
     """The best allocation among all orderings of random groups, at Clarke prices in that range."""
 
     name = "gospal"
-    _kernel = clear_rows
+    _kernel = staticmethod(clear_rows)
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> RangeDraw:
         groups, count = groups_for_frame(self.graph, rng, groups)

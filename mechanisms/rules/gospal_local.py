@@ -24,7 +24,7 @@ class GospalLocal(CompiledMechanism):
     """GOSPAL, choosing the best ordering separately in each connected component."""
 
     name = "gospal-local"
-    _kernel = clear_rows
+    _kernel = staticmethod(clear_rows)
 
     @cached_property
     def _layout(self) -> Layout:

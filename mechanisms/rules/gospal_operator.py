@@ -11,7 +11,7 @@ class GospalOperator(Gospal):
     """GOSPAL with one Clarke bill for each operator, split over its winners by their bids."""
 
     name = "gospal-operator"
-    _kernel = billed_rows
+    _kernel = staticmethod(billed_rows)
 
     def _state(self, draw: RangeDraw) -> tuple[Any, ...]:
         # Zero bidders stay in the range, or an operator could reshape it by withdrawing a station.

@@ -15,7 +15,7 @@ class GospalRemoval(Gospal):
     """GOSPAL priced by rebuilding the range without each winner. A control, and manipulable."""
 
     name = "gospal-removal"
-    _kernel = removal_rows
+    _kernel = staticmethod(removal_rows)
 
     def _charge(self, wins: Bools, amounts: Floats, bids: Floats) -> Floats:
         return np.where(wins, amounts, 0.0)  # which can be more than the bid

@@ -14,7 +14,7 @@ class Greedy(CompiledMechanism):
     """By falling bid, admit each station with no admitted neighbour, at its critical bid."""
 
     name = "greedy"
-    _kernel = clear_rows
+    _kernel = staticmethod(clear_rows)
 
     @cached_property
     def _layout(self) -> Layout:

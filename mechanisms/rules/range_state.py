@@ -8,7 +8,7 @@ import numpy as np
 from ..graph import ConflictGraph
 from ..kernels.bills import Holdings
 from ..kernels.ranges import COUNT, FIRST_TOTAL, State
-from ..kernels.rebuild import FEW_GROUPS, TIE
+from ..kernels.rebuild import ACTIVE, FEW_GROUPS, TIE
 from ..support.arrays import Bools, Floats, Ints
 from .grouping import all_orderings
 
@@ -71,6 +71,16 @@ def empty_ranges(
     floats[TIE, : len(shapes)] = ties
     network = graph.starts, graph.neighbours, groups, precedence
     return network, shapes, masks, ints, floats, np.zeros(store_size, np.int64), keeps_zeros
+
+
+def given_range(graph: ConflictGraph, allocations: Bools, tie: float) -> State:
+    """Every station has its place already, and keeps it, so no ordering is ever read."""
+    words = (len(allocations) + 63) // 64
+    shapes = np.array([[len(allocations), 0, 0, 0]], np.int64)
+    tables = Tables(np.zeros((1, words), np.int64), shapes, 65 * words)
+    state = empty_ranges(graph, np.zeros(0, np.int32), tables, tie, keeps_zeros=True)
+    state[2][: graph.size], state[3][ACTIVE] = packed(allocations.T, words), 1
+    return state
 
 
 def billing(ranges: State, holdings: Holdings) -> tuple[State, Holdings, Ints, Ints]:

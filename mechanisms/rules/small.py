@@ -20,7 +20,7 @@ class Small(CompiledMechanism):
     """The best random group wins, but for its lowest bidder, whose bid is the price."""
 
     name = "small"
-    _kernel = clear_rows
+    _kernel = staticmethod(clear_rows)
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> SmallDraw:
         groups, count = groups_for_frame(self.graph, rng, groups)

@@ -20,7 +20,7 @@ class Vcg(CompiledMechanism):
 
     name = "vcg"
     expected_solves: int | None = None
-    _kernel = clear_rows
+    _kernel = staticmethod(clear_rows)
 
     @cached_property
     def _decomposition(self) -> Decomposition:

@@ -16,7 +16,7 @@ class VcgOperator(Vcg):
     """VCG with one Clarke bill for each operator, split over its winners by their bids."""
 
     name = "vcg-operator"
-    _kernel = billed_rows
+    _kernel = staticmethod(billed_rows)
 
     @cached_property
     def _layout(self) -> Layout:

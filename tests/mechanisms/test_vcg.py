@@ -1,16 +1,16 @@
 """The two exact solvers, against each other and against NetworkX."""
 
 import os
+import signal
 
 import networkx as nx
 import numpy as np
 import pytest
-import scipy.optimize
 
 from gospal.mechanisms import RunError, auction
 from gospal.mechanisms.graph import ConflictGraph
 from gospal.mechanisms.registry import load_mechanism
-from gospal.mechanisms.solvers import decomposition
+from gospal.mechanisms.solvers import decomposition, highs
 from gospal.mechanisms.solvers.highs import Deadline, best_set
 
 
@@ -78,14 +78,37 @@ def test_a_large_clique_is_a_second_price_auction():
         assert auction(name, graph, {s: s + 1 for s in graph}).winners == {149: 149}
 
 
-def test_what_the_solver_prints_stays_off_standard_output(monkeypatch, capfd):
-    solve = scipy.optimize.milp
+@pytest.mark.parametrize("huge", [[1e15], [1e13], [1e15, 1e15, 1e15 + 2], [1e30, 1e15]])
+def test_highs_loses_no_small_bid_beside_a_huge_one(huge):
+    network = nx.gnp_random_graph(22, 0.3, seed=3)
+    nx.add_cycle(network, [0, 1, 2])
+    bids = [*map(int, huge), *np.random.default_rng(0).integers(5, 16, 22 - len(huge)).tolist()]
+    complement = nx.complement(network)
+    nx.set_node_attributes(complement, dict(enumerate(bids)), "bid")
+    wins = best_set(ConflictGraph.from_networkx(network), np.array(bids, float), Deadline(60))
+    assert not network.subgraph(np.flatnonzero(wins)).edges
+    assert (
+        sum(bids[at] for at in np.flatnonzero(wins)) == nx.max_weight_clique(complement, "bid")[1]
+    )
 
-    def noisy(*arguments, **options):
-        os.write(1, b"HighsMipSolverData::transformNewIntegerFeasibleSolution\nnot the solver\n")
-        return solve(*arguments, **options)
 
-    monkeypatch.setattr(scipy.optimize, "milp", noisy)
+def test_highs_refuses_where_huge_bids_tie_in_too_many_ways():
+    pairs = [(2 * pair, 2 * pair + 1) for pair in range(8)]
+    graph = ConflictGraph.from_edges(17, [*pairs, (0, 16)])
+    with pytest.raises(RunError, match="bids run from 10 to 1e\\+15"):
+        best_set(graph, np.array([1e15] * 16 + [10]), Deadline(60))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs an interval timer")
+def test_an_interrupt_ends_the_solver():
+    graph = ConflictGraph.from_networkx(nx.gnp_random_graph(400, 0.1, seed=0))
     pair = ConflictGraph.from_edges(2, [(0, 1)])
+    best_set(pair, np.array([1.0, 2.0]), Deadline(60))
+    solver = highs._idle[os.getpid()][-1]
+    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_REAL, 0.5)
+    with pytest.raises(KeyboardInterrupt):
+        best_set(graph, np.ones(400), Deadline(60))
+    signal.signal(signal.SIGALRM, before)
+    assert solver.returncode == -signal.SIGKILL
     assert best_set(pair, np.array([1.0, 2.0]), Deadline(60)).tolist() == [False, True]
-    assert capfd.readouterr().out == "not the solver\n"

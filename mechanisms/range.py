@@ -1,0 +1,100 @@
+"""Maximal-in-range mechanisms: the user gives the allocations, and gets a truthful rule."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .compiled import CompiledMechanism
+from .kernels.range_prices import billed_rows
+from .kernels.ranges import State, clear_rows
+from .rules.range_state import billing, given_range
+from .support.arrays import Bools, Ints
+from .support.errors import PluginError
+from .support.plugins import defined_at, failure
+from .support.read_only import read_only_graph
+
+
+class GivenRange(NamedTuple):
+    size: int
+    masks: Ints  # a row for each station, whose bit j is set if allocation j admits it
+    state: State
+
+
+class RangeMechanism(CompiledMechanism):
+    """The allocation with the highest total bid among those of `allocations`, at Clarke prices.
+
+        class Shuffles(RangeMechanism):
+            count: int = 8  # annotated attributes are parameters
+
+            def allocations(self, graph, rng): ...
+
+    No lone station gains by lying. With the parameter `billing = "operator"` each operator gets one
+    bill, split over its winners by their bids, and then no operator gains either. A station that
+    bids 0 keeps its place in the allocations, but does not win.
+    """
+
+    billing: Literal["station", "operator"] = "station"
+
+    @abstractmethod
+    def allocations(self, graph: Any, rng: np.random.Generator) -> ArrayLike:
+        """A bool table: a row an allocation, a column a station. Called once a frame, before bids.
+
+        `graph` is a read-only NetworkX graph on 0..n-1, whose nodes have an `operator`.
+        """
+
+    def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> GivenRange:
+        try:
+            given = self.allocations(self._lent_graph, rng)
+        except (Exception, SystemExit) as error:
+            raise PluginError(f"Mechanism {self.name} {failure(error)}") from error
+        table = self._table(given)
+        state = given_range(self.graph, table, rng.random())
+        masks, (low, high) = state[2][: self.graph.size], self._ends
+        if np.count_nonzero(masks[low] & masks[high]):
+            row, edge = np.argwhere(table[:, low] & table[:, high])[0]
+            raise self._refusal(
+                f"a table whose row {row} holds the neighbours {low[edge]} and {high[edge]}, all "
+                "counted from 0. Neighbours cannot share a row"
+            )
+        return GivenRange(len(table), masks, state)
+
+    @property
+    def _kernel(self) -> Any:  # type: ignore[override]
+        return billed_rows if self.billing == "operator" else clear_rows
+
+    def _state(self, draw: GivenRange) -> tuple[Any, ...]:
+        return billing(draw.state, self._holdings) if self.billing == "operator" else draw.state
+
+    @cached_property
+    def _lent_graph(self) -> Any:
+        return read_only_graph(self.graph, self.operators)
+
+    @cached_property
+    def _ends(self) -> Ints:
+        return np.array(self.graph.edges.T, np.int64, order="C")
+
+    def _table(self, given: Any) -> Bools:
+        size = self.graph.size
+        try:
+            # A DataFrame's columns name the stations.
+            table = np.asarray(given[list(range(size))] if hasattr(given, "columns") else given)
+        except (KeyError, TypeError, ValueError):
+            table = np.asarray(None)
+        if table.dtype.kind not in "biuf":
+            fault = f"a {type(given).__name__} that is no table of True and False"
+        elif table.ndim != 2 or table.shape[1] != size or not len(table):
+            fault = f"a table of shape {table.shape}"
+        elif table.dtype != bool and not np.isin(table, (0, 1)).all():
+            fault = "entries that are neither True nor False"
+        else:
+            return table.astype(bool, copy=False)
+        raise self._refusal(
+            f"{fault}. Return one or more rows, with True or False for each of the {size} stations"
+        )
+
+    def _refusal(self, what: str) -> PluginError:
+        place = defined_at(self.allocations)
+        return PluginError(f"Mechanism {self.name}: allocations ({place}) returned {what}.")
