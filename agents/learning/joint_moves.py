@@ -12,7 +12,7 @@ from ...mechanisms.support.arrays import Floats, Ints
 from ...mechanisms.support.compiling import compiled, inner
 from .neighbourhoods import Neighbourhoods
 
-SURE = 2.6  # a move's total lead, over the root of its squares
+SURE = 3.5  # a move's total lead, over the root of its squares
 LUCK_PER_MOVE = 6
 TRIES, LEAD, SQUARES = range(3)
 

@@ -7,10 +7,11 @@ from ...mechanisms.support.arrays import Bools, Floats
 from ..batch import BatchFeedback
 from ..learning.adahedge import AdaHedge
 from ..learning.choosing import sample_columns
-from ..learning.factors import FACTORS, Default, Grid, Positive
+from ..learning.factors import FACTORS, STATION_FACTORS, Default, Grid, Positive
 from ..learning.hindsight import HindsightLearner, nearby_payoffs, one_at_a_time
 from ..learning.joint_moves import JointMoves
 from ..learning.recall import Recall
+from ..measurement.counterfactuals import SMALL_MARKET
 
 # On a coarse grid, rivals under pay-as-bid can hold each other a whole step below the equilibrium.
 FINER_FACTORS = Default(sorted([*FACTORS, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
@@ -18,6 +19,10 @@ RECALLED = 16  # values, unless the user says
 # Fewer where a batch would recall more than this in all: by the shortcut, or by real clearings.
 RECALLED_IN_ALL = {True: 5000, False: 16}
 COMMON_EVERY = 10  # frames
+TURNS_IN_ALL = 4  # of a batch's operators in one frame of a small market, unless the user says
+STATION_BOLDNESS = 3  # since a station that wavers is noise to the others
+# Where one ordering serves a large network, even 20 times a value may not tip it.
+WIDER_FACTORS = Default((*STATION_FACTORS, 200.0))
 
 
 class Hedge(HindsightLearner):
@@ -25,26 +30,33 @@ class Hedge(HindsightLearner):
 
     The learning rate tunes itself, as in AdaHedge (de Rooij et al., 2014), times `boldness`.
     Frame t counts t ** `recency` times, so that early blunders fade. With one station it compares
-    the leading factors over its last `recall` values. With several it also tries `joint_moves`
-    changes of a few stations together, and starts afresh from one that clearly pays. Beside them
-    it learns a common factor for all its stations, and plays that while it would have earned more.
+    the leading factors over its last `recall` values. With several, its stations take `turns` a
+    frame at trying all factors, and `joint_moves` changes of a few stations together. It starts
+    afresh from a move that clearly pays. Beside them it learns a common factor for all its
+    stations, and plays that while it would clearly have earned more.
     """
 
     factors: Grid = FINER_FACTORS
+    station_factors: Grid = WIDER_FACTORS
     boldness: Positive = 2.0
     recency: Annotated[float, Field(ge=0, le=4)] = 1.0
     recall: Annotated[int, Field(ge=1, le=100)] | None = None
     joint_moves: Annotated[int, Field(ge=0, le=100)] = 4
+    turns: Annotated[int, Field(ge=1, le=100)] | None = None
 
     def start(self) -> None:
         super().start()
-        self._own, self._frames = AdaHedge(len(self._rows), len(self._grid), self.boldness), 0
+        boldness = self.boldness * (STATION_BOLDNESS if self._near else 1)
+        self._own, self._frames = AdaHedge(len(self._rows), len(self._grid), boldness), 0
         self._recall: Recall | None = None
         if self._near:
             operators = len(self.batch.operators)
             self._joint = JointMoves(self._near, self._grid, self.joint_moves, self._rng)
-            self._common = AdaHedge(operators, len(self._grid), self.boldness)
-            self._common_leads = np.zeros(operators)
+            self._common = AdaHedge(operators, len(self._grid), boldness)
+            self._common_leads = np.zeros((2, operators))  # their sum, and that of their squares
+            is_small = self.batch._holdings.graph.size <= SMALL_MARKET
+            affordable = min(TURNS_IN_ALL * is_small // operators, self._near.sizes.max())
+            self._turns = self.turns or max(affordable, 1)
             self._common_played = self._rng.integers(len(self._grid), size=operators)
             self._plays_common: Bools | None = None  # by station
 
@@ -61,7 +73,8 @@ class Hedge(HindsightLearner):
         if self._near and self._frames % COMMON_EVERY == 0:
             self._learn_common_factor(feedback, emphasis)
         elif self._near:
-            self._learn_with_joint_moves(feedback, emphasis)
+            for _ in range(self._turns):
+                self._learn_with_joint_moves(feedback, emphasis)
         elif len(feedback.values) == len(self._rows):
             self._learn_with_recall(feedback, emphasis)
         else:
@@ -71,7 +84,7 @@ class Hedge(HindsightLearner):
         if not self._near:
             return super().at_edge()
         common = self._leads_at_edge(self._common.earnings[self.batch.holder])
-        return np.where(self._common_leads > 0, common, super().at_edge())
+        return np.where(self._common_is_ahead(), common, super().at_edge())
 
     def _learn_with_recall(self, feedback: BatchFeedback, emphasis: float) -> None:
         if not self._recall:
@@ -100,8 +113,12 @@ class Hedge(HindsightLearner):
         table = np.vstack([self._grid[:, None] * feedback.values, self._factors * feedback.values])
         payoffs = np.ascontiguousarray(feedback.utility_if(table).T)
         operators = np.arange(len(payoffs))
-        self._common_leads += emphasis * (payoffs[operators, self._common_played] - payoffs[:, -1])
+        lead = emphasis * (payoffs[operators, self._common_played] - payoffs[:, -1])
+        self._common_leads += lead, lead * lead
         self._common.reweigh(operators, payoffs, emphasis)
         self._common_played = sample_columns(self._common.weights, self._rng.random(len(payoffs)))
-        leads = self._common_leads > 0
+        leads = self._common_is_ahead()
         self._plays_common = leads[self.batch.holder] if leads.any() else None
+
+    def _common_is_ahead(self) -> Bools:
+        return self._common_leads[0] > 2 * np.sqrt(self._common_leads[1])
