@@ -51,6 +51,16 @@ class Holdings:
         return self.stations, self.bounds
 
     @cached_property
+    def after_whole_market(self) -> tuple[Ints, Ints]:
+        """The `spans`, after those of two more bidders who each bid for all stations."""
+        size, whole = self.graph.size, np.arange(self.graph.size)
+        return np.r_[whole, whole, self.stations], np.r_[0, size, 2 * size + self.bounds]
+
+    @cached_property
+    def by_bidder(self) -> list[Ints]:
+        return np.split(self.stations, self.bounds[1:-1])
+
+    @cached_property
     def holder(self) -> Ints:
         """For each of `stations`, its bidder's place among `bidders`."""
         return np.repeat(np.arange(len(self)), self.sizes)

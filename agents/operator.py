@@ -148,8 +148,7 @@ class Operator(Agent):
 
     @property
     def _places(self) -> Ints:
-        everyone = self.model._everyone
-        return everyone.stations[everyone.span(self._number)]
+        return self.model._everyone.by_bidder[self._number]
 
     def _own(self, by_bidder: Floats) -> float:
         return float(by_bidder[self._number]) if self._number < len(by_bidder) else 0.0

@@ -66,10 +66,10 @@ class Window:
     def feedback(
         self, frame: int, values: Floats, utilities: Floats, cleared: Counterfactuals
     ) -> Feedback:
-        own = self._own.stations
+        own, (wins, prices) = self._own.stations, cleared.actual
         return Feedback(
             frame,
-            *[lend(part[own]) for part in (values, cleared.bids, *cleared.actual)],
+            *map(lend, (values[own], cleared.bids[own], wins[own], prices[own])),
             float(utilities[self._own.bidders[0]]),
             cleared.lent_bids if may_see(self.sees, "past-bids") else None,
             self._outcome_if(cleared) if may_see(self.sees, "counterfactual") else None,
@@ -156,7 +156,10 @@ class Player:
         return bool(self._present.any())
 
     def span_of(self, bidder: int) -> slice:
-        return self.holdings.span(int(np.searchsorted(self.holdings.bidders, bidder)))
+        bidders = self.holdings.bidders
+        return (
+            self.holdings.span(int(bidders.searchsorted(bidder))) if len(bidders) > 1 else np.s_[:]
+        )
 
     def _own_values(self, values: Floats) -> Floats:
         own = self._values = values[self.holdings.stations]

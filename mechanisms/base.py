@@ -83,11 +83,6 @@ class Mechanism(ABC):
     def clear(self, draw: Any, bids: Floats) -> Clearing:
         """Winners and prices. The caller has checked that bids lie in 0..MAX_BID."""
 
-    def clear_for(self, draw: Any, bids: Floats, stations: Ints) -> Clearing:
-        """The outcome of some stations only, which saves work where each price is costly."""
-        wins, prices = self.clear(draw, bids)
-        return Clearing(wins[stations], prices[stations])
-
     def clear_deviations(
         self, draw: Any, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools
     ) -> Clearing:
@@ -99,9 +94,11 @@ class Mechanism(ABC):
         """
         wins, prices = np.zeros(table.shape, bool), np.zeros(table.shape)
         for row, bidder in np.argwhere(wanted).tolist():
-            own, changed = np.s_[row, bounds[bidder] : bounds[bidder + 1]], bids.copy()
-            changed[stations[own[1]]] = table[own]
-            wins[own], prices[own] = self.clear_for(draw, changed, stations[own[1]])
+            span, changed = slice(bounds[bidder], bounds[bidder + 1]), bids.copy()
+            own = stations[span]
+            changed[own] = table[row, span]
+            won, paid = self.clear(draw, changed)
+            wins[row, span], prices[row, span] = won[own], paid[own]
         return Clearing(wins, prices)
 
     def critical_bids(self, draw: Any, bids: Floats, stations: Ints) -> CriticalBids | None:
@@ -137,15 +134,3 @@ def number_labels(labels: Sequence[Hashable]) -> tuple[Ints, list[Any]]:
     numbers: dict[Hashable, int] = {}
     numbered = [numbers.setdefault(label, len(numbers)) for label in labels]
     return np.array(numbered, dtype=np.int64), list(numbers)
-
-
-def at_thresholds(wins: Bools, thresholds: Floats, bids: Floats) -> Clearing:
-    """Each winner pays its threshold. Rounding never lifts that above its bid."""
-    return Clearing(wins, np.minimum(thresholds, bids) * wins)
-
-
-def split_bills(wins: Bools, bills: Floats, bids: Floats, owners: Ints) -> Clearing:
-    """Split each operator's bill over its winners, in proportion to their bids."""
-    won = bids * wins
-    shares = np.divide(won, np.bincount(owners, won)[owners], out=np.zeros(len(won)), where=wins)
-    return at_thresholds(wins, bills[owners] * shares, bids)

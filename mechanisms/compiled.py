@@ -10,7 +10,7 @@ import numpy as np
 from .base import Clearing, CriticalBids, Mechanism
 from .graph import members_by_label
 from .kernels.bills import Holdings
-from .kernels.rows import PRICE, THRESHOLD
+from .kernels.rows import AT_MOST_BID, PRICE, THRESHOLD
 from .support.arrays import Bools, Floats, Ints
 
 LEAST_BID = np.finfo(float).tiny
@@ -28,8 +28,8 @@ class Layout(NamedTuple):
         return cls(labels, *members_by_label(labels))
 
 
-# The last four arguments of `clear_deviations`, with the tables flat.
-Rows = tuple[Ints, Ints, Floats, Bools]
+Rows = tuple[Ints, Ints, Floats, Bools]  # the last four arguments of `clear_deviations`
+Settled = tuple[Bools, Floats, Floats]  # tables of wins, of the kernel's amounts, and of prices
 
 
 class CompiledMechanism(Mechanism):
@@ -39,6 +39,7 @@ class CompiledMechanism(Mechanism):
     """
 
     _kernel: Callable[..., None]
+    _charge = AT_MOST_BID
     _last: tuple[Any, Floats, Floats] | None = None  # a draw, bids, and their thresholds
 
     @abstractmethod
@@ -48,29 +49,23 @@ class CompiledMechanism(Mechanism):
     def _layout(self) -> Layout:
         return self._whole
 
-    def _charge(self, wins: Bools, amounts: Floats, bids: Floats) -> Floats:
-        """The prices, from the kernel's amounts. Rounding never lifts one above its bid."""
-        return np.fmin(amounts, bids) * wins
-
     def clear(self, draw: Any, bids: Floats) -> Clearing:
         bids = np.array(bids, float)
-        wins, amounts = self._settle(draw, bids, self._first(bids), None)
-        self._last = draw, bids, amounts
-        return Clearing(wins, self._charge(wins, amounts, bids))
+        wins, amounts, prices = self._settle(draw, bids, self._first(bids), None)
+        self._last = draw, bids, amounts[0]
+        return Clearing(wins[0], prices[0])
 
     def clear_deviations(
         self, draw: Any, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools
     ) -> Clearing:
         if self._is_overridden():
             return super().clear_deviations(draw, bids, stations, bounds, table, wanted)
-        shape = table.shape
-        if shape != (len(wanted), len(stations)) or wanted.shape[1] != len(bounds) - 1:
+        if table.shape != (len(wanted), len(stations)) or wanted.shape[1] != len(bounds) - 1:
             raise ValueError("table needs a column a station, and wanted a column a bidder")
-        # Copies are of one type, whatever was given, so the kernel is compiled once.
-        flat = np.array(table, float).ravel()
-        rows = np.array(stations, np.int64), np.array(bounds, np.int64), flat, wanted.flatten()
-        wins, amounts = self._settle(draw, np.array(bids, float), rows, PRICE)
-        return Clearing(wins.reshape(shape), self._charge(wins, amounts, flat).reshape(shape))
+        # The kernel would be compiled again for each other layout.
+        rows = stations, bounds, np.ascontiguousarray(table), np.ascontiguousarray(wanted)
+        wins, _, prices = self._settle(draw, bids, rows, PRICE)
+        return Clearing(wins, prices)
 
     def critical_bids(self, draw: Any, bids: Floats, stations: Ints) -> CriticalBids | None:
         if self._is_overridden():
@@ -84,8 +79,8 @@ class CompiledMechanism(Mechanism):
             # Each takes a clearing in which it bids, and that asks for it alone.
             alone = np.array(stations[unknown], np.int64)
             own = np.maximum(bids[alone], LEAST_BID)
-            rows = alone, np.arange(len(alone) + 1), own, np.ones(len(alone), bool)
-            thresholds[unknown] = self._settle(draw, bids, rows, THRESHOLD)[1]
+            rows = alone, np.arange(len(alone) + 1), own[None], np.ones((1, len(alone)), bool)
+            thresholds[unknown] = self._settle(draw, bids, rows, THRESHOLD)[1][0]
         return CriticalBids(thresholds, thresholds)
 
     def _is_overridden(self) -> bool:
@@ -95,24 +90,23 @@ class CompiledMechanism(Mechanism):
     def _first(self, bids: Floats) -> Rows:
         """A first clearing, as a table."""
         everyone, bounds, wanted = self._everyone
-        return everyone, bounds, bids, wanted
+        return everyone, bounds, bids[None], wanted
 
-    def _settle(
-        self, draw: Any, bids: Floats, rows: Rows, question: int | None
-    ) -> tuple[Bools, Floats]:
-        """Flat tables of wins and amounts. With no `question`, a costly loser's amount is NaN."""
+    def _settle(self, draw: Any, bids: Floats, rows: Rows, question: int | None) -> Settled:
+        """With no `question`, a costly loser's amount is NaN."""
         return self._run(self._state(draw), self._layout, bids, rows, question)
 
     def _run(
         self, state: Any, layout: Layout, bids: Floats, rows: Rows, question: int | None
-    ) -> tuple[Bools, Floats]:
+    ) -> Settled:
         if len(bids) != self.graph.size:
             raise ValueError(f"There are {len(bids)} bids for {self.graph.size} stations.")
-        wins, amounts = np.zeros(len(rows[2]), bool), np.zeros(len(rows[2]))
-        self._kernel(
-            state, layout[:], self._scratch, bids, *rows, question or THRESHOLD, wins, amounts
-        )
-        return wins, amounts
+        shape = rows[2].shape
+        wins, prices = np.zeros(shape, bool), np.zeros(shape)
+        amounts = prices if question == PRICE else np.zeros(shape)
+        asked = question or THRESHOLD, self._charge
+        self._kernel(state, layout[:], self._scratch, bids, *rows, *asked, wins, amounts, prices)
+        return wins, amounts, prices
 
     @cached_property
     def _whole(self) -> Layout:
@@ -124,7 +118,7 @@ class CompiledMechanism(Mechanism):
 
     @cached_property
     def _everyone(self) -> tuple[Ints, Ints, Bools]:
-        return np.arange(self.graph.size), np.array([0, self.graph.size]), np.ones(1, bool)
+        return np.arange(self.graph.size), np.array([0, self.graph.size]), np.ones((1, 1), bool)
 
     @cached_property
     def _scratch(self) -> tuple[Floats, Ints, Bools]:

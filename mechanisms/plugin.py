@@ -76,6 +76,9 @@ class _Checked(Mechanism):
 class FunctionMechanism(_Checked):
     """A function `(graph, bids, rng) -> (wins, prices)`."""
 
+    _seed: int | None = None
+    _rng: np.random.Generator
+
     def __init__(
         self,
         function: Callable[..., Any],
@@ -91,7 +94,12 @@ class FunctionMechanism(_Checked):
         return int(rng.integers(2**63))
 
     def clear(self, draw: int, bids: Floats) -> Clearing:
-        return self._cleared(self._lent_graph, bids, np.random.default_rng(draw))
+        # Rewinding a generator is ten times as fast as seeding one, but leaves its spawn count.
+        if draw != self._seed or self._rng.bit_generator.seed_seq.n_children_spawned:  # type: ignore[attr-defined]
+            self._seed, self._rng = draw, np.random.default_rng(draw)
+            self._start = self._rng.bit_generator.state
+        self._rng.bit_generator.state = self._start
+        return self._cleared(self._lent_graph, bids, self._rng)
 
 
 class ClassMechanism(_Checked, Layer):

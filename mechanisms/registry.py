@@ -108,7 +108,7 @@ class Rule:
         # Ranges and wrappers check users' code themselves, as long as their own methods clear.
         inherited = all(
             getattr(cls, name).__module__.startswith(f"{__package__}.")
-            for name in ("draw", "clear", "clear_for", "clear_deviations", "critical_bids")
+            for name in ("draw", "clear", "clear_deviations", "critical_bids")
         )
         is_range = issubclass(cls, RangeMechanism)
         return built if (cls.is_plugin or is_range) and inherited else ClassMechanism(built)

@@ -20,10 +20,8 @@ class Reserve(Layer):
         return _net(bids, self.reserve)
 
     def clear(self, draw: Any, bids: Floats) -> Clearing:
-        return self._gross(self.inner.clear(draw, self.net(bids)), bids)
-
-    def clear_for(self, draw: Any, bids: Floats, stations: Ints) -> Clearing:
-        return self._gross(self.inner.clear_for(draw, self.net(bids), stations), bids[stations])
+        wins, prices = self.inner.clear(draw, self.net(bids))
+        return Clearing(wins, _gross(wins, prices, bids, self.reserve))
 
     def clear_deviations(
         self, draw: Any, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools
@@ -40,9 +38,6 @@ class Reserve(Layer):
             return None
         prices = None if found.prices is None else found.prices + self.reserve
         return CriticalBids(found.thresholds + self.reserve, prices)
-
-    def _gross(self, outcome: Clearing, bids: Floats) -> Clearing:
-        return Clearing(outcome.wins, _gross(*outcome, bids, self.reserve))
 
 
 @compiled

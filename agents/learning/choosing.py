@@ -1,4 +1,4 @@
-"""Pick a column for each row of a table. `luck` holds uniform draws from [0, 1)."""
+"""Pick a column for each row. `luck`, `whether` and `which` are uniform draws from [0, 1)."""
 
 import numpy as np
 
@@ -11,10 +11,12 @@ def best_of(scores: Floats, luck: float) -> int:
     """The highest score's place, evenly among equals."""
     best, tied, pick = -np.inf, 0, 0
     for column in range(len(scores)):
-        best = max(best, scores[column])
+        best = scores[column] if scores[column] > best else best
     for column in range(len(scores)):
-        tied += scores[column] == best
-    skip = int(luck * tied)
+        tied, pick = tied + (scores[column] == best), pick + column * (scores[column] == best)
+    if tied == 1:
+        return pick
+    skip, pick = int(luck * tied), 0
     for column in range(len(scores)):
         skip -= scores[column] == best
         pick += skip >= 0
@@ -42,10 +44,12 @@ def best_columns(scores: Floats, luck: Floats) -> Ints:
 
 
 @compiled
-def mostly_best_columns(scores: Floats, worth: Floats, epsilon: float, luck: Floats) -> Ints:
+def mostly_best_columns(
+    scores: Floats, worth: Floats, epsilon: float, whether: Floats, which: Floats
+) -> Ints:
     picks = np.empty(len(scores), np.int64)
     for row in range(len(scores)):
-        picks[row] = mostly_best_of(scores[row], worth[row], epsilon, luck[0, row], luck[1, row])
+        picks[row] = mostly_best_of(scores[row], worth[row], epsilon, whether[row], which[row])
     return picks
 
 

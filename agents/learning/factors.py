@@ -79,6 +79,7 @@ class GridLearner(Learner):
     def start(self) -> None:
         super().start()
         self._grid = np.sort(np.array(self.station_factors if self._near else self.factors, float))
+        self._luck_left: list[Floats] = []
         # Below a tiny bid there is nothing to find, and withdrawing is no edge.
         lowest = int(np.searchsorted(self._grid, 0, "right"))
         is_edge = lowest < len(self._grid) - 1 and self._grid[lowest] > 10 * TINY
@@ -88,7 +89,12 @@ class GridLearner(Learner):
         return np.full((len(self._rows), len(self._grid)), fill)
 
     def _luck(self) -> Floats:
-        return self._rng.random(len(self._rows))
+        """Uniform draws from [0, 1), one for each row. They are drawn many frames at a time."""
+        if not self._luck_left:
+            self._luck_left = list(
+                self._rng.random((2**12 // len(self._rows) + 1, len(self._rows)))
+            )
+        return self._luck_left.pop()
 
     def _leads_at_edge(self, scores: Floats) -> Bools:
         """For each operator, whether one of its rows has an edge as its only best factor."""

@@ -29,14 +29,11 @@ class Counterfactuals:
         """The shortcut serves the `lone` stations, each of which is its bidder's only one."""
         self.mechanism, self.draw, self.bids = mechanism, draw, bids
         self._lone, self.shortcut = lone, shortcut
-        self._actual: Clearing | None = None
         self._thresholds: list[Thresholds | None] = []
 
-    @property
+    @cached_property
     def actual(self) -> Clearing:
-        if self._actual is None:
-            self._actual = self.mechanism.clear(self.draw, self.bids)
-        return self._actual
+        return self.mechanism.clear(self.draw, self.bids)
 
     @cached_property
     def lent_bids(self) -> Floats:

@@ -49,34 +49,42 @@ class Meter:
             hint = suggest(counterfactuals, CLEARED_WITHIN)
             raise InputError(f"counterfactuals is {counterfactuals!r}. {hint}")
         self._stations, self._frames = stations, 0
+        self._table = np.empty((1, 3 * len(stations)))
         self._most_lies = CLEARED_WITHIN[counterfactuals] / len(stations)
 
     def measure(self, values: Floats, auction: Counterfactuals, everyone: Holdings) -> Frame:
         """A liar's baseline is its outcome had it alone bid its values."""
         mechanism, bids, stations, bounds = auction.mechanism, auction.bids, *everyone.spans
-        truth, lied, lies = _lies(values, bids, stations, bounds)
-        actual = all_truthful = auction.actual
-        cleared = lied[0]
-        if lies:
-            all_truthful = mechanism.clear(auction.draw, values)
-        if mechanism.is_plugin:
-            self._require_sound(auction, all_truthful)
-        if lies <= 1 and lies <= self._most_lies:
-            baseline = Clearing(
-                all_truthful.wins[stations][None], all_truthful.prices[stations][None]
+        size, wanted = len(bids), np.empty((1, len(everyone.bidders) + 2), bool)
+        lies = _tabulate(values, bids, stations, bounds, self._table, wanted)
+        cleared = lied = wanted[0, 2:]
+        if 1 < lies <= self._most_lies:
+            wins, prices = mechanism.clear_deviations(
+                auction.draw, bids, *everyone.after_whole_market, self._table, wanted
             )
-        elif lies <= self._most_lies:
-            baseline = mechanism.clear_deviations(auction.draw, bids, stations, bounds, truth, lied)
+            wins, prices = wins[0], prices[0]
+            actual = auction.actual = Clearing(wins[:size], prices[:size])
+            all_truthful = wins[size : 2 * size], prices[size : 2 * size]
+            baseline = wins[2 * size :], prices[2 * size :]
         else:
-            auction.shortcut.gave_baselines = True
-            baseline, really = auction.predicted(everyone, truth)
-            cleared = cleared if really is None else cleared & really[0]
-        utilities, truthful, earnings, drowned = _utilities(
-            values, bids, *actual, *baseline, lied, stations, bounds
+            actual = auction.actual
+            if lies > self._most_lies:
+                auction.shortcut.gave_baselines = True
+                found, really = auction.predicted(everyone, self._table[:, 2 * size :])
+                baseline = found.wins[0], found.prices[0]
+                cleared = lied if really is None else lied & really[0]
+            all_truthful = mechanism.clear(auction.draw, values) if lies else actual
+            if lies <= self._most_lies:
+                baseline = all_truthful[0][stations], all_truthful[1][stations]
+        if mechanism.is_plugin:
+            self._require_sound(auction, Clearing(*all_truthful))
+        utilities, truthful, earnings = np.empty(len(lied)), np.empty(len(lied)), np.empty(size)
+        drowned = _utilities(
+            values, bids, *actual, *baseline, lied, stations, bounds, utilities, truthful, earnings
         )
         if drowned:
             raise auction.unpriced() if drowned < 0 else _drowned(drowned, bids, values)
-        by_bidder = utilities, truthful, lied[0], cleared
+        by_bidder = utilities, truthful, lied, cleared
         return Frame(values, bids, *actual, *all_truthful, *by_bidder, earnings)
 
     def _require_sound(self, auction: Counterfactuals, all_truthful: Clearing) -> None:
@@ -110,18 +118,25 @@ def rounding(worth: float, market: float) -> float:
 
 
 @compiled
-def _lies(values: Floats, bids: Floats, stations: Ints, bounds: Ints) -> tuple[Floats, Bools, int]:
-    """The truth as a table of one row, who lied as another, and how many did."""
-    truth, lied = np.empty((1, len(stations))), np.empty((1, len(bounds) - 1), np.bool_)
-    lies = 0
+def _tabulate(
+    values: Floats, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools
+) -> int:
+    """Lay out a frame's clearings: of the bids, of the values, and of each liar's truth.
+
+    Returns the number of liars.
+    """
+    size, lies = len(values), 0
+    for station in range(size):
+        table[0, station], table[0, size + station] = bids[station], values[station]
+    wanted[0, 0] = wanted[0, 1] = True
     for bidder in range(len(bounds) - 1):
         found = False
         for column in range(bounds[bidder], bounds[bidder + 1]):
-            truth[0, column] = values[stations[column]]
-            found |= truth[0, column] != bids[stations[column]]
-        lied[0, bidder] = found
+            table[0, 2 * size + column] = values[stations[column]]
+            found |= values[stations[column]] != bids[stations[column]]
+        wanted[0, 2 + bidder] = found
         lies += found
-    return truth, lied, lies
+    return lies
 
 
 @compiled
@@ -135,28 +150,28 @@ def _utilities(
     lied: Bools,
     stations: Ints,
     bounds: Ints,
-) -> tuple[Floats, Floats, Floats, float]:
-    """Utilities, and truthful ones, which equal them wherever rounding could explain the rest.
+    utilities: Floats,
+    truthful: Floats,
+    earnings: Floats,
+) -> float:
+    """Fill in the last three. A truthful utility is the actual one if rounding explains the rest.
 
-    Then the truthful ones by station. The last is 0, or the worth of a bidder whose gain
-    rounding hides, or -1 for a price not finite.
+    Returns 0, or the worth of a bidder whose gain rounding hides, or -1 for a price not finite.
     """
-    utilities, truthful = np.empty(len(bounds) - 1), np.empty(len(bounds) - 1)
-    earnings, market, drowned = np.empty(len(values)), 0.0, 0.0
+    market = drowned = 0.0
     for station in range(len(values)):
         market += values[station] + bids[station]
     for bidder in range(len(utilities)):
         utility = baseline = worth = 0.0
         for column in range(bounds[bidder], bounds[bidder + 1]):
-            station = stations[column]
+            station = np.uintp(stations[column])
             utility += wins[station] * values[station] - prices[station]
-            earnings[station] = baseline_wins[0, column] * values[station]
-            earnings[station] -= baseline_prices[0, column]
+            earnings[station] = baseline_wins[column] * values[station] - baseline_prices[column]
             baseline += earnings[station]
             worth += values[station]
-        difference = abs(utility - baseline) if lied[0, bidder] else 0.0
+        difference = abs(utility - baseline) if lied[bidder] else 0.0
         if not difference < np.inf:
-            return utilities, truthful, earnings, -1.0
+            return -1.0
         is_rounding = difference <= rounding(worth, market)
         if is_rounding and difference > NEGLIGIBLE * worth > 0:
             drowned = worth
@@ -164,4 +179,4 @@ def _utilities(
         for column in range(bounds[bidder], bounds[bidder + 1] * is_rounding):
             station = stations[column]
             earnings[station] = wins[station] * values[station] - prices[station]
-    return utilities, truthful, earnings, drowned
+    return drowned

@@ -9,7 +9,6 @@ from ...mechanisms.support.arrays import Bools, Floats, Ints
 from ..holdings import Holdings
 from .best_response import overwhelming_bid, search_bids
 from .best_response import rounding as rounding_of_row
-from .blocks import stacked
 from .counterfactuals import Counterfactuals
 from .gains import Frame, rounding
 from .line_search import FACTORS, TIE, TOKEN, TRUTH, search_lone_bids
@@ -89,7 +88,10 @@ class Probe:
 
     def _search_lone(self, block: list[Played], half: int) -> None:
         """All frames and bidders are columns of one search, which spreads its overhead."""
-        lone, frames = self._lone, stacked([played.frame for played in block])
+        lone, frames = (
+            self._lone,
+            Frame(*map(np.array, zip(*(one.frame for one in block), strict=True))),
+        )
         values, bids = frames.values[:, lone.stations], frames.bids[:, lone.stations]
         market = (frames.values + frames.bids).sum(axis=1, keepdims=True) + 0 * values
 

@@ -23,8 +23,8 @@ class EpsilonGreedy(GridLearner):
     def choose(self, values: Floats) -> Floats:
         self._frames += 1
         chance = self.epsilon * self.cooling / self._frames if self._near else self.epsilon
-        self._stakes, luck = self._worth(values), self._rng.random((2, len(self._rows)))
-        self._played = mostly_best_columns(self._averages.means, self._stakes, float(chance), luck)
+        self._stakes, luck = self._worth(values), (self._luck(), self._luck())
+        self._played = mostly_best_columns(self._averages.means, self._stakes, float(chance), *luck)
         return self._grid[self._played]
 
     def learn(self, feedback: BatchFeedback) -> None:

@@ -17,7 +17,7 @@ from ..measurement.counterfactuals import SMALL_MARKET
 FINER_FACTORS = Default(sorted([*FACTORS, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
 RECALLED = 16  # values, unless the user says
 # Fewer where a batch would recall more than this in all: by the shortcut, or by real clearings.
-RECALLED_IN_ALL = {True: 5000, False: 16}
+RECALLED_IN_ALL = {True: 2000, False: 16}
 COMMON_EVERY = 10  # frames
 TURNS_IN_ALL = 4  # of a batch's operators in one frame of a small market, unless the user says
 STATION_BOLDNESS = 3  # since a station that wavers is noise to the others

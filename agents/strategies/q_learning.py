@@ -42,8 +42,10 @@ class QLearning(GridLearner):
         self._frames += 1
         own = values if self._near else self.batch.total(values)
         tables = self._quality, self._visits, self._seen, self._played, self._earned
-        luck = self._rng.random((2, len(own)))
-        return _step(*tables, own, self._grid, luck, chance, float(self.rate), float(self.discount))
+        luck = self._luck(), self._luck()
+        return _step(
+            *tables, own, self._grid, *luck, chance, float(self.rate), float(self.discount)
+        )
 
     def learn(self, feedback: BatchFeedback) -> None:
         self._earned = self._payoffs(feedback)
@@ -62,7 +64,8 @@ def _step(
     payoffs: Floats,
     values: Floats,
     grid: Floats,
-    luck: Floats,
+    whether: Floats,
+    which: Floats,
     epsilon: float,
     rate: float,
     discount: float,
@@ -82,8 +85,6 @@ def _step(
             visits[cell] += 1
             step = max(1 / visits[cell], rate)
             quality[cell] = before + step * (payoffs[row] + discount * future - before)
-        choice = mostly_best_of(
-            quality[row, level], values[row], epsilon, luck[0, row], luck[1, row]
-        )
+        choice = mostly_best_of(quality[row, level], values[row], epsilon, whether[row], which[row])
         played[0, row], played[1, row], factors[row] = level, choice, grid[choice]
     return factors

@@ -1,17 +1,16 @@
-"""Add up one replicate's frames, a block at a time, in memory that does not grow with them."""
+"""Add up one replicate's frames, in memory that does not grow with them."""
 
 from typing import Any
 
 import numpy as np
 
 from ...agents.holdings import Holdings
-from ...agents.measurement.blocks import stacked
 from ...agents.measurement.gains import Frame
-from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support.arrays import Bools, Floats, Ints
+from ...mechanisms.support.compiling import compiled
 from ...mechanisms.support.errors import RunError
 
 CURVE_POINTS = 100
-_BLOCK_ENTRIES = 2**14  # frames times stations
 # What is summed for each bidder, and for the market.
 UTILITY, TRUTHFUL, GAIN, LIES, CLEARED, PROFITABLE, LOSING = range(7)
 RATIO, RATED, WINS, PRICES, WORTH, FREE, TRUE_WORTH, TRUE_PRICES, BASELINE = range(7, 16)
@@ -42,41 +41,31 @@ class Tally:
         self._by_bidder = np.zeros((2, RATIO, len(everyone)))
         self._by_station = np.zeros((2, BASELINE + 1 - RATIO, everyone.graph.size))
         self._max_gains = np.full(len(everyone), -np.inf)
-        self._added = 0
-        self.block_size = int(np.clip(_BLOCK_ENTRIES // everyone.graph.size, 8, 1024))
+        # Of the stretch that is being played.
+        self._sums = np.zeros_like(self._by_bidder[0]), np.zeros_like(self._by_station[0])
+        self._stretch, self._left = 0, int(self._edges[1])
 
-    def add(self, block: list[Frame]) -> None:
-        if len(block[-1].utilities) != len(self._everyone):
+    def add(self, frame: Frame) -> None:
+        if len(frame.utilities) != len(self._max_gains):
             raise RunError(
                 "An operator was added, and a scenario's tables have no row for it. "
                 "Step a Market yourself to study newcomers."
             )
-        frames = stacked(block)
-        stretches = np.searchsorted(self._edges, self._added + np.arange(len(block)), "right") - 1
-        stretches, starts = np.unique(stretches, return_index=True)
-        self._added += len(block)
-        gains = frames.utilities - frames.truthful_utilities
-        np.maximum(self._max_gains, gains.max(axis=0), out=self._max_gains)
-        values, wins, rated = frames.values, frames.wins, frames.values > 0
-        by_bidder = frames.utilities, frames.truthful_utilities, gains
-        by_bidder += frames.lied, frames.cleared, gains > 0, gains < 0
-        by_station = np.divide(frames.bids, values, out=np.zeros(values.shape), where=rated), rated
-        by_station += wins, frames.prices, wins * values
-        by_station += (wins & (np.abs(frames.prices) <= 1e-9 * values),)
-        by_station += frames.all_truthful_wins * values, frames.all_truthful_prices
-        by_station += (frames.truthful_earnings,)
-        for first, tables, strategy_of, totals in (
-            (UTILITY, by_bidder, self._strategies, self._by_bidder),
-            (RATIO, by_station, self._strategy_at, self._by_station),
-        ):
-            sums = np.stack([_summed(table, starts) for table in tables], axis=1)
-            totals[0] += sums.sum(axis=0)
-            totals[1] += sums[self._is_final[stretches]].sum(axis=0)
-            for strategy in range(len(self._players)):
-                own = sums if len(self._players) == 1 else sums[..., strategy_of == strategy]
-                self._by_stretch[stretches, first : first + len(tables), strategy] += own.sum(
-                    axis=2
-                )
+        _add(*frame, *self._sums, self._max_gains)
+        self._left -= 1
+        if not self._left:
+            self._close_stretch()
+
+    def _close_stretch(self) -> None:
+        at, (by_bidder, by_station) = self._stretch, self._sums
+        self._by_stretch[at] = [
+            *(np.bincount(self._strategies, sums) for sums in by_bidder),
+            *(np.bincount(self._strategy_at, sums) for sums in by_station),
+        ]
+        for totals, sums in (self._by_bidder, by_bidder), (self._by_station, by_station):
+            totals[: 1 + self._is_final[at]] += sums
+            sums[:] = 0
+        self._stretch, self._left = at + 1, int(np.diff(self._edges[at + 1 : at + 3]).sum())
 
     def strategy(self, strategy: int) -> dict[str, Any]:
         stretches, players = self._by_stretch[..., strategy], self._players[strategy]
@@ -147,10 +136,44 @@ class Tally:
         }
 
 
-def _summed(table: np.ndarray, starts: Ints) -> Floats:
-    if len(starts) == 1:  # as in any large market, where a plain sum is much quicker
-        return table.sum(axis=0, dtype=float, keepdims=True)
-    return np.add.reduceat(table, starts, dtype=float)
+@compiled(_nrt=False, error_model="numpy")
+def _add(
+    values: Floats,
+    bids: Floats,
+    wins: Bools,
+    prices: Floats,
+    all_truthful_wins: Bools,
+    all_truthful_prices: Floats,
+    utilities: Floats,
+    truthful_utilities: Floats,
+    lied: Bools,
+    cleared: Bools,
+    truthful_earnings: Floats,
+    by_bidder: Floats,
+    by_station: Floats,
+    max_gains: Floats,
+) -> None:
+    for at in range(len(utilities)):
+        gain = utilities[at] - truthful_utilities[at]
+        by_bidder[UTILITY, at] += utilities[at]
+        by_bidder[TRUTHFUL, at] += truthful_utilities[at]
+        by_bidder[GAIN, at] += gain
+        by_bidder[LIES, at] += lied[at]
+        by_bidder[CLEARED, at] += cleared[at]
+        by_bidder[PROFITABLE, at] += gain > 0
+        by_bidder[LOSING, at] += gain < 0
+        max_gains[at] = max(max_gains[at], gain)
+    for at in range(len(values)):
+        value, won = values[at], wins[at]
+        by_station[RATIO - RATIO, at] += bids[at] / value if value > 0 else 0.0
+        by_station[RATED - RATIO, at] += value > 0
+        by_station[WINS - RATIO, at] += won
+        by_station[PRICES - RATIO, at] += prices[at]
+        by_station[WORTH - RATIO, at] += won * value
+        by_station[FREE - RATIO, at] += won & (abs(prices[at]) <= 1e-9 * value)
+        by_station[TRUE_WORTH - RATIO, at] += all_truthful_wins[at] * value
+        by_station[TRUE_PRICES - RATIO, at] += all_truthful_prices[at]
+        by_station[BASELINE - RATIO, at] += truthful_earnings[at]
 
 
 def _ratio(part: Any, whole: Any) -> Any:

@@ -43,18 +43,13 @@ def _measures(point: SweepPoint, mechanism: str, replicate: int) -> dict[str, An
         plan = plan_probe(point, everyone, strategies, market._mechanism.is_plugin, rng)
         probing = Probing(plan, everyone, strategies, rng)
         tally, trace = Tally(point.frames, point.optimum_frames, everyone, strategies), []
-        for first in range(0, point.frames, tally.block_size):
-            block, auctions = [], []
-            for frame in range(first, min(first + tally.block_size, point.frames)):
-                market.step()
-                block.append(market.last)
-                if frame >= point.frames - plan.frames:
-                    auctions.append(market._cleared)
-            tally.add(block)
-            for played in zip(block[len(block) - len(auctions) :], auctions, strict=True):
-                probing.add(*played)
+        for frame in range(point.frames):
+            market.step()
+            tally.add(market.last)
+            if frame >= point.frames - plan.frames:
+                probing.add(market.last, market._cleared)  # type: ignore[arg-type]
             if point.trace:
-                trace += [_traced(frame, market._bidder_of) for frame in block]
+                trace.append(_traced(market.last, market._bidder_of))
         counts = {
             "sampled_frames": market._mechanism.sampled_draws,
             "shortcut_checks": market._shortcut.checks,

@@ -26,7 +26,7 @@ def bill_operators(
     """
     ranged, (owners, stations, bounds), rivals, known = state
     _, shapes, masks, ints, floats, store, _ = ranged
-    units, scale, end = ints[UNITS], floats[SCALE, 0], (shapes[0, COUNT] + 63) & -64
+    units, scale, end = ints[UNITS], floats[SCALE, 0], shapes[0, COUNT]
     for at in range(len(touched)):
         if bids[touched[at]] != floats[SEEN, touched[at]] and owners[touched[at]] + 1 != known[0]:
             known[0] = 0
@@ -68,7 +68,7 @@ def price_by_removal(
     """Each winner's price in the range that is left when it is taken out of its group."""
     network, shapes, masks, ints, floats, store, _ = state
     best = store[settle(state, part, members, touched, bids, asked, wins, amounts)]
-    scale, end = floats[SCALE, 0], (shapes[0, COUNT] + 63) & -64
+    scale, end = floats[SCALE, 0], shapes[0, COUNT]
     totals, first_pair, group_count = store[:end], shapes[0, FIRST_PAIR], shapes[0, GROUPS]
     for station in touched:
         if not (asked[station] and wins[station]):

@@ -21,6 +21,9 @@ from .rows import THRESHOLD, clearing_rows
 # The network, shapes, masks, ints, floats, totals, and whether zero bidders keep their places.
 State = tuple[Network, Ints, Ints, Ints, Floats, Ints, bool]
 COUNT, GROUPS, FIRST_PAIR, FIRST_TOTAL = range(4)  # the columns of `shapes`, which has a row a part
+# For this many stations in up to 128 allocations it pays to tabulate the top total of each subset
+# of each eight. The totals then have the room for that after them.
+MANY_STATIONS, SUBSETS = 256, 16 * 256
 
 
 @inner
@@ -40,13 +43,8 @@ def settle(
     """
     network, shapes, masks, ints, floats, store, keeps_zeros = state
     count, start = shapes[part, COUNT], shapes[part, FIRST_TOTAL]
-    words = (count + 63) >> 6
     # Each part has its totals, and then the top one of each 64.
-    totals, tops, units = (
-        store[start : start + 64 * words],
-        store[start + 64 * words :],
-        ints[UNITS],
-    )
+    totals, tops, units = store[start : start + count], store[start + count :], ints[UNITS]
     waiting = take_bids(ints, floats, part, touched, bids, keeps_zeros)
     weighed = members if rescale(floats, part, members, bids) else touched
     scale = floats[SCALE, part]
@@ -57,9 +55,13 @@ def settle(
     weigh(masks, units, totals, weighed, bids, scale)
 
     best = find_tops(totals, tops)
-    chosen = _choose(totals, tops, count, best, floats[TIE, part])
+    chosen = _choose(totals, tops, best, floats[TIE, part])
+    subsets = store[-SUBSETS:]
+    is_tabulated = min(len(touched), len(bids)) >= MANY_STATIONS and count <= 128
+    if is_tabulated:
+        _tabulate_tops(totals, subsets)
     for at in range(len(touched)):
-        station = touched[at]
+        station = np.uintp(touched[at])
         if not asked[station]:
             continue
         taken = (masks[station, chosen >> 6] >> (chosen & 63)) & 1
@@ -67,7 +69,13 @@ def settle(
         if taken or (asked[station] == THRESHOLD and (keeps_zeros or bids[station] > 0)):
             # The best allocation that leaves a winner out, or that takes a loser in.
             rest = best - units[station]
-            other = _best_where(totals, tops, masks[station], -taken, rest if taken else -1)
+            other = rest if taken else -1
+            if is_tabulated:
+                for eight in range((count + 7) >> 3):
+                    bits = ((masks[station, eight >> 3] ^ -taken) >> (8 * eight & 63)) & 255
+                    other = max(other, subsets[np.uintp(256 * eight + bits)])
+            else:
+                other = _best_where(totals, tops, masks[station], -taken, other)
             gap = other - rest if taken else best - other + units[station]
             thresholds[station] = gap / scale if other >= 0 else np.inf
     return chosen
@@ -77,24 +85,36 @@ def settle(
 def find_tops(totals: Ints, tops: Ints) -> int:
     """Note the top total of each 64, and return the best of all."""
     best = 0
-    for word in range(len(totals) >> 6):
-        top = 0
-        for bit in range(64):
-            top = max(top, totals[64 * word + bit])
+    for word in range((len(totals) + 63) >> 6):
+        top, block = 0, totals[64 * word : 64 * word + 64]
+        for bit in range(len(block)):
+            top = max(top, block[bit])
         tops[word], best = top, max(best, top)
     return best
 
 
 @inner
-def _choose(totals: Ints, tops: Ints, count: int, best: int, tie: float) -> int:
+def _tabulate_tops(totals: Ints, subsets: Ints) -> None:
+    for eight in range((len(totals) + 7) >> 3):
+        tops = subsets[256 * eight : 256 * eight + 256]
+        tops[0] = -1
+        for bit in range(8):
+            total = totals[8 * eight + bit] if 8 * eight + bit < len(totals) else -1
+            with_bit = tops[1 << bit :]
+            for subset in range(1 << bit):
+                with_bit[subset] = max(tops[subset], total)
+
+
+@inner
+def _choose(totals: Ints, tops: Ints, best: int, tie: float) -> int:
     """The best allocation. `tie`, in [0, 1), picks evenly among equally good ones."""
     tied, chosen = 0, -1
-    for word in range(len(totals) >> 6):
+    for word in range((len(totals) + 63) >> 6):
         if tops[word] == best:
-            chosen = 64 * word if chosen < 0 else chosen
-            for bit in range(64):
-                tied += totals[64 * word + bit] == best
-    skip = np.int64(tie * (tied if best else count))  # the padding ties with a best of 0
+            chosen, block = 64 * word if chosen < 0 else chosen, totals[64 * word : 64 * word + 64]
+            for bit in range(len(block)):
+                tied += block[bit] == best
+    skip = np.int64(tie * tied)
     while totals[chosen] != best or skip:
         skip -= totals[chosen] == best
         chosen += 1
@@ -104,21 +124,22 @@ def _choose(totals: Ints, tops: Ints, count: int, best: int, tie: float) -> int:
 @inner
 def _best_where(totals: Ints, tops: Ints, mask: Ints, flip: int, best: int) -> int:
     """The best total among the bits of `mask ^ flip`, if it is above `best`."""
-    for word in range(len(totals) >> 6):
+    for word in range((len(totals) + 63) >> 6):
         bits = mask[word] ^ flip
         if bits and tops[word] > best:
-            for bit in range(64):
-                best = max(best, totals[64 * word + bit] if bits & (1 << bit) else -1)
+            block = totals[64 * word : 64 * word + 64]
+            for bit in range(len(block)):
+                best = max(best, block[bit] if bits & (1 << bit) else -1)
     return best
 
 
 @compiled
 def range_totals(masks: Ints, units: Ints, count: int) -> Ints:
     """Each allocation's total."""
-    totals = np.zeros((count + 63) & -64, np.int64)
+    totals = np.zeros(count, np.int64)
     for station in range(len(units)):
         add_where(totals, masks[station], units[station])
-    return totals[:count]
+    return totals
 
 
 clear_rows = clearing_rows(settle)

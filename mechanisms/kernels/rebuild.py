@@ -5,8 +5,10 @@ the groups admits that station. Totals are whole numbers and the range has one r
 neither depends on the bids that came before.
 """
 
+import numpy as np
+
 from ..support.arrays import Floats, Ints
-from ..support.compiling import inner
+from ..support.compiling import compiled, inner
 from .units import BITS, in_units, scale_for
 
 Network = tuple[Ints, Ints, Ints, Ints]  # starts, neighbours, groups, precedence
@@ -22,12 +24,14 @@ _LOW, _HIGH = 2.0 ** (BITS - 1) * (1 + 1e-6), 2.0**BITS * (1 - 1e-6)
 
 @inner
 def add_where(totals: Ints, mask: Ints, amount: int) -> None:
-    """`totals` has 64 entries for each word in use."""
-    for word in range(len(totals) >> 6):
-        bits = mask[word]
-        if bits:
+    for word in range((len(totals) + 63) >> 6):
+        bits, block = mask[word], totals[64 * word : 64 * word + 64]
+        if bits and len(block) == 64:  # of a known length, which makes it faster
             for bit in range(64):
-                totals[64 * word + bit] += amount if bits & (1 << bit) else 0
+                block[bit] += amount if bits & (1 << bit) else 0
+        elif bits:
+            for bit in range(len(block)):
+                block[bit] += amount if bits & (1 << bit) else 0
 
 
 @inner
@@ -35,15 +39,16 @@ def take_bids(
     ints: Ints, floats: Floats, part: int, touched: Ints, bids: Floats, keeps_zeros: bool
 ) -> int:
     """Note new bids, and queue the stations that leave or join the range. Returns how many."""
-    queued = 0
+    queued, change = 0, 0.0
     for at in range(len(touched)):
-        station = touched[at]
-        floats[TOTAL, part] += bids[station] - floats[SEEN, station]
+        station = np.uintp(touched[at])
+        change += bids[station] - floats[SEEN, station]
         floats[SEEN, station] = bids[station]
         if ints[ACTIVE, station] != (keeps_zeros or bids[station] > 0):
             ints[ACTIVE, station] ^= 1
             ints[QUEUE, queued], ints[QUEUED, station] = station, 1
             queued += 1
+    floats[TOTAL, part] += change
     return queued
 
 
@@ -55,7 +60,7 @@ def rescale(floats: Floats, part: int, members: Ints, bids: Floats) -> bool:
         return False
     total = 0.0
     for at in range(len(members)):
-        total += bids[members[at]]
+        total += bids[np.uintp(members[at])]
     floats[SCALE, part], floats[TOTAL, part] = scale_for(total), total
     return floats[SCALE, part] != old
 
@@ -89,7 +94,7 @@ def spread(
     whose mask changes leaves the totals, and is listed in CHANGED. Returns how many are.
     """
     starts, neighbours, groups, precedence = network
-    words, size = len(totals) >> 6, ints.shape[1]
+    words, size = (len(totals) + 63) >> 6, ints.shape[1]
     mask, compared = masks[size - 1], masks[size]
     head, tail, changes = 0, waiting, 0
     while head != tail:
@@ -99,7 +104,8 @@ def spread(
         for word in range(words):
             mask[word] = precedence[first_pair, word] & -ints[ACTIVE, station]
         for slot in range(starts[station], starts[station + 1]):
-            theirs, their_group = masks[neighbours[slot]], groups[neighbours[slot]]
+            other = np.uintp(neighbours[slot])
+            theirs, their_group = masks[other], groups[other]
             if group_count <= FEW_GROUPS:
                 earlier = precedence[first_pair + 1 + group * group_count + their_group]
             else:
@@ -119,11 +125,36 @@ def spread(
         for word in range(words):
             own[word] = mask[word]
         for slot in range(starts[station], starts[station + 1]):
-            other = neighbours[slot]
+            other = np.uintp(neighbours[slot])
             if ints[ACTIVE, other] > ints[QUEUED, other]:
                 ints[QUEUE, tail], ints[QUEUED, other] = other, 1
                 tail = tail + 1 if tail + 1 < size else 0
     return changes
+
+
+@compiled(_nrt=False)
+def admit_all(
+    edges: Ints, groups: Ints, precedence: Ints, count: int, masks: Ints, ints: Ints
+) -> None:
+    """Bring all stations into an empty range of `count` groups, as `spread` would.
+
+    Each sweep settles one more group of each ordering. With no branch to guess, that is the quicker
+    way for many stations in few orderings.
+    """
+    admitted, blocked = ints[QUEUE], ints[CHANGED]
+    for word in range(masks.shape[1]):
+        earlier = precedence[1:, word]
+        for sweep in range(count):
+            for station in range(len(groups)):
+                admitted[station] = precedence[0, word] & ~(blocked[station] if sweep else 0)
+                blocked[station] = 0
+            for edge in range(len(edges) * (sweep < count - 1)):
+                low, high = np.uintp(edges[edge, 0]), np.uintp(edges[edge, 1])
+                high_first = earlier[np.uintp(groups[low] * count + groups[high])]
+                blocked[low] |= admitted[high] & high_first
+                blocked[high] |= admitted[low] & ~high_first
+        for station in range(len(groups)):
+            masks[station, word], ints[ACTIVE, station] = admitted[station], 1
 
 
 @inner
@@ -132,7 +163,7 @@ def weigh(
 ) -> None:
     """Make the totals count these stations at their bids."""
     for at in range(len(stations)):
-        station = stations[at]
+        station = np.uintp(stations[at])
         change = in_units(bids[station], scale) - units[station]
         if change:
             add_where(totals, masks[station], change)

@@ -3,12 +3,22 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ..support.arrays import Bools, Floats, Ints
-from ..support.compiling import compiled
+from ..support.compiling import compiled, inner
 
 # What is asked of a station, beside 0 for nothing: whether it wins, and at what price if it does;
 # or its threshold even if it loses.
 PRICE, THRESHOLD = 1, 2
+# What a winner pays: its amount, but never more than its bid; its bid; or its whole amount.
+AT_MOST_BID, OWN_BID, IN_FULL = range(3)
+
+
+@inner
+def charged(charge: int, wins: bool, amount: float, bid: float) -> float:
+    pays_amount = charge == IN_FULL or (charge == AT_MOST_BID and amount < bid)
+    return (amount if pays_amount else bid) if wins else 0.0
 
 
 def clearing_rows(settle: Callable[..., Any]) -> Callable[..., None]:
@@ -29,10 +39,12 @@ def clearing_rows(settle: Callable[..., Any]) -> Callable[..., None]:
         table: Floats,
         wanted: Bools,
         question: int,
+        charge: int,
         table_wins: Bools,
         table_amounts: Floats,
+        table_prices: Floats,
     ) -> None:
-        """As `Mechanism.clear_deviations`, with flat tables."""
+        """As `Mechanism.clear_deviations`. The last two tables may be one, which gets prices."""
         part_of, members, part_bounds = layout
         floats, ints, wins = scratch
         bids, amounts, asked, stale = floats[0], floats[1], ints[0], ints[1]
@@ -41,34 +53,36 @@ def clearing_rows(settle: Callable[..., Any]) -> Callable[..., None]:
         for column in range(len(stations)):
             if not 0 <= stations[column] < len(standing):
                 raise IndexError("A bidder has a station that is not in the network.")
-        bidders, since = len(bounds) - 1, -1
-        for bidder in range(bidders):
+        since, is_whole = -1, len(part_bounds) == 2
+        for bidder in range(len(bounds) - 1):
             first, end = bounds[bidder], bounds[bidder + 1]
             if not 0 <= first <= end <= len(stations):
                 raise IndexError("The bidders' bounds must rise within their stations.")
-            for column in range(first, end):
-                asked[stations[column]], stale[part_of[stations[column]]] = question, 1
-            for row in range(len(wanted) // bidders):
-                if not wanted[row * bidders + bidder]:
+            own, is_new = stations[first:end], 1
+            for row in range(len(wanted)):
+                if not wanted[row, bidder]:
                     continue
-                start = row * len(stations)
-                for column in range(first, end):
-                    station, bid = stations[column], table[start + column]
-                    stale[part_of[station]] |= bids[station] != bid
-                    bids[station] = bid
-                for column in range(first, end):
-                    station = stations[column]
+                tried, row_wins = table[row, first:end], table_wins[row, first:end]
+                row_amounts, prices = table_amounts[row, first:end], table_prices[row, first:end]
+                # Unsigned places spare each look-up a test for a negative one.
+                for at in range(len(own)):
+                    station = np.uintp(own[at])
+                    stale[np.uintp(part_of[station])] |= is_new | (bids[station] != tried[at])
+                    bids[station], asked[station] = tried[at], question
+                for at in range(len(own)):
+                    station = np.uintp(own[at])
                     part = part_of[station]
-                    if stale[part]:
-                        touched = own = members[part_bounds[part] : part_bounds[part + 1]]
-                        if since >= 0 and len(part_bounds) == 2:
+                    if stale[np.uintp(part)]:
+                        touched = inside = members[part_bounds[part] : part_bounds[part + 1]]
+                        if since >= 0 and is_whole and end - since < len(inside):
                             touched = stations[since:end]
-                        settle(state, part, own, touched, bids, asked, wins, amounts)
+                        settle(state, part, inside, touched, bids, asked, wins, amounts)
                         stale[part], since = 0, first
-                    table_wins[start + column] = wins[station]
-                    table_amounts[start + column] = amounts[station]
-            for column in range(first, end):
-                bids[stations[column]], asked[stations[column]] = standing[stations[column]], 0
+                    row_wins[at], row_amounts[at] = wins[station], amounts[station]
+                    prices[at] = charged(charge, wins[station], amounts[station], tried[at])
+                is_new = 0
+            for station in own[: len(own) * (1 - is_new)]:
+                bids[station], asked[station] = standing[station], 0
 
     # Each rule's copy needs a name of its own, in the cache and in compiled code.
     clear_rows.__qualname__ = f"rows_{settle.__module__.rpartition('.')[2]}_{settle.__name__}"

@@ -6,10 +6,13 @@ import numpy as np
 
 from ..compiled import CompiledMechanism
 from ..graph import ConflictGraph
-from ..kernels.ranges import State, clear_rows
+from ..kernels.ranges import MANY_STATIONS, State, clear_rows
+from ..kernels.rebuild import admit_all
 from ..support.arrays import Bools, Ints
 from .grouping import draw_orderings, groups_for_frame, is_sampled
 from .range_state import Tables, complete_tables, empty_ranges, tables_for
+
+SWEPT_GROUPS = 5
 
 
 class RangeDraw:
@@ -34,6 +37,8 @@ class RangeDraw:
             tables = self._tables or tables_for(self.orderings)
             groups = np.asarray(self.groups, np.int32)
             self._ranges = empty_ranges(self._graph, groups, tables, self.tie, keeps_zeros)
+            if len(groups) >= MANY_STATIONS and (count := self.orderings.shape[1]) <= SWEPT_GROUPS:
+                admit_all(self._graph.edges, groups, tables.precedence, count, *self._ranges[2:4])
         return self._ranges
 
     def range_among(self, active: Bools) -> Ints:

@@ -7,7 +7,8 @@ import numpy as np
 from ..base import CriticalBids
 from ..compiled import LEAST_BID
 from ..kernels.range_prices import removal_rows
-from ..support.arrays import Bools, Floats, Ints
+from ..kernels.rows import IN_FULL
+from ..support.arrays import Floats, Ints
 from .gospal import Gospal, RangeDraw
 
 
@@ -16,9 +17,7 @@ class GospalRemoval(Gospal):
 
     name = "gospal-removal"
     _kernel = staticmethod(removal_rows)
-
-    def _charge(self, wins: Bools, amounts: Floats, bids: Floats) -> Floats:
-        return np.where(wins, amounts, 0.0)  # which can be more than the bid
+    _charge = IN_FULL  # which can be more than the bid
 
     @cached_property
     def _same_winners(self) -> Gospal:

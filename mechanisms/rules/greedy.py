@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..compiled import CompiledMechanism, Layout, Rows
+from ..compiled import CompiledMechanism, Layout, Rows, Settled
 from ..kernels.greedy import State, clear_rows
-from ..support.arrays import Bools, Floats, Ints
+from ..support.arrays import Floats, Ints
 from .grouping import shuffled
 
 
@@ -29,9 +29,7 @@ class Greedy(CompiledMechanism):
         tie_ranks[draw] = self._everyone[0]
         return self.graph.starts, self.graph.neighbours, tie_ranks, tie_ranks.copy()
 
-    def _settle(
-        self, draw: Ints, bids: Floats, rows: Rows, question: int | None
-    ) -> tuple[Bools, Floats]:
+    def _settle(self, draw: Ints, bids: Floats, rows: Rows, question: int | None) -> Settled:
         if question:
             return super()._settle(draw, bids, rows, question)
         # A first clearing needs no components, and NumPy ranks a large network faster.

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..graph import ConflictGraph
 from ..kernels.bills import Holdings
-from ..kernels.ranges import COUNT, FIRST_TOTAL, State
+from ..kernels.ranges import COUNT, FIRST_TOTAL, MANY_STATIONS, SUBSETS, State
 from ..kernels.rebuild import ACTIVE, FEW_GROUPS, TIE
 from ..support.arrays import Bools, Floats, Ints
 from .grouping import all_orderings
@@ -21,7 +21,7 @@ class Tables(NamedTuple):
     def for_parts(self, kinds: Ints) -> "Tables":
         """The tables for parts that each have one of these sets of orderings."""
         shapes = self.shapes[kinds]
-        sizes = 65 * ((shapes[:, COUNT] + 63) >> 6)
+        sizes = shapes[:, COUNT] + ((shapes[:, COUNT] + 63) >> 6)
         shapes[:, FIRST_TOTAL] = sizes.cumsum() - sizes
         return Tables(self.precedence, shapes, int(sizes.sum()))
 
@@ -66,6 +66,7 @@ def empty_ranges(
 ) -> State:
     """Nobody is in them yet: the first bids bring the stations in."""
     precedence, shapes, store_size = tables
+    store_size += SUBSETS * (graph.size >= MANY_STATIONS)
     masks = np.zeros((graph.size + 2, precedence.shape[1]), np.int64)
     ints, floats = np.zeros((5, graph.size + 1), np.int64), np.zeros((4, graph.size + 1))
     floats[TIE, : len(shapes)] = ties

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import CompiledMechanism, Layout, Rows
+from ..compiled import CompiledMechanism, Layout, Rows, Settled
 from ..kernels.rows import THRESHOLD
 from ..kernels.tree import clear_rows
 from ..solvers.decomposition import Decomposition, decompose
@@ -58,26 +58,24 @@ class Vcg(CompiledMechanism):
         plan, by_state, by_node = self._tables
         return plan, draw, by_state, by_node
 
-    def _settle(
-        self, draw: Floats, bids: Floats, rows: Rows, question: int | None
-    ) -> tuple[Bools, Floats]:
+    def _settle(self, draw: Floats, bids: Floats, rows: Rows, question: int | None) -> Settled:
         if not self._decomposition.wide:
             return super()._settle(draw, bids, rows, question)
         stations, bounds, table, wanted = rows
-        wins, amounts = np.zeros(len(table), bool), np.zeros(len(table))
+        wins, amounts = np.zeros(table.shape, bool), np.zeros(table.shape)
         solved: dict[tuple[int, bytes], WideComponent] = {}
-        for cell in np.flatnonzero(wanted).tolist():
-            row, bidder = divmod(cell, len(bounds) - 1)
-            columns = np.arange(bounds[bidder], bounds[bidder + 1])
-            own, entries, changed = stations[columns], columns + row * len(stations), bids.copy()
-            changed[own] = table[entries]
+        for row, bidder in np.argwhere(wanted).tolist():
+            cells = np.s_[row, bounds[bidder] : bounds[bidder + 1]]
+            own, changed = stations[cells[1]], bids.copy()
+            changed[own] = table[cells]
             outcome = self._with_wide(draw, changed, own, question == THRESHOLD, solved)
-            wins[entries], amounts[entries] = outcome[0][own], outcome[1][own]
-        return wins, amounts
+            wins[cells], amounts[cells] = outcome[0][own], outcome[1][own]
+        return wins, amounts, np.fmin(amounts, table) * wins
 
     def _planned(self, draw: Floats, bids: Floats) -> tuple[Bools, Floats]:
         """The outcome as if the wide components were not there."""
-        return super()._settle(draw, bids, self._first(bids), None)
+        wins, amounts, _ = super()._settle(draw, bids, self._first(bids), None)
+        return wins[0], amounts[0]
 
     def _wide(
         self, draw: Floats, bids: Floats, among: Ints, solved: dict[Any, WideComponent]

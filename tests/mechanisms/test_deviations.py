@@ -1,5 +1,6 @@
 """Second clearings in one call, against first clearings of the same bids on a fresh draw."""
 
+import literal
 import networkx as nx
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from gospal.mechanisms.base import Clearing, Limits
 from gospal.mechanisms.graph import ConflictGraph
 from gospal.mechanisms.registry import BUILT_IN, load_mechanism
+from gospal.mechanisms.rules.grouping import draw_groups
 from gospal.mechanisms.solvers import decomposition
 
 FACTORS = np.array([0, 0, 1e-9, 0.3, 1, 1, 1, 1, 2, 1e6])
@@ -75,6 +77,22 @@ def test_the_range_of_many_groups_is_what_its_orderings_admit(name, size):
         bids[wins] = 0
 
 
+@pytest.mark.parametrize("name", ["gospal", "gospal-local", "gospal-operator"])
+def test_the_faster_ways_for_many_stations_change_nothing(name):
+    network = nx.random_regular_graph(3, 260, seed=0)
+    rng, graph = np.random.default_rng(0), ConflictGraph.from_networkx(network)
+    network = nx.convert_node_labels_to_integers(network)
+    mechanism = load_mechanism(name).build(graph)
+    groups = draw_groups(graph, rng)
+    draw, bids = mechanism.draw(rng, groups), rng.lognormal(0, 2, 260) * (rng.random(260) < 0.9)
+    sets = [set(np.flatnonzero(groups == group).tolist()) for group in np.unique(groups)]
+    [expected] = literal.RULES[name](network, dict(enumerate(bids.tolist())), sets, None)
+    wins, prices = mechanism.clear(draw, bids)
+    assert {at: prices[at] for at in np.flatnonzero(wins)} == pytest.approx(expected, abs=1e-8)
+    assert prices.any()
+    assert_deviations_are_clearings(mechanism, 1)
+
+
 @pytest.mark.parametrize("name", ["vcg", "vcg-operator"])
 def test_deviations_with_a_component_left_to_highs(name, monkeypatch):
     monkeypatch.setattr(decomposition, "TABLE_BUDGET", 12)
@@ -108,5 +126,6 @@ def test_a_replaced_clear_is_never_bypassed(name, where, monkeypatch):
 def test_a_bidder_outside_the_network_is_refused(stations, bounds):
     mechanism = load_mechanism("gospal").build(ConflictGraph.from_edges(2, [(0, 1)]))
     draw, wanted = mechanism.draw(np.random.default_rng(0)), np.ones((1, 1), bool)
+    spans = np.array(stations), np.array(bounds)
     with pytest.raises(IndexError):
-        mechanism.clear_deviations(draw, np.ones(2), stations, bounds, np.ones((1, 1)), wanted)
+        mechanism.clear_deviations(draw, np.ones(2), *spans, np.ones((1, 1)), wanted)

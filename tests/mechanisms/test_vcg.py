@@ -45,9 +45,8 @@ def test_highs_and_the_tree_agree_even_on_narrow_margins(name, only_highs):
     def results():
         mechanism = load_mechanism(name).build(graph, owners)
         draw = mechanism.draw(np.random.default_rng(0))
-        few = np.array([0, 3, 20])
         critical = mechanism.critical_bids(draw, bids, np.arange(12, 26)).thresholds
-        return [*mechanism.clear(draw, bids), *mechanism.clear_for(draw, bids, few), critical]
+        return [*mechanism.clear(draw, bids), critical]
 
     by_tree = results()
     only_highs()
