@@ -131,7 +131,7 @@ class Market(ConventionalModel):
         bids, movers_last = self._without_vacant(self.last.bids.copy()), roster.movers_last
         for batch in roster.batches:  # the step() of all its operators at once
             batch.place(bids, batch.bids(self.frame, self._values, None, self._ownership))
-        for operator in [*roster.placed, *roster.one_by_one]:
+        for operator in (*roster.placed, *roster.one_by_one):
             if operator in roster.placed or operator not in movers_last:
                 roster.step(operator, bids)
         self._require_valid(bids)

@@ -145,8 +145,10 @@ class Player:
         return self._bid_in == frame
 
     def place(self, bids: Floats, own: Floats) -> None:
-        present = ... if self._present is None else self._present
-        bids[self.holdings.stations[present]] = own[present]
+        if self._present is None:
+            bids[self.holdings.stations] = own
+        else:
+            bids[self.holdings.stations[self._present]] = own[self._present]
 
     def dismiss(self, bidder: int) -> bool:
         """The bidder's row of state stays, and meets values of 0. Says whether anyone is left."""
@@ -156,16 +158,13 @@ class Player:
         return bool(self._present.any())
 
     def span_of(self, bidder: int) -> slice:
-        bidders = self.holdings.bidders
-        return (
-            self.holdings.span(int(bidders.searchsorted(bidder))) if len(bidders) > 1 else np.s_[:]
-        )
+        return self.holdings.span(int(self.holdings.bidders.searchsorted(bidder)))
 
     def _own_values(self, values: Floats) -> Floats:
         own = self._values = values[self.holdings.stations]
         if self._present is not None:
             own *= self._present
-        own.setflags(write=False)
+        own.setflags(False)
         return own
 
     def _checked(self, frame: int, bid: Callable[..., Any], shown: Any) -> Floats:

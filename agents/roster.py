@@ -22,7 +22,10 @@ if TYPE_CHECKING:
 
 
 class Roster:
-    """Plain operators that share a batch strategy step as one. All others step one by one."""
+    """Plain operators that share a batch strategy step as one, and with another as a batch of one.
+
+    Subclasses, and those who wait to see current bids, step one by one.
+    """
 
     def __init__(self, market: Market, plain: type[Operator]) -> None:
         self._market, self._plain = market, plain
@@ -91,8 +94,10 @@ class Roster:
             if type(operator) is self._plain and isinstance(loaded.strategy, BatchStrategy):
                 key = loaded, loaded.strategy._batched_by_size and is_lone[operator._number]
             batches.setdefault(key, []).append(operator)
-        for key, operators in batches.items():
-            self._seat(operators, waiting[operators[0]], key is not operators[0])
+        for operators in batches.values():
+            first, loaded = operators[0], waiting[operators[0]]
+            is_plain = type(first) is self._plain and loaded.strategy.sees != "current-bids"
+            self._seat(operators, loaded, as_batch=is_plain)
         self._waiting, self.load = {}, StrategyLoader()
         self.movers_last = [
             one for one in self.one_by_one if "current-bids" in (one.sees, self._players[one].sees)

@@ -63,9 +63,10 @@ def _averaged(
         age, place = (trial - count) // BAND, (trial - count) % BAND
         for row in range(size):
             recalled[place, row] += wins[trial, row] * earlier[age, row] - prices[trial, row]
-    for row in range(size):
-        for trial in range(count):
+    for trial in range(count):
+        for row in range(size):
             payoffs[row, trial] = wins[trial, row] * values[row] - prices[trial, row]
+    for row in range(size):
         leader = leaders[row]
         for step in range(max(-REACH, -leader), min(REACH + 1, count - leader)):
             margin = payoffs[row, leader + step] - payoffs[row, leader]

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from ..report.network_drawing import short_label
 from ..report.station_map import StationMap
 from ..report.style import PALETTE, house_style
+from ..support.text import number
 from .history import History
 from .live_market import LiveMarket
 
@@ -56,9 +57,9 @@ def draw_frame(live: LiveMarket, stations: StationMap, colouring: str) -> Figure
         figure.colorbar(scale, figure.add_axes((0.9, 0.15, 0.02, 0.7)))
     notes = {}
     for station in range(len(frame.bids) * stations.is_labelled):
-        notes[station] = f"{frame.bids[station]:.3g}"
+        notes[station] = number(frame.bids[station])
         if frame.wins[station] or frame.prices[station]:
-            notes[station] += f"\n{frame.prices[station]:.3g}"
+            notes[station] += f"\n{number(frame.prices[station])}"
     stations.draw(axes, colours, frame.wins, notes, scale=0.9)
     return figure
 

@@ -111,7 +111,7 @@ def test_a_strategy_starter_passes_the_command_that_new_suggests(cli, kind, name
 def test_a_mechanism_starter_runs_and_lying_does_not_pay(cli, kind):
     suggested = cli("new", kind, "mine.py").stdout.splitlines()[-1].strip()
     assert suggested in Path("mine.py").read_text()
-    market = Market(nx.star_graph(4), suggested.removeprefix("gospal audit "), "random")
+    market = Market(nx.cycle_graph(5), suggested.removeprefix("gospal audit "), "random")
     gains = [gain for _ in range(40) for gain in market.step() or market.agents.get("gain")]
     assert min(gains) < 0
     assert max(gains) == 0

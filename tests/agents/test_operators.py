@@ -47,7 +47,7 @@ def test_a_subclass_is_measured_like_the_strategy_that_bids_the_same(mechanism):
     played = outcomes(market)
     assert played == outcomes(market_of({"North": "shade", "South": "hedge"}, mechanism)[0])
     north = named["North"]
-    assert any(frame[1][2] for frame in played)
+    assert any(frame[1][2] for frame in outcomes(market_of({"North": Cautious}, mechanism)[0], 50))
     assert north.seen == (north.utility, north.gain, north.wins.tolist(), north.prices.tolist())
     assert (north.strategy, list(market.agents_by_type[Cautious])) == ("Cautious", [north])
 

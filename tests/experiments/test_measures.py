@@ -81,7 +81,7 @@ def test_vcg_reaches_the_optimum_and_the_others_fall_short():
 
 
 def test_in_the_demo_lying_pays_under_the_control_alone():
-    results = run("demo", frames=100, replicates=3, workers=1)
+    results = run("demo", frames=400, replicates=3, workers=1)
     liars = results.summary.query("strategy != 'truthful'")
     sound, control = (
         liars[liars["mechanism"].isin(TRUTHFUL)],

@@ -85,6 +85,7 @@ def test_the_faster_ways_for_many_stations_change_nothing(name):
     mechanism = load_mechanism(name).build(graph)
     groups = draw_groups(graph, rng)
     draw, bids = mechanism.draw(rng, groups), rng.lognormal(0, 2, 260) * (rng.random(260) < 0.9)
+    bids[graph.edges[::40]] = rng.uniform(900, 1000, (10, 2))  # so that some winners pay
     sets = [set(np.flatnonzero(groups == group).tolist()) for group in np.unique(groups)]
     [expected] = literal.RULES[name](network, dict(enumerate(bids.tolist())), sets, None)
     wins, prices = mechanism.clear(draw, bids)
