@@ -15,7 +15,7 @@ class Climber(Operator):
         self.bids = self.factor * self.values
 
     def advance(self):
-        self.factor = min(self.factor + (-0.03 if self.wins.any() else 0.01), 1)
+        self.factor *= 0.96 if self.wins.any() else 1.01
 
 
 class Leaver(Operator):

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from ..agents import Market, Uniform, load_strategy
+from ..agents import BatchStrategy, Market, Uniform, load_strategy
 from ..agents.players import StrategyError
 from ..agents.registry import LoadedStrategy, StrategySpec
 from ..mechanisms.auction import require_seed
@@ -85,7 +85,7 @@ def assert_valid_strategy(strategy: StrategySpec, /, **parameters: Any) -> None:
 def _examine(loaded: LoadedStrategy, frames: int, seed: int) -> dict[str, str]:
     """Each tested clause's fault, which is empty if it has none."""
     findings = dict.fromkeys(CLAUSES, "")
-    generators, shared = _global_generators(), _shared_state(type(loaded.strategy))
+    generators, shared = _global_generators(), _shared_state(loaded)
     first: list[tuple[Trial, list[bytes]]] = []
     for trial in _TRIALS:
         try:
@@ -98,10 +98,11 @@ def _examine(loaded: LoadedStrategy, frames: int, seed: int) -> dict[str, str]:
     if used := [name for name, now in _global_generators().items() if now != generators[name]]:
         del findings[STATELESS]
         findings[REPEATABLE] = (
-            f"It uses the global generator of {' and '.join(used)}. Take all chance from view.rng."
+            f"It uses the global generator of {' and '.join(used)}. "
+            f"Take all chance from {_own_rng(loaded)}."
         )
         return findings
-    after = _shared_state(type(loaded.strategy))
+    after = _shared_state(loaded)
     changed = [name for name, state in after.items() if state != shared.get(name)]
     if difference := _second_runs_differ(loaded, first, frames, seed):
         # Only play decides, since a changed cache is harmless. The change tells which clause it is.
@@ -114,10 +115,16 @@ def _examine(loaded: LoadedStrategy, frames: int, seed: int) -> dict[str, str]:
         else:
             del findings[STATELESS]
             findings[REPEATABLE] = (
-                f"{difference} Take all chance from view.rng, and keep all state on self: "
-                "none in a class, a module or a file."
+                f"{difference} Take all chance from {_own_rng(loaded)}, and keep all state on "
+                "self: none in a class, a module or a file."
             )
     return findings
+
+
+def _own_rng(loaded: LoadedStrategy) -> str:
+    if loaded.is_operator:
+        return "self.rng"
+    return "self.batch.rng" if isinstance(loaded.strategy, BatchStrategy) else "view.rng"
 
 
 def _second_runs_differ(
@@ -155,10 +162,11 @@ def _global_generators() -> dict[str, bytes]:
     return {name: pickle.dumps(state) for name, state in states.items()}
 
 
-def _shared_state(strategy: type) -> dict[str, bytes]:
+def _shared_state(loaded: LoadedStrategy) -> dict[str, bytes]:
     """The class's attributes, and the globals that its methods name, as far as they pickle."""
     found: dict[str, Any] = {}
-    for cls in strategy.__mro__:
+    strategy: Any = loaded.strategy
+    for cls in (strategy if loaded.is_operator else type(strategy)).__mro__:
         for name, value in vars(cls).items():
             if inspect.isfunction(value):
                 scope = value.__globals__

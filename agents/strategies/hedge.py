@@ -113,9 +113,11 @@ class Hedge(HindsightLearner):
         table = np.vstack([self._grid[:, None] * feedback.values, self._factors * feedback.values])
         payoffs = np.ascontiguousarray(feedback.utility_if(table).T)
         operators = np.arange(len(payoffs))
-        lead = emphasis * (payoffs[operators, self._common_played] - payoffs[:, -1])
+        margins = payoffs - payoffs[:, -1:]
+        margins *= np.abs(margins) > 1e-9 * self.batch.total(feedback.values)[:, None]  # rounding
+        lead = emphasis * margins[operators, self._common_played]
         self._common_leads += lead, lead * lead
-        self._common.reweigh(operators, payoffs, emphasis)
+        self._common.reweigh(operators, margins, emphasis)
         self._common_played = sample_columns(self._common.weights, self._rng.random(len(payoffs)))
         leads = self._common_is_ahead()
         self._plays_common = leads[self.batch.holder] if leads.any() else None

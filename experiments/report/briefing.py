@@ -103,8 +103,10 @@ def who_gains(question: Question, most_rows: int) -> Iterator[Table]:
     if operators is None or not question.exploited:
         return
     rows = operators[operators["mechanism"].isin(question.exploited)]
-    if not (rows["gain"] > 0).any() and not (rows.get("exploitability", rows["gain"]) > 0).any():
+    could_gain = (rows["gain"] > 0) | (rows.get("exploitability", rows["gain"]) > 0)
+    if not could_gain.any():
         return
+    rows = rows[could_gain | (rows["gain"] < 0)]
     caption = "Who gains, per frame."
     if len(rows) > most_rows:
         caption += f" The {most_rows} largest gains of {len(rows):,}; operators.csv holds all."

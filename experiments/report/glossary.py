@@ -57,10 +57,16 @@ def _described(entry: Mapping[str, Any], built_in: Mapping[str, type]) -> str:
 
 def _settings(entry: Mapping[str, Any], unremarkable: Mapping[str, Any]) -> str:
     return "; ".join(
-        f"{key} = {json.dumps(value, ensure_ascii=False)}"
+        f"{key} = {_brief(value)}"
         for key, value in entry.get("parameters", {}).items()
         if value is not None and value != unremarkable.get(key)
     )
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, list) and len(value) > 6 and {*map(type, value)} <= {int, float}:
+        return f"{len(value)} from {min(value):g} to {max(value):g}"  # the manifest has them all
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _filled(caption: str, columns: list[str], rows: list[list[str]]) -> Table:

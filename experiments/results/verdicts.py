@@ -136,9 +136,11 @@ def _on_settling(rows: pd.DataFrame, swept: Sequence[str]) -> str:
             f"regret is {_highest(clear, 'regret', swept, signed=False)}."
         )
     upper = rows["regret_high"].where(regret != 0, rows["regret_high"].fillna(0))
-    if ((upper <= small) & ~is_open).all() and _is_probed_throughout(rows):
+    is_settled = (upper <= small) & ~is_open
+    if is_settled.all() and _is_probed_throughout(rows):
         most = f"at most {number(upper.max())} a frame" if upper.max() > 0 else "0"
         return f"Play has settled near an equilibrium of fixed factors: the regret found is {most}."
+    rows = rows[~is_settled] if regret[~is_settled].notna().any() else rows
     return (
         "Whether play has settled near an equilibrium is open: regret is "
         f"{_highest(rows, 'regret', swept, signed=False)}, from too short a search to tell."
@@ -151,7 +153,7 @@ def finding(summary: pd.DataFrame) -> str:
     for mechanism, rows in summary.groupby("mechanism", sort=False):
         by_standing.setdefault(standing(rows), []).append(mechanism)
     sentences = []
-    for kind, mechanisms in sorted(by_standing.items()):
+    for kind, mechanisms in by_standing.items():
         rows = summary[summary["mechanism"].isin(mechanisms)]
         loss, gain = -rows["gain"].min(), rows["gain"][rows["gain_low"] > 0].max()
         cost = f", and lying cost up to {number(loss)} a frame on average" if loss > 0 else ""

@@ -56,10 +56,9 @@ def settle(
 
     best = find_tops(totals, tops)
     chosen = _choose(totals, tops, best, floats[TIE, part])
-    subsets = store[-SUBSETS:]
     is_tabulated = min(len(touched), len(bids)) >= MANY_STATIONS and count <= 128
     if is_tabulated:
-        _tabulate_tops(totals, subsets)
+        _tabulate_tops(totals, store[-SUBSETS:])
     for at in range(len(touched)):
         station = np.uintp(touched[at])
         if not asked[station]:
@@ -73,7 +72,7 @@ def settle(
             if is_tabulated:
                 for eight in range((count + 7) >> 3):
                     bits = ((masks[station, eight >> 3] ^ -taken) >> (8 * eight & 63)) & 255
-                    other = max(other, subsets[np.uintp(256 * eight + bits)])
+                    other = max(other, store[np.uintp(len(store) - SUBSETS + 256 * eight + bits)])
             else:
                 other = _best_where(totals, tops, masks[station], -taken, other)
             gap = other - rest if taken else best - other + units[station]

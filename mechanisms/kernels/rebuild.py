@@ -161,10 +161,39 @@ def admit_all(
 def weigh(
     masks: Ints, units: Ints, totals: Ints, stations: Ints, bids: Floats, scale: float
 ) -> None:
-    """Make the totals count these stations at their bids."""
+    """Make the totals count these stations at their bids, four at a pass if the totals are many."""
+    waiting, held, amounts = 0, (0, 0, 0), (0, 0, 0)
     for at in range(len(stations)):
         station = np.uintp(stations[at])
         change = in_units(bids[station], scale) - units[station]
-        if change:
+        units[station] += change
+        if change and len(totals) <= 128:
             add_where(totals, masks[station], change)
-            units[station] += change
+        elif change and waiting < 3:
+            held, amounts = (stations[at], held[0], held[1]), (change, amounts[0], amounts[1])
+            waiting += 1
+        elif change:
+            _add_four(totals, masks, (stations[at], *held), (change, *amounts))
+            waiting = 0
+    for at in range(waiting):
+        add_where(totals, masks[held[at]], amounts[at])
+
+
+@inner
+def _add_four(totals: Ints, masks: Ints, rows: tuple[int, ...], amounts: tuple[int, ...]) -> None:
+    for word in range((len(totals) + 63) >> 6):
+        a, b, c, d = (
+            masks[rows[0], word],
+            masks[rows[1], word],
+            masks[rows[2], word],
+            masks[rows[3], word],
+        )
+        block = totals[64 * word : 64 * word + 64]
+        for bit in range(len(block)):
+            one = 1 << bit
+            block[bit] += (
+                (amounts[0] if a & one else 0)
+                + (amounts[1] if b & one else 0)
+                + (amounts[2] if c & one else 0)
+                + (amounts[3] if d & one else 0)
+            )

@@ -52,7 +52,7 @@ def _upward(plan: Plan, component: int, weights: Ints, totals: Ints, picks: Ints
         if node != root:
             shift = state_bounds[parents[node]] - link_bounds[node]
             for link in range(link_bounds[node], link_bounds[node + 1]):
-                total = totals[link + shift] + totals[picks[links[link]]]
+                total = totals[link + shift] + totals[np.uintp(picks[links[link]])]
                 totals[link + shift] = max(total, FORBIDDEN)
     return totals[picks[state_bounds[root]]]
 
@@ -61,10 +61,12 @@ def _upward(plan: Plan, component: int, weights: Ints, totals: Ints, picks: Ints
 def _weigh(members: Ints, bids: Floats, weights: Ints, root: int) -> float:
     total = 0.0
     for at in range(len(members)):
-        total += bids[members[at]]
+        total += bids[np.uintp(members[at])]
     scale = scale_for(total)
     for at in range(len(members)):
-        weights[root + at] = in_units(bids[members[at]], scale) or -1  # a zero is never taken
+        weights[root + at] = (
+            in_units(bids[np.uintp(members[at])], scale) or -1
+        )  # a zero is never taken
     return scale
 
 
@@ -100,7 +102,7 @@ def settle(
                 outside[links[link]] = max(outside[links[link]], totals[link + shift])
         best_out = best_in = FORBIDDEN
         for entry in range(first, middle):
-            outside[entry] -= totals[picks[entry]]
+            outside[entry] -= totals[np.uintp(picks[entry])]
             totals[entry] += outside[entry]
             best_out = max(best_out, totals[entry])
         for entry in range(middle, state_bounds[node + 1]):

@@ -53,8 +53,9 @@ class _PlanBuilder:
         self._adjacent = adjacent
         self.stations = array("q")
         self._bounds = array("q", [0])
-        self._parents, self._taken_from = array("q"), array("q")
-        self._state_bounds, self._link_bounds = array("q", [0]), array("q", [0])
+        # Unsigned, which spares each look-up in the kernels a test for a negative place.
+        self._parents, self._taken_from = array("q"), array("I")
+        self._state_bounds, self._link_bounds = array("I", [0]), array("I", [0])
         self._separators, self._links = array("I"), array("I")
 
     def plan(self) -> Plan:

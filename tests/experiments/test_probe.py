@@ -1,0 +1,93 @@
+"""Exploitability, regret and the best response, against theory and brute force."""
+
+from itertools import product
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from gospal.agents import Market, Operator, load_strategy
+from gospal.experiments import run
+from gospal.mechanisms.registry import BUILT_IN
+
+DUEL = {"network": {"kind": "complete", "stations": 2}, "values": {"low": 0, "high": 1}}
+NORTH = {"network": "paper-example", "operators": {"own": {"North": [2, 4]}}}
+MANIPULABLE = ["pay-as-bid", "gospal-removal"]
+
+
+def played(scenario, frames=30, replicates=3, **keys):
+    return run(scenario | keys, frames=frames, replicates=replicates, workers=1)
+
+
+@pytest.mark.parametrize(("factor", "regret"), [(0.5, 0), (1, 1 / 12)])
+def test_regret_in_a_first_price_duel_is_the_textbooks(factor, regret):
+    strategies = [{"name": "shade", "factor": factor}]
+    results = played(
+        DUEL, 1500, mechanisms=["pay-as-bid"], strategies=strategies, probe_frames=1500
+    )
+    assert results.summary["regret"].item() == pytest.approx(regret, abs=0.005)
+    assert ("has not settled" in results.verdicts["pay-as-bid"]) == bool(regret)
+
+
+def test_exploitability_in_a_first_price_duel_is_the_lead_over_the_rival():
+    results = played(DUEL, 1500, mechanisms=["pay-as-bid"], probe_frames=1500)
+    assert results.summary["exploitability"].item() == pytest.approx(1 / 6, abs=0.005)
+
+
+def test_lone_stations_can_exploit_only_the_controls():
+    results = played({"network": {"stations": 10}}, mechanisms=list(BUILT_IN), probe_frames=30)
+    found = results.summary.set_index("mechanism")["exploitability"]
+    assert list(found[found != 0].index) == MANIPULABLE
+
+
+def test_a_truthful_run_shows_who_could_gain():
+    results = played(NORTH, mechanisms=["vcg", "vcg-operator"])
+    could = results.operators.query("exploitability > 0")
+    assert could[["mechanism", "operator"]].to_numpy().tolist() == [["vcg", "North"]]
+
+
+@pytest.mark.parametrize("probe_frames", [0, 10])
+def test_a_strategy_that_misses_the_lie_gives_no_comfort(probe_frames):
+    strategies = [{"name": "shade", "factor": 0.001, "operators": ["North"]}]
+    verdict = played(NORTH, strategies=strategies, probe_frames=probe_frames).verdicts["gospal"]
+    assert "never paid" not in verdict
+    assert ("a better lie pays" if probe_frames else "No search was made") in verdict
+
+
+def test_a_gain_that_the_factors_cap_draws_a_warning():
+    def warnings(**parameters):
+        strategies = [{"name": "hedge", "operators": ["North"], **parameters}]
+        return " ".join(played(NORTH, 300, 5, strategies=strategies, probe_frames=0).warnings)
+
+    assert "edge of its choices" in warnings(factors=[0.5, 1, 1.5, 2])
+    assert "edge of its choices" not in warnings()
+
+
+def test_paris_is_exploitable_unless_operators_are_billed_as_one(shared):
+    network = {"file": shared / "data/sites/paris_antennes-relais.csv", "radius": "150m"}
+    results = played({"network": network}, 2, 1, mechanisms=["vcg", "vcg-operator"])
+    assert (results.summary["exploitability"] > 0).tolist() == [True, False]
+
+
+class Checked(Operator):
+    """A clairvoyant that also tries every mix of a few bids."""
+
+    sees = "current-bids"
+    strategy = load_strategy("clairvoyant")
+
+    def step(self):
+        super().step()
+        levels = [[0, 1e-6, value / 2, value, 2 * value, 1000] for value in self.values]
+        self.brute_force = self.view.utility_if(np.array(list(product(*levels)))).max()
+
+
+@pytest.mark.parametrize("mechanism", ["gospal", "gospal-local", "vcg", "greedy", "small"])
+@pytest.mark.parametrize("owned", [3, 5])
+def test_the_clairvoyant_does_as_well_as_brute_force(mechanism, owned):
+    for seed in range(4):
+        graph, owners = nx.gnp_random_graph(10, 0.3, seed=seed), dict.fromkeys(range(owned), "N")
+        market = Market(graph, mechanism, {"N": Checked}, operators=owners, seed=seed)
+        [north] = market.agents_by_type[Checked]
+        for _ in range(2):
+            market.step()
+            assert north.utility >= north.brute_force - 1e-4
