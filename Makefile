@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # Without bytecode, every process would compile pandas and Matplotlib again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-view lint types bench figures wheel-check clean
+.PHONY: demo test test-view test-lowest lint types bench figures wheel-check clean
 
 demo: $(VENV)/.installed
 	$(BIN)/gospal run demo --out results/demo --overwrite
@@ -17,6 +17,13 @@ test: $(VENV)/.installed-dev
 test-view: $(VENV)/.installed-dev
 	$(BIN)/python -m pip install --quiet -e ".[view]" playwright
 	$(BIN)/pytest -q tests/view
+
+# The tests, with every direct dependency at the lowest version that pyproject.toml allows.
+test-lowest: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
+	$(BIN)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct -e ".[dev]"
+	.venv-lowest/bin/pytest -q -n 2
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -30,7 +37,7 @@ types: $(VENV)/.installed-dev
 	MYPYPATH=build/types $(BIN)/mypy -p gospal
 
 bench: $(VENV)/.installed
-	for part in frames runs readers; do \
+	for part in markets frames runs readers; do \
 		OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/$$part.py || exit; done
 
 figures: $(VENV)/.installed
@@ -39,6 +46,7 @@ figures: $(VENV)/.installed
 	$(BIN)/gospal paper --out results/paper --overwrite
 	$(BIN)/gospal auction paper-example --explain --out results/how-it-works
 	mkdir -p docs/figures
+	cd docs/figures && $(abspath $(BIN))/python ../../examples/welfare_and_fairness.py
 	cp results/how-it-works/figures/auction.png docs/figures/how-it-works.png
 	cp results/price-of-lying/figures/utility.png docs/figures/price-of-lying.png
 	cp results/share-of-liars/figures/market.png docs/figures/share-of-liars.png

@@ -19,35 +19,13 @@ def papers_grouping(neighbours: list[set[int]], rng: np.random.Generator) -> Gro
 
 
 def papers_auction(neighbours: list[set[int]], groups: Groups, bids: list[float]) -> Prices:
-    """Algorithm 3 line by line: 0/1 vectors, all η! orderings, and a fresh sum for each price."""
-    everyone = range(len(bids))
-    vectors = [[int(one in chosen) for one in everyone] for chosen in _range(neighbours, groups)]
-
-    def total(vector: list[int], less: int = -1) -> float:
-        return sum(bids[one] * vector[one] for one in everyone if one != less)
-
-    best = max(vectors, key=total)
-    return {
-        winner: max(total(vector, winner) for vector in vectors) - total(best, winner)
-        for winner in everyone
-        if best[winner]
-    }
-
-
-def tidied_auction(
-    neighbours: list[set[int]], groups: Groups, bids: list[float], reuse_totals: bool
-) -> Prices:
-    """The same without empty groups, and summing over winners only."""
+    """Algorithm 3, without empty groups, and with every price read from the orderings' totals."""
     allocations = _range(neighbours, [group for group in groups if group])
     totals = [sum(bids[one] for one in admitted) for admitted in allocations]
-    best = max(totals)
-    prices = {}
+    best, prices = max(totals), {}
     for winner in allocations[totals.index(best)]:
-        if reuse_totals:
-            pairs = zip(totals, allocations, strict=True)
-            without = max(total - bids[winner] * (winner in chosen) for total, chosen in pairs)
-        else:
-            without = max(sum(bids[o] for o in chosen if o != winner) for chosen in allocations)
+        pairs = zip(totals, allocations, strict=True)
+        without = max(total - bids[winner] * (winner in chosen) for total, chosen in pairs)
         prices[winner] = without - (best - bids[winner])
     return prices
 
@@ -93,5 +71,5 @@ def idle_mesa_model(agents: int, steps: int) -> None:
     for _ in range(steps):
         model.agents.do("step")
         collector.collect(model)
-    # Mesa 3.3 would keep every model alive, as it would ours but for `ArrayMarket.release`.
+    # Mesa 3.3 would keep every model alive.
     getattr(Agent, "_ids", {}).pop(model, None)

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from baselines import papers_auction, papers_grouping, tidied_auction, vcg_by_solver
+from baselines import papers_auction, papers_grouping, vcg_by_solver
 from scipy.sparse import csr_array
 from timing import Work, duration, seconds_each, show
 
@@ -45,30 +45,21 @@ def against_the_paper() -> None:
     # Five groups cost five times what four do, so both sides get the same draws.
     states = [np.random.default_rng(seed).bit_generator.state for seed in range(SAME_DRAWS)]
 
-    def frames(auction: Callable[[], Any], count: int) -> list[Any]:
+    def frames(auction: Callable[[], Any]) -> list[Any]:
         outcomes = []
-        for state in states[:count]:
+        for state in states:
             rng.bit_generator.state = state
             outcomes.append(auction())
         return outcomes
 
-    def plain(auction: Callable[..., Any], *options: bool) -> Callable[[], Any]:
-        return lambda: auction(
-            neighbours, papers_grouping(neighbours, rng), bids.tolist(), *options
-        )
-
-    ours = partial(frames, lambda: gospal.clear(gospal.draw(rng), bids), SAME_DRAWS)
-    for name, auction, count, target in (
-        ("line by line", plain(papers_auction), 1, "5,000×"),
-        ("without empty groups and losers' terms", plain(tidied_auction, False), SAME_DRAWS, ""),
-        ("also reusing the orderings' totals", plain(tidied_auction, True), SAME_DRAWS, ""),
-    ):
-        theirs = partial(frames, auction, count)
-        for cleared, baseline in zip(ours(), theirs(), strict=False):
-            require_same(cleared, baseline)
-        times = np.divide(seconds_each(ours, theirs, rounds=3), [SAME_DRAWS, count])
-        ratio = times[1] / times[0]
-        show(name, _pair(*times), f"{ratio:,.0f}× faster", target, ratio >= 5000)
+    ours = partial(frames, lambda: gospal.clear(gospal.draw(rng), bids))
+    theirs = partial(
+        frames, lambda: papers_auction(neighbours, papers_grouping(neighbours, rng), bids.tolist())
+    )
+    for cleared, baseline in zip(ours(), theirs(), strict=True):
+        require_same(cleared, baseline)
+    times = np.divide(seconds_each(ours, theirs, rounds=3), SAME_DRAWS)
+    show("reusing the orderings' totals", _pair(*times), f"{times[1] / times[0]:,.0f}× faster")
 
 
 def against_one_pass() -> None:

@@ -21,9 +21,17 @@ class Weighted(Wrapper):
         return price / weight
 
 
-curve = [
-    {"name": Weighted, "sigma": s, "label": f"σ = {s}"} for s in (0, 0.15, 0.3, 0.5, 0.7, 1, 1.5)
-]
-scenario = {"network": {"kind": "configuration", "stations": 100}, "values": {"kind": "persistent"}}
-results = run(scenario | {"mechanisms": [*curve, "vcg", "gospal"]}, frames=1000, replicates=10)
-print(results.summary)
+sigmas = {f"σ = {sigma}": sigma for sigma in (0, 0.15, 0.3, 0.5, 0.7, 1, 1.5)}
+curve = [{"name": Weighted, "sigma": sigma, "label": label} for label, sigma in sigmas.items()]
+scenario = {"network": {"stations": 100}, "values": {"kind": "persistent"}, "probe_frames": 0}
+markets = run(scenario | {"mechanisms": [*curve, "vcg", "gospal"]}, frames=1000).markets
+table = markets.set_index("mechanism")[["fairness", "welfare", "revenue"]]
+table["welfare"] /= table.loc["vcg", "welfare"]
+print(table.round(3))
+
+axes = table.loc[list(sigmas)].plot("fairness", "welfare", marker="o", label="VCG on weighted bids")
+axes.plot("fairness", "welfare", "s", data=table.loc[["vcg", "gospal"]], label="built-in rules")
+for name, row in table.iterrows():
+    axes.annotate(name, (row["fairness"], row["welfare"]), (4, 4), textcoords="offset points")
+axes.set(xlabel="Jain's index of wins", ylabel="Welfare ÷ optimum")
+axes.legend().figure.savefig("welfare-and-fairness.png", dpi=130)
