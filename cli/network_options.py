@@ -93,7 +93,7 @@ def _with_flags(
     gather: Callable[[dict[str, Any]], dict[str, Any]],
     hidden: str = "",
 ) -> Command:
-    signature = inspect.signature(command)
+    signature = inspect.signature(command, eval_str=True)
     own = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD and p.name != hidden]
     shared = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

@@ -6,7 +6,7 @@ from pydantic import Field
 from ...mechanisms.support.arrays import Bools, Floats
 from ..batch import BatchFeedback
 from ..learning.adahedge import AdaHedge
-from ..learning.choosing import sample_columns
+from ..learning.choosing import best_columns, sample_columns
 from ..learning.factors import FACTORS, STATION_FACTORS, Default, Grid, Positive
 from ..learning.hindsight import HindsightLearner, nearby_payoffs, one_at_a_time
 from ..learning.joint_moves import JointMoves
@@ -52,7 +52,7 @@ class Hedge(HindsightLearner):
         if self._near:
             operators = len(self.batch.operators)
             self._joint = JointMoves(self._near, self._grid, self.joint_moves, self._rng)
-            self._common = AdaHedge(operators, len(self._grid), boldness)
+            self._common_earnings = np.zeros((operators, len(self._grid)))
             self._common_leads = np.zeros((2, operators))  # their sum, and that of their squares
             is_small = self.batch._holdings.graph.size <= SMALL_MARKET
             affordable = min(TURNS_IN_ALL * is_small // operators, self._near.sizes.max())
@@ -83,7 +83,7 @@ class Hedge(HindsightLearner):
     def at_edge(self) -> Bools:
         if not self._near:
             return super().at_edge()
-        common = self._leads_at_edge(self._common.earnings[self.batch.holder])
+        common = self._leads_at_edge(self._common_earnings[self.batch.holder])
         return np.where(self._common_is_ahead(), common, super().at_edge())
 
     def _learn_with_recall(self, feedback: BatchFeedback, emphasis: float) -> None:
@@ -117,8 +117,9 @@ class Hedge(HindsightLearner):
         margins *= np.abs(margins) > 1e-9 * self.batch.total(feedback.values)[:, None]  # rounding
         lead = emphasis * margins[operators, self._common_played]
         self._common_leads += lead, lead * lead
-        self._common.reweigh(operators, margins, emphasis)
-        self._common_played = sample_columns(self._common.weights, self._rng.random(len(payoffs)))
+        # The leader, since one huge factor's losses would slow exponential weights for all.
+        self._common_earnings += emphasis * margins[:, :-1]
+        self._common_played = best_columns(self._common_earnings, self._rng.random(len(payoffs)))
         leads = self._common_is_ahead()
         self._plays_common = leads[self.batch.holder] if leads.any() else None
 

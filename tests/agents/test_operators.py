@@ -290,7 +290,8 @@ def test_rng_is_the_seed_and_none_takes_a_fresh_one():
         assert values(rng=np.int64(3)) == values(seed=3) == values(seed=None, rng=3)
     assert values() == values(seed=0) != values(seed=0, replicate=1)
     for fresh in ({"rng": None}, {"seed": None}, {"rng": np.random.default_rng(0)}):
-        assert (found := values(**fresh)) == values(seed=found[0]) != values(**fresh)
+        found = values(**fresh)
+        assert found == values(seed=found[0]) != values(**fresh)
     with pytest.raises(InputError, match="two spellings"):
         Market(GRAPH, seed=1, rng=2)
 
