@@ -66,7 +66,7 @@ class MarketEnv(ParallelEnv):
         **options: Any,
     ) -> None:
         strategies = {} if strategies is None else strategies
-        if not isinstance(max_factor, Real) or not max_factor > 0:
+        if not isinstance(max_factor, float | Real) or not max_factor > 0:
             raise InputError(f"max_factor is {max_factor!r}. Give a number above 0.")
         self.market = Market(graph, mechanism, strategies, **options)
         self.stations = {

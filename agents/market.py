@@ -25,7 +25,8 @@ from .players import StrategyError
 from .registry import StrategySpec, strategy_of_each
 from .roster import Roster
 from .streams import Stream, stream
-from .values import ValueProcess, dealer
+from .values import dealer
+from .values.registry import ValuesSpec
 
 
 class Market(ConventionalModel):
@@ -38,7 +39,7 @@ class Market(ConventionalModel):
     operators: maps stations to owners. Without it the nodes' `operator` attributes do, and a
         station with no owner is an operator of the same name.
     rings: maps a name to operators that bid as one agent. The mechanism still bills them apart.
-    values: a `ValueProcess`, by default `Uniform(5, 15)`.
+    values: a `ValueProcess` or a SciPy distribution, by default `Uniform(5, 15)`.
     seed, rng: two spellings of the random seed, by default 0. None takes a fresh one.
     replicate: each number gives independent draws from the same seed.
     counterfactuals: "exact" clears again for every lie's truthful baseline. "shortcut" reads a lone
@@ -59,7 +60,7 @@ class Market(ConventionalModel):
         *,
         operators: Mapping[Any, Hashable] | None = None,
         rings: Rings | None = None,
-        values: ValueProcess | None = None,
+        values: ValuesSpec = None,
         seed: int | None = UNSET,
         rng: Any = UNSET,
         replicate: int = 0,

@@ -57,7 +57,7 @@ class Operator(Agent):
         super().__init__(model)
         self._label = loaded.label
         if loaded.is_operator:
-            vars(self).update(copy.deepcopy(loaded.parameters))
+            self.__dict__.update(copy.deepcopy(loaded.parameters))
         roster.enrol(self, self._first_strategy or "truthful" if loaded.is_operator else loaded)
 
     def step(self) -> None:

@@ -69,7 +69,10 @@ class Window:
         own, (wins, prices) = self._own.stations, cleared.actual
         return Feedback(
             frame,
-            *map(lend, (values[own], cleared.bids[own], wins[own], prices[own])),
+            lend(values[own]),
+            lend(cleared.bids[own]),
+            lend(wins[own]),
+            lend(prices[own]),
             float(utilities[self._own.bidders[0]]),
             cleared.lent_bids if may_see(self.sees, "past-bids") else None,
             self._outcome_if(cleared) if may_see(self.sees, "counterfactual") else None,
@@ -164,7 +167,7 @@ class Player:
         own = self._values = values[self.holdings.stations]
         if self._present is not None:
             own *= self._present
-        own.setflags(False)
+        own.setflags(write=False)
         return own
 
     def _checked(self, frame: int, bid: Callable[..., Any], shown: Any) -> Floats:

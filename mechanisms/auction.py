@@ -125,10 +125,6 @@ def cleared_on(
     )
 
 
-def clear_once(*arguments: Any, **keywords: Any) -> Outcome:
-    return cleared(*arguments, **keywords).outcome
-
-
 def rounding_doubts(bids: Floats) -> list[str]:
     least = bids[bids > 0].min(initial=np.inf)
     if least >= 1e-15 * bids.sum():

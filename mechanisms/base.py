@@ -118,7 +118,7 @@ class Layer(Mechanism):
         self.inner, self.name = inner, inner.name
 
     @property
-    def sampled_draws(self) -> int:  # type: ignore[override]
+    def sampled_draws(self) -> int:
         return self.inner.sampled_draws
 
     @sampled_draws.setter

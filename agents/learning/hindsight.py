@@ -1,10 +1,13 @@
 """Learners that ask, after a frame, what each factor would have earned."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from ...mechanisms.support.arrays import Bools, Floats, Ints
 from ...mechanisms.support.compiling import compiled
 from ..batch import BatchFeedback
+from ..information import Sees
 from .factors import GridLearner
 
 EDGE_MEMORY = 50  # trials
@@ -17,7 +20,7 @@ class HindsightLearner(GridLearner):
     So a frame costs it one clearing for each factor, however many stations it has.
     """
 
-    sees = "counterfactual"
+    sees: ClassVar[Sees] = "counterfactual"
 
     def start(self) -> None:
         super().start()

@@ -7,6 +7,7 @@ of its moves to keep. That is only a guide: what is returned was cleared as a wh
 import math
 from collections.abc import Callable
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -191,7 +192,7 @@ class _Search:
         for _ in range(int(np.clip(self._left // 100, 2, 10))):
             levels = np.linspace(low, high, 9)
             wins, _ = self._try(levels[1:-1, None] + 0 * self._values)
-            first = np.argmax([*wins.any(axis=1), True])
+            first = np.append(wins.any(axis=1), True).argmax()
             low, high = levels[first : first + 2]
             if high == levels[-1] > self._floor * (1 - TOKEN) > low > 0.98 * high:
                 break
@@ -232,7 +233,7 @@ class _Search:
         rng, count = self._rng, len(stations)
         bids, sizes, least = self._bids[stations], self._sizes[stations], self._least[stations]
         luck = rng.random(count)
-        choices = (
+        choices: Any = (
             0,
             least,
             self._huge,

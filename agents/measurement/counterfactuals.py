@@ -94,7 +94,7 @@ class Counterfactuals:
         self, holdings: Holdings, table: Floats, found: Clearing, unsure: Bools, by: Thresholds
     ) -> None:
         stations, name, compare = holdings.stations, self.mechanism.name, self.shortcut.compare
-        placed, actual = self.bids[stations], Clearing(*(part[stations] for part in self.actual))
+        placed, actual = self.bids[stations], Clearing._make(part[stations] for part in self.actual)
         wins, prices, unknown, _ = predict(placed[None], stations, *by)
         compare(name, placed, Clearing(wins[0], prices[0]), actual, ~unknown[0], by.slack)
         chosen = self.shortcut.sample(found, unsure, actual.wins)

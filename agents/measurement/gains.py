@@ -84,8 +84,8 @@ class Meter:
         )
         if drowned:
             raise auction.unpriced() if drowned < 0 else _drowned(drowned, bids, values)
-        by_bidder = utilities, truthful, lied, cleared
-        return Frame(values, bids, *actual, *all_truthful, *by_bidder, earnings)
+        by_station = values, bids, actual.wins, actual.prices, *all_truthful
+        return Frame(*by_station, utilities, truthful, lied, cleared, earnings)
 
     def _require_sound(self, auction: Counterfactuals, all_truthful: Clearing) -> None:
         mechanism, first = auction.mechanism, auction.actual
@@ -159,8 +159,8 @@ def _utilities(
     Returns 0, or the worth of a bidder whose gain rounding hides, or -1 for a price not finite.
     """
     market = drowned = 0.0
-    for station in range(len(values)):
-        market += values[station] + bids[station]
+    for at in range(len(values)):
+        market += values[at] + bids[at]
     for bidder in range(len(utilities)):
         utility = baseline = worth = 0.0
         for column in range(bounds[bidder], bounds[bidder + 1]):

@@ -56,7 +56,7 @@ def zoom_in(trial: Trial, tried: Tried, wanted: Bools, tie: Floats | float, time
         above = np.where(amounts > best, amounts, np.inf).argmin(axis=0)
         below = np.where(amounts[below, columns] < best, below, at)
         above = np.where(amounts[above, columns] > best, above, at)
-        kept = Tried(*(table[[below, at, above], columns] for table in near))
+        kept = Tried._make(table[[below, at, above], columns] for table in near)
         steps = (kept.amounts[::2] - best)[:, None] * _QUARTERS
         parts.append(try_amounts(trial, best + steps.reshape(ZOOM_ROWS, -1), wanted))
         near = joined(kept, parts[-1])
@@ -84,7 +84,7 @@ def search_lone_bids(
     tried = try_amounts(trial, grid, everyone)
     best = np.where(tried.wins, tried.earnings, -np.inf).max(axis=0)
     worst = np.where(tried.wins, tried.earnings, np.inf).min(axis=0)
-    can_win, tie = tried.wins.any(axis=0), TIE * values
+    can_win, tie = np.logical_or.reduce(tried.wins), TIE * values
     # Most prices are thresholds, and rules go wrong at their thresholds.
     price = np.where(can_win, values - best, 0).clip(0, overwhelming)
     at_price = try_amounts(trial, price * [[1], [1 + TOKEN]], can_win)

@@ -34,7 +34,7 @@ class Clairvoyant(Strategy):
     def bid(self, view: View) -> Floats:
         values = view.values
         ceiling = _MOST_TIMES_WORTH * (values.sum() or 1)
-        overwhelming = min(overwhelming_bid(values, np.nansum(view.rival_bids)), ceiling)
+        overwhelming = min(overwhelming_bid(values, float(np.nansum(view.rival_bids))), ceiling)
 
         def earnings(table: Floats) -> tuple[Bools, Floats]:
             wins, prices = view.outcome_if(np.minimum(table, ceiling))

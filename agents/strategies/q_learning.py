@@ -35,7 +35,8 @@ class QLearning(GridLearner):
         self._visits = np.full(shape, 0 if is_plain else np.inf, float)
         self._seen = np.array([np.full(rows, np.inf), np.zeros(rows)])  # lowest, highest
         self._played = np.full((2, rows), -1)  # level, factor
-        self._earned, self._frames = np.zeros(rows), 0
+        self._earned: Floats = np.zeros(rows)
+        self._frames = 0
 
     def choose(self, values: Floats) -> Floats:
         chance = self.epsilon * math.exp(-self.epsilon_decay * self._frames)

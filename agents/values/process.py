@@ -56,7 +56,8 @@ class Blocks:
     """A sampler that gets its frames from `draw(first frame)`, several at a time, which is fast."""
 
     def __init__(self, draw: Callable[[int], Floats]) -> None:
-        self.draw, self._first, self._rows = draw, 0, np.empty((0, 0))
+        self.draw, self._first = draw, 0
+        self._rows: Floats = np.empty((0, 0))
 
     def __call__(self, frame: int) -> Floats:
         if not 0 <= frame - self._first < len(self._rows):

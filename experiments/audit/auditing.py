@@ -86,7 +86,7 @@ def audit(
         tolerance_there = subject.tolerance_at_largest_gain
         if faults:
             fault, curve = _shrunk(subject, faults[0], settings)
-            found = from_fault(fault, subject, threat, probes)
+            found = from_fault(fault, subject, settings.threat, probes)
     searched = search.coverages
     instances = sum(family.instances for family in searched)
     if not instances and not found:

@@ -17,7 +17,7 @@ from ..support.files import write_file
 from . import wording
 from .cases import DETERMINISM, Fault
 from .display import Block, Displayed
-from .evidence import ClearedBids, Evidence
+from .evidence import ClearedBids, Evidence, Threat
 from .probing import Subject
 from .provenance import plugin_of, storable
 
@@ -48,7 +48,7 @@ def format_version(parameters: object) -> int:
     return 2 if parameters else 1
 
 
-def from_fault(fault: Fault, subject: Subject, threat: str, probes: int) -> Counterexample:
+def from_fault(fault: Fault, subject: Subject, threat: Threat, probes: int) -> Counterexample:
     def outcome(bids: Floats, clearing: Clearing) -> ClearedBids:
         wins, prices = clearing
         return ClearedBids(bids=bids.tolist(), wins=wins.tolist(), prices=prices.tolist())

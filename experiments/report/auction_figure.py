@@ -33,7 +33,7 @@ def draw_auction(network: Network, bids: Floats, explanation: Explanation) -> Fi
     weighed = next((step for step in steps if step.candidates and len(bids) <= _FEW), None)
     colours = _group_colours(groups) if groups is not None else [PALETTE[0]] * len(bids)
     figure = Figure(figsize=(11.5, 5.1))
-    first, *middle, last = figure.subfigures(
+    first, *middle, last = figure.subfigures(  # type: ignore[misc]
         1, 3 if weighed else 2, width_ratios=[1, 1.55, 1.2] if weighed else None
     )
     notes = {station: f"bids {bid:.4g}" for station, bid in enumerate(bids.tolist())}

@@ -63,8 +63,8 @@ def write_report(
 
 def _section(number: int, step: Step) -> Section:
     table = [Table("", *step.table())] if step.rows else []
-    blocks = [block for block in (step.text, *table, step.footnote) if block]
-    return Section(f"{number}. {step.name.capitalize()}", blocks)
+    footnote = [step.footnote] if step.footnote else []
+    return Section(f"{number}. {step.name.capitalize()}", [step.text, *table, *footnote])
 
 
 def _command(settings: dict[str, Any], out: Path) -> str:

@@ -24,7 +24,7 @@ class ReportFigure(Figure):
         return buffer.getvalue()
 
 
-class Figures(dict[str, ReportFigure]):
+class Figures(dict[str, Any]):
     """Matplotlib figures by name. A notebook shows them all, with their captions."""
 
     _pictures: dict[str, Picture]

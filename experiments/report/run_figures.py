@@ -130,11 +130,11 @@ class RunFigures:
             for mechanism, rows in curves.groupby("mechanism", sort=False)
             for measure in measures
         ]
-        layout = {"columns": len(measures), "note": where, "series": "strategy", "by_rows": True}
+        by_strategy = partial(lines, columns=len(measures), series="strategy", by_rows=True)
         yield Picture(
             "learning",
             f"{where}Learning curves, with {_INTERVALS}. {caption}",
-            partial(lines, panels, strategy_styles(learners), "frame", "Frame", **layout),
+            partial(by_strategy, panels, strategy_styles(learners), "frame", "Frame", note=where),
         )
 
     def market(self) -> Iterator[Picture]:

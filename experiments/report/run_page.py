@@ -29,7 +29,7 @@ def write_run_report(run: RunTables, folder: Path) -> list[str]:
 def run_page(run: RunTables) -> Page:
     question = Question(run)
     figures = RunFigures(question)
-    sections = {
+    sections: dict[str, list[Block]] = {
         "Does lying pay?": list(_lying(question, figures)),
         "Who gains": [*exploit_pictures(question), *briefing.who_gains(question, MOST_ROWS)],
         "Learning": list(_learning(question, figures)),

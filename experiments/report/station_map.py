@@ -42,10 +42,11 @@ class StationMap:
         if not self.is_labelled:
             edges[~filled, 3] = 0.45
         axes.scatter(
-            *points[last_on_top].T,
+            points[last_on_top, 0],
+            points[last_on_top, 1],
             s=width**2,
             c=faces[last_on_top],
-            edgecolors=edges[last_on_top],
+            edgecolors=edges[last_on_top],  # type: ignore[arg-type]
             linewidths=np.clip(width / 12, 0.4, 1.6),
             zorder=2,
             clip_on=False,
@@ -68,7 +69,15 @@ class StationMap:
             if fit_inside and width >= 9:
                 ink = "white" if faces[station, :3] @ (0.3, 0.6, 0.1) < 0.6 else "black"
                 size = width * (0.62 if width < 16 else 0.52)
-                axes.text(*point, name, size=size, color=ink, ha="center", va="center_baseline")
+                axes.text(
+                    point[0],
+                    point[1],
+                    name,
+                    size=size,
+                    color=ink,
+                    ha="center",
+                    va="center_baseline",
+                )
             if lines:
                 right, up = self._free_directions[station]
                 axes.annotate(

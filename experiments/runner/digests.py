@@ -65,7 +65,7 @@ def _contents(thing: Any) -> Iterable[Any]:
         return thing.items()
     if isinstance(thing, set | frozenset):
         return sorted(map(digest, thing))
-    if thing is np.random.mtrand._rand:  # type: ignore[attr-defined]
+    if thing is np.random.mtrand._rand:
         return ()  # the global generator, which SciPy's distributions hold and each job seeds
     if isinstance(thing, nx.Graph):  # its attributes include views that it caches when read
         return list(thing.nodes(data=True)), list(thing.edges(data=True))

@@ -56,7 +56,7 @@ def _measures(point: SweepPoint, mechanism: str, replicate: int) -> dict[str, An
         }
         at_edge, played_at = market.at_edge(), strategies[market._bidder_of].tolist()
     finally:
-        vars(market).clear()  # it and its agents refer to each other, which delays freeing them
+        market.__dict__.clear()  # it and its agents refer to each other, which delays freeing
 
     found, by_bidder = probing.findings(), tally.bidders()
     by_bidder |= {"exploitability": found.exploitability, "regret": found.regret}

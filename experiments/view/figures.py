@@ -32,6 +32,12 @@ def png(draw: Callable[[], Figure]) -> bytes:
     return buffer.getvalue()
 
 
+def _blank() -> Figure:
+    figure = Figure(figsize=_SIZE)
+    figure.set_layout_engine("none")  # which would take most of a frame's time
+    return figure
+
+
 def strategy_colour(strategy: int) -> str:
     return _OTHERS[strategy % len(_OTHERS)]
 
@@ -42,7 +48,7 @@ def strategies_of_others(history: History, watched: int) -> list[int]:
 
 def draw_frame(live: LiveMarket, stations: StationMap, colouring: str) -> Figure:
     frame, history = live.market.last, live.history
-    figure = Figure(figsize=_SIZE, layout="none")
+    figure = _blank()
     axes = figure.add_axes((0.01, 0.01, 0.98 if colouring == "strategy" else 0.88, 0.98))
     if colouring == "strategy":
         palette = to_rgba_array([strategy_colour(at) for at in range(len(history.labels))])
@@ -66,7 +72,7 @@ def draw_frame(live: LiveMarket, stations: StationMap, colouring: str) -> Figure
 
 def draw_curves(live: LiveMarket) -> Figure:
     history, watched = live.history, live.watched
-    figure = Figure(figsize=_SIZE, layout="none")
+    figure = _blank()
     margins = {"left": 0.1, "right": 0.98, "bottom": 0.1, "top": 0.94, "hspace": 0.25}
     gains, ratios = figure.subplots(2, sharex=True, gridspec_kw=margins)
     curves = [

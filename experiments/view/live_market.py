@@ -1,5 +1,6 @@
 """A scenario's market as the page plays it: one replicate, open to the viewer's changes."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from threading import RLock
 
@@ -56,7 +57,7 @@ class LiveMarket(Model):
         )
         self._operators = {one.name: one for one in self.market.agents if isinstance(one, Operator)}
         self.bidders = chosen.bidders_in(replicate)
-        place = {station: at for at, station in enumerate(chosen.stations)}
+        place: dict[Hashable, int] = {station: at for at, station in enumerate(chosen.stations)}
         bidder_of = np.empty(len(place), int)
         for bidder, name in enumerate(self.bidders):
             bidder_of[[place[one] for one in self._operators[name].stations]] = bidder

@@ -141,7 +141,7 @@ def _menu(label: str, names: Sequence[str], chosen: str, choose: Callable[[str],
         label=label,
         items=items,
         v_model=chosen,
-        on_v_model=lambda name: name in names and name != chosen and choose(name),
+        on_v_model=lambda name: choose(name) if name in names and name != chosen else None,
         menu_props={"maxHeight": 640},
         style_="flex: 1 1 170px",
     )

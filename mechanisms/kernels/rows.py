@@ -48,8 +48,8 @@ def clearing_rows(settle: Callable[..., Any]) -> Callable[..., None]:
         part_of, members, part_bounds = layout
         floats, ints, wins = scratch
         bids, amounts, asked, stale = floats[0], floats[1], ints[0], ints[1]
-        for station in range(len(standing)):
-            bids[station], asked[station] = standing[station], 0
+        for at in range(len(standing)):
+            bids[at], asked[at] = standing[at], 0
         for column in range(len(stations)):
             if not 0 <= stations[column] < len(standing):
                 raise IndexError("A bidder has a station that is not in the network.")

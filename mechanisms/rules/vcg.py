@@ -104,5 +104,5 @@ class Vcg(CompiledMechanism):
             stations = component.stations
             wins[stations], thresholds[stations] = component.wins, np.nan
             for place in np.flatnonzero(np.isin(stations, asked) & (component.wins | losers)):
-                thresholds[stations[place]] = component.threshold(place)
+                thresholds[stations[place]] = component.threshold(int(place))
         return wins, thresholds
