@@ -1,6 +1,7 @@
 """What Mesa's users expect of a model, made the same on Mesa 3.3 and 3.5."""
 
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from numbers import Integral
 from typing import Any
@@ -38,18 +39,37 @@ def seed_from(seed: Any, rng: Any, replicate: Any) -> int:
 _SOURCES = (np.random.Generator, np.random.BitGenerator, np.random.SeedSequence)
 
 
+def reported(read: Callable[[Any], Any]) -> Any:
+    """A read-only property, except that a subclass may keep its own attribute of that name."""
+    name, home = read.__name__, read.__qualname__.partition(".")[0]
+
+    def write(model: Any, value: Any) -> None:
+        if type(model).__qualname__ == home:
+            raise AttributeError(f"A market's {name} is fixed. Create another market.")
+        vars(model)[name] = value
+
+    return property(
+        lambda model: vars(model)[name] if name in vars(model) else read(model),
+        write,
+        doc=read.__doc__,
+    )
+
+
 class ConventionalModel(Model):
-    def __init__(self, rng: np.random.Generator, reported: Sequence[str] | None) -> None:
+    _is_collecting = False
+
+    def __init__(self, rng: np.random.Generator, measures: Sequence[str] | None) -> None:
         super().__init__(rng=int(rng.integers(2**31)))
         self._agents_made = 0
         self._collector: DataCollector | None = None
-        if reported:  # names and lambdas as reporters would not pickle
-            self.datacollector = DataCollector({name: partial(_read, name) for name in reported})
-        self._collects = bool(reported)
+        if measures:  # names and lambdas as reporters would not pickle
+            self.datacollector = DataCollector({name: partial(_read, name) for name in measures})
+        self._collects, self._is_assigned = bool(measures), False
 
     @property
     def datacollector(self) -> DataCollector | None:
-        """It records each frame. A subclass with a `step` and a collector of its own calls that."""
+        """It records each frame. One that you assign does so until you call its `collect` yourself,
+        and not at all in a subclass with a `step` of its own."""
         return self._collector
 
     @datacollector.setter
@@ -58,11 +78,15 @@ class ConventionalModel(Model):
         self._collects = collector is not None and len(steps) <= 2  # Mesa's, and the market's
         if isinstance(collector, DataCollector):
             collector.collect = _OnceAStep(collector)
-        self._collector = collector
+        self._collector, self._is_assigned = collector, True
 
     def _collect(self) -> None:
         if self._collects and self._collector:
-            self._collector.collect(self)
+            self._is_collecting = True
+            try:
+                self._collector.collect(self)
+            finally:
+                self._is_collecting = False
 
     def register_agent(self, agent: Agent) -> None:
         # Mesa 3.3 numbers agents through a table that keeps every model alive.
@@ -84,18 +108,41 @@ class _OnceAStep:
     """Collecting by habit after a step that has collected already replaces that row."""
 
     def __init__(self, collector: DataCollector) -> None:
-        self._collector, self._last = collector, (0, -1)
+        self._collector, self._last, self._count = collector, (0, -1), 0
 
     def __call__(self, model: Model) -> None:
         collector = self._collector
-        if self._last == (id(model), model.steps) and model._collects:
-            for rows in [
-                *collector.model_vars.values(),
-                getattr(collector, "_collection_steps", []),
-            ]:
+        by_user = getattr(model, "_collects", False) and not model._is_collecting
+        if by_user and model._is_assigned:
+            self._hand_over(model)
+        elif by_user and self._last == (id(model), model.steps):
+            for rows in self._rows():
                 del rows[-1:]
         self._last = id(model), model.steps
+        self._count += 1
         type(collector).collect(collector, model)
+
+    def _hand_over(self, model: Model) -> None:
+        """Whoever calls `collect` on a collector of their own gets those rows, and no others."""
+        if self._count > 1:
+            warnings.warn(
+                "This collector is now yours to call, so the rows that the market had put in it "
+                "are dropped.",
+                RuntimeWarning,
+                stacklevel=3,
+            )
+        model._collects, collector = False, self._collector
+        for rows in self._rows():
+            del rows[len(rows) - self._count :]
+        for records in collector._agent_records, collector._agenttype_records:
+            for step in list(records)[max(len(records) - self._count, 0) :]:
+                del records[step]
+
+    def _rows(self) -> list[list[Any]]:
+        return [
+            *self._collector.model_vars.values(),
+            getattr(self._collector, "_collection_steps", []),
+        ]
 
 
 def _read(name: str, model: Model) -> Any:

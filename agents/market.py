@@ -14,7 +14,7 @@ from ..mechanisms.rules.grouping import draw_groups
 from ..mechanisms.support.arrays import Bools, Floats
 from ..mechanisms.support.errors import InputError, RunError
 from .bids import first_invalid
-from .conventions import UNSET, ConventionalModel, seed_from
+from .conventions import UNSET, ConventionalModel, reported, seed_from
 from .holdings import Holdings
 from .measurement.counterfactuals import Counterfactuals
 from .measurement.gains import Frame, Meter
@@ -132,9 +132,11 @@ class Market(ConventionalModel):
         bids, movers_last = self._without_vacant(self.last.bids.copy()), roster.movers_last
         for batch in roster.batches:  # the step() of all its operators at once
             batch.place(bids, batch.bids(self.frame, self._values, None, self._ownership))
-        for operator in (*roster.placed, *roster.one_by_one):
-            if operator in roster.placed or operator not in movers_last:
+        for operator in list(roster.one_by_one):
+            if operator not in movers_last:
                 roster.step(operator, bids)
+        for operator, placed in roster.placed.items():  # also those set by another's step()
+            bids[operator._places] = placed
         self._require_valid(bids)
         for turn in self._turns.permutation(len(movers_last)) if movers_last else ():
             operator = movers_last[turn]
@@ -172,6 +174,7 @@ class Market(ConventionalModel):
         sampled = self._mechanism.sampled_draws
         self._prepare()
         self._mechanism.sampled_draws = sampled
+        self._roster.show(self._ownership)
         operator = self._roster.create(number, name, loaded)
         self._vacant = sorted({*self._vacant} - {*places})
         return operator
@@ -192,12 +195,12 @@ class Market(ConventionalModel):
             self._vacant += agent._places.tolist()
         self._bystanders.pop(agent, None)
 
-    @property
+    @reported
     def seed(self) -> int:
         """The seed that repeats this market, also where a fresh one was asked for."""
         return self._seed_used
 
-    @property
+    @reported
     def graph(self) -> nx.Graph:
         """The conflicts, read-only. Each node has the `operator` that owns it, or last did."""
         return self._ownership.graph
@@ -207,7 +210,7 @@ class Market(ConventionalModel):
         """Their names, in the order of the graph's nodes."""
         return self._ownership.stations
 
-    @property
+    @reported
     def mechanism(self) -> str:
         """The mechanism's label."""
         return self._rule.name

@@ -45,6 +45,16 @@ class Operator(Agent):
         if "strategy" in vars(cls):  # left there, it would hide the property
             cls._first_strategy = vars(cls)["strategy"]
             del cls.strategy
+        if hasattr(cls, "bid") and cls.step is Operator.step:
+            raise InputError(
+                f"{cls.__name__}.bid would never be called. An Operator sets self.bids in step(). "
+                "For bid(view), subclass Strategy."
+            )
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name[0] != "_" and "_label" in self.__dict__:
+            self.model._roster.require_effect(self, name)
+        super().__setattr__(name, value)
 
     def __init__(self, model: Market) -> None:
         roster = getattr(model, "_roster", None)

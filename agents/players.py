@@ -102,6 +102,7 @@ class Player:
         frame: int,
     ) -> None:
         self.holdings, self._who = holdings, (loaded.label, names)
+        self.parameters = loaded.parameters
         self.strategy = strategy = blamed(*self._who, frame, copy.deepcopy, loaded.strategy)
         self.sees: Sees = strategy.sees
         self._learns = type(strategy).learn not in (Strategy.learn, BatchStrategy.learn)
@@ -146,6 +147,9 @@ class Player:
 
     def has_bid(self, frame: int) -> bool:
         return self._bid_in == frame
+
+    def has_never_learnt(self, frame: int) -> bool:
+        return self._learns and self._learnt_in < 0 and self.has_bid(frame)
 
     def place(self, bids: Floats, own: Floats) -> None:
         if self._present is None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from ..mechanisms.support.arrays import Bools, Floats
 from ..mechanisms.support.errors import InputError
 from .information import Feedback, View
 from .measurement.counterfactuals import Counterfactuals
+from .ownership import Ownership
 from .players import Player, StrategyError, Window, blamed
 from .registry import LoadedStrategy, StrategyLoader, StrategySpec
 from .strategy import BatchStrategy
@@ -39,7 +41,7 @@ class Roster:
         self.load = StrategyLoader()
         self._players: dict[Operator, Player] = {}
         self._waiting: dict[Operator, LoadedStrategy] = {}
-        self._imposed: set[Operator] = set()  # given a strategy from outside
+        self._imposed: set[Operator] = set()  # given a strategy in mid-run, which it must play
         self._windows: dict[Operator, Window] = {}
         self._acting: Operator | None = None
 
@@ -72,8 +74,7 @@ class Roster:
                 "give its stations to one with market.add_operator."
             )
         self._waiting[operator] = loaded
-        if operator is not self._acting:
-            self._imposed.add(operator)
+        self._imposed.add(operator)
         return loaded
 
     def remove(self, operator: Operator) -> None:
@@ -120,8 +121,17 @@ class Roster:
     def advance(self, operator: Operator) -> None:
         if operator in self.one_by_one:
             self._act(operator, operator.advance)
-        if operator in self._imposed and operator in self.one_by_one:
+        if operator not in self.one_by_one:
+            return
+        if operator in self._imposed:
             self.learn_by_strategy(operator)
+        elif self._players[operator].has_never_learnt(self._frame):
+            warnings.warn(
+                f"{operator.strategy}.advance() does not call super().advance(), so the strategy "
+                "that it bids through learns nothing.",
+                RuntimeWarning,
+                stacklevel=1,
+            )
 
     def bid_by_strategy(self, operator: Operator) -> None:
         self.require_open(operator)
@@ -152,6 +162,11 @@ class Roster:
         shown = market._cleared_in, last.values, last.utilities, market._cleared
         return self._window(operator).feedback(*shown)
 
+    def show(self, ownership: Ownership) -> None:
+        for player in self._players.values():
+            if isinstance(player.strategy, BatchStrategy):
+                player.strategy.batch._ownership = ownership
+
     def at_edge(self, bidders: int) -> Bools:
         found = np.zeros(bidders, bool)
         for player in set(self._players.values()):
@@ -161,6 +176,19 @@ class Roster:
 
     def is_bidding(self, operator: Operator) -> bool:
         return operator is self._acting and self._market._is_open
+
+    def require_effect(self, operator: Operator, attribute: str) -> None:
+        """Refuse to set what a plain operator, which only plays its strategy, would ignore."""
+        if type(operator) is not self._plain:
+            return
+        if attribute in ("step", "advance"):
+            raise InputError(f"Setting {attribute} has no effect. Override it in a subclass.")
+        playing = self._waiting.get(operator) or self._players.get(operator)
+        if playing and attribute in playing.parameters:
+            raise InputError(
+                f"{attribute} is a parameter of {operator.strategy}, and not of the operator. Set "
+                f"its strategy to load_strategy({operator.strategy!r}, {attribute}=...)."
+            )
 
     def require_open(self, operator: Operator) -> None:
         self._require_present(operator)

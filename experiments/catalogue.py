@@ -54,7 +54,7 @@ def _entries(
 
 def _mechanism(name: str) -> Entry:
     rule = mechanisms.find_mechanism(name)
-    parameters = _parameters(mechanisms.with_reserve(rule.known), rule.parameters)
+    parameters = _parameters(rule.settable, rule.parameters)
     return {"description": rule.description, "parameters": parameters}
 
 

@@ -12,7 +12,7 @@ from .kernels.range_prices import billed_rows
 from .kernels.ranges import State, clear_rows
 from .rules.range_state import billing, given_range
 from .support.arrays import Bools, Ints
-from .support.errors import PluginError
+from .support.errors import InputError, PluginError
 from .support.plugins import defined_at, failure
 from .support.read_only import read_only_graph
 
@@ -37,6 +37,14 @@ class RangeMechanism(CompiledMechanism):
     """
 
     billing: Literal["station", "operator"] = "station"
+
+    def __init_subclass__(cls) -> None:
+        for name in ("bid", "price", "prices"):
+            if callable(vars(cls).get(name)):
+                raise InputError(
+                    f"{cls.__name__}.{name} would never be called: a range has Clarke prices. To "
+                    f"change bids or prices, write a Wrapper with wraps = {cls.__name__}."
+                )
 
     @abstractmethod
     def allocations(self, graph: Any, rng: np.random.Generator) -> ArrayLike:

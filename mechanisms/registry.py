@@ -42,7 +42,7 @@ _CLASSES: tuple[type[Mechanism], ...] = (
     PostedPrice, DeferredAcceptance,
 )  # fmt: skip
 BUILT_IN = {mechanism.name: mechanism for mechanism in _CLASSES}
-_RESERVE = Parameter(Annotated[float, Field(ge=0, le=MAX_BID)], 0.0)
+_RESERVE = Annotated[float, Field(ge=0, le=MAX_BID)]
 _NETWORK = ("graph", "operators", "limits")
 _NOT_PARAMETERS = ("name", "label", "expected_solves", *_NETWORK)
 
@@ -60,7 +60,14 @@ class Rule:
     @property
     def parameters(self) -> dict[str, Any]:
         """Every parameter's value, defaults included."""
-        return {name: one.default for name, one in with_reserve(self.known).items()} | self.given
+        return {name: one.default for name, one in self.settable.items()} | self.given
+
+    @property
+    def settable(self) -> dict[str, Parameter]:
+        """A plugin with a `reserve` of its own is left to apply it. A range cannot, so it only sets
+        the default."""
+        default = getattr(self.code, "reserve", 0.0) if _is_range(self.code) else 0.0
+        return self.known | {"reserve": self.known.get("reserve", Parameter(_RESERVE, default))}
 
     @property
     def description(self) -> str:
@@ -81,7 +88,7 @@ class Rule:
             function = partial(self.code, **own) if own else self.code
             built = FunctionMechanism(function, graph, operators, limits)
         built.name = self.name
-        reserve = 0 if "reserve" in own else self.given.get("reserve")
+        reserve = 0 if "reserve" in self.known else self.parameters["reserve"]
         return Reserve(built, reserve) if reserve else built
 
     def _instance(self, own: dict[str, Any], *network: Any) -> Mechanism:
@@ -110,8 +117,7 @@ class Rule:
             getattr(cls, name).__module__.startswith(f"{__package__}.")
             for name in ("draw", "clear", "clear_deviations", "critical_bids")
         )
-        is_range = issubclass(cls, RangeMechanism)
-        return built if (cls.is_plugin or is_range) and inherited else ClassMechanism(built)
+        return built if (cls.is_plugin or _is_range(cls)) and inherited else ClassMechanism(built)
 
 
 MechanismSpec = str | Callable[..., Any] | Mechanism | Rule
@@ -125,7 +131,7 @@ def load_mechanism(spec: MechanismSpec, /, **parameters: Any) -> Rule:
     a mechanism is named, and has `name` and `parameters`.
     """
     rule = spec if isinstance(spec, Rule) else find_mechanism(spec)
-    given = validated(rule.name, with_reserve(rule.known), rule.given | parameters)
+    given = validated(rule.name, rule.settable, rule.given | parameters)
     return replace(rule, given=given)
 
 
@@ -153,9 +159,8 @@ def find_mechanism(spec: Any) -> Rule:
     return Rule(name, spec, type(code), getattr(code, "_given", {}) | given, known)
 
 
-def with_reserve(known: dict[str, Parameter]) -> dict[str, Parameter]:
-    """A plugin that has a `reserve` of its own keeps it, and is left to apply it."""
-    return known | {"reserve": known.get("reserve", _RESERVE)}
+def _is_range(code: Any) -> bool:
+    return isinstance(code, type) and issubclass(code, RangeMechanism)
 
 
 def description_of(documented: object) -> str:
@@ -167,7 +172,8 @@ def _parameters_of(name: str, code: Any) -> dict[str, Parameter]:
         if missing := sorted(code.__abstractmethods__):
             raise InputError(f"{name} is not a whole mechanism: define {' and '.join(missing)}.")
         found = annotated_parameters(code) | init_parameters(code)
-        return {key: one for key, one in found.items() if key not in _NOT_PARAMETERS}
+        unsettable = (*_NOT_PARAMETERS, *["reserve"] * _is_range(code))
+        return {key: one for key, one in found.items() if key not in unsettable}
     try:
         if not isinstance(code, type):
             inspect.signature(code).bind_partial("graph", "bids", "rng")

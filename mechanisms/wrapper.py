@@ -47,6 +47,11 @@ class Wrapper(Layer):
     is_plugin = True
     wraps: ClassVar[MechanismSpec]
 
+    def __init_subclass__(cls) -> None:
+        for name in ("bid", "price"):
+            if callable(vars(cls).get(f"{name}s")) and name not in vars(cls):
+                raise InputError(f"{cls.__name__}.{name}s would never be called. Name it {name}.")
+
     def __init__(
         self,
         graph: ConflictGraph | None = None,

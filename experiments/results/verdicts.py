@@ -15,6 +15,7 @@ from .statistics import estimate_columns
 FEW_REPLICATES = 5
 MOSTLY_FREE = 0.9
 SMALL_REGRET = 0.02  # of the utility
+FEW_PROBES = 40  # frames for each probed operator, over all replicates
 
 
 def with_interval(row: Any, column: str, signed: bool = False) -> str:
@@ -136,7 +137,7 @@ def _on_settling(rows: pd.DataFrame, swept: Sequence[str]) -> str:
             f"regret is {_highest(clear, 'regret', swept, signed=False)}."
         )
     upper = rows["regret_high"].where(regret != 0, rows["regret_high"].fillna(0))
-    is_settled = (upper <= small) & ~is_open
+    is_settled = (upper <= small) & ~is_open & ~_is_thin(rows)
     if is_settled.all() and _is_probed_throughout(rows):
         most = f"at most {number(upper.max())} a frame" if upper.max() > 0 else "0"
         return f"Play has settled near an equilibrium of fixed factors: the regret found is {most}."
@@ -208,6 +209,17 @@ def _limits_of_search(summary: pd.DataFrame) -> Iterator[str]:
             "the mechanism could not clear its bids. `gospal audit` may find a small case."
         )
     quiet = summary[~summary.groupby("mechanism")["profitable_frames"].transform("any")]
+    unexploited = quiet[
+        ~(_column(quiet, "exploitability") > 0).groupby(quiet["mechanism"]).transform("any")
+    ]
+    if thin := _mechanisms(
+        unexploited, _is_thin(unexploited) & (_column(unexploited, "probe_budget") > 0)
+    ):
+        yield (
+            f"Under {thin}, operators with several stations were searched in fewer than "
+            f"{FEW_PROBES} frames each, so a lie that seldom pays may have been missed. Raise "
+            "probe_frames, or run `gospal audit --threat operator`."
+        )
     if predicted := _mechanisms(quiet, _column(quiet, "cleared_lies") < quiet["lying_frames"]):
         yield (
             f"Under {predicted}, some lies' gains were predicted from critical bids, which cannot "
@@ -216,7 +228,12 @@ def _limits_of_search(summary: pd.DataFrame) -> Iterator[str]:
 
 
 def _is_probed_throughout(rows: pd.DataFrame) -> bool:
-    return bool(((_column(rows, "probes") > 0) & (_column(rows, "failed_probes") == 0)).all())
+    is_probed = (_column(rows, "probes") > 0) & (_column(rows, "failed_probes") == 0)
+    return bool(is_probed.all())
+
+
+def _is_thin(rows: pd.DataFrame) -> pd.Series:
+    return _column(rows, "probes") < FEW_PROBES * _column(rows, "probed_players")
 
 
 def _column(rows: pd.DataFrame, name: str) -> pd.Series:

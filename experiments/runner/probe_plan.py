@@ -16,7 +16,8 @@ from ...mechanisms.support.arrays import Floats, Ints
 from .sweep_point import SweepPoint
 
 SHARE = 0.15  # of a replicate's cost
-LEAST_COST = 10_000  # which a short replicate may spend all the same
+# What a short replicate may spend all the same: with only lone stations, and with joint lies.
+LEAST_COST, LEAST_JOINT_COST = 10_000, 25_000
 FEWEST_FRAMES, FEW_FRAMES, MOST_FRAMES = 2, 10, 1000
 FEW_BIDDERS, MOST_BIDDERS = 8, 100
 LEAST_BUDGET, MOST_BUDGET = 40, 300
@@ -45,7 +46,9 @@ def plan_probe(
     clearing = _clearing_cost(everyone.graph, point.limits.max_orderings, is_plugin)
     frame = 40 + 0.3 * everyone.graph.size
     frame += clearing * _clearings_in_frame(point, everyone.sizes, strategies, is_plugin)
-    allowance = max(SHARE * point.frames * frame, LEAST_COST)
+    allowance = max(
+        SHARE * point.frames * frame, LEAST_COST if everyone.all_lone else LEAST_JOINT_COST
+    )
 
     def frames_for(bidders: Ints, budget: int) -> float:
         joint = 1500 + 1.5 * budget * (1.5 * clearing + 20)

@@ -23,8 +23,11 @@ class Probing:
         if plan.frames:
             self._probe = Probe(everyone, plan.bidders, plan.frames, plan.budget, rng)
         self.failed = False
+        # A frame in which a bidder has no value says next to nothing of its lies.
+        self._valued_frames = np.zeros(len(everyone), int)
 
     def add(self, frame: Frame, auction: Counterfactuals) -> None:
+        self._valued_frames += self._everyone.total(frame.values[self._everyone.stations]) > 0
         try:
             if self._probe:
                 self._probe.add(frame, auction)
@@ -49,7 +52,7 @@ class Probing:
         return {
             "exploitability": mean(found.exploitability),
             "regret": mean(found.regret),
-            "probes": len(bidders) * plan.frames,
+            "probes": int(self._valued_frames[bidders].sum()),
             "exploitable_frames": int(found.exploitable_frames[bidders].sum()),
             "failed_probes": int(self.failed),
             "probed_frames": plan.frames * bool(self._probe),

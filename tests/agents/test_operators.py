@@ -231,7 +231,7 @@ def assign(name, value):
         (lambda market, north: Cautious(market), "add_operator"),
         (lambda market, north: Operator.create_agents(market, 2), "add_operator"),
         (lambda market, north: market.graph.add_edge(1, 6), "read-only|Frozen"),
-        (lambda market, north: setattr(market, "mechanism", "vcg"), "no setter"),
+        (lambda market, north: setattr(market, "mechanism", "vcg"), "is fixed"),
         (lambda market, north: market.add_operator("East", [2]), "belongs to 'North'"),
         (lambda market, north: market.add_operator("East", [9]), "not in the graph"),
         (lambda market, north: north.remove() or market.add_operator("South", [2]), "already"),
@@ -318,6 +318,63 @@ def test_a_subclass_that_collects_for_itself_gets_no_further_rows():
     market.datacollector = mesa.DataCollector({"frame": "frame"})
     record(market, 10, lambda one: 0)
     assert market.datacollector.model_vars["frame"] == [5, 10]
+
+
+def test_a_collector_that_the_user_calls_has_those_rows_only():
+    market = Market(GRAPH)
+    market.datacollector = collector = mesa.DataCollector({"frame": "frame"}, {"gain": "gain"})
+    with pytest.warns(RuntimeWarning, match="yours to call"):
+        for _ in range(2):
+            record(market, 3, lambda one: 0)
+            collector.collect(market)
+    assert collector.model_vars["frame"] == [3, 6]
+    assert len(collector.get_agent_vars_dataframe()) == 2 * 6
+
+
+def test_a_subclass_may_keep_its_own_graph_and_seed():
+    class Mine(Market):
+        def __init__(self):
+            self.graph = GRAPH
+            super().__init__(GRAPH)
+            self.seed = "mine"
+
+    assert (Mine().graph, Mine().seed) == (GRAPH, "mine")
+    with pytest.raises(AttributeError, match="fixed"):
+        Market(GRAPH).graph = GRAPH
+
+
+def test_what_would_be_ignored_is_refused():
+    _, named = market_of("shade")
+    for name in "factor", "step":
+        with pytest.raises(InputError, match=name):
+            setattr(named["North"], name, 0.2)
+    with pytest.raises(InputError, match="bid would never be called"):
+        type("Mine", (Operator,), {"bid": lambda self, view: view.values})
+
+    class Deaf(Operator):
+        strategy = "hedge"
+
+        def advance(self):
+            pass
+
+    with pytest.warns(RuntimeWarning, match="learns nothing"):
+        market_of({"North": Deaf})[0].step()
+
+
+def test_a_subclass_can_change_its_own_strategy_and_a_rivals_bids():
+    class Fickle(Cautious):
+        def step(self):
+            super().step()
+            named["South"].bids = [1, 2]
+
+        def advance(self):
+            if self.model.frame == 0:
+                self.strategy = "truthful"
+
+    market, named = market_of({"North": Fickle})
+    ratios = record(market, 2, lambda one: (one.bids / one.values).mean())[:, 1]
+    assert ratios.tolist() == pytest.approx([0.8, 1])
+    assert named["South"].bids.tolist() == [1, 2]
 
 
 def test_batch_run():

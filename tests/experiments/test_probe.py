@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from gospal.agents import Market, Operator, load_strategy
+from gospal.agents import Market, Operator, Recorded, load_strategy
 from gospal.experiments import run
 from gospal.mechanisms.registry import BUILT_IN
 
@@ -52,6 +52,14 @@ def test_a_strategy_that_misses_the_lie_gives_no_comfort(probe_frames):
     verdict = played(NORTH, strategies=strategies, probe_frames=probe_frames).verdicts["gospal"]
     assert "never paid" not in verdict
     assert ("a better lie pays" if probe_frames else "No search was made") in verdict
+
+
+def test_frames_without_values_do_not_count_as_searched():
+    table = np.random.default_rng(0).uniform(5, 15, (40, 6)) * (np.arange(40) < 20)[:, None]
+    results = played(NORTH, 40, values=Recorded(table), strategies={1: "shade"})
+    assert "never paid" not in results.verdicts["gospal"]
+    assert "Play has settled" not in results.verdicts["gospal"]
+    assert "Raise probe_frames" in " ".join(results.warnings)
 
 
 def test_a_gain_that_the_factors_cap_draws_a_warning():

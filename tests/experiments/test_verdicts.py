@@ -60,6 +60,7 @@ def test_a_verdict_follows_the_data_whatever_the_mechanism(changes, expected, wo
         (estimate("regret", 1.0, 0.5), "Play has not settled"),
         (estimate("regret", 0.05, 3), "is open"),
         (estimate("regret", 0.05, np.nan), "is open"),
+        ({"probed_players": 2}, "is open"),
         # A short search of many stations' factors finds nothing, where a lie is known to pay.
         ({"probe_budget": 40, **estimate("exploitability", 0.1)}, "is open"),
     ],

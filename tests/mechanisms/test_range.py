@@ -7,7 +7,7 @@ import pytest
 
 from gospal.agents import Market
 from gospal.experiments.audit import audit
-from gospal.mechanisms import RangeMechanism, RunError, auction, load_mechanism
+from gospal.mechanisms import InputError, RangeMechanism, RunError, Wrapper, auction, load_mechanism
 from gospal.mechanisms.explanations import explain
 
 
@@ -79,3 +79,18 @@ def test_a_wrong_table_is_named(table, message):
 
     with pytest.raises(RunError, match=message):
         auction(Wrong, nx.path_graph(3), dict.fromkeys(range(3), 1))
+
+
+def test_a_declared_reserve_is_the_default_of_the_usual_one():
+    class Dear(Shuffles):
+        reserve: float = 8
+
+    graph, bids = nx.empty_graph(2), {0: 5, 1: 9}
+    assert auction(Dear, graph, bids).winners == {1: 8}
+    assert auction(load_mechanism(Dear, reserve=4), graph, bids).winners == {0: 4, 1: 4}
+
+
+@pytest.mark.parametrize(("base", "name"), [(Shuffles, "price"), (Wrapper, "prices")])
+def test_a_method_that_would_never_be_called_is_refused(base, name):
+    with pytest.raises(InputError, match=f"Mine.{name} would never be called"):
+        type("Mine", (base,), {name: lambda self, *numbers: 0})
