@@ -80,6 +80,14 @@ class ConventionalModel(Model):
             collector.collect = _OnceAStep(collector)
         self._collector, self._is_assigned = collector, True
 
+    def _do_step(self) -> None:
+        """Mesa 3.5 schedules no step after one that raised, so `step()` would do nothing."""
+        try:
+            super()._do_step()
+        except BaseException:
+            self._default_schedule._schedule_next(self.time + 1)
+            raise
+
     def _collect(self) -> None:
         if self._collects and self._collector:
             self._is_collecting = True
