@@ -109,7 +109,7 @@ def against_mesa(words, beside):
                 idle = seconds_each(partial(idle_mesa_model, stations, steps), rounds=1)[0]
                 rounds.append([further_frame(scenario, frames), idle / steps])
         ours, theirs = map(median, zip(*rounds, strict=True))
-        ratio = f"{theirs / ours:.2f}× as fast" if beside else f"{ours / theirs:.2g}×"
+        ratio = f"{theirs / ours:.2f}× as fast" if beside else f"{float(f'{ours / theirs:.2g}'):,g}×"
         show(name, f"{duration(ours)} to {duration(theirs)}", ratio)
 
 
