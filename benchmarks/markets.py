@@ -5,12 +5,12 @@ words. With `--beside`, the gospal of that interpreter takes turns with this one
 """
 
 import argparse
+import json
 import subprocess
 import sys
 import time
 from functools import partial
 from pathlib import Path
-from statistics import median
 
 import numpy as np
 from baselines import idle_mesa_model
@@ -21,7 +21,7 @@ from gospal.agents import Strategy
 from gospal.experiments import run
 
 PARIS = Path(__file__).parents[2] / "shared/data/sites/paris_antennes-relais.csv"
-ROUNDS = 3
+ROUNDS = 5
 
 
 def highest_first(graph, bids, rng):
@@ -78,18 +78,24 @@ MARKETS = {
 }  # fmt: skip
 
 
-def further_frame(scenario, frames):
-    """The processor time by which three times the frames cost more, for each added frame."""
+def short_and_long(scenario, frames):
+    """Processor times of a run and of one three times as long, divided by the added frames."""
     seconds = []
     for count in 12, frames, 3 * frames:
         start = time.process_time()
         run(scenario, frames=count, replicates=1, workers=1)
         seconds.append(time.process_time() - start)
-    return (seconds[2] - seconds[1]) / (2 * frames)
+    return [one / (2 * frames) for one in seconds[1:]]
+
+
+def further_frames(rounds):
+    """For each side. A busy machine only adds time, so each run counts at its least."""
+    short, long = np.min(rounds, axis=0).T
+    return long - short
 
 
 def timed_in(python, name):
-    return float(subprocess.check_output([python, __file__, "--only", name]))
+    return json.loads(subprocess.check_output([python, __file__, "--only", name]))
 
 
 def against_mesa(words, beside):
@@ -107,9 +113,11 @@ def against_mesa(words, beside):
                 rounds.append([timed_in(python, name) for python in (sys.executable, beside)])
             else:
                 idle = seconds_each(partial(idle_mesa_model, stations, steps), rounds=1)[0]
-                rounds.append([further_frame(scenario, frames), idle / steps])
-        ours, theirs = map(median, zip(*rounds, strict=True))
-        ratio = f"{theirs / ours:.2f}× as fast" if beside else f"{float(f'{ours / theirs:.2g}'):,g}×"
+                rounds.append([short_and_long(scenario, frames), (0, idle / steps)])
+        ours, theirs = further_frames(rounds)
+        ratio = (
+            f"{theirs / ours:.2f}× as fast" if beside else f"{float(f'{ours / theirs:.2g}'):,g}×"
+        )
         show(name, f"{duration(ours)} to {duration(theirs)}", ratio)
 
 
@@ -157,8 +165,8 @@ def plugins():
             (LARGE, "shade", "gospal"),
         ),
     ):
-        rounds = [[further_frame(market(*one), frames) for one in pair] for _ in range(ROUNDS)]
-        ours, theirs = map(median, zip(*rounds, strict=True))
+        rounds = [[short_and_long(market(*one), frames) for one in pair] for _ in range(ROUNDS)]
+        ours, theirs = further_frames(rounds)
         measured, ratio = f"{duration(ours)} to {duration(theirs)}", ours / theirs
         show(name, measured, f"{ratio:.2f}×", f"{target}×", ratio <= target)
 
@@ -170,7 +178,7 @@ if __name__ == "__main__":
     parser.add_argument("--only", help=argparse.SUPPRESS)
     given = parser.parse_args()
     if given.only:
-        print(further_frame(*MARKETS[given.only][::2]))
+        print(short_and_long(*MARKETS[given.only][::2]))
     else:
         against_mesa(given.words, given.beside)
         if not given.beside and (not given.words or "plugin" in given.words):
