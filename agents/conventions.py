@@ -55,6 +55,25 @@ def reported(read: Callable[[Any], Any]) -> Any:
     )
 
 
+class GivenAtCreation:
+    """An argument that a model does not keep. Assigning it would change nothing, so that raises."""
+
+    def __set_name__(self, home: type, name: str) -> None:
+        self._home, self._name = home, name
+
+    def __get__(self, model: Any, _: Any = None) -> Any:
+        if model is None:
+            return self
+        if self._name not in vars(model):
+            raise AttributeError(f"A market does not keep the argument {self._name}.")
+        return vars(model)[self._name]
+
+    def __set__(self, model: Any, value: Any) -> None:
+        if type(model) is self._home:  # a subclass may keep its own
+            raise AttributeError(f"The argument {self._name} is fixed. Create another market.")
+        vars(model)[self._name] = value
+
+
 class ConventionalModel(Model):
     _is_collecting = False
 

@@ -14,7 +14,7 @@ from ..mechanisms.rules.grouping import draw_groups
 from ..mechanisms.support.arrays import Bools, Floats
 from ..mechanisms.support.errors import InputError, RunError
 from .bids import first_invalid
-from .conventions import UNSET, ConventionalModel, reported, seed_from
+from .conventions import UNSET, ConventionalModel, GivenAtCreation, reported, seed_from
 from .holdings import Holdings
 from .measurement.counterfactuals import Counterfactuals
 from .measurement.gains import Frame, Meter
@@ -44,13 +44,15 @@ class Market(ConventionalModel):
     replicate: each number gives independent draws from the same seed.
     counterfactuals: "exact" clears again for every lie's truthful baseline. "shortcut" reads a lone
         station's from its critical bid. "auto" is exact at least up to 100 stations.
-    fixed_groups: draw the groups once, and not in each frame.
+    fixed_groups: draw the groups once, and not in each frame. Plugins draw as they like.
     max_orderings: beyond this many, the orderings of the groups are sampled.
     time_limit: the seconds that the VCG solver may spend on one clearing.
     collect: whether `datacollector` records each frame's `welfare` and `revenue`.
 
     Its `agents` are the operators, and `frame` counts the frames played.
     """
+
+    strategies, rings, values = GivenAtCreation(), GivenAtCreation(), GivenAtCreation()
 
     def __init__(
         self,

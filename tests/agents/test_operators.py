@@ -232,6 +232,8 @@ def assign(name, value):
         (lambda market, north: Operator.create_agents(market, 2), "add_operator"),
         (lambda market, north: market.graph.add_edge(1, 6), "read-only|Frozen"),
         (lambda market, north: setattr(market, "mechanism", "vcg"), "is fixed"),
+        (lambda market, north: setattr(market, "values", None), "is fixed"),
+        (lambda market, north: setattr(market, "strategies", "shade"), "is fixed"),
         (lambda market, north: market.add_operator("East", [2]), "belongs to 'North'"),
         (lambda market, north: market.add_operator("East", [9]), "not in the graph"),
         (lambda market, north: north.remove() or market.add_operator("South", [2]), "already"),
