@@ -53,8 +53,8 @@ figures: $(VENV)/.installed
 	for name in large-uniform fairness revenue exploit who-pays; do \
 		cp results/paper/figures/$$name.png docs/figures/ || exit; done
 
-wheel-check: $(VENV)/.installed-dev
-	$(BIN)/python .ci/check_wheel.py
+wheel-check:
+	$(PYTHON) .ci/check_wheel.py
 
 clean:
 	rm -rf build dist *.egg-info

@@ -30,12 +30,18 @@ def main() -> None:
         def call(*command: object) -> str:
             return subprocess.check_output(list(map(str, command)), cwd=folder, text=True)
 
-        plugin = shutil.copytree(ROOT / "examples/plugin", folder / "plugin")
-        for project in (ROOT, plugin):
-            call(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, project)
+        # Copies, since building writes beside the source, where an install may be writing too.
+        ignored = shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__")
+        source = shutil.copytree(ROOT, folder / "source", ignore=ignored)
+        plugin = shutil.copytree(source / "examples/plugin", folder / "plugin")
+        call(sys.executable, "-m", "venv", "tools")
+        pip = ("tools/bin/python", "-m", "pip", "--quiet")
+        call(*pip, "install", "--no-compile", "build>=1.2", "setuptools>=70.1")
+        for project in (source, plugin):
+            call("tools/bin/python", "-m", "build", "--no-isolation", "--outdir", folder, project)
         require_complete(next(folder.glob("gospal-*.whl")))
-        call(sys.executable, "-m", "venv", "env")
-        call("env/bin/pip", "install", "--quiet", "--no-compile", *folder.glob("*.whl"))
+        call(sys.executable, "-m", "venv", "--without-pip", "env")
+        call(*pip, "--python=env", "install", "--no-compile", *folder.glob("*.whl"))
         (folder / "agents.py").write_text("raise RuntimeError('This agents.py is not ours.')\n")
         gospal = ("env/bin/python", "-m", "gospal.cli")  # puts that agents.py on the path
         assert "undercut" in call("env/bin/gospal", "list")
