@@ -39,24 +39,14 @@ def seed_from(seed: Any, rng: Any, replicate: Any) -> int:
 _SOURCES = (np.random.Generator, np.random.BitGenerator, np.random.SeedSequence)
 
 
-def reported(read: Callable[[Any], Any]) -> Any:
-    """A read-only property, except that a subclass may keep its own attribute of that name."""
-    name, home = read.__name__, read.__qualname__.partition(".")[0]
+class Fixed:
+    """A read-only property, except that a subclass may keep its own attribute of that name.
 
-    def write(model: Any, value: Any) -> None:
-        if type(model).__qualname__ == home:
-            raise AttributeError(f"A market's {name} is fixed. Create another market.")
-        vars(model)[name] = value
+    Without `read` it stands for an argument that is not kept, where assigning would do nothing.
+    """
 
-    return property(
-        lambda model: vars(model)[name] if name in vars(model) else read(model),
-        write,
-        doc=read.__doc__,
-    )
-
-
-class GivenAtCreation:
-    """An argument that a model does not keep. Assigning it would change nothing, so that raises."""
+    def __init__(self, read: Callable[[Any], Any] | None = None) -> None:
+        self._read, self.__doc__ = read, read.__doc__ if read else "Given at creation."
 
     def __set_name__(self, home: type, name: str) -> None:
         self._home, self._name = home, name
@@ -64,13 +54,15 @@ class GivenAtCreation:
     def __get__(self, model: Any, _: Any = None) -> Any:
         if model is None:
             return self
-        if self._name not in vars(model):
+        if self._name in vars(model):
+            return vars(model)[self._name]
+        if self._read is None:
             raise AttributeError(f"A market does not keep the argument {self._name}.")
-        return vars(model)[self._name]
+        return self._read(model)
 
     def __set__(self, model: Any, value: Any) -> None:
-        if type(model) is self._home:  # a subclass may keep its own
-            raise AttributeError(f"The argument {self._name} is fixed. Create another market.")
+        if type(model) is self._home:
+            raise AttributeError(f"market.{self._name} is fixed. Create another market.")
         vars(model)[self._name] = value
 
 

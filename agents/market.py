@@ -14,7 +14,7 @@ from ..mechanisms.rules.grouping import draw_groups
 from ..mechanisms.support.arrays import Bools, Floats
 from ..mechanisms.support.errors import InputError, RunError
 from .bids import first_invalid
-from .conventions import UNSET, ConventionalModel, GivenAtCreation, reported, seed_from
+from .conventions import UNSET, ConventionalModel, Fixed, seed_from
 from .holdings import Holdings
 from .measurement.counterfactuals import Counterfactuals
 from .measurement.gains import Frame, Meter
@@ -52,7 +52,7 @@ class Market(ConventionalModel):
     Its `agents` are the operators, and `frame` counts the frames played.
     """
 
-    strategies, rings, values = GivenAtCreation(), GivenAtCreation(), GivenAtCreation()
+    strategies, rings, values = Fixed(), Fixed(), Fixed()
 
     def __init__(
         self,
@@ -197,12 +197,12 @@ class Market(ConventionalModel):
             self._vacant += agent._places.tolist()
         self._bystanders.pop(agent, None)
 
-    @reported
+    @Fixed
     def seed(self) -> int:
         """The seed that repeats this market, also where a fresh one was asked for."""
         return self._seed_used
 
-    @reported
+    @Fixed
     def graph(self) -> nx.Graph:
         """The conflicts, read-only. Each node has the `operator` that owns it, or last did."""
         return self._ownership.graph
@@ -212,7 +212,7 @@ class Market(ConventionalModel):
         """Their names, in the order of the graph's nodes."""
         return self._ownership.stations
 
-    @reported
+    @Fixed
     def mechanism(self) -> str:
         """The mechanism's label."""
         return self._rule.name
