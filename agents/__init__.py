@@ -34,5 +34,5 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # Mesa takes over a second to import, which writing or listing a strategy need not pay.
     if name in ("Market", "Operator"):
-        return getattr(import_module(".market", __name__), name)
+        return getattr(import_module(f".{name.lower()}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

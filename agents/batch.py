@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 
 from ..mechanisms.base import Clearing
 from ..mechanisms.support.arrays import Bools, Floats, Ints
+from ..mechanisms.support.read_only import lend
 from .bids import as_trials
 from .holdings import Holdings
-from .information import Sees, UndeclaredError, lend, may_see
+from .information import Sees, UndeclaredError, may_see
 from .measurement.counterfactuals import Counterfactuals
 from .ownership import Ownership
+from .streams import StationStreams
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -26,19 +28,23 @@ class Batch:
 
     operators, stations: their names.
     holder: for each station, the place of its operator in `operators`.
-    rng: the batch's own NumPy generator, from which it takes all chance.
+    rng: the batch's NumPy generator. Take all chance from it, or from `random`.
+    holdings, everyone: its own stations and every bidder's, by number, for built-in learners.
     """
 
     def __init__(
         self,
         holdings: Holdings,
+        everyone: Holdings,
         operators: Sequence[Hashable],
         ownership: Ownership,
         rng: np.random.Generator,
+        streams: StationStreams,
     ) -> None:
-        self._holdings, self._ownership = holdings, ownership
+        self.holdings, self.everyone = holdings, everyone
+        self._ownership, self._streams = ownership, streams
         self.operators, self.rng = tuple(operators), rng
-        self.stations = tuple(ownership.stations[at] for at in holdings.stations.tolist())
+        self.stations = ownership.names_of(holdings.stations)
         self.holder: Ints = lend(holdings.holder)
 
     @property
@@ -48,7 +54,14 @@ class Batch:
 
     def total(self, by_station: Floats) -> Floats:
         """Sum the last axis, which has an entry a station, over each operator's stations."""
-        return self._holdings.total(by_station)
+        return self.holdings.total(by_station)
+
+    def random(self) -> Floats:
+        """A uniform draw from [0, 1) for each station, from that station's own stream.
+
+        Unlike those of `rng`, an operator's draws stay the same whoever else is in the batch.
+        """
+        return self._streams.one_each()
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -90,7 +103,7 @@ class BatchFeedback:
     @property
     def has_shortcut(self) -> bool:
         """Whether a lone station's other bids are tried against its critical bid, cheaply."""
-        return self._cleared.thresholds is not None
+        return self._cleared.thresholds() is not None
 
     def outcome_if(self, bids: ArrayLike) -> Clearing:
         """The (wins, prices) that each operator would have got, had it alone placed these bids.

@@ -63,7 +63,9 @@ def first_invalid(bids: Floats) -> int:
     invalid = 0
     for at in range(len(bids)):  # with no early exit, this runs several at a time
         invalid += not ((bids[at] >= 0) & (bids[at] <= MAX_BID))
-    for at in range(len(bids) if invalid else 0):
+    if not invalid:
+        return -1
+    for at in range(len(bids)):
         if not 0 <= bids[at] <= MAX_BID:
             return at
     return -1

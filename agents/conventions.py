@@ -1,8 +1,9 @@
 """What Mesa's users expect of a model, made the same on Mesa 3.3 and 3.5."""
 
+import copy
+import inspect
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -32,6 +33,8 @@ def seed_from(seed: Any, rng: Any, replicate: Any) -> int:
         return 0
     if not given or isinstance(given[0], _SOURCES):
         return int(np.random.default_rng(*given).integers(2**63))
+    if isinstance(given[0], str) and given[0].strip().isdecimal():  # as typed into SolaraViz
+        return int(given[0])
     require_seed(given[0])
     return int(given[0])
 
@@ -67,15 +70,15 @@ class Fixed:
 
 
 class ConventionalModel(Model):
-    _is_collecting = False
-
     def __init__(self, rng: np.random.Generator, measures: Sequence[str] | None) -> None:
         super().__init__(rng=int(rng.integers(2**31)))
         self._agents_made = 0
         self._collector: DataCollector | None = None
-        if measures:  # names and lambdas as reporters would not pickle
-            self.datacollector = DataCollector({name: partial(_read, name) for name in measures})
-        self._collects, self._is_assigned = bool(measures), False
+        self._collecting: _Collecting | None = None
+        if measures:
+            self.datacollector = DataCollector({name: [getattr, [self, name]] for name in measures})
+            assert self._collecting
+            self._collecting.is_assigned = False
 
     @property
     def datacollector(self) -> DataCollector | None:
@@ -85,27 +88,23 @@ class ConventionalModel(Model):
 
     @datacollector.setter
     def datacollector(self, collector: DataCollector | None) -> None:
-        steps = [cls for cls in type(self).__mro__ if "step" in vars(cls)]
-        self._collects = collector is not None and len(steps) <= 2  # Mesa's, and the market's
-        if isinstance(collector, DataCollector):
-            collector.collect = _OnceAStep(collector)
-        self._collector, self._is_assigned = collector, True
+        self._collector, self._collecting = collector, None
+        if collector is not None:
+            steps = [cls for cls in type(self).__mro__ if "step" in vars(cls)]
+            is_automatic = len(steps) <= 2  # Mesa's own step, and the market's
+            collector.collect = self._collecting = _Collecting(collector, is_automatic)
 
     def _do_step(self) -> None:
         """Mesa 3.5 schedules no step after one that raised, so `step()` would do nothing."""
         try:
             super()._do_step()
         except BaseException:
-            self._default_schedule._schedule_next(self.time + 1)
+            self._default_schedule._schedule_next(self.time + 1)  # noqa: SLF001
             raise
 
     def _collect(self) -> None:
-        if self._collects and self._collector:
-            self._is_collecting = True
-            try:
-                self._collector.collect(self)
-            finally:
-                self._is_collecting = False
+        if self._collecting:
+            self._collecting.after_frame(self)
 
     def register_agent(self, agent: Agent) -> None:
         # Mesa 3.3 numbers agents through a table that keeps every model alive.
@@ -116,53 +115,69 @@ class ConventionalModel(Model):
     def _follow_agent_set(self, registered: Iterable[Agent]) -> None:
         """Mesa does not tell a model of `agents.remove` or `agents.select(inplace=True)`."""
         registered = set(registered)
-        for agent in [agent for agent in self.agents if agent not in registered]:
-            raise InputError(f"{agent!r} was put into market.agents. Use market.add_operator.")
+        for agent in self.agents:
+            if agent not in registered:
+                raise InputError(f"{agent!r} was put into market.agents. Use market.add_operator.")
         for agent in [agent for agent in registered if agent not in self.agents]:
             self.agents.add(agent)
             agent.remove()
 
 
-class _OnceAStep:
-    """Collecting by habit after a step that has collected already replaces that row."""
+class _Collecting:
+    """Stands in for a collector's `collect`, to keep the user's rows and the market's apart."""
 
-    def __init__(self, collector: DataCollector) -> None:
-        self._collector, self._last, self._count = collector, (0, -1), 0
+    def __init__(self, collector: DataCollector, is_automatic: bool) -> None:
+        self._collector, self._is_automatic, self.is_assigned = collector, is_automatic, True
+        self._rows, self._automatic_rows = 0, 0
+        self._users_rows: dict[str, Any] = {}  # the collector's attributes before the market's rows
+        # Up to Mesa 3.4.0, batch_run reads model rows by position and agent rows by step.
+        is_old = not hasattr(collector, "_collection_steps")
+        self._numbers_by_position = is_old and _is_in_batch_run()
+
+    def after_frame(self, model: Model) -> None:
+        if not self._is_automatic:
+            return
+        if not self._automatic_rows:
+            self._users_rows = {
+                name: {key: copy.copy(one) for key, one in kept.items()}
+                if name == "model_vars"
+                else copy.copy(kept)
+                for name, kept in vars(self._collector).items()
+                if name != "collect"
+            }
+        self._automatic_rows += 1
+        self._add_row(model)
 
     def __call__(self, model: Model) -> None:
-        collector = self._collector
-        by_user = getattr(model, "_collects", False) and not model._is_collecting
-        if by_user and model._is_assigned:
-            self._hand_over(model)
-        elif by_user and self._last == (id(model), model.steps):
-            for rows in self._rows():
-                del rows[-1:]
-        self._last = id(model), model.steps
-        self._count += 1
-        type(collector).collect(collector, model)
+        """The user's own call. One for a starting row, before any of the market's, ends nothing."""
+        if self._is_automatic and self._automatic_rows:
+            if not self.is_assigned:  # the market's own collector has this frame already
+                return
+            if self._automatic_rows > 1:
+                warnings.warn(
+                    "This collector is now yours to call, so the rows that the market had put in "
+                    "it are dropped.",
+                    RuntimeWarning,
+                    stacklevel=2,
+                )
+            vars(self._collector).update(self._users_rows)
+            self._rows -= self._automatic_rows
+            self._is_automatic = False
+        self._add_row(model)
 
-    def _hand_over(self, model: Model) -> None:
-        """Whoever calls `collect` on a collector of their own gets those rows, and no others."""
-        if self._count > 1:
-            warnings.warn(
-                "This collector is now yours to call, so the rows that the market had put in it "
-                "are dropped.",
-                RuntimeWarning,
-                stacklevel=3,
-            )
-        model._collects, collector = False, self._collector
-        for rows in self._rows():
-            del rows[len(rows) - self._count :]
-        for records in collector._agent_records, collector._agenttype_records:
-            for step in list(records)[max(len(records) - self._count, 0) :]:
-                del records[step]
-
-    def _rows(self) -> list[list[Any]]:
-        return [
-            *self._collector.model_vars.values(),
-            getattr(self._collector, "_collection_steps", []),
-        ]
+    def _add_row(self, model: Model) -> None:
+        steps = model.steps
+        if self._numbers_by_position:
+            model.steps = self._rows
+        try:
+            type(self._collector).collect(self._collector, model)
+        finally:
+            model.steps = steps
+        self._rows += 1
 
 
-def _read(name: str, model: Model) -> Any:
-    return getattr(model, name)
+def _is_in_batch_run() -> bool:
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__") != "mesa.batchrunner":
+        frame = frame.f_back
+    return frame is not None

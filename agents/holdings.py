@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..mechanisms.graph import ConflictGraph, members_by_label
-from ..mechanisms.support.arrays import Bools, Floats, Ints
+from ..mechanisms.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,18 +44,9 @@ class Holdings:
         return bool((self.sizes == 1).all())
 
     @cached_property
-    def has_lone(self) -> bool:
-        return bool((self.sizes == 1).any())
-
-    @cached_property
-    def spans(self) -> tuple[Ints, Ints]:
-        return self.stations, self.bounds
-
-    @cached_property
-    def after_whole_market(self) -> tuple[Ints, Ints]:
-        """The `spans`, after those of two more bidders who each bid for all stations."""
-        size, whole = self.graph.size, np.arange(self.graph.size)
-        return np.r_[whole, whole, self.stations], np.r_[0, size, 2 * size + self.bounds]
+    def lone_stations(self) -> Ints:
+        """Those that are their bidder's only one."""
+        return self.stations[self.bounds[:-1][self.sizes == 1]]
 
     @cached_property
     def by_bidder(self) -> list[Ints]:
@@ -65,16 +57,19 @@ class Holdings:
         """For each of `stations`, its bidder's place among `bidders`."""
         return np.repeat(np.arange(len(self)), self.sizes)
 
-    def span(self, member: int) -> slice:
+    def span_of(self, bidder: int) -> slice:
+        """Where that bidder's lie among `stations`."""
+        member = self.bidders.searchsorted(bidder)
         return slice(self.bounds[member], self.bounds[member + 1])
 
-    def first_of(self, table: Bools) -> Bools:
-        """The columns of each bidder's first station."""
-        return table if self.all_lone else np.ascontiguousarray(table[:, self.bounds[:-1]])
+    def first_of(self, by_station: Any) -> Any:
+        """Of the last axis, the entry of each bidder's first station."""
+        return by_station if self.all_lone else by_station.take(self.bounds[:-1], axis=-1)
 
     def total(self, by_station: Floats) -> Floats:
         """Sum the last axis over each bidder's stations."""
         if self.all_lone:
             return by_station
-        # One who has left may hold nothing, and for that reduceat gives the next one's first.
-        return np.add.reduceat(by_station, self.bounds[:-1], axis=-1) * (self.sizes > 0)
+        # A bidder that has left may hold no station, and reduceat then gives its neighbour's entry.
+        totals = np.add.reduceat(by_station, self.bounds[:-1], axis=-1)
+        return np.where(self.sizes > 0, totals, 0)

@@ -11,7 +11,11 @@ from numpy.typing import ArrayLike
 
 from ..mechanisms.base import Clearing
 from ..mechanisms.support.arrays import Bools, Floats
+from ..mechanisms.support.read_only import lend
+from .auctioneer import Auctioneer
+from .bids import as_trials, in_order
 from .holdings import Holdings
+from .measurement.counterfactuals import SMALL_MARKET, Counterfactuals
 from .ownership import Ownership
 
 if TYPE_CHECKING:
@@ -19,6 +23,7 @@ if TYPE_CHECKING:
 
 Sees = Literal["outcome", "counterfactual", "past-bids", "current-bids"]
 LEVELS: tuple[Sees, ...] = get_args(Sees)
+_RANKS = {level: rank for rank, level in enumerate(LEVELS)}
 MEANINGS = {
     "outcome": "its own values, wins and prices",
     "counterfactual": "also what its other bids would have earned",
@@ -30,12 +35,7 @@ OutcomeIf = Callable[[ArrayLike], Clearing]
 
 
 def may_see(declared: Sees, needed: Sees) -> bool:
-    return LEVELS.index(declared) >= LEVELS.index(needed)
-
-
-def lend(array: np.ndarray) -> Any:
-    """A read-only copy. A slice would lead back to everyone's data through its `base`."""
-    return np.frombuffer(array.tobytes(), array.dtype)
+    return _RANKS[declared] >= _RANKS[needed]
 
 
 class UndeclaredError(AttributeError):
@@ -70,7 +70,6 @@ class View:
     rng: np.random.Generator
     _rival_bids: Floats | None = field(default=None, repr=False)
     _outcome_if: OutcomeIf | None = field(default=None, repr=False)
-    _holding: Holdings = field(default=None, repr=False)  # type: ignore[assignment]
     _ownership: Ownership = field(default=None, repr=False)  # type: ignore[assignment]
 
     @property
@@ -121,3 +120,56 @@ class Feedback:
     def utility_if(self, bids: ArrayLike) -> Any:
         """The operator's utility from `outcome_if(bids)`: a number, or one for each row."""
         return _utility(self.values, self.outcome_if(bids))
+
+
+class Window:
+    """One bidder's sight of the auction, as far as `sees` allows."""
+
+    def __init__(
+        self, auctioneer: Auctioneer, own: Holdings, sees: Sees, rng: np.random.Generator
+    ) -> None:
+        self._auctioneer, self._own, self._sees, self._rng = auctioneer, own, sees, rng
+        self._bidder = int(own.bidders[0])
+        self.stations = auctioneer.ownership.names_of(own.stations)
+
+    def view(self) -> View:
+        auctioneer, own = self._auctioneer, self._own.stations
+        rival_bids = outcome_if = None
+        if auctioneer.standing and self._sees == "current-bids":
+            rival_bids = auctioneer.standing.bids.copy()
+            rival_bids[own] = np.nan
+            rival_bids, outcome_if = lend(rival_bids), self._outcome_if(auctioneer.standing)
+        return View(
+            auctioneer.frame,
+            auctioneer.names[self._bidder],
+            self.stations,
+            lend(auctioneer.values[own]),
+            self._rng,
+            rival_bids,
+            outcome_if,
+            auctioneer.ownership,
+        )
+
+    def feedback(self) -> Feedback:
+        last, cleared, own = self._auctioneer.last, self._auctioneer.cleared, self._own.stations
+        assert cleared
+        return Feedback(
+            self._auctioneer.cleared_in,
+            lend(last.values[own]),
+            lend(last.bids[own]),
+            lend(last.wins[own]),
+            lend(last.prices[own]),
+            float(last.utilities[self._bidder]),
+            cleared.lent_bids if may_see(self._sees, "past-bids") else None,
+            self._outcome_if(cleared) if may_see(self._sees, "counterfactual") else None,
+        )
+
+    def _outcome_if(self, auction: Counterfactuals) -> OutcomeIf:
+        outcomes = auction.cleared_again if len(auction.bids) <= SMALL_MARKET else auction.outcomes
+
+        def outcome_if(bids: ArrayLike) -> Clearing:
+            bids = in_order(bids, self.stations)
+            wins, prices = outcomes(self._own, as_trials(bids, len(self.stations)))
+            return Clearing(wins, prices) if np.ndim(bids) == 2 else Clearing(wins[0], prices[0])
+
+        return outcome_if

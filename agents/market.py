@@ -1,32 +1,27 @@
-"""The market, as a Mesa model."""
+"""The market, as a Mesa model. It passes each frame between the auctioneer and the operators."""
 
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import networkx as nx
 import numpy as np
 from mesa import Agent
 
-from ..mechanisms.base import MAX_BID, Limits, number_labels
+from ..mechanisms.base import Limits
 from ..mechanisms.registry import MechanismSpec, load_mechanism
-from ..mechanisms.rules.grouping import draw_groups
-from ..mechanisms.support.arrays import Bools, Floats
+from ..mechanisms.support.arrays import Bools
 from ..mechanisms.support.errors import InputError, RunError
-from .bids import first_invalid
+from .auctioneer import Auctioneer
 from .conventions import UNSET, ConventionalModel, Fixed, seed_from
-from .holdings import Holdings
-from .measurement.counterfactuals import Counterfactuals
-from .measurement.gains import Frame, Meter
-from .measurement.shortcut import Shortcut
-from .operator import Operator
+from .lineup import Lineup, Seat
+from .measurement.gains import Frame
+from .operator import Operator, create_operator
 from .ownership import Ownership, Rings
 from .players import StrategyError
 from .registry import StrategySpec, strategy_of_each
-from .roster import Roster
-from .streams import Stream, stream
-from .values import dealer
-from .values.registry import ValuesSpec
+from .streams import Stream, Streams
+from .values import ValuesSpec
 
 
 class Market(ConventionalModel):
@@ -49,7 +44,7 @@ class Market(ConventionalModel):
     time_limit: the seconds that the VCG solver may spend on one clearing.
     collect: whether `datacollector` records each frame's `welfare` and `revenue`.
 
-    Its `agents` are the operators, and `frame` counts the frames played.
+    Its `agents` are the operators. `running` turns False when recorded values run out.
     """
 
     strategies, rings, values = Fixed(), Fixed(), Fixed()
@@ -72,187 +67,154 @@ class Market(ConventionalModel):
         time_limit: float = Limits.time_limit,
         collect: bool = True,
     ) -> None:
-        self._seed_used = seed_from(seed, rng, replicate)
-        self._stream = partial(stream, self._seed_used, replicate)
-        super().__init__(self._stream(Stream.MESA), ["welfare", "revenue"] if collect else None)
-        self._ownership = ownership = Ownership.of(graph, operators)
-        self._rule, self._limits = load_mechanism(mechanism), Limits(max_orderings, time_limit)
-        self._bidder_of, names = number_labels(ownership.bidders({} if rings is None else rings))
-        self._prepare()
-        chance = self._stream(Stream.VALUES)
-        self._deal_values = dealer(values, ownership.stations, ownership.owners, chance)
-        self._draws, self._turns = self._stream(Stream.MECHANISM), self._stream(Stream.TURNS)
-        self._groups = None
-        if fixed_groups:
-            self._groups = draw_groups(ownership.conflicts, self._stream(Stream.GROUPING))
-        self._meter = Meter(counterfactuals, self.stations)
-        self._shortcut = Shortcut(self._stream(Stream.CHECKS))
-        self.frame, self.last = 0, Frame.empty(len(self.stations), len(names))
-        self._values, self._is_open = self.last.values, False
-        self._cleared: Counterfactuals | None = None
-        self._cleared_in, self._vacant = -1, list[int]()
-        self._bystanders: dict[Agent, None] = {}  # agents that are no operators
-        self._roster = Roster(self, Operator)
-        for number, chosen in enumerate(strategy_of_each(strategies, names)):
-            self._roster.create(number, names[number], chosen)
-        self._roster.update()
+        self._streams = streams = Streams(seed_from(seed, rng, replicate), replicate)
+        super().__init__(streams(Stream.MESA), ["welfare", "revenue"] if collect else None)
+        self._auctioneer = Auctioneer(
+            Ownership.of(graph, operators),
+            {} if rings is None else rings,
+            load_mechanism(mechanism),
+            Limits(max_orderings, time_limit),
+            values,
+            streams,
+            counterfactuals,
+            fixed_groups,
+        )
+        self._lineup = Lineup(self._auctioneer, streams)
+        self._operators: dict[Agent, Seat] = {}
+        self._bystanders: list[Agent] = []  # agents that are no operators
+        for number, strategy in enumerate(strategy_of_each(strategies, self._auctioneer.names)):
+            self._create_operator(number, strategy)
+        self._lineup.update()
 
     def step(self) -> None:
-        """Play one frame: deal, bid, clear, measure, learn."""
+        """Play one frame: deal, bid, clear and measure, learn."""
+        auctioneer, lineup = self._auctioneer, self._lineup
+        if auctioneer.frame >= auctioneer.dealer.frames:
+            message = f"The recorded values end after {self.frame:,} frames, so nothing was played."
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
+            return
         try:
-            self.deal()
-            bids = self._collect_bids()
-            cleared = self._clear(bids)
-            self.last = self._meter.measure(self._values, cleared, self._everyone)
-            self._learn(cleared)
+            auctioneer.deal()
+            self._collect_bids()
+            auctioneer.settle(lineup.checked_bids())
+            self._learn()
         except StrategyError:
             raise
         except RunError as error:
-            raise type(error)(f"In frame {self.frame}: {error}") from error
-        self.frame += 1
+            raise type(error)(f"In frame {auctioneer.frame}: {error}") from error
+        finally:
+            auctioneer.frame = auctioneer.cleared_in + 1  # a frame counts once it is cleared
+        if auctioneer.frame >= auctioneer.dealer.frames:
+            self.running = False
         self._collect()
+
+    def _collect_bids(self) -> None:
+        if len(self.agents) != len(self._operators) + len(self._bystanders):
+            self._follow_agent_set([*self._operators, *self._bystanders])
+        for agent in self._bystanders:
+            agent.step()
+        lineup = self._lineup
+        lineup.update()
+        for player in lineup.first_movers:
+            player.bid()
+        for player in lineup.late_movers():
+            lineup.checked_bids()
+            self._auctioneer.show_bids_to(player.bidders[0])
+            player.bid()
+
+    def _learn(self) -> None:
+        for player in self._lineup.players:
+            player.learn()
+        for agent in self._bystanders:
+            agent.advance()
 
     def deal(self) -> None:
         """Deal the next frame's values, unless that is done. `step()` then plays the frame.
 
         In between, an outside agent can read an operator's `values` and set its `bids`.
         """
-        if not self._is_open:
-            self._values = self._without_vacant(self._deal_values(self.frame))
-            self._draw = self._mechanism.draw(self._draws, self._groups)
-            self._is_open = True
-
-    def _collect_bids(self) -> Floats:
-        roster = self._roster
-        if len(self.agents) != len(roster.operators) + len(self._bystanders):
-            self._follow_agent_set([*roster.operators.values(), *self._bystanders])
-        for agent in list(self._bystanders):
-            agent.step()
-        roster.update()
-        # Until its turn, one who moves last stands at its bids of the frame before: standing at
-        # its values would show them to a rival.
-        bids, movers_last = self._without_vacant(self.last.bids.copy()), roster.movers_last
-        for batch in roster.batches:  # the step() of all its operators at once
-            batch.place(bids, batch.bids(self.frame, self._values, None, self._ownership))
-        for operator in list(roster.one_by_one):
-            if operator not in movers_last:
-                roster.step(operator, bids)
-        for operator, placed in roster.placed.items():  # also those set by another's step()
-            bids[operator._places] = placed
-        self._require_valid(bids)
-        for turn in self._turns.permutation(len(movers_last)) if movers_last else ():
-            operator = movers_last[turn]
-            roster.standing = self._auction(bids.copy(), operator._places)
-            roster.step(operator, bids)
-            self._require_valid(bids)
-        roster.standing, roster.placed = None, {}
-        return bids
-
-    def _clear(self, bids: Floats) -> Counterfactuals:
-        self._values = self._without_vacant(self._values)  # of any who left during the bidding
-        self._cleared = self._auction(self._without_vacant(bids), None)
-        self._is_open, self._cleared_in = False, self.frame
-        return self._cleared
-
-    def _learn(self, cleared: Counterfactuals) -> None:
-        for batch in self._roster.batches:  # the advance() of all its operators at once
-            batch.learn(self.frame, self._values, self.last.utilities, cleared)
-        for operator in list(self._roster.one_by_one):
-            self._roster.advance(operator)
-        for agent in list(self._bystanders):
-            agent.advance()
+        if self.frame < self._auctioneer.dealer.frames:
+            self._auctioneer.deal()
 
     def add_operator(
         self, name: Hashable, stations: Iterable[Hashable], strategy: StrategySpec = "truthful"
     ) -> Operator:
         """Give a newcomer stations whose operators have left. It bids from the next frame on."""
-        if self._is_open:
-            raise InputError("A frame is open. Add an operator between frames, or in advance().")
-        places = self._ownership.vacancies_for(name, stations, self._vacant)
-        if any(name == operator.name for operator in self._roster.operators.values()):
+        if any(name == seat.name for seat in self._operators.values()):
             raise InputError(f"There is an operator {name!r} already. Choose another name.")
-        loaded, number = self._roster.load(strategy), len(self._everyone)
-        self._bidder_of[places], self._ownership = number, self._ownership.handed_to(name, places)
-        sampled = self._mechanism.sampled_draws
-        self._prepare()
-        self._mechanism.sampled_draws = sampled
-        self._roster.show(self._ownership)
-        operator = self._roster.create(number, name, loaded)
-        self._vacant = sorted({*self._vacant} - {*places})
-        return operator
+        loaded = self._lineup.load(strategy)
+        return self._create_operator(self._auctioneer.admit(name, stations), loaded)
 
     def at_edge(self) -> Bools:
         """For each bidder, whether it is a learner that has ended at the edge of its factors."""
-        return self._roster.at_edge(len(self._everyone))
+        return self._lineup.at_edge()
 
     def register_agent(self, agent: Agent) -> None:
         super().register_agent(agent)
         if not isinstance(agent, Operator):
-            self._bystanders[agent] = None
+            self._bystanders = [*self._bystanders, agent]  # a new list, since a frame may be at it
 
     def deregister_agent(self, agent: Agent) -> None:
         super().deregister_agent(agent)
-        if isinstance(agent, Operator):
-            self._roster.remove(agent)
-            self._vacant += agent._places.tolist()
-        self._bystanders.pop(agent, None)
+        if agent in self._operators:
+            self._lineup.remove(self._operators.pop(agent))
+        self._bystanders = [other for other in self._bystanders if other is not agent]
+
+    def _create_operator(self, number: int, strategy: StrategySpec) -> Operator:
+        seat = self._lineup.add(number, self._lineup.load(strategy))
+        operator = create_operator(self, seat)
+        self._operators[operator] = seat
+        return operator
+
+    @Fixed
+    def auctioneer(self) -> Auctioneer:
+        """The auction's side of the market, for gospal's own measurements. It may change."""
+        return self._auctioneer
 
     @Fixed
     def seed(self) -> int:
         """The seed that repeats this market, also where a fresh one was asked for."""
-        return self._seed_used
+        return self._streams.seed
 
     @Fixed
     def graph(self) -> nx.Graph:
         """The conflicts, read-only. Each node has the `operator` that owns it, or last did."""
-        return self._ownership.graph
-
-    @property
-    def stations(self) -> Sequence[Hashable]:
-        """Their names, in the order of the graph's nodes."""
-        return self._ownership.stations
+        return self._auctioneer.ownership.graph
 
     @Fixed
     def mechanism(self) -> str:
         """The mechanism's label."""
-        return self._rule.name
+        return self._auctioneer.rule.name
+
+    @property
+    def stations(self) -> Sequence[Hashable]:
+        """Their names, in the order of the graph's nodes."""
+        return self._auctioneer.ownership.stations
+
+    @Fixed
+    def frame(self) -> int:
+        """How many frames have been played."""
+        return self._auctioneer.frame
+
+    @Fixed
+    def last(self) -> Frame:
+        """The last frame, as arrays."""
+        return self._auctioneer.last
 
     @property
     def winners(self) -> dict[Any, float]:
         """The last frame's winning stations, with their prices."""
-        won = np.flatnonzero(self.last.wins).tolist()
-        return {self.stations[at]: float(self.last.prices[at]) for at in won}
+        last = self._auctioneer.last
+        won = np.flatnonzero(last.wins).tolist()
+        return {self.stations[at]: float(last.prices[at]) for at in won}
 
     @property
     def welfare(self) -> float:
         """The true values of the last frame's winners."""
-        return float(self.last.values[self.last.wins].sum())
+        last = self._auctioneer.last
+        return float(last.values[last.wins].sum())
 
     @property
     def revenue(self) -> float:
         """All prices of the last frame."""
-        return float(self.last.prices.sum())
-
-    def _prepare(self) -> None:
-        """The mechanism is told the owners. Bids and utilities go by bidder."""
-        conflicts, owners = self._ownership.conflicts, self._ownership.owners
-        self._mechanism = self._rule.build(conflicts, owners, self._limits)
-        self._everyone = everyone = Holdings.of_all(conflicts, self._bidder_of)
-        self._lone = everyone.stations[everyone.bounds[:-1][everyone.sizes == 1]]
-
-    def _auction(self, bids: Floats, own: Any) -> Counterfactuals:
-        lone = self._lone if own is None else own[: len(own) == 1]
-        return Counterfactuals(self._mechanism, self._draw, bids, lone, self._shortcut)
-
-    def _without_vacant(self, amounts: Floats) -> Floats:
-        if self._vacant:
-            amounts = amounts.copy()
-            amounts[self._vacant] = 0
-        return amounts
-
-    def _require_valid(self, bids: Floats) -> None:
-        if (at := first_invalid(bids)) >= 0:
-            operator = self._roster.operators[self._bidder_of[at]]
-            what = f"it bid {bids[at]} for station {self.stations[at]!r}."
-            what += f" A bid lies from 0 to {MAX_BID:g}."
-            raise StrategyError.of(operator.strategy, [operator.name], self.frame, what)
+        return float(self._auctioneer.last.prices.sum())

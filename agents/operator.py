@@ -1,23 +1,24 @@
 """An operator, as a Mesa agent."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any, ClassVar
+from contextvars import ContextVar
+from typing import Any, ClassVar
 
 import numpy as np
-from mesa import Agent
+from mesa import Agent, Model
 from numpy.typing import ArrayLike
 
 from ..mechanisms.support.arrays import Bools, Floats, Ints
 from ..mechanisms.support.errors import InputError
+from ..mechanisms.support.read_only import lend
 from .bids import BidError, as_bids
-from .information import Feedback, Sees, View, lend
+from .information import Feedback, Sees, View
+from .lineup import Seat
 from .registry import StrategySpec
 
-if TYPE_CHECKING:
-    from .market import Market
+# A subclass's `__init__` passes only the model on, so the seat reaches `Operator` this way.
+_free_seat: ContextVar[Seat | None] = ContextVar("free_seat", default=None)
 
 
 class Operator(Agent):
@@ -36,14 +37,12 @@ class Operator(Agent):
     """
 
     sees: ClassVar[Sees] = "outcome"  # what `view` and `feedback` show, as for a Strategy
-    _first_strategy: ClassVar[StrategySpec | None] = None
-    if TYPE_CHECKING:
-        model: Market
+    first_strategy: ClassVar[StrategySpec] = "truthful"  # from a subclass's `strategy = ...`
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         if "strategy" in vars(cls):  # left there, it would hide the property
-            cls._first_strategy = vars(cls)["strategy"]
+            cls.first_strategy = vars(cls)["strategy"] or "truthful"
             del cls.strategy
         if hasattr(cls, "bid") and cls.step is Operator.step:
             raise InputError(
@@ -51,95 +50,109 @@ class Operator(Agent):
                 "For bid(view), subclass Strategy."
             )
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name[0] != "_" and "_label" in self.__dict__:
-            self.model._roster.require_effect(self, name)
-        super().__setattr__(name, value)
-
-    def __init__(self, model: Market) -> None:
-        roster = getattr(model, "_roster", None)
-        if not roster or not roster.arriving:
+    def __init__(self, model: Model) -> None:
+        if not (seat := _free_seat.get()):
             raise InputError(
                 "An operator needs stations, so its market creates it. Name the class among the "
                 "market's strategies, or call market.add_operator(name, stations, TheClass)."
             )
-        (self._number, self._name, loaded), roster.arriving = roster.arriving, None
+        _free_seat.set(None)
         super().__init__(model)
-        self._label = loaded.label
-        if loaded.is_operator:
-            self.__dict__.update(copy.deepcopy(loaded.parameters))
-        roster.enrol(self, self._first_strategy or "truthful" if loaded.is_operator else loaded)
+        self.__seat, self.__auctioneer = seat, seat.lineup.auctioneer
+        if seat.subclass:
+            vars(self).update(copy.deepcopy(seat.strategy.parameters))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Refuse to set what a plain operator, which only plays its strategy, would ignore."""
+        if type(self) is Operator and "_Operator__seat" in vars(self):
+            if name in ("step", "advance"):
+                raise InputError(f"Setting {name} has no effect. Override it in a subclass.")
+            if name in self.__seat.strategy.parameters:
+                raise InputError(
+                    f"{name} is a parameter of {self.strategy}, and not of the operator. Set its "
+                    f"strategy to load_strategy({self.strategy!r}, {name}=...)."
+                )
+        super().__setattr__(name, value)
 
     def step(self) -> None:
         """Place this frame's bids, through the strategy."""
-        self.model._roster.bid_by_strategy(self)
+        seat = self.__seat
+        self.__require_open()
+        if not self.__is_bidding():  # stepped by hand, perhaps just after a change of strategy
+            seat.lineup.update()
+        assert seat.player
+        if seat.player.sees == "current-bids" and not self.__auctioneer.standing:
+            raise InputError(f"{self.name!r} sees current bids, so it waits for its turn.")
+        self.__auctioneer.bids_by_hand[seat.number] = seat.player.bids_of(seat.number)
 
     def advance(self) -> None:
         """Let the strategy learn from the frame just cleared."""
-        self.model._roster.learn_by_strategy(self)
+        if self.__auctioneer.cleared_in != self.__auctioneer.frame:
+            raise InputError("market.step() calls advance(), right after it has cleared the frame.")
+        if self.__seat.player:
+            self.__seat.player.learn()
 
     @property
     def name(self) -> Hashable:
         """As the market's `operators` or `rings` have it."""
-        return self._name
+        return self.__seat.name
 
     @property
     def stations(self) -> tuple[Hashable, ...]:
         """The names of the stations that it bids for."""
-        return tuple(self.model.stations[station] for station in self._places.tolist())
+        return self.__auctioneer.ownership.names_of(self.__places())
 
     @property
     def strategy(self) -> str:
         """The label of what it plays. Set a name, a class or an object to change that."""
-        return self._label
+        return self.__seat.strategy.label
 
     @strategy.setter
     def strategy(self, strategy: StrategySpec) -> None:
-        self._label = self.model._roster.change(self, strategy).label
+        self.__seat.lineup.change(self.__seat, strategy)
 
     @property
     def values(self) -> Floats:
         """What the channel is worth to each station."""
-        return lend(self.model._values[self._places])
+        return lend(self.__auctioneer.values[self.__places()])
 
     @property
     def bids(self) -> Floats:
         """Those last placed. Set them in `step()`, or from outside after `market.deal()`."""
-        roster = self.model._roster
-        bids = roster.placed.get(self)
-        if bids is None:
-            bids = self.model.last.bids[self._places]
-        if roster.is_bidding(self):  # so that `self.bids[0] = 3` places them too
-            return roster.placed.setdefault(self, bids)
+        by_hand, number = self.__auctioneer.bids_by_hand, self.__seat.number
+        bids = by_hand.get(number, self.__auctioneer.last.bids[self.__places()])
+        if self.__is_bidding():  # so that `self.bids[0] = 3` places them too
+            return by_hand.setdefault(number, bids)
         return lend(bids)
 
     @bids.setter
     def bids(self, bids: ArrayLike) -> None:
-        self.model._roster.require_open(self)
+        self.__require_open()
         try:
-            self.model._roster.placed[self] = np.array(as_bids(bids, self.stations), float)
+            checked = np.array(as_bids(bids, self.stations), float)
         except BidError as error:
             raise InputError(f"The bids of {self.name!r} were set to {error}.") from None
+        self.__auctioneer.bids_by_hand[self.__seat.number] = checked
 
     @property
     def wins(self) -> Bools:
         """Whether each station won."""
-        return lend(self.model.last.wins[self._places])
+        return lend(self.__auctioneer.last.wins[self.__places()])
 
     @property
     def prices(self) -> Floats:
         """What each station paid."""
-        return lend(self.model.last.prices[self._places])
+        return lend(self.__auctioneer.last.prices[self.__places()])
 
     @property
     def utility(self) -> float:
         """The values of its winning stations, minus all its prices."""
-        return self._own(self.model.last.utilities)
+        return self.__own(self.__auctioneer.last.utilities)
 
     @property
     def truthful_utility(self) -> float:
         """What it would have had if it alone had bid its values."""
-        return self._own(self.model.last.truthful_utilities)
+        return self.__own(self.__auctioneer.last.truthful_utilities)
 
     @property
     def gain(self) -> float:
@@ -149,19 +162,51 @@ class Operator(Agent):
     @property
     def view(self) -> View:
         """In `step()`: what a strategy that declares the same `sees` would be shown."""
-        return self.model._roster.view_for(self)
+        self.__require_open()
+        return self.__seat.lineup.window_of(self.__seat, self.sees).view()
 
     @property
     def feedback(self) -> Feedback:
         """What a strategy that declares the same `sees` is shown of the last clearing."""
-        return self.model._roster.feedback_for(self)
+        auctioneer = self.__auctioneer
+        if not auctioneer.cleared or self.__seat.number >= len(auctioneer.last.utilities):
+            raise InputError(f"{self.name!r} has no feedback before its first frame.")
+        return self.__seat.lineup.window_of(self.__seat, self.sees).feedback()
 
-    @property
-    def _places(self) -> Ints:
-        return self.model._everyone.by_bidder[self._number]
+    # Two underscores keep these apart from whatever a subclass names its own.
 
-    def _own(self, by_bidder: Floats) -> float:
-        return float(by_bidder[self._number]) if self._number < len(by_bidder) else 0.0
+    def __places(self) -> Ints:
+        return self.__auctioneer.everyone.by_bidder[self.__seat.number]
+
+    def __own(self, by_bidder: Floats) -> float:
+        """A newcomer has no entry before its first frame."""
+        return float(by_bidder[self.__seat.number]) if self.__seat.number < len(by_bidder) else 0.0
+
+    def __is_bidding(self) -> bool:
+        return self.__seat.subclass is not None and self.__seat.subclass.is_bidding
+
+    def __require_open(self) -> None:
+        self.__seat.lineup.require_present(self.__seat)
+        if not self.__auctioneer.is_open:
+            raise InputError(
+                f"{self.name!r} cannot bid, since no frame is open. market.step() plays a "
+                "whole frame. To bid from outside, call market.deal() first."
+            )
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r} playing {self.strategy}>"
+
+
+def create_operator(model: Model, seat: Seat) -> Operator:
+    """The agent for a seat: a plain operator, or one of the subclass that the seat was given."""
+    _free_seat.set(seat)
+    try:
+        if not seat.subclass:
+            return Operator(model)
+        agent = seat.subclass.call(seat.strategy.create, model)
+        if _free_seat.get():
+            raise InputError(f"{seat.strategy.label}.__init__ must call super().__init__(model).")
+        seat.subclass.agent = agent
+        return agent
+    finally:
+        _free_seat.set(None)

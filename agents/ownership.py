@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..mechanisms.auction import owners_in
 from ..mechanisms.graph import ConflictGraph
+from ..mechanisms.support.arrays import Ints
 from ..mechanisms.support.errors import InputError, suggest
+from ..mechanisms.support.read_only import read_only_graph
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
 Rings = Mapping[Any, Iterable[Hashable]]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Ownership:
     """The stations, their conflicts, and the owners whom the mechanism bills."""
 
@@ -41,9 +43,10 @@ class Ownership:
 
     @cached_property
     def graph(self) -> nx.Graph:
-        from ..mechanisms.support.read_only import read_only_graph  # NetworkX is slow to import
-
         return read_only_graph(self.conflicts, self.owners, self.stations)
+
+    def names_of(self, places: Ints) -> tuple[Hashable, ...]:
+        return tuple(self.stations[place] for place in places.tolist())
 
     def vacancies_for(
         self, name: Hashable, stations: Iterable[Any], vacant: list[int]
@@ -53,7 +56,9 @@ class Ownership:
         listed = isinstance(stations, Iterable) and not isinstance(stations, str)
         if not listed or not (stations := list(dict.fromkeys(stations))):
             raise InputError(f"{name!r} is given {stations!r}. Give a list of stations.")
-        for station in [station for station in stations if station not in free]:
+        for station in stations:
+            if station in free:
+                continue
             if station not in self.stations:
                 raise InputError(f"{name!r} is given {station!r}, which is not in the graph.")
             owner = self.owners[self.stations.index(station)]
@@ -63,26 +68,41 @@ class Ownership:
             raise InputError(f"There is an operator {name!r} already. Choose another name.")
         return [free[station] for station in stations]
 
-    def handed_to(self, owner: Hashable, places: Iterable[int]) -> Ownership:
-        owners = list(self.owners)
+    def hand_over(self, places: Sequence[int], owner: Hashable) -> None:
+        self.owners = list(self.owners)
         for place in places:
-            owners[place] = owner
-        return replace(self, owners=owners)
+            self.owners[place] = owner
+        vars(self).pop("graph", None)
 
     def bidders(self, rings: Rings) -> list[Hashable]:
-        """Who decides each station's bid: its owner, or its owner's ring."""
-        known, ring_of = set(self.owners), dict[Hashable, Hashable]()
-        if not hasattr(rings, "items"):
-            raise InputError(f"rings is {rings!r:.60}. Give a mapping from names to operators.")
-        for ring, members in rings.items():
-            if isinstance(members, str) or not isinstance(members, Iterable) or not len([*members]):
-                raise InputError(f"rings: {ring!r} is {members!r}. Give a list of operators.")
-            if ring in known and ring not in list(members):
-                raise InputError(f"rings: {ring!r} is also an operator's name. Rename the ring.")
-            for member in members:
-                if member not in known:
-                    hint = suggest(member, map(str, dict.fromkeys(self.owners)))
-                    raise InputError(f"rings: {ring!r} names no operator {member!r}. {hint}")
-                if ring_of.setdefault(member, ring) != ring:
-                    raise InputError(f"rings: {member!r} is in two rings. Keep it in one.")
-        return [ring_of.get(owner, owner) for owner in self.owners]
+        return bidder_of_each(self.owners, checked_rings(rings, self.owners))
+
+
+def bidder_of_each(owners: Sequence[Any], rings: Rings) -> list[Any]:
+    """Who decides each station's bid: its owner, or its owner's ring."""
+    ring_of = {member: ring for ring, members in rings.items() for member in members}
+    return [ring_of.get(owner, owner) for owner in owners]
+
+
+def checked_rings(rings: Rings, owners: Sequence[Any], key: str = "rings") -> dict[Any, tuple]:
+    """Each ring's members. A ring may take the name of one of them. Errors start with `key`."""
+    if not hasattr(rings, "items"):
+        raise InputError(f"{key} is {rings!r:.60}. Give a mapping from names to operators.")
+    operators, checked, ring_of = dict.fromkeys(owners), {}, dict[Hashable, Hashable]()
+    for ring, given in rings.items():
+        is_list = isinstance(given, Iterable) and not isinstance(given, str)
+        members = checked[ring] = tuple(given) if is_list else ()
+        if not members:
+            raise InputError(f"{key}: {ring!r} is {given!r}. Give a list of operators.")
+        if ring in operators and ring not in members:
+            raise InputError(f"{key}: {ring!r} also names an operator. Rename the ring.")
+        for member in members:
+            if member not in operators:
+                hint = suggest(member, map(str, list(operators)[:5000]))
+                raise InputError(f"{key}: {ring!r} lists {member!r}, which is no operator. {hint}")
+            if ring_of.setdefault(member, ring) != ring:
+                raise InputError(
+                    f"{key}: {member!r} is listed twice, under {ring_of[member]!r} and {ring!r}. "
+                    "An operator is in one ring at most."
+                )
+    return checked

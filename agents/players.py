@@ -1,25 +1,28 @@
-"""Stand between the market and a strategy: show it what it may see, and check what it returns."""
+"""Players stand between the auctioneer and users' code: they show it what it may see, and check it.
+
+The market steps every operator through a player. There is one kind for each thing that a user can
+write: a `Strategy`, a `BatchStrategy`, or a subclass of `Operator`.
+"""
 
 import copy
+import warnings
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..mechanisms.base import Clearing
 from ..mechanisms.support.arrays import Bools, Floats
-from ..mechanisms.support.errors import InputError, PluginError, RunError
-from ..mechanisms.support.plugins import defined_at, failure
+from ..mechanisms.support.errors import WORDED, PluginError
+from ..mechanisms.support.plugins import defined_at, guarded
+from .auctioneer import Auctioneer
 from .batch import Batch, BatchFeedback
-from .bids import BidError, as_bids, as_trials, in_order
+from .bids import BidError, as_bids
 from .holdings import Holdings
-from .information import Feedback, OutcomeIf, Sees, View, lend, may_see
-from .measurement.counterfactuals import SMALL_MARKET, Counterfactuals
-from .ownership import Ownership
+from .information import Sees, Window
 from .registry import LoadedStrategy
 from .strategy import BatchStrategy, Strategy
-from .streams import sealed
+from .streams import StationStreams
 
 
 class StrategyError(PluginError):
@@ -27,156 +30,185 @@ class StrategyError(PluginError):
 
     @classmethod
     def of(cls, label: str, names: Sequence[Hashable], frame: int, what: str) -> "StrategyError":
-        others = f" and {len(names) - 1:,} more" * (len(names) > 1)
+        others = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
         return cls(f"Strategy {label}, operator {names[0]!r}{others}, frame {frame}: {what}")
 
 
-def blamed(label: str, names: Sequence[Hashable], frame: int, call: Any, *arguments: Any) -> Any:
-    """Call users' code, and say whose it was if it fails."""
-    try:
-        return call(*arguments)
-    except StrategyError:
-        raise
-    except (InputError, RunError) as error:  # ours, and worded already
-        raise StrategyError.of(label, names, frame, str(error)) from error
-    except (Exception, SystemExit) as error:
-        raise StrategyError.of(label, names, frame, f"it {failure(error)}") from error
+class Player(ABC):
+    """It plays for the bidders in `holdings`."""
+
+    sees: Sees
+
+    def __init__(self, auctioneer: Auctioneer, holdings: Holdings, label: str) -> None:
+        self._auctioneer, self.holdings, self.label = auctioneer, holdings, label
+        self.bidders: list[int] = holdings.bidders.tolist()
+        self._names = [auctioneer.names[bidder] for bidder in self.bidders]
+        self.is_present = True  # until all its bidders have left it
+
+    @abstractmethod
+    def bid(self) -> None:
+        """Place this frame's bids with the auctioneer."""
+
+    @abstractmethod
+    def learn(self) -> None:
+        """Take in the frame that the auctioneer has just settled."""
+
+    def dismiss(self, bidder: int) -> None:
+        self.is_present = False
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Run users' code, and say whose it was if it fails."""
+        try:
+            return guarded("it", function, *arguments, worded=WORDED)
+        except StrategyError:
+            raise
+        except WORDED as error:
+            raise self._fault(str(error)) from error.__cause__ or error
+
+    def _fault(self, what: str) -> StrategyError:
+        return StrategyError.of(self.label, self._names, self._auctioneer.frame, what)
 
 
-class Window:
-    """One bidder's sight of the market, as far as `sees` allows."""
+class StrategyPlayer(Player):
+    """Its own copy of a strategy, which bids once a frame and learns only if it has bid."""
 
-    def __init__(
-        self, sees: Sees, name: Hashable, own: Holdings, ownership: Ownership, rng: Any
-    ) -> None:
-        self.sees, self._name, self._own, self._rng = sees, name, own, rng
-        self.stations = tuple(ownership.stations[at] for at in own.stations.tolist())
+    _stations: Sequence[Hashable]
 
-    def view(
-        self, frame: int, values: Floats, standing: Counterfactuals | None, ownership: Ownership
-    ) -> View:
-        own, rival_bids, outcome_if = self._own, None, None
-        if standing and may_see(self.sees, "current-bids"):
-            rival_bids = standing.bids.copy()
-            rival_bids[own.stations] = np.nan
-            rival_bids, outcome_if = lend(rival_bids), self._outcome_if(standing)
-        shown = frame, self._name, self.stations, lend(values[own.stations]), self._rng
-        return View(*shown, rival_bids, outcome_if, own, ownership)
+    def __init__(self, auctioneer: Auctioneer, holdings: Holdings, loaded: LoadedStrategy) -> None:
+        super().__init__(auctioneer, holdings, loaded.label)
+        self.parameters, self.strategy = loaded.parameters, self.call(copy.deepcopy, loaded.strategy)
+        self.sees, self.learns = self.strategy.sees, loaded.learns
+        self.bid_in = self.learnt_in = -1  # the last such frames
 
-    def feedback(
-        self, frame: int, values: Floats, utilities: Floats, cleared: Counterfactuals
-    ) -> Feedback:
-        own, (wins, prices) = self._own.stations, cleared.actual
-        return Feedback(
-            frame,
-            lend(values[own]),
-            lend(cleared.bids[own]),
-            lend(wins[own]),
-            lend(prices[own]),
-            float(utilities[self._own.bidders[0]]),
-            cleared.lent_bids if may_see(self.sees, "past-bids") else None,
-            self._outcome_if(cleared) if may_see(self.sees, "counterfactual") else None,
-        )
+    def bid(self) -> None:
+        self._auctioneer.bids[self.holdings.stations] = self.bids()
 
-    def _outcome_if(self, auction: Counterfactuals) -> OutcomeIf:
-        outcomes = auction.cleared_again if len(auction.bids) <= SMALL_MARKET else auction.outcomes
-
-        def outcome_if(bids: ArrayLike) -> Clearing:
-            bids = in_order(bids, self.stations)
-            wins, prices = outcomes(self._own, as_trials(bids, len(self.stations)))
-            return Clearing(wins, prices) if np.ndim(bids) == 2 else Clearing(wins[0], prices[0])
-
-        return outcome_if
-
-
-class Player:
-    """A strategy in play for some bidders. It bids once a frame, and learns only from own bids."""
-
-    def __init__(
-        self,
-        loaded: LoadedStrategy,
-        holdings: Holdings,
-        names: Sequence[Hashable],
-        ownership: Ownership,
-        rng: np.random.Generator,
-        frame: int,
-    ) -> None:
-        self.holdings, self._who = holdings, (loaded.label, names)
-        self.parameters = loaded.parameters
-        self.strategy = strategy = blamed(*self._who, frame, copy.deepcopy, loaded.strategy)
-        self.sees: Sees = strategy.sees
-        self._learns = type(strategy).learn not in (Strategy.learn, BatchStrategy.learn)
-        self._bid_in, self._learnt_in = -1, -1
-        self._present: Bools | None = None
-        if isinstance(strategy, BatchStrategy):
-            strategy._batch = Batch(holdings, names, ownership, sealed(rng))
-            self._window, self._stations = None, strategy.batch.stations
-        else:
-            self._window = Window(self.sees, names[0], holdings, ownership, sealed(rng))
-            self._stations = self._window.stations
-        blamed(*self._who, frame, strategy.start)
-
-    def bids(
-        self, frame: int, values: Floats, standing: Counterfactuals | None, ownership: Ownership
-    ) -> Floats:
-        """For its own stations. `values` cover the whole market."""
-        if not self.has_bid(frame):
-            shown: Any = (
-                self._window.view(frame, values, standing, ownership)
-                if self._window
-                else self._own_values(values)
-            )
-            self._bids = self._checked(frame, self.strategy.bid, shown)
-            self._bid_in = frame
+    def bids(self) -> Floats:
+        """This frame's, for its own stations."""
+        if self.bid_in != self._auctioneer.frame:
+            returned = self.call(self.strategy.bid, self._view())
+            try:
+                self._bids = as_bids(returned, self._stations)
+            except BidError as error:
+                raise self._fault(
+                    f"bid() at {defined_at(self.strategy.bid)} returned {error}. "
+                    "Return one bid for each station."
+                ) from None
+            self.bid_in = self._auctioneer.frame
         return self._bids
 
-    def learn(
-        self, frame: int, values: Floats, utilities: Floats, cleared: Counterfactuals
-    ) -> None:
-        if not self._learns or not self._learnt_in < self._bid_in == frame:
-            return
-        self._learnt_in, holdings = frame, self.holdings
-        feedback = (
-            self._window.feedback(frame, values, utilities, cleared)
-            if self._window
-            else BatchFeedback(
-                frame, self._values, utilities[holdings.bidders], holdings, cleared, self.sees
-            )
+    def learn(self) -> None:
+        if self.learns and self.learnt_in < self.bid_in == self._auctioneer.frame:
+            self.learnt_in = self.bid_in
+            self.call(self.strategy.learn, self._feedback())
+
+    def bids_of(self, bidder: int) -> Floats:
+        return self.bids()[self.holdings.span_of(bidder)].astype(float)
+
+    @abstractmethod
+    def _view(self) -> Any: ...
+
+    @abstractmethod
+    def _feedback(self) -> Any: ...
+
+
+class SoloPlayer(StrategyPlayer):
+    """A `Strategy`, for one bidder."""
+
+    strategy: Strategy
+
+    def start(self, rng: np.random.Generator) -> None:
+        self._window = Window(self._auctioneer, self.holdings, self.sees, rng)
+        self._stations = self._window.stations
+        self.call(self.strategy.start)
+
+    def _view(self) -> Any:
+        return self._window.view()
+
+    def _feedback(self) -> Any:
+        return self._window.feedback()
+
+
+class BatchPlayer(StrategyPlayer):
+    """A `BatchStrategy`, for all the plain operators that were given it together."""
+
+    strategy: BatchStrategy
+    _remains: Bools | None = None  # by station, once a bidder has left
+
+    def start(self, rng: np.random.Generator, streams: StationStreams) -> None:
+        auctioneer = self._auctioneer
+        batch = Batch(self.holdings, auctioneer.everyone, self._names, auctioneer.ownership, rng, streams)
+        self.strategy.batch, self._stations = batch, batch.stations
+        self.call(self.strategy.start)
+
+    def bid(self) -> None:
+        stations, bids = self.holdings.stations, self.bids()
+        if self._remains is not None:
+            stations, bids = stations[self._remains], bids[self._remains]
+        self._auctioneer.bids[stations] = bids
+
+    def dismiss(self, bidder: int) -> None:
+        """A bidder that leaves keeps its row, with values of 0, so that no other row moves."""
+        if self._remains is None:
+            self._remains = np.ones(len(self._stations), bool)
+        self._remains[self.holdings.span_of(bidder)] = False
+        self.is_present = bool(self._remains.any())
+
+    def _view(self) -> Floats:
+        values = self._values = self._auctioneer.values[self.holdings.stations]
+        if self._remains is not None:
+            values[~self._remains] = 0
+        values.setflags(write=False)
+        return values
+
+    def _feedback(self) -> BatchFeedback:
+        auctioneer, holdings = self._auctioneer, self.holdings
+        utilities = auctioneer.last.utilities[holdings.bidders]
+        assert auctioneer.cleared
+        return BatchFeedback(
+            auctioneer.frame, self._values, utilities, holdings, auctioneer.cleared, self.sees
         )
-        blamed(*self._who, frame, self.strategy.learn, feedback)
 
-    def has_bid(self, frame: int) -> bool:
-        return self._bid_in == frame
 
-    def has_never_learnt(self, frame: int) -> bool:
-        return self._learns and self._learnt_in < 0 and self.has_bid(frame)
+class SubclassPlayer(Player):
+    """An agent of a subclass of `Operator`, whose own `step` and `advance` are called."""
 
-    def place(self, bids: Floats, own: Floats) -> None:
-        if self._present is None:
-            bids[self.holdings.stations] = own
-        else:
-            bids[self.holdings.stations[self._present]] = own[self._present]
+    agent: Any = None  # until it is created
+    # What `super().step()` plays. Once a user has imposed one in mid-run, it bids in any case.
+    inner: StrategyPlayer
+    is_imposed = False
+    is_bidding = False
 
-    def dismiss(self, bidder: int) -> bool:
-        """The bidder's row of state stays, and meets values of 0. Says whether anyone is left."""
-        if self._present is None:
-            self._present = np.ones(len(self.holdings.stations), bool)
-        self._present[self.span_of(bidder)] = False
-        return bool(self._present.any())
+    @property
+    def sees(self) -> Sees:  # type: ignore[override]
+        return "current-bids" if self.inner.sees == "current-bids" else self.agent.sees
 
-    def span_of(self, bidder: int) -> slice:
-        return self.holdings.span(int(self.holdings.bidders.searchsorted(bidder)))
-
-    def _own_values(self, values: Floats) -> Floats:
-        own = self._values = values[self.holdings.stations]
-        if self._present is not None:
-            own *= self._present
-        own.setflags(write=False)
-        return own
-
-    def _checked(self, frame: int, bid: Callable[..., Any], shown: Any) -> Floats:
+    def bid(self) -> None:
+        [bidder], placed = self.bidders, self._auctioneer.bids_by_hand
+        if bidder in placed or not self.is_present:
+            return
+        self.is_bidding = True
         try:
-            return as_bids(blamed(*self._who, frame, bid, shown), self._stations)
-        except BidError as error:
-            what = f"bid() at {defined_at(bid)} returned {error}. Return one bid for each station."
-            raise StrategyError.of(*self._who, frame, what) from None
+            returned = self.call(self.agent.step)
+        finally:
+            self.is_bidding = False
+        if not self.is_present:
+            return
+        if self.is_imposed and self.inner.bid_in != self._auctioneer.frame:
+            placed[bidder] = self.inner.bids_of(bidder)
+        if returned is not None or bidder not in placed:
+            raise self._fault("step() placed no bids. Set self.bids, or call super().step().")
+
+    def learn(self) -> None:
+        if self.is_present:
+            self.call(self.agent.advance)
+        inner = self.inner
+        if self.is_imposed:
+            inner.learn()
+        elif self.is_present and inner.learns and inner.learnt_in < 0 <= inner.bid_in:
+            warnings.warn(
+                f"{self.label}.advance() does not call super().advance(), so the strategy that it "
+                "bids through learns nothing.",
+                RuntimeWarning,
+                stacklevel=1,
+            )

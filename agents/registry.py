@@ -2,27 +2,23 @@
 
 import copy
 import inspect
+import sys
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..mechanisms.support.errors import InputError, PluginError, suggest
+from ..mechanisms.support.errors import InputError, suggest
 from ..mechanisms.support.parameters import (
-    REQUIRED,
+    Parameter,
+    configured,
     init_parameters,
+    parameters_of,
     validated,
 )
-from ..mechanisms.support.plugins import failure, load_plugin
+from ..mechanisms.support.plugins import find_code
 from .information import LEVELS
 from .strategies import BUILT_IN
-from .strategy import (
-    AnyStrategy,
-    BatchStrategy,
-    Strategy,
-    is_operator_class,
-    operator_arguments,
-    parameters_of,
-)
+from .strategy import AnyStrategy, BatchStrategy, Strategy
 
 ENTRY_POINTS = "gospal.strategies"
 
@@ -40,8 +36,14 @@ class LoadedStrategy:
         """Then `strategy` is a subclass of Operator, which only a market can create."""
         return isinstance(self.strategy, type)
 
+    @property
+    def learns(self) -> bool:
+        """Whether it takes any notice of outcomes."""
+        ignoring = Strategy.learn, BatchStrategy.learn
+        return self.is_operator or type(self.strategy).learn not in ignoring
+
     def create(self, market: Any) -> Any:
-        named = operator_arguments(self.strategy)
+        named = init_parameters(self.strategy)
         given = {name: value for name, value in self.parameters.items() if name in named}
         return self.strategy(market, **copy.deepcopy(given))
 
@@ -68,18 +70,17 @@ def strategy_of_each(strategies: Any, names: Sequence[Hashable]) -> list[Strateg
     if isinstance(strategies, type | AnyStrategy) or not hasattr(strategies, "items"):
         return [strategies] * len(names)
     strategies = dict(strategies.items())
-    for name in strategies.keys() - set(names):
+    if unknown := strategies.keys() - set(names):
+        name = unknown.pop()
         raise InputError(f"strategies names no operator {name!r}. {suggest(name, map(str, names))}")
     return [strategies.get(name, "truthful") for name in names]
 
 
 def find_strategy(spec: Any) -> Any:
     """The class or object that `spec` stands for."""
-    found = spec
-    if isinstance(spec, str):
-        found = BUILT_IN.get(spec) or load_plugin(spec, "strategy", ENTRY_POINTS, BUILT_IN)
+    found = find_code(spec, "strategy", ENTRY_POINTS, BUILT_IN)
     cls = found if isinstance(found, type) else type(found)
-    if not (issubclass(cls, AnyStrategy) or is_operator_class(found)) or inspect.isabstract(cls):
+    if not (issubclass(cls, AnyStrategy) or _is_operator_class(found)) or inspect.isabstract(cls):
         raise InputError(
             f"{getattr(spec, '__name__', spec)} is not a strategy: that is a subclass of "
             "gospal.agents.Strategy with a method bid(self, view), or BatchStrategy or Operator. "
@@ -104,42 +105,30 @@ def load_strategy(spec: StrategySpec, /, **parameters: Any) -> LoadedStrategy:
         if not parameters:
             return spec
         given = spec.parameters | parameters if spec.is_operator else parameters
-        return LoadedStrategy(spec.label, *_configure(spec.label, spec.strategy, given))
+        return _loaded(spec.label, spec.strategy, given)
     found = find_strategy(spec)
     label = spec if isinstance(spec, str) else getattr(found, "__name__", type(found).__name__)
-    return LoadedStrategy(label, *_configure(label, found, parameters))
+    return _loaded(label, found, parameters)
 
 
-def _configure(label: str, found: Any, given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
-    is_class = isinstance(found, type)
-    known = parameters_of(found if is_class else type(found))
-    if not is_class:
-        known = {name: type(one)(one.hint, None) for name, one in known.items()}
+def strategy_parameters(found: Any) -> dict[str, Parameter]:
+    """Those of a class or an object. An operator gets its model and its strategy otherwise."""
+    others = ("model", "strategy") if _is_operator_class(found) else ()
+    return {name: one for name, one in parameters_of(found).items() if name not in others}
+
+
+def _loaded(label: str, found: Any, given: dict[str, Any]) -> LoadedStrategy:
+    known = strategy_parameters(found)
     given = validated(label, known, given)
-    if is_operator_class(found):
-        return found, {name: one.default for name, one in known.items()} | given
+    if _is_operator_class(found):
+        return LoadedStrategy(label, found, {key: one.default for key, one in known.items()} | given)
     try:
-        strategy = _instantiate(found, given) if is_class else _amend(found, given)
+        return LoadedStrategy(label, *configured(f"strategy {label}", found, given))
     except InputError as error:
         raise InputError(f"{label}: {error}") from error
-    except Exception as error:
-        raise PluginError(f"Creating strategy {label} {failure(error)}") from error
-    settings = {name: getattr(strategy, name, one.default) for name, one in known.items()} | given
-    return strategy, {name: value for name, value in settings.items() if value is not REQUIRED}
 
 
-def _instantiate(cls: type[Strategy], given: dict[str, Any]) -> Strategy:
-    # An `__init__` of the plugin's own gets the parameters that it names, or all if it takes any.
-    if inspect.getfullargspec(cls.__init__).varkw:
-        return cls(**given)
-    named = init_parameters(cls)
-    strategy = cls(**{name: value for name, value in given.items() if name in named})
-    return _amend(strategy, {name: value for name, value in given.items() if name not in named})
-
-
-def _amend(strategy: Any, given: dict[str, Any]) -> Any:
-    strategy = copy.deepcopy(strategy)
-    for name, value in given.items():
-        setattr(strategy, name, value)
-    strategy._check()
-    return strategy
+def _is_operator_class(found: Any) -> bool:
+    # Mesa is slow to import. Where nobody has imported Operator, there is no subclass either.
+    module = sys.modules.get(f"{__package__}.operator")
+    return module is not None and isinstance(found, type) and issubclass(found, module.Operator)

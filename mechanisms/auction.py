@@ -53,13 +53,15 @@ class Outcome:
             f"<tr><td>{html.escape(str(station))}</td><td>{price:,.6g}</td></tr>"
             for station, price in self._shown()
         )
-        notes = " The orderings were sampled." * self.sampled
-        notes += f" The first {_MOST_SHOWN} are shown." * (count > _MOST_SHOWN)
+        table = f"<table><tr><th>winner</th><th>price</th></tr>{rows}</table>" if count else ""
+        winners = "1 winner." if count == 1 else f"{count:,} winners."
+        if self.sampled:
+            winners += " The orderings were sampled."
+        if count > _MOST_SHOWN:
+            winners += f" The first {_MOST_SHOWN} are shown."
         return (
             f"<p><code>{html.escape(self.mechanism)}</code>: welfare {self.welfare:,.6g}, revenue "
-            f"{self.revenue:,.6g}, {count:,} winner{'s' * (count != 1)}.{notes}</p>"
-            + f"<table><tr><th>winner</th><th>price</th></tr>{rows}</table>"
-            * bool(count)
+            f"{self.revenue:,.6g}, {winners}</p>{table}"
         )
 
     def _shown(self) -> list[tuple[Any, float]]:
@@ -147,7 +149,8 @@ def cleared(
 ) -> Cleared:
     """`auction`, with the bids, groups and operators in the order of `stations`."""
     bids = np.array(bids, dtype=float)
-    for index in np.flatnonzero(~((bids >= 0) & (bids <= MAX_BID)))[:1]:
+    if not (is_valid := (bids >= 0) & (bids <= MAX_BID)).all():
+        index = int(is_valid.argmin())
         raise InputError(
             f"Station {stations[index]!r} bids {bids[index]}. A bid lies from 0 to {MAX_BID:g}."
         )

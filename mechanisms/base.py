@@ -1,7 +1,8 @@
 """What every mechanism does: draw without seeing bids, then clear any bids against the draws."""
 
+import copy
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral, Real
@@ -11,7 +12,9 @@ import numpy as np
 
 from .graph import ConflictGraph
 from .support.arrays import Bools, Floats, Ints
-from .support.errors import InputError
+from .support.errors import InputError, PluginError
+from .support.plugins import defined_at, guarded
+from .support.read_only import read_only_graph
 
 # Far above any money, and low enough that sums and multiples of bids stay finite.
 MAX_BID = 1e150
@@ -75,6 +78,11 @@ class Mechanism(ABC):
     def owners(self) -> Ints:
         return number_labels(self.operators)[0]
 
+    @cached_property
+    def lent_graph(self) -> Any:
+        """The conflicts as users' code gets them: a read-only NetworkX graph on 0..n-1."""
+        return read_only_graph(self.graph, self.operators)
+
     @abstractmethod
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Any:
         """Make one frame's random draws. `groups` fixes each station's group, numbered from 0."""
@@ -109,6 +117,13 @@ class Mechanism(ABC):
         """
         return None
 
+    def _run_plugin(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        return guarded(f"Mechanism {self.name}", function, *arguments)
+
+    def _refusal(self, method: Callable[..., Any], what: str) -> PluginError:
+        place = f"{method.__name__} ({defined_at(method)})"
+        return PluginError(f"Mechanism {self.name}: {place} returned {what}.")
+
 
 class Layer(Mechanism):
     """A mechanism around another, `inner`, whose draws it keeps."""
@@ -127,6 +142,32 @@ class Layer(Mechanism):
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Any:
         return self.inner.draw(rng, groups)
+
+
+def layers_of(mechanism: Mechanism) -> list[Mechanism]:
+    """The mechanism and those that it wraps, the outermost first."""
+    return [mechanism, *layers_of(mechanism.inner)] if isinstance(mechanism, Layer) else [mechanism]
+
+
+def snapshot(mechanism: Mechanism, draw: Any) -> tuple[Mechanism, Any]:
+    """A copy that clears this frame as it is now, whatever a plugin later does to its own state."""
+    copies: dict[int, Any] = {}  # by id. What is its own copy here is shared
+    changing = [draw]
+    for layer in reversed(layers_of(mechanism)):
+        if type(layer).__module__.startswith(f"{__package__}.rules."):
+            copies[id(layer)] = layer
+            continue
+        for name, part in vars(layer).items():
+            if name in ("graph", "lent_graph", "operators"):
+                copies[id(part)] = part
+            else:
+                changing.append(part)
+    for part in changing:
+        try:
+            copy.deepcopy(part, copies)
+        except Exception:  # a lock or a solver's handle
+            copies[id(part)] = part
+    return copy.deepcopy((mechanism, draw), copies)
 
 
 def number_labels(labels: Sequence[Hashable]) -> tuple[Ints, list[Any]]:

@@ -1,7 +1,8 @@
 """Mechanisms whose every clearing, first or second, runs through one kernel."""
 
+import time
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,11 +10,13 @@ import numpy as np
 
 from .base import Clearing, CriticalBids, Mechanism
 from .graph import members_by_label
-from .kernels.bills import Holdings
+from .kernels.bills import Owners
 from .kernels.rows import AT_MOST_BID, PRICE, THRESHOLD
 from .support.arrays import Bools, Floats, Ints
 
 LEAST_BID = np.finfo(float).tiny
+_BRIEF_WORK = 2e7  # clearings times stations, which no kernel needs a second for
+_SPELL = 0.1  # seconds
 
 
 class Layout(NamedTuple):
@@ -40,19 +43,20 @@ class CompiledMechanism(Mechanism):
 
     _kernel: Callable[..., None]
     _charge = AT_MOST_BID
-    _last: tuple[Any, Floats, Floats] | None = None  # a draw, bids, and their thresholds
+    _last_draw: Any = None  # the last first clearing's, whose thresholds are then at hand
 
     @abstractmethod
     def _state(self, draw: Any) -> tuple[Any, ...]: ...
 
     @cached_property
-    def _layout(self) -> Layout:
-        return self._whole
+    def layout(self) -> Layout:
+        """By default the network is one part."""
+        return Layout.of(np.zeros(self.graph.size, np.int64))
 
     def clear(self, draw: Any, bids: Floats) -> Clearing:
         bids = np.array(bids, float)
         wins, amounts, prices = self._settle(draw, bids, self._first(bids), None)
-        self._last = draw, bids, amounts[0]
+        self._last_draw, self._last_bids, self._last_thresholds = draw, bids, amounts[0]
         return Clearing(wins[0], prices[0])
 
     def clear_deviations(
@@ -62,7 +66,7 @@ class CompiledMechanism(Mechanism):
             return super().clear_deviations(draw, bids, stations, bounds, table, wanted)
         if table.shape != (len(wanted), len(stations)) or wanted.shape[1] != len(bounds) - 1:
             raise ValueError("table needs a column a station, and wanted a column a bidder")
-        # The kernel would be compiled again for each other layout.
+        # The kernel would be compiled again for arrays that lie otherwise in memory.
         rows = stations, bounds, np.ascontiguousarray(table), np.ascontiguousarray(wanted)
         wins, _, prices = self._settle(draw, bids, rows, PRICE)
         return Clearing(wins, prices)
@@ -70,17 +74,15 @@ class CompiledMechanism(Mechanism):
     def critical_bids(self, draw: Any, bids: Floats, stations: Ints) -> CriticalBids | None:
         if self._is_overridden():
             return None
-        last = self._last
-        if not last or last[0] is not draw or last[1].tobytes() != bids.tobytes():
+        if self._last_draw is not draw or self._last_bids.tobytes() != bids.tobytes():
             self.clear(draw, bids)
-        _, bids, amounts = self._last  # type: ignore[misc]
-        thresholds = amounts[stations]
+        bids, thresholds = self._last_bids, self._last_thresholds[stations]
         if np.count_nonzero(unknown := np.isnan(thresholds)):
             # Each takes a clearing in which it bids, and that asks for it alone.
             alone = np.array(stations[unknown], np.int64)
-            own = np.maximum(bids[alone], LEAST_BID)
-            rows = alone, np.arange(len(alone) + 1), own[None], np.ones((1, len(alone)), bool)
-            thresholds[unknown] = self._settle(draw, bids, rows, THRESHOLD)[1][0]
+            rows = each_alone(alone, np.maximum(bids[alone], LEAST_BID))
+            _, amounts, _ = self._settle(draw, bids, rows, THRESHOLD)
+            thresholds[unknown] = amounts[0]
         return CriticalBids(thresholds, thresholds)
 
     def _is_overridden(self) -> bool:
@@ -89,41 +91,63 @@ class CompiledMechanism(Mechanism):
 
     def _first(self, bids: Floats) -> Rows:
         """A first clearing, as a table."""
-        everyone, bounds, wanted = self._everyone
-        return everyone, bounds, bids[None], wanted
+        bounds, wanted = self._one_bidder
+        return self._all_stations, bounds, bids[None], wanted
 
     def _settle(self, draw: Any, bids: Floats, rows: Rows, question: int | None) -> Settled:
-        """With no `question`, a costly loser's amount is NaN."""
-        return self._run(self._state(draw), self._layout, bids, rows, question)
+        """With no `question`, a loser's amount is NaN where it would be costly to find."""
+        return self._run(self._state(draw), self.layout, bids, rows, question)
 
     def _run(
         self, state: Any, layout: Layout, bids: Floats, rows: Rows, question: int | None
     ) -> Settled:
-        if len(bids) != self.graph.size:
-            raise ValueError(f"There are {len(bids)} bids for {self.graph.size} stations.")
-        shape = rows[2].shape
-        wins, prices = np.zeros(shape, bool), np.zeros(shape)
-        amounts = prices if question == PRICE else np.zeros(shape)
-        asked = question or THRESHOLD, self._charge
-        self._kernel(state, layout[:], self._scratch, bids, *rows, *asked, wins, amounts, prices)
+        size, (stations, bounds, table, wanted) = self.graph.size, rows
+        if len(bids) != size:
+            raise ValueError(f"There are {len(bids)} bids for {size} stations.")
+        wins, prices = np.zeros(table.shape, bool), np.zeros(table.shape)
+        amounts = prices if question == PRICE else np.zeros(table.shape)
+        is_brief = size * wanted.size <= _BRIEF_WORK
+        for some_bounds, some in [(bounds, wanted)] if is_brief else _in_spells(bounds, wanted):
+            self._kernel(
+                state, layout[:], self._scratch, bids, stations, some_bounds, table, some,
+                question or THRESHOLD, self._charge, wins, amounts, prices,
+            )  # fmt: skip
         return wins, amounts, prices
 
     @cached_property
-    def _whole(self) -> Layout:
-        return Layout.of(np.zeros(self.graph.size, np.int64))
-
-    @cached_property
-    def _holdings(self) -> Holdings:
+    def _by_owner(self) -> Owners:
         return Layout.of(self.owners)[:]
 
     @cached_property
-    def _everyone(self) -> tuple[Ints, Ints, Bools]:
-        return np.arange(self.graph.size), np.array([0, self.graph.size]), np.ones((1, 1), bool)
+    def _all_stations(self) -> Ints:
+        return np.arange(self.graph.size)
+
+    @cached_property
+    def _one_bidder(self) -> tuple[Ints, Bools]:
+        return np.array([0, self.graph.size]), np.ones((1, 1), bool)
 
     @cached_property
     def _scratch(self) -> tuple[Floats, Ints, Bools]:
         size = self.graph.size
-        return np.zeros((2, size)), np.zeros((2, size + 1), np.int64), np.zeros(size, bool)
+        return np.zeros((2, size)), np.zeros((5, size + 1), np.int64), np.zeros(size, bool)
 
 
 _CLEAR = CompiledMechanism.clear
+
+
+def each_alone(stations: Ints, bids: Floats) -> Rows:
+    """A table of one row, in which each of these stations alone changes to its bid."""
+    return stations, np.arange(len(stations) + 1), bids[None], np.ones((1, len(stations)), bool)
+
+
+def _in_spells(bounds: Ints, wanted: Bools) -> Iterator[tuple[Ints, Bools]]:
+    """Some bidders at a time, since Ctrl-C is seen only between two calls of a kernel."""
+    costs = np.cumsum(wanted.sum(axis=0))  # in clearings, up to each bidder
+    first, done, allowed = 0, 0, 32
+    while first < len(costs):
+        end = max(int(np.searchsorted(costs, done + allowed, "right")), first + 1)
+        began = time.monotonic()
+        yield bounds[first : end + 1], np.ascontiguousarray(wanted[:, first:end])
+        if time.monotonic() - began < _SPELL:
+            allowed *= 4
+        first, done = end, costs[end - 1]

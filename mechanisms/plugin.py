@@ -11,28 +11,20 @@ import numpy as np
 from .base import Clearing, Layer, Limits, Mechanism
 from .graph import ConflictGraph
 from .support.arrays import Floats, Ints
-from .support.errors import PluginError, RunError
-from .support.plugins import defined_at, failure
-from .support.read_only import read_only_graph
+from .support.errors import PluginError
+from .support.plugins import defined_at
+from .support.read_only import lend
 
 
 class _Checked(Mechanism):
     is_plugin = True
     _function: Callable[..., Any]
 
-    def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        try:
-            return function(*arguments)
-        except RunError:
-            raise  # from a rule that the plugin called, such as VCG out of time
-        except (Exception, SystemExit) as error:
-            raise PluginError(f"Mechanism {self.name} {failure(error)}") from error
-
     def _cleared(self, first: Any, bids: Floats, *rest: Any) -> Clearing:
         # Backed by immutable bytes, so that a write fails on the line that tries it.
-        lent_bids = np.frombuffer(bids.astype(float, copy=False).tobytes())
+        lent_bids = lend(bids.astype(float, copy=False))
         before = lent_bids.tobytes()
-        result = self._call(self._function, first, lent_bids, *rest)
+        result = self._run_plugin(self._function, first, lent_bids, *rest)
         # Some of NumPy, such as `np.add.at`, writes to a read-only array without complaint.
         if lent_bids.tobytes() != before:
             raise PluginError(
@@ -88,7 +80,6 @@ class FunctionMechanism(_Checked):
     ) -> None:
         super().__init__(graph, operators, limits)
         self._function = function
-        self._lent_graph = read_only_graph(graph, self.operators)
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> int:
         return int(rng.integers(2**63))
@@ -99,7 +90,7 @@ class FunctionMechanism(_Checked):
             self._seed, self._rng = draw, np.random.default_rng(draw)
             self._start = self._rng.bit_generator.state
         self._rng.bit_generator.state = self._start
-        return self._cleared(self._lent_graph, bids, self._rng)
+        return self._cleared(self.lent_graph, bids, self._rng)
 
 
 class ClassMechanism(_Checked, Layer):
@@ -110,7 +101,9 @@ class ClassMechanism(_Checked, Layer):
         self._function = inner.clear
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Any:
-        return self._call(self.inner.draw, rng, *([] if groups is None else [groups]))
+        if groups is None:  # a plugin's `draw` need not take any
+            return self._run_plugin(self.inner.draw, rng)
+        return self._run_plugin(self.inner.draw, rng, groups)
 
     def clear(self, draw: Any, bids: Floats) -> Clearing:
         return self._cleared(draw, bids)

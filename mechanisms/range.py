@@ -9,18 +9,16 @@ from numpy.typing import ArrayLike
 
 from .compiled import CompiledMechanism
 from .kernels.range_prices import billed_rows
-from .kernels.ranges import State, clear_rows
-from .rules.range_state import billing, given_range
+from .kernels.ranges import clear_rows
+from .rules.range_state import Ranges, billing, given_range
 from .support.arrays import Bools, Ints
-from .support.errors import InputError, PluginError
-from .support.plugins import defined_at, failure
-from .support.read_only import read_only_graph
+from .support.errors import InputError
 
 
 class GivenRange(NamedTuple):
     size: int
     masks: Ints  # a row for each station, whose bit j is set if allocation j admits it
-    state: State
+    state: Ranges
 
 
 class RangeMechanism(CompiledMechanism):
@@ -54,16 +52,13 @@ class RangeMechanism(CompiledMechanism):
         """
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> GivenRange:
-        try:
-            given = self.allocations(self._lent_graph, rng)
-        except (Exception, SystemExit) as error:
-            raise PluginError(f"Mechanism {self.name} {failure(error)}") from error
-        table = self._table(given)
+        table = self._table(self._run_plugin(self.allocations, self.lent_graph, rng))
         state = given_range(self.graph, table, rng.random())
-        masks, (low, high) = state[2][: self.graph.size], self._ends
+        masks, (low, high) = state.masks[: self.graph.size], self._ends
         if np.count_nonzero(masks[low] & masks[high]):
             row, edge = np.argwhere(table[:, low] & table[:, high])[0]
             raise self._refusal(
+                self.allocations,
                 f"a table whose row {row} holds the neighbours {low[edge]} and {high[edge]}, all "
                 "counted from 0. Neighbours cannot share a row"
             )
@@ -74,11 +69,7 @@ class RangeMechanism(CompiledMechanism):
         return billed_rows if self.billing == "operator" else clear_rows
 
     def _state(self, draw: GivenRange) -> tuple[Any, ...]:
-        return billing(draw.state, self._holdings) if self.billing == "operator" else draw.state
-
-    @cached_property
-    def _lent_graph(self) -> Any:
-        return read_only_graph(self.graph, self.operators)
+        return billing(draw.state, self._by_owner) if self.billing == "operator" else draw.state[:]
 
     @cached_property
     def _ends(self) -> Ints:
@@ -100,9 +91,6 @@ class RangeMechanism(CompiledMechanism):
         else:
             return table.astype(bool, copy=False)
         raise self._refusal(
+            self.allocations,
             f"{fault}. Return one or more rows, with True or False for each of the {size} stations"
         )
-
-    def _refusal(self, what: str) -> PluginError:
-        place = defined_at(self.allocations)
-        return PluginError(f"Mechanism {self.name}: allocations ({place}) returned {what}.")

@@ -26,7 +26,7 @@ from .rules.posted_price import PostedPrice
 from .rules.small import Small
 from .rules.vcg import Vcg
 from .rules.vcg_operator import VcgOperator
-from .support.errors import InputError, PluginError, RunError
+from .support.errors import WORDED, InputError
 from .support.parameters import (
     Parameter,
     annotated_parameters,
@@ -34,7 +34,7 @@ from .support.parameters import (
     init_parameters,
     validated,
 )
-from .support.plugins import failure, installed, load_plugin
+from .support.plugins import find_code, guarded, installed
 
 ENTRY_POINTS = "gospal.mechanisms"
 _CLASSES: tuple[type[Mechanism], ...] = (
@@ -97,7 +97,8 @@ class Rule:
             vars(built).update(own)
             built.__init__(*network)
             return built
-        try:
+
+        def initialise() -> None:
             # Parameters are in place before a plugin's `__init__`, which need not pass them on.
             values = {name: value for name, value in self.parameters.items() if name in self.known}
             vars(built).update(copy.deepcopy(values), name=self.name)
@@ -108,10 +109,8 @@ class Rule:
             else:
                 built.__init__(**named)
                 Mechanism.__init__(built, *network)
-        except (InputError, RunError):
-            raise
-        except (Exception, SystemExit) as error:
-            raise PluginError(f"Creating mechanism {self.name} {failure(error)}") from error
+
+        guarded(f"Creating mechanism {self.name}", initialise, worded=WORDED)
         # Ranges and wrappers check users' code themselves, as long as their own methods clear.
         inherited = all(
             getattr(cls, name).__module__.startswith(f"{__package__}.")
@@ -137,17 +136,15 @@ def load_mechanism(spec: MechanismSpec, /, **parameters: Any) -> Rule:
 
 def find_mechanism(spec: Any) -> Rule:
     """What `spec` stands for, before its parameters are checked."""
-    code = spec
-    if isinstance(spec, str):
-        # These two were free for plugins to take before they were built in.
-        if spec in (PostedPrice.name, DeferredAcceptance.name) and spec in installed(ENTRY_POINTS):
-            warnings.warn(
-                f"{spec!r} is the built-in rule, not the installed plugin of that name. To use the "
-                "plugin, rename its entry point.",
-                RuntimeWarning,
-                stacklevel=1,
-            )
-        code = BUILT_IN.get(spec) or load_plugin(spec, "mechanism", ENTRY_POINTS, BUILT_IN)
+    # These two were free for plugins to take before they were built in.
+    if spec in (PostedPrice.name, DeferredAcceptance.name) and spec in installed(ENTRY_POINTS):
+        warnings.warn(
+            f"{spec!r} is the built-in rule, not the installed plugin of that name. To use the "
+            "plugin, rename its entry point.",
+            RuntimeWarning,
+            stacklevel=1,
+        )
+    code = find_code(spec, "mechanism", ENTRY_POINTS, BUILT_IN)
     if isinstance(code, Rule):
         return replace(code, name=spec, spec=spec) if isinstance(spec, str) else code
     label = getattr(code, "label", None) or getattr(code, "__name__", type(code).__name__)
@@ -172,8 +169,9 @@ def _parameters_of(name: str, code: Any) -> dict[str, Parameter]:
         if missing := sorted(code.__abstractmethods__):
             raise InputError(f"{name} is not a whole mechanism: define {' and '.join(missing)}.")
         found = annotated_parameters(code) | init_parameters(code)
-        unsettable = (*_NOT_PARAMETERS, *["reserve"] * _is_range(code))
-        return {key: one for key, one in found.items() if key not in unsettable}
+        if _is_range(code):
+            found.pop("reserve", None)
+        return {key: one for key, one in found.items() if key not in _NOT_PARAMETERS}
     try:
         if not isinstance(code, type):
             inspect.signature(code).bind_partial("graph", "bids", "rng")

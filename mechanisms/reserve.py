@@ -17,21 +17,19 @@ class Reserve(Layer):
 
     def net(self, bids: Floats) -> Floats:
         """The bids as the inner rule gets them."""
-        return _net(bids, self.reserve)
+        return np.maximum(bids - self.reserve, 0.0)
 
     def clear(self, draw: Any, bids: Floats) -> Clearing:
-        wins, prices = self.inner.clear(draw, self.net(bids))
-        return Clearing(wins, _gross(wins, prices, bids, self.reserve))
+        return Clearing(*_gross(*self.inner.clear(draw, self.net(bids)), bids, self.reserve))
 
     def clear_deviations(
         self, draw: Any, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools
     ) -> Clearing:
-        net = self.net(table.ravel()).reshape(table.shape)
         wins, prices = self.inner.clear_deviations(
-            draw, self.net(bids), stations, bounds, net, wanted
+            draw, self.net(bids), stations, bounds, self.net(table), wanted
         )
-        gross = _gross(wins.ravel(), prices.ravel(), table.ravel(), self.reserve)
-        return Clearing(wins, gross.reshape(table.shape))
+        wins, prices = _gross(wins.ravel(), prices.ravel(), table.ravel(), self.reserve)
+        return Clearing(wins.reshape(table.shape), prices.reshape(table.shape))
 
     def critical_bids(self, draw: Any, bids: Floats, stations: Ints) -> CriticalBids | None:
         if (found := self.inner.critical_bids(draw, self.net(bids), stations)) is None:
@@ -41,22 +39,16 @@ class Reserve(Layer):
 
 
 @compiled
-def _net(bids: Floats, reserve: float) -> Floats:
-    net = np.empty(len(bids))
+def _gross(wins: Bools, prices: Floats, bids: Floats, reserve: float) -> tuple[Bools, Floats]:
+    """The inner rule's outcome, with the reserve added. All arrays have an entry a station."""
+    wins, prices = wins.copy(), prices.copy()
     for station in range(len(bids)):
-        net[station] = max(bids[station] - reserve, 0.0)
-    return net
-
-
-@compiled
-def _gross(wins: Bools, prices: Floats, bids: Floats, reserve: float) -> Floats:
-    gross = np.empty(len(bids))
-    for station in range(len(bids)):
-        price, bid = prices[station], bids[station]
         if not wins[station]:
-            gross[station] = price
-        elif price == bid - reserve:
-            gross[station] = bid  # adding the reserve back could round to more than the bid
+            continue
+        if bids[station] <= reserve:  # a plugin may name a winner that it saw bid 0
+            wins[station], prices[station] = False, 0.0
+        elif prices[station] == bids[station] - reserve:
+            prices[station] = bids[station]  # adding the reserve could round to more than the bid
         else:
-            gross[station] = price + reserve
-    return gross
+            prices[station] += reserve
+    return wins, prices

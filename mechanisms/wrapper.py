@@ -11,9 +11,7 @@ from .base import MAX_BID, Clearing, Layer, Limits, Mechanism
 from .graph import ConflictGraph
 from .registry import MechanismSpec, load_mechanism
 from .support.arrays import Bools, Floats, Ints
-from .support.errors import InputError, PluginError
-from .support.plugins import defined_at, failure
-from .support.read_only import read_only_graph
+from .support.errors import InputError
 
 
 @dataclass
@@ -66,7 +64,6 @@ class Wrapper(Layer):
             raise InputError(f'{self.name} does not say which rule it wraps. Add wraps = "vcg".')
         self.inner = load_mechanism(wraps).build(graph, operators, limits)
         self._numbers = np.arange(graph.size).astype(object)
-        self._lent_graph = read_only_graph(graph, self.operators) if self._has("terms") else None
 
     def terms(self, graph: Any, rng: np.random.Generator) -> Sequence[Any]:
         """Something for each station, such as a weight, made in each frame before any bid.
@@ -80,14 +77,19 @@ class Wrapper(Layer):
         return bid
 
     def price(self, price: float, bid: float, term: Any) -> float:
-        """What one winner pays, from the wrapped rule's price and the bid that it really placed."""
+        """What one winner pays, from the wrapped rule's price and the bid before `bid` changed it.
+
+        A `reserve` on the wrapper is taken off the bids before it sees them, and is added to this
+        result. To see whole bids and prices here, put the reserve on the wrapped rule instead:
+        `wraps = load_mechanism("vcg", reserve=8)`.
+        """
         return price
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> WrapperDraw:
         draw, terms = self.inner.draw(rng, groups), self._numbers
-        if self._lent_graph is not None:
+        if self._has("terms"):
             # A child stream, so that the wrapped rule's later draws do not shift.
-            terms = self._by_station(self._run(self.terms, self._lent_graph, rng.spawn(1)[0]))
+            terms = self._by_station(self._run_plugin(self.terms, self.lent_graph, rng.spawn(1)[0]))
         return WrapperDraw(draw, terms)
 
     def clear(self, draw: WrapperDraw, bids: Floats) -> Clearing:
@@ -134,7 +136,7 @@ class Wrapper(Layer):
         return Clearing(wins, prices)
 
     def _each(self, method: Callable[..., float], *columns: np.ndarray) -> Floats:
-        results = self._run(list, map(method, *(column.tolist() for column in columns)))
+        results = self._run_plugin(list, map(method, *(column.tolist() for column in columns)))
         try:
             return np.fromiter(map(float, results), float, len(results))
         except (TypeError, ValueError):
@@ -153,13 +155,3 @@ class Wrapper(Layer):
 
     def _has(self, method: str) -> bool:
         return getattr(type(self), method) is not getattr(Wrapper, method)
-
-    def _run(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        try:
-            return function(*arguments)
-        except (Exception, SystemExit) as error:
-            raise PluginError(f"Mechanism {self.name} {failure(error)}") from error
-
-    def _refusal(self, method: Callable[..., Any], what: str) -> PluginError:
-        place = f"{method.__name__} ({defined_at(method)})"
-        return PluginError(f"Mechanism {self.name}: {place} returned {what}.")

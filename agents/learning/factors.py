@@ -35,14 +35,13 @@ class Learner(BatchStrategy):
     """Its state has a row for each station or, without `per_station`, for each operator."""
 
     per_station: bool = True
-    _batched_by_size = True
+    batched_by_size = True
 
     def start(self) -> None:
         batch = self.batch
         several = self.per_station and len(batch.stations) > len(batch.operators)
         self._near = Neighbourhoods(batch) if several else None
         self._rows = np.arange(len(batch.stations if several else batch.operators))
-        self._rng = batch.rng
 
     def bid(self, values: Floats) -> Floats:
         factors = self.choose(values)
@@ -51,6 +50,11 @@ class Learner(BatchStrategy):
     @abstractmethod
     def choose(self, values: Floats) -> Floats:
         """Each row's factor."""
+
+    def _luck(self) -> Floats:
+        """Uniform draws from [0, 1), one for each row."""
+        by_station = self.batch.random()
+        return by_station if self._near else self.batch.holdings.first_of(by_station)
 
     def _payoffs(self, feedback: BatchFeedback) -> Floats:
         """A station is credited with what its operator earns around it."""
@@ -72,14 +76,13 @@ class GridLearner(Learner):
     factors: Grid = FACTORS
     station_factors: Grid = STATION_FACTORS
 
-    def _check(self) -> None:
+    def check_parameters(self) -> None:
         if isinstance(self.station_factors, Default) and not isinstance(self.factors, Default):
             self.station_factors = Default(self.factors)
 
     def start(self) -> None:
         super().start()
         self._grid = np.sort(np.array(self.station_factors if self._near else self.factors, float))
-        self._luck_left: list[Floats] = []
         # Below a tiny bid there is nothing to find, and withdrawing is no edge.
         lowest = int(np.searchsorted(self._grid, 0, "right"))
         is_edge = lowest < len(self._grid) - 1 and self._grid[lowest] > 10 * TINY
@@ -87,14 +90,6 @@ class GridLearner(Learner):
 
     def _table(self, fill: float = 0.0) -> Floats:
         return np.full((len(self._rows), len(self._grid)), fill)
-
-    def _luck(self) -> Floats:
-        """Uniform draws from [0, 1), one for each row. They are drawn many frames at a time."""
-        if not self._luck_left:
-            self._luck_left = list(
-                self._rng.random((2**12 // len(self._rows) + 1, len(self._rows)))
-            )
-        return self._luck_left.pop()
 
     def _leads_at_edge(self, scores: Floats) -> Bools:
         """For each operator, whether one of its rows has an edge as its only best factor."""
@@ -109,6 +104,6 @@ class Bounded(BatchStrategy):
     low: Factor = 0.1
     high: Factor = 2.5
 
-    def _check(self) -> None:
+    def check_parameters(self) -> None:
         if self.low > self.high:
             raise InputError(f"low is {self.low:g}, above high at {self.high:g}. Swap them.")

@@ -51,7 +51,7 @@ class HindsightLearner(GridLearner):
         _watch_edges(self._edge_leads, self._edges, len(self._grid), rows, payoffs)
 
     def at_edge(self) -> Bools:
-        """An edge that only ties with the factor next to it holds nothing back."""
+        """A learner at its largest factor is not capped if the next one earns as much."""
         leads = (self._edge_leads * (self._played[:, None] == self._edges)).sum(axis=1)
         return self._by_operator(np.maximum(leads, 0)) > MATERIAL * self.batch.total(self._values)
 
@@ -63,7 +63,8 @@ def one_at_a_time(grid: Floats, played: Floats, values: Floats, rows: Ints, spar
     for trial in range(len(table)):
         for column in range(len(values)):
             table[trial, column] = played[column] * values[column]
-        for column in rows[: len(rows) * (trial < len(grid))]:
+    for trial in range(len(grid)):
+        for column in rows:
             table[trial, column] = grid[trial] * values[column]
     return table
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...mechanisms.support.arrays import Floats, Ints
 from ...mechanisms.support.compiling import compiled, inner
+from ..streams import more_luck
 from .neighbourhoods import Neighbourhoods
 
 SURE = 3.5  # a move's total lead, over the root of its squares
@@ -18,18 +19,15 @@ TRIES, LEAD, SQUARES = range(3)
 
 
 class JointMoves:
-    def __init__(
-        self, near: Neighbourhoods, grid: Floats, count: int, rng: np.random.Generator
-    ) -> None:
-        self._near, self._grid, self._rng, self.count = near, grid, rng, count
+    def __init__(self, near: Neighbourhoods, grid: Floats, count: int) -> None:
+        self._near, self._grid = near, grid
         stations, size = near.members.shape
         self._moves = np.full((stations, count, size), -1, np.int16)  # a factor's place, or -1
         self._records = np.full((stations, count, 3), -1.0)  # -1 tries: to be drawn
 
-    def propose(self, table: Floats, values: Floats, rows: Ints) -> None:
+    def propose(self, table: Floats, values: Floats, rows: Ints, luck: Floats) -> None:
         """Write the moves of the stations in `rows` into the rows that follow the grid's."""
-        luck, near = self._rng.random((len(rows), self.count, LUCK_PER_MOVE)), self._near
-        state = self._moves, self._records, near.members, near.sizes
+        state = self._moves, self._records, self._near.members, self._near.sizes
         _propose(table, self._grid, values, rows, *state, luck)
 
     def judge(self, payoffs: Floats, rows: Ints) -> Ints:
@@ -70,11 +68,11 @@ def _propose(
     sizes: Ints,
     luck: Floats,
 ) -> None:
-    for at in range(len(rows)):
-        row = rows[at]
+    for row in rows:
         for slot in range(moves.shape[1] if sizes[row] > 1 else 0):
             if records[row, slot, TRIES] < 0:
-                _draw_move(moves[row, slot], sizes[row], len(grid), luck[at, slot])
+                more = more_luck(luck[row], slot, LUCK_PER_MOVE)
+                _draw_move(moves[row, slot], sizes[row], len(grid), more)
                 records[row, slot, TRIES] = records[row, slot, LEAD] = 0
                 records[row, slot, SQUARES] = 0
             for place in range(sizes[row]):
@@ -100,10 +98,8 @@ def _judge(payoffs: Floats, rows: Ints, moves: Ints, records: Floats, members: I
             if score > SURE and not has_moved:
                 for place in range(moves.shape[2]):
                     if moves[row, slot, place] >= 0:
-                        made[count, 0], made[count, 1] = (
-                            members[row, place],
-                            moves[row, slot, place],
-                        )
+                        made[count, 0] = members[row, place]
+                        made[count, 1] = moves[row, slot, place]
                         count, has_moved = count + 1, True
             # The longer it has run, the further ahead it must be to stay.
             if score > SURE or (record[TRIES] > 1 and score < 0.06 * record[TRIES] - 1.2):

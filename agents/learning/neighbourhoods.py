@@ -21,11 +21,11 @@ class Neighbourhoods:
     """
 
     def __init__(self, batch: Batch) -> None:
-        holdings, graph = batch._holdings, batch._holdings.graph
+        holdings, graph = batch.holdings, batch.holdings.graph
         self.members, self.sizes = _nearest(
             graph.starts, graph.neighbours, holdings.stations, holdings.bounds, SIZE
         )
-        self._queue = batch.rng.permutation(len(self.sizes))
+        self._queue = batch.random().argsort()
 
     def total(self, by_station: Floats) -> Floats:
         return _totals(by_station.copy(), self.members, self.sizes)
@@ -47,13 +47,8 @@ def _nearest(
     for operator in range(len(bounds) - 1):
         first, end = bounds[operator], bounds[operator + 1]
         for column in range(first, end):
-            queue[0], seen_by[stations[column]], head, tail, size = (
-                stations[column],
-                column + 1,
-                0,
-                1,
-                0,
-            )
+            queue[0], seen_by[stations[column]] = stations[column], column + 1
+            head, tail, size = 0, 1, 0
             while head < min(tail, SEARCHED) and size < most:
                 station, head = queue[head], head + 1
                 if first < column_of[station] <= end:

@@ -39,7 +39,7 @@ def overwhelming_bid(values: Floats, rival_total: float) -> float:
     return 2 * (rival_total + float(values.sum())) or 1.0
 
 
-def rounding(bids: Floats) -> Floats:
+def rounding_of_bids(bids: Floats) -> Floats:
     """How much of a row's utility may be rounding that its own bids bring in."""
     return 1e-14 * math.sqrt(bids.shape[-1]) * bids.sum(axis=-1)
 
@@ -133,7 +133,7 @@ class _Search:
         if wins.any():
             paid = np.minimum(self._values - earned, table)[wins].min()
             self._floor = min(self._floor, max(float(paid), 0))
-        sure = earned.sum(axis=1) - rounding(table)
+        sure = earned.sum(axis=1) - rounding_of_bids(table)
         if sure.max() > self._top + self._progress:
             self._improved_at = self._left
         if sure.max() > self._top + self._tie:
@@ -148,9 +148,9 @@ class _Search:
     def _step(self, table: Floats) -> Floats:
         """Try rows, and go on from the best. Equal ones are taken too, to cross level ground."""
         wins, earned = self._try(table)
-        sure = earned.sum(axis=1) - rounding(table)
+        sure = earned.sum(axis=1) - rounding_of_bids(table)
         row = int(np.argmax(sure >= sure.max() - self._tie))
-        if sure[row] >= self._utility - self._tie - rounding(table[row]):
+        if sure[row] >= self._utility - self._tie - rounding_of_bids(table[row]):
             self._bids, self._wins, self._earned = table[row], wins[row], earned[row]
             self._utility = sure[row]
         return earned
@@ -207,7 +207,7 @@ class _Search:
         sharp = self._sharpened(self._wins)
         partly = np.where(self._wins | (self._rng.random((3, len(bids))) < 0.7), sharp[1], bids)
         table = np.vstack([sharp, partly, by_value, jolted, vast, lower])
-        return bool(self._step(table)[-1].sum() > before + 100 * self._tie + rounding(bids))
+        return bool(self._step(table)[-1].sum() > before + 100 * self._tie + rounding_of_bids(bids))
 
     def _draw_zones(self) -> Zones:
         return self._territory.zones(int(self._rng.integers(8, 24)), self._rng)
@@ -273,7 +273,7 @@ class _Search:
         """Try each zone's best move together. Move fewer zones at once if that disappoints."""
         if len(zones.sizes) == 1:
             return
-        gains, tie = credit.max(axis=0), self._tie + rounding(bids)
+        gains, tie = credit.max(axis=0), self._tie + rounding_of_bids(bids)
         rows = np.argmax(credit >= gains - tie, axis=0)
         best = table[rows[zones.of_station], np.arange(len(bids))]
         gaining = gains > tie

@@ -9,8 +9,8 @@ from ...mechanisms.base import Clearing, Mechanism
 from ...mechanisms.support.arrays import Bools, Floats, Ints
 from ...mechanisms.support.compiling import compiled
 from ...mechanisms.support.errors import PluginError
+from ...mechanisms.support.read_only import lend
 from ..holdings import Holdings
-from ..information import lend
 from .shortcut import Shortcut, Thresholds, predict
 
 SMALL_MARKET = 100  # stations, up to which it is cheap to clear again for every one of them
@@ -29,7 +29,8 @@ class Counterfactuals:
         """The shortcut serves the `lone` stations, each of which is its bidder's only one."""
         self.mechanism, self.draw, self.bids = mechanism, draw, bids
         self._lone, self.shortcut = lone, shortcut
-        self._thresholds: list[Thresholds | None] = []
+        self._thresholds: Thresholds | None = None
+        self._has_thresholds = False
 
     @cached_property
     def actual(self) -> Clearing:
@@ -39,12 +40,12 @@ class Counterfactuals:
     def lent_bids(self) -> Floats:
         return lend(self.bids)
 
-    @property
     def thresholds(self) -> Thresholds | None:
-        if not self._thresholds:
-            shown = self.mechanism, self.draw, self.bids, self._lone
-            self._thresholds.append(self.shortcut.thresholds(*shown))
-        return self._thresholds[0] if self.shortcut.is_trusted else None
+        """The lone stations' critical bids, if the mechanism has them and they are trusted."""
+        if not self._has_thresholds:
+            found = self.shortcut.thresholds(self.mechanism, self.draw, self.bids, self._lone)
+            self._thresholds, self._has_thresholds = found, True
+        return self._thresholds if self.shortcut.is_trusted else None
 
     def cleared_again(
         self, holdings: Holdings, table: Floats, wanted: Bools | None = None
@@ -67,7 +68,7 @@ class Counterfactuals:
 
     def predicted(self, holdings: Holdings, table: Floats) -> tuple[Clearing, Bools | None]:
         """`outcomes`, and by row and bidder which were cleared again. None stands for all."""
-        thresholds = self.thresholds if holdings.has_lone else None
+        thresholds = self.thresholds() if len(holdings.lone_stations) else None
         if thresholds is None:
             return self.cleared_again(holdings, table), None
         wins, prices, unsure, any_unsure = predict(table, holdings.stations, *thresholds)
@@ -99,7 +100,7 @@ class Counterfactuals:
         compare(name, placed, Clearing(wins[0], prices[0]), actual, ~unknown[0], by.slack)
         chosen = self.shortcut.sample(found, unsure, actual.wins)
         rows = chosen.any(axis=1)
-        table, chosen, found = table[rows], chosen[rows], Clearing(found[0][rows], found[1][rows])
+        table, chosen, found = table[rows], chosen[rows], Clearing(found.wins[rows], found.prices[rows])
         real = self.cleared_again(holdings, table, holdings.first_of(chosen))
         compare(name, table, found, real, chosen, by.slack)
 

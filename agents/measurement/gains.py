@@ -1,5 +1,6 @@
 """Measure a cleared frame: each bidder's utility, and what the truth would have earned it."""
 
+import math
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from ...mechanisms.support.errors import InputError, PluginError, RunError, sugg
 from ..holdings import Holdings
 from .counterfactuals import SMALL_MARKET, Counterfactuals
 
-NEGLIGIBLE = 1e-4  # of a bidder's values
+NEGLIGIBLE = 1e-4  # of the most that a bidder's stations have been worth in a frame
 # Every baseline of a frame is cleared again while its lies times the stations stay within this.
 CLEARED_WITHIN = {"auto": SMALL_MARKET**2, "exact": np.inf, "shortcut": 0}
 
@@ -36,6 +37,11 @@ class Frame(NamedTuple):
     truthful_earnings: Floats  # by station: its part of its bidder's truthful utility
 
     @classmethod
+    def stacked(cls, frames: Sequence["Frame"]) -> "Frame":
+        """Several frames as one, whose arrays have a row a frame."""
+        return cls._make(map(np.array, zip(*frames, strict=True)))
+
+    @classmethod
     def empty(cls, stations: int, bidders: int) -> "Frame":
         amounts, flags = np.zeros(stations), np.zeros(stations, bool)
         nothing, nobody = np.zeros(bidders), np.zeros(bidders, bool)
@@ -44,54 +50,81 @@ class Frame(NamedTuple):
 
 
 class Meter:
+    """A liar's baseline is its outcome had it alone bid its values.
+
+    A frame's clearings are the columns of one table, so that one call can make them all. First come
+    all stations at their bids, then all at their values, then each bidder's at its values.
+    """
+
     def __init__(self, counterfactuals: str, stations: Sequence[Hashable]) -> None:
         if not isinstance(counterfactuals, str) or counterfactuals not in CLEARED_WITHIN:
             hint = suggest(counterfactuals, CLEARED_WITHIN)
             raise InputError(f"counterfactuals is {counterfactuals!r}. {hint}")
         self._stations, self._frames = stations, 0
-        self._table = np.empty((1, 3 * len(stations)))
         self._most_lies = CLEARED_WITHIN[counterfactuals] / len(stations)
+        self._table = np.empty((1, 3 * len(stations)))
+        self._everyone: Holdings | None = None
 
     def measure(self, values: Floats, auction: Counterfactuals, everyone: Holdings) -> Frame:
-        """A liar's baseline is its outcome had it alone bid its values."""
-        mechanism, bids, stations, bounds = auction.mechanism, auction.bids, *everyone.spans
-        size, wanted = len(bids), np.empty((1, len(everyone.bidders) + 2), bool)
-        lies = _tabulate(values, bids, stations, bounds, self._table, wanted)
+        if everyone is not self._everyone:
+            self._lay_out(everyone)
+        mechanism, bids, table = auction.mechanism, auction.bids, self._table
+        wanted = np.empty((1, len(self._bounds) - 1), bool)
+        lies = _tabulate(values, bids, everyone.stations, everyone.bounds, table, wanted)
         cleared = lied = wanted[0, 2:]
         if 1 < lies <= self._most_lies:
             wins, prices = mechanism.clear_deviations(
-                auction.draw, bids, *everyone.after_whole_market, self._table, wanted
+                auction.draw, bids, self._columns, self._bounds, table, wanted
             )
-            wins, prices = wins[0], prices[0]
-            actual = auction.actual = Clearing(wins[:size], prices[:size])
-            all_truthful = wins[size : 2 * size], prices[size : 2 * size]
-            baseline = wins[2 * size :], prices[2 * size :]
-        else:
+            placed, all_true, each_true = self._parts
+            actual = auction.actual = Clearing(wins[placed], prices[placed])
+            all_truthful = Clearing(wins[all_true], prices[all_true])
+            baseline = Clearing(wins[each_true], prices[each_true])
+        elif lies > self._most_lies:
+            actual, auction.shortcut.gave_baselines = auction.actual, True
+            (wins, prices), really = auction.predicted(everyone, table[:, 2 * len(bids) :])
+            all_truthful, baseline = mechanism.clear(auction.draw, values), (wins[0], prices[0])
+            cleared = lied if really is None else lied & really[0]
+        else:  # a single liar's truth is everyone's
             actual = auction.actual
-            if lies > self._most_lies:
-                auction.shortcut.gave_baselines = True
-                found, really = auction.predicted(everyone, self._table[:, 2 * size :])
-                baseline = found.wins[0], found.prices[0]
-                cleared = lied if really is None else lied & really[0]
             all_truthful = mechanism.clear(auction.draw, values) if lies else actual
-            if lies <= self._most_lies:
-                baseline = all_truthful[0][stations], all_truthful[1][stations]
+            baseline = all_truthful.wins[everyone.stations], all_truthful.prices[everyone.stations]
+        self._frames += 1
         if mechanism.is_plugin:
-            self._require_sound(auction, Clearing(*all_truthful))
-        utilities, truthful, earnings = np.empty(len(lied)), np.empty(len(lied)), np.empty(size)
-        drowned = _utilities(
-            values, bids, *actual, *baseline, lied, stations, bounds, utilities, truthful, earnings
+            self._require_sound(auction, all_truthful)
+        utilities, truthful, earnings = np.empty(len(lied)), np.empty(len(lied)), np.empty(len(bids))
+        hidden = _utilities(
+            values, bids, *actual, *baseline, lied, everyone.stations, everyone.bounds,
+            self._most_worth, utilities, truthful, earnings,
+        )  # fmt: skip
+        if hidden:
+            self._require_measured(hidden, values, auction)
+        return Frame(
+            values, bids, *actual, *all_truthful, utilities, truthful, lied, cleared, earnings
         )
-        if drowned:
-            raise auction.unpriced() if drowned < 0 else _drowned(drowned, bids, values)
-        by_station = values, bids, actual.wins, actual.prices, *all_truthful
-        return Frame(*by_station, utilities, truthful, lied, cleared, earnings)
+
+    def _lay_out(self, everyone: Holdings) -> None:
+        size, self._everyone = len(self._stations), everyone
+        self._columns = np.concatenate([np.arange(size), np.arange(size), everyone.stations])
+        self._bounds = np.concatenate([[0, size], 2 * size + everyone.bounds])
+        self._parts = [np.s_[0, start : start + size] for start in (0, size, 2 * size)]
+        self._most_worth = np.zeros(len(everyone))  # of each bidder's stations, in any frame yet
+
+    def _require_measured(self, hidden: float, values: Floats, auction: Counterfactuals) -> None:
+        if not math.isfinite(hidden):
+            raise auction.unpriced()
+        # Early on, a bidder may just not have had a value of its usual size yet.
+        if self._frames > 10 or hidden > NEGLIGIBLE * values.mean():
+            raise RunError(
+                f"Beside bids or values of up to {max(auction.bids.max(), values.max()):.3g}, an "
+                f"operator's gain of {hidden:.3g} cannot be told from rounding. Keep bids and "
+                "values within about ten powers of ten of each other."
+            )
 
     def _require_sound(self, auction: Counterfactuals, all_truthful: Clearing) -> None:
         mechanism, first = auction.mechanism, auction.actual
         require_measurable(mechanism, first, self._stations)
         require_measurable(mechanism, all_truthful, self._stations)
-        self._frames += 1
         if self._frames <= 10 or self._frames % 20 == 0:
             # Chance from elsewhere than `rng` would pass for gains and losses.
             wins, prices = mechanism.clear(auction.draw, auction.bids)
@@ -101,14 +134,6 @@ class Meter:
                     f"Mechanism {mechanism.name} gave two outcomes for the same bids and draws, so "
                     "no gain can be measured. Take all chance from `rng`, and keep no state."
                 )
-
-
-def _drowned(worth: float, bids: Floats, values: Floats) -> RunError:
-    return RunError(
-        f"Beside bids or values of up to {max(bids.max(), values.max()):.3g}, the gain of an "
-        f"operator whose stations are worth {worth:.3g} cannot be told from rounding. Keep bids "
-        "and values within about ten powers of ten of each other."
-    )
 
 
 @compiled(inline="always")
@@ -150,15 +175,16 @@ def _utilities(
     lied: Bools,
     stations: Ints,
     bounds: Ints,
+    most_worth: Floats,
     utilities: Floats,
     truthful: Floats,
     earnings: Floats,
 ) -> float:
     """Fill in the last three. A truthful utility is the actual one if rounding explains the rest.
 
-    Returns 0, or the worth of a bidder whose gain rounding hides, or -1 for a price not finite.
+    Returns 0, or a gain that counts as rounding and yet is not negligible, or one not finite.
     """
-    market = drowned = 0.0
+    market = hidden = 0.0
     for at in range(len(values)):
         market += values[at] + bids[at]
     for bidder in range(len(utilities)):
@@ -171,12 +197,13 @@ def _utilities(
             worth += values[station]
         difference = abs(utility - baseline) if lied[bidder] else 0.0
         if not difference < np.inf:
-            return -1.0
+            return difference
         is_rounding = difference <= rounding(worth, market)
-        if is_rounding and difference > NEGLIGIBLE * worth > 0:
-            drowned = worth
+        most_worth[bidder] = max(most_worth[bidder], worth)
+        if is_rounding and difference > NEGLIGIBLE * most_worth[bidder] > 0:
+            hidden = difference
         utilities[bidder], truthful[bidder] = utility, utility if is_rounding else baseline
-        for column in range(bounds[bidder], bounds[bidder + 1] * is_rounding):
-            station = stations[column]
-            earnings[station] = wins[station] * values[station] - prices[station]
-    return drowned
+        if is_rounding:
+            for station in stations[bounds[bidder] : bounds[bidder + 1]]:
+                earnings[station] = wins[station] * values[station] - prices[station]
+    return hidden

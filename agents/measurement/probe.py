@@ -7,8 +7,7 @@ import numpy as np
 from ...mechanisms.base import MAX_BID
 from ...mechanisms.support.arrays import Bools, Floats, Ints
 from ..holdings import Holdings
-from .best_response import overwhelming_bid, search_bids
-from .best_response import rounding as rounding_of_row
+from .best_response import overwhelming_bid, rounding_of_bids, search_bids
 from .counterfactuals import Counterfactuals
 from .gains import Frame, rounding
 from .line_search import FACTORS, TIE, TOKEN, TRUTH, search_lone_bids
@@ -16,9 +15,8 @@ from .zones import Territory
 
 _ZOOMS = 3  # a best bid is found to a thousandth of the value
 _MOST_HELD = 100  # frames, so that memory stays flat
-# From fewer frames, a factor for each station fits their accidents, and then loses on others.
-_FEWEST_TO_FIT = 10
-_COMMON_FACTORS = np.array([[TOKEN], [0.5], [0.8], [1], [1.25], [2], [5]])
+# Factors that are fitted to half of fewer frames follow accidents, and then show no regret.
+FEWEST_FOR_REGRET = 20
 _LARGE_FACTOR = 50.0
 
 
@@ -32,6 +30,7 @@ class Findings(NamedTuple):
     exploitability: Floats
     regret: Floats
     exploitable_frames: Floats
+    valued_frames: Floats  # since a frame without a value says next to nothing of its lies
     # by station: the lie that gained its bidder most in one frame, or NaN
     best_lie_ratio: Floats
     best_lie_gain: Floats
@@ -47,11 +46,13 @@ class Probe:
         self, everyone: Holdings, probed: Ints, frames: int, budget: int, rng: np.random.Generator
     ) -> None:
         self._frames, self._half, self._budget, self._rng = frames, frames // 2, budget, rng
+        self._measures_regret = frames >= FEWEST_FOR_REGRET
         is_lone = everyone.sizes[probed] == 1
         self._lone = everyone.part(probed[is_lone])
         self._joint = [_Joint(everyone.part(one[None])) for one in probed[~is_lone]]
         self._held, self._searched = list[Played](), 0
-        self._probed = probed
+        self._everyone, self._probed = everyone, probed
+        self._valued_frames = np.zeros(len(everyone))
         self._gains, self._found, self._best, self._regrets = np.zeros((4, len(everyone)))
         self._best_lies = np.full((2, everyone.graph.size), np.nan)
         # For each half of the frames: what each factor would have earned more, and what was bid.
@@ -59,6 +60,7 @@ class Probe:
         self._bid, self._worth = np.zeros((2, 2, len(self._lone)))
 
     def add(self, frame: Frame, auction: Counterfactuals) -> None:
+        self._valued_frames += self._everyone.total(frame.values[self._everyone.stations]) > 0
         self._held.append(Played(frame, auction))
         seen = self._searched + len(self._held)
         # Blocks are counted from the middle, so that the one that factors are fitted to is full.
@@ -70,9 +72,11 @@ class Probe:
         regrets = self._regrets / (self._frames - self._half)
         regrets[self._lone.bidders] = self._lone_regrets()
         by_bidder = np.full((3, len(regrets)), np.nan)
-        found = self._gains / self._frames, regrets if self._half else regrets * np.nan, self._found
+        if not self._measures_regret:
+            regrets[:] = np.nan
+        found = self._gains / self._frames, regrets, self._found
         by_bidder[:, self._probed] = np.array(found)[:, self._probed]
-        return Findings(*by_bidder, *self._best_lies)
+        return Findings(*by_bidder, self._valued_frames, *self._best_lies)
 
     def _search(self, block: list[Played], half: int, is_middle: bool) -> None:
         if len(self._lone):
@@ -81,17 +85,14 @@ class Probe:
             bidder = joint.holding.bidders[0]
             for played in block:
                 self._search_joint(joint, played)
-                if half and self._half:
+                if half and self._measures_regret:
                     self._regrets[bidder] += joint.advantage(played)
-            if is_middle:
+            if is_middle and self._measures_regret:
                 joint.fit(block, self._budget, self._rng)
 
     def _search_lone(self, block: list[Played], half: int) -> None:
         """All frames and bidders are columns of one search, which spreads its overhead."""
-        lone, frames = (
-            self._lone,
-            Frame(*map(np.array, zip(*(one.frame for one in block), strict=True))),
-        )
+        lone, frames = self._lone, Frame.stacked([one.frame for one in block])
         values, bids = frames.values[:, lone.stations], frames.bids[:, lone.stations]
         market = (frames.values + frames.bids).sum(axis=1, keepdims=True) + 0 * values
 
@@ -108,7 +109,7 @@ class Probe:
         amounts, _, earned = search_lone_bids(
             trial, values.ravel(), overwhelming, _ZOOMS, self._rng, skip_flat=True
         )
-        sure = earned - rounding_of_row(amounts[..., None])
+        sure = earned - rounding_of_bids(amounts[..., None])
         best = sure.argmax(axis=0), np.arange(values.size)
         amounts, gains = (a.reshape(values.shape) for a in (amounts[best], sure[best]))
         earned = earned[: len(FACTORS)].reshape(-1, *values.shape)
@@ -117,9 +118,10 @@ class Probe:
         is_better = utilities - earned[TRUTH] > gains  # than all that was tried: the bid placed
         gains = np.where(is_better, utilities - earned[TRUTH], gains)
         amounts = np.where(is_better, bids, amounts)
-        for at in zip(*np.nonzero(gains > TOKEN * values), strict=True):
+        for frame, column in np.argwhere(gains > TOKEN * values).tolist():
+            at = frame, column
             if gains[at] > rounding(values[at], market[at]):
-                bidder, station = lone.bidders[at[1]], lone.stations[at[1]]
+                bidder, station = lone.bidders[column], lone.stations[column]
                 self._note(bidder, gains[at], station, amounts[at], values[at], gains[at])
         self._advantages[half] += (earned - utilities).sum(axis=1)
         self._bid[half] += bids.sum(axis=0)
@@ -148,7 +150,7 @@ class Probe:
         )
         lie, truth = joint.earnings(played, np.array([reply, values]))[1]
         gain, market = (lie - truth).sum(), (frame.values + frame.bids).sum()
-        if gain > rounding(values.sum(), market) + rounding_of_row(reply):
+        if gain > rounding(values.sum(), market) + rounding_of_bids(reply):
             self._note(joint.holding.bidders[0], gain, stations, reply, values, lie - truth)
 
     def _note(
@@ -189,12 +191,8 @@ class _Joint:
             return wins >= len(block) / 2, earned / scale
 
         ones = np.ones(len(stations))
-        tried = np.vstack([start, _COMMON_FACTORS * ones])
-        if len(block) >= _FEWEST_TO_FIT:
-            found = search_bids(
-                earnings, ones, self.territory, _LARGE_FACTOR, budget, rng, start=start
-            )
-            tried = np.array([start, found])
+        found = search_bids(earnings, ones, self.territory, _LARGE_FACTOR, budget, rng, start=start)
+        tried = np.array([start, found])
         earned = earnings(tried)[1].sum(axis=1)
         self._factors = tried[np.argmax(earned >= earned.max() - TOKEN * len(stations))]
 

@@ -64,8 +64,8 @@ class Shortcut:
     ) -> None:
         """A wrong shortcut is dropped. If gains rest on it already, the run stops."""
         near = np.abs(predicted.prices - real.prices) <= 10 * slack + 1e-9 * bids
-        for wrong in np.flatnonzero(at & ~(near & (predicted.wins == real.wins)))[:1]:
-            self.is_trusted = False
+        if (is_wrong := at & ~(near & (predicted.wins == real.wins))).any():
+            wrong, self.is_trusted = is_wrong.argmax(), False
             said, found = (
                 f"a win at {prices.flat[wrong]:.12g}" if wins.flat[wrong] else "a loss"
                 for wins, prices in (predicted, real)
@@ -100,10 +100,8 @@ def predict(
     unsure, any_unsure = np.empty(table.shape, np.bool_), False
     own_thresholds, own_fees = np.empty(len(stations)), np.empty(len(stations))
     for column in range(len(stations)):
-        own_thresholds[column], own_fees[column] = (
-            thresholds[stations[column]],
-            fees[stations[column]],
-        )
+        own_thresholds[column] = thresholds[stations[column]]
+        own_fees[column] = fees[stations[column]]
     for row in range(len(table)):
         for column in range(len(stations)):
             bid, threshold, fee = table[row, column], own_thresholds[column], own_fees[column]
@@ -117,4 +115,5 @@ def predict(
 
 @inner
 def _is_unsure(bid: float, threshold: float, slack: float) -> bool:
-    return ((abs(bid - threshold) <= slack + 1e-10 * bid) & (bid != 0)) | (threshold != threshold)
+    is_near = abs(bid - threshold) <= slack + 1e-10 * bid
+    return (is_near & (bid != 0)) | np.isnan(threshold)  # no branch, so it runs several at a time

@@ -16,10 +16,10 @@ from ..measurement.counterfactuals import SMALL_MARKET
 # On a coarse grid, rivals under pay-as-bid can hold each other a whole step below the equilibrium.
 FINER_FACTORS = Default(sorted([*FACTORS, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
 RECALLED = 16  # values, unless the user says
-# Fewer where a batch would recall more than this in all: by the shortcut, or by real clearings.
+# Fewer where the market's bidders would recall more than this in all: by the shortcut, or by real clearings.
 RECALLED_IN_ALL = {True: 2000, False: 16}
 COMMON_EVERY = 10  # frames
-TURNS_IN_ALL = 4  # of a batch's operators in one frame of a small market, unless the user says
+TURNS_IN_ALL = 4  # of all operators in one frame of a small market, unless the user says
 STATION_BOLDNESS = 3  # since a station that wavers is noise to the others
 # Where one ordering serves a large network, even 20 times a value may not tip it.
 WIDER_FACTORS = Default((*STATION_FACTORS, 200.0))
@@ -51,13 +51,11 @@ class Hedge(HindsightLearner):
         self._recall: Recall | None = None
         if self._near:
             operators = len(self.batch.operators)
-            self._joint = JointMoves(self._near, self._grid, self.joint_moves, self._rng)
+            self._joint = JointMoves(self._near, self._grid, self.joint_moves)
             self._common_earnings = np.zeros((operators, len(self._grid)))
             self._common_leads = np.zeros((2, operators))  # their sum, and that of their squares
-            is_small = self.batch._holdings.graph.size <= SMALL_MARKET
-            affordable = min(TURNS_IN_ALL * is_small // operators, self._near.sizes.max())
-            self._turns = self.turns or max(affordable, 1)
-            self._common_played = self._rng.integers(len(self._grid), size=operators)
+            self._turns = self.turns or self._affordable_turns()
+            self._common_played = best_columns(self._common_earnings, self._operators_luck())
             self._plays_common: Bools | None = None  # by station
 
     def choose(self, values: Floats) -> Floats:
@@ -86,9 +84,20 @@ class Hedge(HindsightLearner):
         common = self._leads_at_edge(self._common_earnings[self.batch.holder])
         return np.where(self._common_is_ahead(), common, super().at_edge())
 
+    def _affordable_turns(self) -> int:
+        """By the market's owners alone, so that it does not depend on what the rivals play."""
+        everyone = self.batch.everyone
+        if everyone.graph.size > SMALL_MARKET:
+            return 1
+        shared = TURNS_IN_ALL // np.count_nonzero(everyone.sizes > 1)
+        return int(np.clip(shared, 1, everyone.sizes.max()))
+
+    def _operators_luck(self) -> Floats:
+        return self.batch.holdings.first_of(self.batch.random())
+
     def _learn_with_recall(self, feedback: BatchFeedback, emphasis: float) -> None:
         if not self._recall:
-            affordable = 1 + RECALLED_IN_ALL[feedback.has_shortcut] // len(self._rows)
+            affordable = 1 + RECALLED_IN_ALL[feedback.has_shortcut] // len(self.batch.everyone)
             count = self.recall or min(RECALLED, affordable)
             self._recall = Recall(self._grid, feedback.values, count - 1)
         payoffs = self._recall.payoffs(feedback, self._own.earnings)
@@ -99,7 +108,7 @@ class Hedge(HindsightLearner):
         assert self._near
         values, near, rows = feedback.values, self._near, self._near.take_turn()
         table = one_at_a_time(self._grid, self._factors, values, rows, self.joint_moves + 1)
-        self._joint.propose(table, values, rows)
+        self._joint.propose(table, values, rows, self._luck())
         outcome = feedback.outcome_if(table)
         payoffs = nearby_payoffs(*outcome, values, rows, near.members, near.sizes)
         self._watch_edges(rows, payoffs)
@@ -119,7 +128,7 @@ class Hedge(HindsightLearner):
         self._common_leads += lead, lead * lead
         # The leader, since one huge factor's losses would slow exponential weights for all.
         self._common_earnings += emphasis * margins[:, :-1]
-        self._common_played = best_columns(self._common_earnings, self._rng.random(len(payoffs)))
+        self._common_played = best_columns(self._common_earnings, self._operators_luck())
         leads = self._common_is_ahead()
         self._plays_common = leads[self.batch.holder] if leads.any() else None
 

@@ -1,4 +1,5 @@
 import numpy as np
+from scipy.special import ndtri
 
 from ...mechanisms.support.arrays import Bools, Floats
 from ..batch import BatchFeedback
@@ -20,12 +21,12 @@ class PolicyGradient(Bounded, Learner):
 
     def start(self) -> None:
         super().start()
-        self._means = self._rng.uniform(self.low, self.high, len(self._rows))
+        self._means = self.low + (self.high - self.low) * self._luck()
         self._width, self._scale = (self.high - self.low) / 3, PayoffScale(len(self._rows))
 
     def choose(self, values: Floats) -> Floats:
         self._width = max(self._width * NARROWING, self.spread)
-        self._offsets = self._rng.normal(0, self._width, len(self._rows))
+        self._offsets = self._width * ndtri(self._luck() + 2.0**-54)  # normal, and never infinite
         return np.clip(self._means + self._offsets, self.low, self.high)
 
     def learn(self, feedback: BatchFeedback) -> None:

@@ -6,5 +6,5 @@ class RandomFactor(Bounded):
     """Draws a new factor in each frame, evenly between two bounds."""
 
     def bid(self, values: Floats) -> Floats:
-        batch = self.batch
-        return values * batch.rng.uniform(self.low, self.high, len(batch.operators))[batch.holder]
+        luck = self.batch.holdings.first_of(self.batch.random())[self.batch.holder]
+        return values * (self.low + (self.high - self.low) * luck)

@@ -1,114 +1,111 @@
 """Deal a process's values to a market: checked, scaled, and with idle stations at 0."""
 
 import copy
+import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import NoReturn
+from typing import Any
 
 import numpy as np
 
 from ...mechanisms.support.arrays import Floats
-from ...mechanisms.support.errors import InputError, PluginError, suggest
-from ...mechanisms.support.plugins import failure
+from ...mechanisms.support.errors import WORDED, InputError, PluginError, suggest
+from ...mechanisms.support.plugins import guarded
 from .drawn import Distribution
 from .labels import in_order
 from .process import MAX_VALUE, Blocks
-from .registry import LoadedValues, ValuesSpec, load_values
+from .recorded import Recorded
+from .registry import ValuesSpec, load_values
 
 
-def dealer(
-    process: ValuesSpec,
-    stations: Sequence[Hashable],
-    owners: Sequence[Hashable],
-    rng: np.random.Generator,
-) -> Callable[[int], Floats]:
-    """A function from each frame's number in turn to its values. None is `Uniform()`.
-
-    It can be pickled, if the process's own sampler can.
-    """
-    return Blocks(_Deal(load_values(process), tuple(stations), tuple(owners), rng))
-
-
-class _Deal:
-    """Gives the rows of one or more frames, from the one that is asked for."""
+class Dealer:
+    """Deals each frame in turn, from its own copy of a process. None stands for `Uniform()`."""
 
     def __init__(
         self,
-        values: LoadedValues,
-        stations: tuple[Hashable, ...],
-        owners: tuple[Hashable, ...],
+        spec: ValuesSpec,
+        stations: Sequence[Hashable],
+        owners: Sequence[Hashable],
         rng: np.random.Generator,
     ) -> None:
-        self._label, self._stations, self._idle = values.label, stations, values.idle
-        self._is_plugin, self._hint = values.is_plugin, ""
+        self._values = values = load_values(spec)
+        self._label, self._stations, self._hint = values.label, tuple(stations), ""
         if isinstance(values.process, Distribution):
             name = getattr(values.process.name, "name", values.process.name)
             self._label = name if isinstance(name, str) else type(name).__name__
             self._hint = " Choose a distribution that stays there, such as truncnorm or lognorm."
-        self._factors = scale_factors(values.scale, owners) if values.scale else None
+        self.frames = len(values.process.table) if isinstance(values.process, Recorded) else math.inf
+        require_operators("scale", values.scale, owners)
+        self.scale_for(owners)
         # A stream apart, so that a station that is not idle has the value it would have had.
-        self._idling = values.idle and np.random.Generator(rng.bit_generator.jumped())  # type: ignore[attr-defined]
-        self._fault: tuple[int, Exception] | None = None
-        try:
-            process = copy.deepcopy(values.process)
-            vars(process).update(_stations=stations, _owners=owners)
-            self._sample = process.sampler(len(stations), rng)
-        except (Exception, SystemExit) as error:
-            self._blame("before the first frame", error)
+        self._idling = np.random.Generator(rng.bit_generator.jumped())  # type: ignore[attr-defined]
+        self._blocks = Blocks(self._checked_rows)
+        self._fault: Exception | None = None  # in a frame that was drawn ahead
+        when = "before the first frame"
+        process = self._call(when, copy.deepcopy, values.process)
+        vars(process).update(station_names=self._stations, station_owners=tuple(owners))
+        self._sample = self._call(when, process.sampler, len(stations), rng)
         if not callable(self._sample):
             raise PluginError(
                 f"The value process {self._label} returned {self._sample!r:.40} from sampler(). "
                 "Return a function from a frame's number to its values."
             )
 
-    def __call__(self, frame: int) -> Floats:
-        if self._fault and frame == self._fault[0]:
-            raise self._fault[1]
+    def deal(self, frame: int) -> Floats:
+        """A value for each station."""
+        values = self._blocks(frame)
+        return values * self._factors if self._values.scale else values
+
+    def scale_for(self, owners: Sequence[Hashable]) -> None:
+        """A scale belongs to an operator, so it does not pass to a station's next owner."""
+        scale = {str(operator): factor for operator, factor in self._values.scale.items()}
+        if scale:
+            self._factors = np.array([scale.get(str(owner), 1.0) for owner in owners])
+
+    def _checked_rows(self, frame: int) -> Floats:
+        """Shape (frames, stations): one or more frames, from the one that is asked for."""
+        if self._fault:
+            raise self._fault
         rows = self._sample.draw(frame) if isinstance(self._sample, Blocks) else self._one(frame)
         # Each of these finds a NaN too, and sooner than min and max do.
         if not (rows.item(rows.argmin()) >= 0 and rows.item(rows.argmax()) <= MAX_VALUE):
             row, at = np.argwhere(~((rows >= 0) & (rows <= MAX_VALUE)))[0].tolist()
-            error = (PluginError if self._is_plugin else InputError)(
+            error = (PluginError if self._values.is_plugin else InputError)(
                 f"The value process {self._label} gave station {self._stations[at]!r} the value "
                 f"{rows[row, at]:g} in frame {frame + row}. A value lies from 0 to {MAX_VALUE:g}."
                 + self._hint
             )
             if not row:
                 raise error
-            # The market may end before that frame.
-            self._fault, rows = (frame + row, error), rows[:row]
-        if self._factors is not None:
-            rows = rows * self._factors
-        return rows * (self._idling.random(rows.shape) >= self._idle) if self._idling else rows
+            self._fault, rows = error, rows[:row]  # the market may end before that frame
+        if self._values.idle:
+            return np.where(self._idling.random(rows.shape) < self._values.idle, 0.0, rows)
+        return rows
 
     def _one(self, frame: int) -> Floats:
-        try:
-            given = self._sample(frame)
-        except (Exception, SystemExit) as error:
-            self._blame(f"in frame {frame}", error)
+        given, fault = self._call(f"in frame {frame}", self._sample, frame), ""
         try:
             row = np.asarray(in_order(given, self._stations, "They"))
             if row.shape == (len(self._stations),) and row.dtype.kind in "biuf":
                 return row.astype(float)[None]
-            fault = ""
-        except (InputError, ValueError) as error:
-            fault = f"{error} " * isinstance(error, InputError)
+        except InputError as error:
+            fault = f"{error} "
+        except ValueError:
+            pass
         raise PluginError(
             f"In frame {frame}, the value process {self._label} gave the values {given!r:.60}. "
             f"{fault}Return a number for each of the {len(self._stations):,} stations."
         )
 
-    def _blame(self, when: str, error: BaseException) -> NoReturn:
-        if not self._is_plugin:
-            raise error
-        raise PluginError(f"The value process {self._label}, {when}, {failure(error)}") from error
+    def _call(self, when: str, function: Callable[..., Any], *arguments: Any) -> Any:
+        worded = () if self._values.is_plugin else WORDED
+        who = f"The value process {self._label}, {when},"
+        return guarded(who, function, *arguments, worded=worded)
 
 
-def scale_factors(scale: Mapping[Hashable, float], owners: Sequence[Hashable]) -> Floats:
-    names, factors = dict.fromkeys(map(str, owners)), {}
-    for operator, factor in scale.items():
-        if (name := str(operator)) not in names:
-            raise InputError(
-                f"scale names no operator {name!r}. {suggest(name, list(names)[:5000])}"
-            )
-        factors[name] = factor
-    return np.array([factors.get(str(owner), 1.0) for owner in owners])
+def require_operators(key: str, by_name: Mapping[Any, Any], operators: Sequence[Hashable]) -> None:
+    """Names are compared as text, since a scenario's keys always are."""
+    known = dict.fromkeys(map(str, operators)) if by_name else {}
+    for name in map(str, by_name):
+        if name not in known:
+            hint = suggest(name, list(known)[:5000])
+            raise InputError(f"{key} names no operator {name!r}. {hint}")

@@ -95,8 +95,8 @@ class Distribution(ValueProcess):
                 raise InputError("parameters go with a distribution's name, not with an object.")
             return family
         name, known = family.name, _parameter_names(family)
-        for key in [key for key in self.parameters if key not in known]:
-            raise InputError(f"{name} has no parameter {key!r}. It takes {', '.join(known)}.")
+        if unknown := [key for key in self.parameters if key not in known]:
+            raise InputError(f"{name} has no parameter {unknown[0]!r}. It takes {', '.join(known)}.")
         if missing := [key for key in known if key not in (*self.parameters, "loc", "scale")]:
             raise InputError(
                 f"{name} needs {' and '.join(map(repr, missing))}. Give a number for each, as in "
@@ -132,7 +132,7 @@ def _family(name: str) -> Any:
 
 def _parameter_names(family: Any) -> list[str]:
     shapes = (family.shapes or "").replace(",", " ").split()
-    return [*shapes, "loc", *["scale"] * hasattr(family, "pdf")]
+    return [*shapes, "loc", "scale"] if hasattr(family, "pdf") else [*shapes, "loc"]
 
 
 def _sampled(frozen: Any, shape: tuple[int, int], rng: np.random.Generator, frame: int) -> Floats:

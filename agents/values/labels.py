@@ -28,10 +28,11 @@ def places_in(names: Sequence[Hashable], stations: Sequence[Hashable], what: str
     key: Any = str if len(set(map(str, stations))) == len(stations) else repr
     given, wanted = list(map(key, names)), list(map(key, stations))
     places = {name: at for at, name in enumerate(given)}
-    for name in [name for at, name in enumerate(given) if places[name] != at]:
-        raise InputError(f"{what} name station {name!r} twice. Keep one.")
+    if twice := [name for at, name in enumerate(given) if places[name] != at]:
+        raise InputError(f"{what} name station {twice[0]!r} twice. Keep one.")
     missing = [name for name in wanted if name not in places]
-    for name in sorted(places.keys() - set(wanted)):
+    if unknown := places.keys() - set(wanted):
+        name = min(unknown)
         hint = suggest(name, missing[:1000]) if missing else "Leave it out."
         raise InputError(f"{what} name {name!r}, which is no station. {hint}")
     if missing:

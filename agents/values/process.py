@@ -1,14 +1,13 @@
 """The interface of a value process."""
 
-import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...mechanisms.support.arrays import Floats
-from ...mechanisms.support.parameters import annotated_parameters, validated
+from ...mechanisms.support.parameters import Configurable
 
 # Leaves room for any sane multiple of a value below the largest bid.
 MAX_VALUE = 1e100
@@ -17,30 +16,16 @@ _VALUES_IN_A_BLOCK = 4096
 Sampler = Callable[[int], Any]
 
 
-class ValueProcess(ABC):
+class ValueProcess(Configurable, ABC):
     """How stations' values arise. Each market gets its own copy.
 
-    Annotated attributes are parameters, which a scenario can set. Write `sampler`.
+    Annotated attributes are parameters, which a scenario can set. Write `sampler`. From then on
+    `station_names` and `station_owners` list the market's stations and their operators, in order.
     """
 
-    _stations: Sequence[Hashable]
-    _owners: Sequence[Hashable]
-
-    def __init__(self, **parameters: Any) -> None:
-        known = annotated_parameters(type(self))
-        given = validated(type(self).__name__, known, parameters)
-        for name, parameter in known.items():
-            setattr(self, name, given[name] if name in given else copy.deepcopy(parameter.default))
-
-    @property
-    def station_names(self) -> Sequence[Hashable]:
-        """The market's stations, in order. They are known once `sampler` is called."""
-        return self._stations
-
-    @property
-    def station_owners(self) -> Sequence[Hashable]:
-        """The operator of each station, in the same order."""
-        return self._owners
+    if TYPE_CHECKING:  # at run time, annotations would make them parameters
+        station_names: Sequence[Hashable]
+        station_owners: Sequence[Hashable]
 
     @abstractmethod
     def sampler(self, stations: int, rng: np.random.Generator) -> Sampler:

@@ -28,7 +28,8 @@ class Recorded(ValueProcess):
             raise InputError(f"{_RECORDED} These are not: {error}.") from error
         if self.table.ndim != 2 or not self.table.size:
             raise InputError(_RECORDED)
-        for frame, at in np.argwhere(~((self.table >= 0) & (self.table <= MAX_VALUE)))[:1].tolist():
+        if not (is_valid := (self.table >= 0) & (self.table <= MAX_VALUE)).all():
+            frame, at = np.argwhere(~is_valid)[0].tolist()
             column = at if self.names is None else repr(str(self.names[at]))
             raise InputError(
                 f"{_RECORDED} Frame {frame} has {self.table[frame, at]:g} in column {column}."
@@ -49,8 +50,6 @@ class Recorded(ValueProcess):
         return Blocks(self._rows)
 
     def _rows(self, frame: int) -> Floats:
-        if frame >= len(self.table):
-            raise InputError(f"The recorded values end after {len(self.table)} frames.")
         return self.table[frame : frame + block_shape(self.table.shape[1])[0], self._order]
 
 

@@ -1,21 +1,14 @@
 """Value processes by name: built in, installed, in a file, or given as a class or an object."""
 
-import copy
 import inspect
-from dataclasses import dataclass, field, is_dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
 from pydantic import Field
 
-from ...mechanisms.support.errors import InputError, PluginError
-from ...mechanisms.support.parameters import (
-    REQUIRED,
-    Parameter,
-    annotated_parameters,
-    init_parameters,
-    validated,
-)
-from ...mechanisms.support.plugins import failure, load_plugin
+from ...mechanisms.support.errors import InputError
+from ...mechanisms.support.parameters import Parameter, configured, parameters_of, validated
+from ...mechanisms.support.plugins import find_code
 from .drawn import Distribution, Persistent, Uniform
 from .process import ValueProcess
 from .recorded import Recorded
@@ -62,32 +55,23 @@ def load_values(spec: ValuesSpec = "uniform", /, **parameters: Any) -> LoadedVal
     found = find_values(spec)
     cls = found if isinstance(found, type) else type(found)
     label = spec if isinstance(spec, str) else cls.__name__
-    known = parameters_of(cls)
-    for name in known.keys() & _FOR_ANY_KIND.keys() & parameters.keys():
+    if isinstance(found, Recorded):  # its table is no parameter
+        return LoadedValues(label, found, {}, **validated(label, _FOR_ANY_KIND, parameters))
+    known = parameters_of(found)
+    if clashes := known.keys() & _FOR_ANY_KIND.keys() & parameters.keys():
         raise InputError(
-            f"{name} is a key of every kind of values, yet it is also a parameter of {label}. "
-            "Rename that."
+            f"{min(clashes)} is a key of every kind of values, yet it is also a parameter of "
+            f"{label}. Rename that."
         )
-    if found is not cls:
-        known = {key: Parameter(one.hint, getattr(found, key, None)) for key, one in known.items()}
     given = validated(label, _FOR_ANY_KIND | known, parameters)
     afterwards = {name: given.pop(name) for name in _FOR_ANY_KIND if name in given}
-    try:
-        process = _created(cls, given) if found is cls else _amended(found, given)
-    except InputError:
-        raise
-    except Exception as error:
-        raise PluginError(f"Creating the value process {label} {failure(error)}") from error
-    in_full = {name: getattr(process, name, one.default) for name, one in known.items()} | given
-    in_full = {name: value for name, value in in_full.items() if value is not REQUIRED}
+    process, in_full = configured(f"the value process {label}", found, given)
     return LoadedValues(label, process, in_full, **afterwards)
 
 
 def find_values(spec: ValuesSpec) -> Any:
     """The class or object that `spec` stands for."""
-    found = Uniform if spec is None else spec
-    if isinstance(spec, str):
-        found = BUILT_IN.get(spec) or load_plugin(spec, "kind of values", ENTRY_POINTS, BUILT_IN)
+    found = find_code(Uniform if spec is None else spec, "kind of values", ENTRY_POINTS, BUILT_IN)
     cls = found if isinstance(found, type) else type(found)
     if issubclass(cls, ValueProcess) and not inspect.isabstract(cls):
         return found
@@ -100,22 +84,3 @@ def find_values(spec: ValuesSpec) -> Any:
         "Recorded(table), a distribution of scipy.stats, or a subclass of "
         "gospal.agents.ValueProcess with a method sampler(self, stations, rng)."
     )
-
-
-def parameters_of(cls: type) -> dict[str, Parameter]:
-    return {} if cls is Recorded else annotated_parameters(cls) | init_parameters(cls)
-
-
-def _created(cls: type, given: dict[str, Any]) -> ValueProcess:
-    # An `__init__` of the plugin's own gets the parameters that it names, or all if it takes any.
-    named = given if inspect.getfullargspec(cls).varkw else init_parameters(cls)
-    process = cls(**{name: value for name, value in given.items() if name in named})
-    return _amended(process, {name: value for name, value in given.items() if name not in named})
-
-
-def _amended(process: Any, given: dict[str, Any]) -> Any:
-    process = copy.deepcopy(process)
-    if given and is_dataclass(process):
-        return replace(process, **given)  # type: ignore[type-var]
-    vars(process).update(given)
-    return process

@@ -111,7 +111,7 @@ def gospal_local(case: Case) -> list[Step]:
     largest = np.argsort(-sizes, kind="stable")[:_COMPONENTS_SHOWN].tolist()
     parts = {component + 1: orderings_in(component) for component in largest}
     groups = np.empty(len(case.bids), dtype=np.int64)
-    groups[cast(GospalLocal, case.mechanism)._layout.stations] = case.draw.groups
+    groups[cast(GospalLocal, case.mechanism).layout.stations] = case.draw.groups
     group_rows, ordering_rows = (
         [{"component": number, **row} for number, part in parts.items() for row in rows(part)]
         for rows in (Orderings.group_rows, Orderings.ordering_rows)
@@ -160,7 +160,7 @@ def _zero_bids(case: Case, fate: str = "") -> str:
 
 
 def _local_orderings(case: Case) -> Callable[[int], Orderings]:
-    layout, draw = cast(GospalLocal, case.mechanism)._layout, case.draw
+    layout, draw = cast(GospalLocal, case.mechanism).layout, case.draw
 
     @cache
     def orderings_in(component: int) -> Orderings:

@@ -4,7 +4,7 @@ from ..support.arrays import Bools, Floats, Ints
 from ..support.compiling import inner
 
 # Each station's owner, the stations sorted by owner, and where each owner starts among them.
-Holdings = tuple[Ints, Ints, Ints]
+Owners = tuple[Ints, Ints, Ints]
 UNBILLED = -1.0
 
 

@@ -1,10 +1,12 @@
-"""Greedy winners, and all their prices, in one pass over the conflicts."""
+"""Greedy winners and their prices: in one pass over the conflicts, or around a few changes."""
 
 from ..support.arrays import Bools, Floats, Ints
 from ..support.compiling import inner
 from .rows import clearing_rows
+from .worklist import pop, push_changed, push_neighbours
 
-State = tuple[Ints, Ints, Ints, Ints]  # starts, neighbours, tie ranks, scratch
+# The graph's starts and neighbours, tie ranks, and scratch: blockers, bids seen, and a worklist.
+State = tuple[Ints, Ints, Ints, Ints, Floats, Ints]
 _FREE, _SEVERAL = -1, -2
 
 
@@ -24,10 +26,51 @@ def settle(
     Taking a winner away changes nothing until the first neighbour that it alone was blocking.
     That neighbour then wins, and sets the price.
     """
-    starts, neighbours, tie_ranks, blockers = state
+    if 2 * len(touched) > len(ranking):
+        _clear_all(state, ranking, bids, wins, thresholds)
+        return
+    starts, neighbours, _, _, seen, work = state
+    head, tail = 0, push_changed(work, starts, neighbours, touched, bids, seen)
+    while head < tail:
+        station, head = pop(work, head), head + 1
+        won = bids[station] > 0 and not _is_blocked(state, station, station, bids, wins)
+        if won != wins[station]:
+            wins[station] = won
+            tail = push_neighbours(work, tail, starts, neighbours, station)
+    for station in touched:
+        if not asked[station]:
+            continue
+        thresholds[station] = 0.0
+        for other in neighbours[starts[station] : starts[station + 1]]:
+            if bids[other] > thresholds[station] and (
+                wins[other] or (wins[station] and not _is_blocked(state, other, station, bids, wins))
+            ):
+                thresholds[station] = bids[other]
+
+
+@inner
+def _is_blocked(state: State, station: int, ignored: int, bids: Floats, wins: Bools) -> bool:
+    """Whether a winning neighbour, other than `ignored`, is served before the station."""
+    starts, neighbours, tie_ranks, _, _, _ = state
+    for other in neighbours[starts[station] : starts[station + 1]]:  # noqa: SIM110
+        if wins[other] and other != ignored and _is_before(other, station, bids, tie_ranks):
+            return True
+    return False
+
+
+@inner
+def _is_before(first: int, second: int, bids: Floats, tie_ranks: Ints) -> bool:
+    if bids[first] == bids[second]:
+        return tie_ranks[first] < tie_ranks[second]
+    return bids[first] > bids[second]
+
+
+@inner
+def _clear_all(state: State, ranking: Ints, bids: Floats, wins: Bools, thresholds: Floats) -> None:
+    starts, neighbours, tie_ranks, blockers, seen, _ = state
     _rank(ranking, bids, tie_ranks)
-    for place in range(len(ranking)):
-        blockers[ranking[place]], thresholds[ranking[place]] = _FREE, 0.0
+    for station in range(len(ranking)):
+        blockers[station], thresholds[station], seen[station] = _FREE, 0.0, bids[station]
     for place in range(len(ranking)):
         station = ranking[place]
         bid, blocker = bids[station], blockers[station]
@@ -50,14 +93,8 @@ def _rank(ranking: Ints, bids: Floats, tie_ranks: Ints) -> None:
     while gap:
         for place in range(gap, len(ranking)):
             station, hole = ranking[place], place
-            bid = bids[station]
-            while hole >= gap:
-                other = ranking[hole - gap]
-                if bids[other] > bid or (
-                    bids[other] == bid and tie_ranks[other] < tie_ranks[station]
-                ):
-                    break
-                ranking[hole] = other
+            while hole >= gap and _is_before(station, ranking[hole - gap], bids, tie_ranks):
+                ranking[hole] = ranking[hole - gap]
                 hole -= gap
             ranking[hole] = station
         gap //= 3

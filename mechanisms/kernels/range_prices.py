@@ -2,7 +2,7 @@
 
 from ..support.arrays import Bools, Floats, Ints
 from ..support.compiling import inner
-from .bills import UNBILLED, Holdings, split_bill
+from .bills import UNBILLED, Owners, split_bill
 from .ranges import COUNT, FIRST_PAIR, GROUPS, State, find_tops, settle
 from .rebuild import ACTIVE, CHANGED, QUEUE, SCALE, SEEN, UNITS, add_where, spread, weigh
 from .rows import clearing_rows
@@ -10,7 +10,7 @@ from .rows import clearing_rows
 
 @inner
 def bill_operators(
-    state: tuple[State, Holdings, Ints, Ints],
+    state: tuple[State, Owners, Ints, Ints],
     part: int,
     members: Ints,
     touched: Ints,

@@ -18,11 +18,11 @@ from .rebuild import (
 )
 from .rows import THRESHOLD, clearing_rows
 
-# The network, shapes, masks, ints, floats, totals, and whether zero bidders keep their places.
+# The fields of `range_state.Ranges`. Numba takes a plain tuple a microsecond sooner.
 State = tuple[Network, Ints, Ints, Ints, Floats, Ints, bool]
 COUNT, GROUPS, FIRST_PAIR, FIRST_TOTAL = range(4)  # the columns of `shapes`, which has a row a part
-# For this many stations in up to 128 allocations it pays to tabulate the top total of each subset
-# of each eight. The totals then have the room for that after them.
+# For this many stations, prices are looked up. The allocations, at most 128, are taken eight at a
+# time, and a table after the totals holds the top total of each subset of those eight.
 MANY_STATIONS, SUBSETS = 256, 16 * 256
 
 

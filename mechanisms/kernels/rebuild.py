@@ -18,7 +18,8 @@ Network = tuple[Ints, Ints, Ints, Ints]  # starts, neighbours, groups, precedenc
 FEW_GROUPS = 64
 UNITS, ACTIVE, QUEUED, QUEUE, CHANGED = range(5)  # the rows of `ints`, by station
 SEEN, TIE, SCALE, TOTAL = range(4)  # the rows of `floats`: one by station, then three by part
-# A running total this far inside its power of two has the same unit as one summed afresh.
+# Rounding makes a running total drift. While it stays this far from a power of two, a total
+# summed afresh would lie between the same two powers, and so give the same unit.
 _LOW, _HIGH = 2.0 ** (BITS - 1) * (1 + 1e-6), 2.0**BITS * (1 - 1e-6)
 
 
@@ -148,7 +149,9 @@ def admit_all(
             for station in range(len(groups)):
                 admitted[station] = precedence[0, word] & ~(blocked[station] if sweep else 0)
                 blocked[station] = 0
-            for edge in range(len(edges) * (sweep < count - 1)):
+            if sweep == count - 1:
+                break
+            for edge in range(len(edges)):
                 low, high = np.uintp(edges[edge, 0]), np.uintp(edges[edge, 1])
                 high_first = earlier[np.uintp(groups[low] * count + groups[high])]
                 blocked[low] |= admitted[high] & high_first

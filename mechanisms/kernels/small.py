@@ -6,7 +6,9 @@ from ..support.arrays import Bools, Floats, Ints
 from ..support.compiling import inner
 from .rows import clearing_rows
 
-State = tuple[Ints, Floats, Floats, Ints, Floats]  # the draw, and scratch with a column a group
+# The draw, the standing bids, the stations that may be a group's lowest or second lowest bidder
+# beside those that are asked, and scratch with a column a group.
+State = tuple[Ints, Floats, Floats, Floats, Ints, Ints, Floats]
 
 
 @inner
@@ -21,19 +23,22 @@ def settle(
     thresholds: Floats,
 ) -> None:
     """A threshold is infinite where no bid would win."""
-    groups, station_ties, group_ties, ints, floats = state
-    bidders, sacrificed, lowest, second_lowest = ints[0], ints[1], floats[0], floats[1]
+    groups, _, group_ties, standing, lowest_bidders, ints, floats = state
+    bidders, sacrificed, standing_bidders = ints[0], ints[1], ints[2]
+    lowest, second_lowest = floats[0], floats[1]
+    if len(touched) == len(members):
+        standing_bidders[:] = 0
+        for station in range(len(members)):
+            standing_bidders[groups[station]] += standing[station] > 0
     for group in range(len(group_ties)):
-        bidders[group], lowest[group], second_lowest[group] = 0, np.inf, np.inf
-    for station in range(len(members)):
-        group, bid = groups[station], bids[station]
-        bidders[group] += bid > 0
-        if 0 < bid <= second_lowest[group]:
-            second_lowest[group] = max(bid, lowest[group])
-            if bid < lowest[group] or (
-                bid == lowest[group] and station_ties[station] < station_ties[sacrificed[group]]
-            ):
-                lowest[group], sacrificed[group] = bid, station
+        bidders[group], lowest[group], second_lowest[group] = standing_bidders[group], np.inf, np.inf
+    for station in lowest_bidders:
+        if not asked[station]:
+            _note_bid(state, station, bids[station])
+    for station in touched:
+        if asked[station]:
+            bidders[groups[station]] += int(bids[station] > 0) - int(standing[station] > 0)
+            _note_bid(state, station, bids[station])
 
     best, best_score, runner_up_score = 0, (-1.0, 0.0), (-1.0, 0.0)
     for group in range(len(group_ties)):
@@ -54,6 +59,19 @@ def settle(
         to_beat = runner_up_score if group == best else best_score
         could_win = others > 0 and (others * floor, group_ties[group]) > to_beat
         thresholds[station] = floor if could_win else np.inf
+
+
+@inner
+def _note_bid(state: State, station: int, bid: float) -> None:
+    """Keep track of the two lowest bids in the station's group, and of who places the lowest."""
+    groups, station_ties, _, _, _, ints, floats = state
+    group, sacrificed, lowest, second_lowest = groups[station], ints[1], floats[0], floats[1]
+    if 0 < bid <= second_lowest[group]:
+        second_lowest[group] = max(bid, lowest[group])
+        if bid < lowest[group] or (
+            bid == lowest[group] and station_ties[station] < station_ties[sacrificed[group]]
+        ):
+            lowest[group], sacrificed[group] = bid, station
 
 
 clear_rows = clearing_rows(settle)

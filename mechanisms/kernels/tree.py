@@ -10,7 +10,7 @@ import numpy as np
 
 from ..support.arrays import Bools, Floats, Ints
 from ..support.compiling import inner
-from .bills import UNBILLED, Holdings, split_bill
+from .bills import UNBILLED, Owners, split_bill
 from .rows import clearing_rows
 from .units import in_units, scale_for
 
@@ -129,7 +129,7 @@ def settle(
 
 @inner
 def bill_operators(
-    state: tuple[State, tuple[Ints, Ints, Ints], Holdings, Floats, Floats, Ints],
+    state: tuple[State, tuple[Ints, Ints, Ints], Owners, Floats, Floats, Ints],
     part: int,
     members: Ints,
     touched: Ints,

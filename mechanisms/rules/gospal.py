@@ -6,11 +6,11 @@ import numpy as np
 
 from ..compiled import CompiledMechanism
 from ..graph import ConflictGraph
-from ..kernels.ranges import MANY_STATIONS, State, clear_rows
+from ..kernels.ranges import MANY_STATIONS, clear_rows
 from ..kernels.rebuild import admit_all
 from ..support.arrays import Bools, Ints
 from .grouping import draw_orderings, groups_for_frame, is_sampled
-from .range_state import Tables, complete_tables, empty_ranges, tables_for
+from .range_state import Ranges, Tables, complete_tables, empty_ranges, tables_for
 
 SWEPT_GROUPS = 5
 
@@ -18,7 +18,7 @@ SWEPT_GROUPS = 5
 class RangeDraw:
     """One frame's groups, orderings and tie-break, and the range that they make."""
 
-    _ranges: State | None = None
+    _ranges: Ranges | None = None
 
     def __init__(
         self,
@@ -31,21 +31,22 @@ class RangeDraw:
         self._graph, self.groups, self.orderings, self.tie = graph, groups, orderings, tie
         self._tables = tables
 
-    def ranges(self, keeps_zeros: bool) -> State:
+    def ranges(self, keeps_zeros: bool) -> Ranges:
         """The kernels' state, which each clearing takes up where the last one left it."""
-        if self._ranges is None or self._ranges[-1] != keeps_zeros:
+        if self._ranges is None or self._ranges.keeps_zeros != keeps_zeros:
             tables = self._tables or tables_for(self.orderings)
             groups = np.asarray(self.groups, np.int32)
             self._ranges = empty_ranges(self._graph, groups, tables, self.tie, keeps_zeros)
             if len(groups) >= MANY_STATIONS and (count := self.orderings.shape[1]) <= SWEPT_GROUPS:
-                admit_all(self._graph.edges, groups, tables.precedence, count, *self._ranges[2:4])
+                masks, ints = self._ranges.masks, self._ranges.ints
+                admit_all(self._graph.edges, groups, tables.precedence, count, masks, ints)
         return self._ranges
 
     def range_among(self, active: Bools) -> Ints:
         """A mask for each station, whose bit j is set if ordering j admits it."""
         draw = RangeDraw(self._graph, self.groups, self.orderings, self.tie, self._tables)
         Gospal(self._graph).clear(draw, active * 1.0)
-        return draw.ranges(keeps_zeros=False)[2][: len(active)]
+        return draw.ranges(keeps_zeros=False).masks[: len(active)]
 
 
 class Gospal(CompiledMechanism):
@@ -57,9 +58,10 @@ class Gospal(CompiledMechanism):
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> RangeDraw:
         groups, count = groups_for_frame(self.graph, rng, groups)
         orderings = draw_orderings(count, self.limits.max_orderings, rng)
-        self.sampled_draws += (sampled := is_sampled(count, self.limits.max_orderings))
-        tables = None if sampled else complete_tables(count)
-        return RangeDraw(self.graph, groups, orderings, rng.random(), tables)
+        if is_sampled(count, self.limits.max_orderings):
+            self.sampled_draws += 1
+            return RangeDraw(self.graph, groups, orderings, rng.random())
+        return RangeDraw(self.graph, groups, orderings, rng.random(), complete_tables(count))
 
     def _state(self, draw: RangeDraw) -> tuple[Any, ...]:
-        return draw.ranges(keeps_zeros=False)
+        return draw.ranges(keeps_zeros=False)[:]

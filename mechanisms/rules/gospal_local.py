@@ -10,14 +10,14 @@ from ..kernels.grouping import renumber_groups
 from ..kernels.ranges import State, clear_rows
 from ..support.arrays import Floats, Ints
 from .grouping import draw_orderings, groups_for_frame, is_sampled
-from .range_state import complete_tables, empty_ranges, tables_for
+from .range_state import Ranges, complete_tables, empty_ranges, tables_for
 
 
 class LocalDraw(NamedTuple):
     groups: Ints  # in the layout's order, and numbered within each component
     batches: list[tuple[Ints, Ints]]  # components with equally many groups, and their orderings
     ties: Floats
-    ranges: State
+    ranges: Ranges
 
 
 class GospalLocal(CompiledMechanism):
@@ -27,22 +27,25 @@ class GospalLocal(CompiledMechanism):
     _kernel = staticmethod(clear_rows)
 
     @cached_property
-    def _layout(self) -> Layout:
+    def layout(self) -> Layout:
         return Layout.of(self.graph.components)
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> LocalDraw:
-        _, stations, bounds = self._layout
+        _, stations, bounds = self.layout
         groups, count = groups_for_frame(self.graph, rng, groups)
         counts, most = np.zeros(len(bounds) - 1, np.int64), self.limits.max_orderings
         renumber_groups(stations, bounds, groups, counts, np.zeros((2, count), np.int64))
         kinds = sorted(set(counts.tolist())) or [1]
         orderings = [draw_orderings(kind, most, rng) for kind in kinds]
-        self.sampled_draws += (sampled := is_sampled(kinds[-1], most))
-        tables = tables_for(*orderings) if sampled else complete_tables(*kinds)
+        if is_sampled(kinds[-1], most):
+            self.sampled_draws += 1
+            tables = tables_for(*orderings)
+        else:
+            tables = complete_tables(*kinds)
         tables, ties = tables.for_parts(np.searchsorted(kinds, counts)), rng.random(len(counts))
         batches = [((counts == one.shape[1]).nonzero()[0], one) for one in orderings]
         ranges = empty_ranges(self.graph, groups, tables, ties, keeps_zeros=False)
         return LocalDraw(groups[stations], batches, ties, ranges)
 
     def _state(self, draw: LocalDraw) -> State:
-        return draw.ranges
+        return draw.ranges[:]

@@ -15,4 +15,4 @@ class GospalOperator(Gospal):
 
     def _state(self, draw: RangeDraw) -> tuple[Any, ...]:
         # Zero bidders stay in the range, or an operator could reshape it by withdrawing a station.
-        return billing(draw.ranges(keeps_zeros=True), self._holdings)
+        return billing(draw.ranges(keeps_zeros=True), self._by_owner)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base import CriticalBids
-from ..compiled import LEAST_BID
+from ..compiled import LEAST_BID, each_alone
 from ..kernels.range_prices import removal_rows
 from ..kernels.rows import IN_FULL
 from ..support.arrays import Floats, Ints
@@ -29,6 +29,5 @@ class GospalRemoval(Gospal):
             return None
         # A winner's price does not depend on its bid, so any winning bid reveals it.
         winning = np.maximum(found.thresholds + 1e-9 * bids.sum(), bids[stations]) + LEAST_BID
-        alone, wanted = np.arange(len(stations) + 1), np.ones((1, len(stations)), bool)
-        prices = self.clear_deviations(draw, bids, stations, alone, winning[None], wanted).prices
+        prices = self.clear_deviations(draw, bids, *each_alone(stations, winning)).prices
         return CriticalBids(found.thresholds, prices[0])

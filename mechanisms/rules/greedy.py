@@ -1,7 +1,5 @@
 """VERITAS (Zhou et al., 2008) for one channel."""
 
-from functools import cached_property
-
 import numpy as np
 
 from ..compiled import CompiledMechanism, Layout, Rows, Settled
@@ -16,23 +14,17 @@ class Greedy(CompiledMechanism):
     name = "greedy"
     _kernel = staticmethod(clear_rows)
 
-    @cached_property
-    def _layout(self) -> Layout:
-        return Layout.of(self.graph.components)
-
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Ints:
         """The order in which equal bids are served."""
         return shuffled(self.graph.size, rng)
 
     def _state(self, draw: Ints) -> State:
-        tie_ranks = np.empty(self.graph.size, np.int64)
-        tie_ranks[draw] = self._everyone[0]
-        return self.graph.starts, self.graph.neighbours, tie_ranks, tie_ranks.copy()
+        graph, tie_ranks = self.graph, np.empty(len(draw), np.int64)
+        tie_ranks[draw] = self._all_stations
+        scratch = tie_ranks.copy(), np.empty(graph.size), np.zeros((2, graph.size), np.int64)
+        return graph.starts, graph.neighbours, tie_ranks, *scratch
 
     def _settle(self, draw: Ints, bids: Floats, rows: Rows, question: int | None) -> Settled:
-        if question:
-            return super()._settle(draw, bids, rows, question)
-        # A first clearing needs no components, and NumPy ranks a large network faster.
-        whole = self._whole
-        layout = Layout(whole.part_of, (-bids).argsort(), whole.bounds)
-        return self._run(self._state(draw), layout, bids, rows, question)
+        # NumPy ranks a large network faster than the kernel, which then only mends the ranking.
+        ranked = Layout(self.layout.part_of, (-bids).argsort(), self.layout.bounds)
+        return self._run(self._state(draw), ranked, bids, rows, question)

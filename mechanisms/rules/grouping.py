@@ -34,6 +34,7 @@ def shuffled(size: int, rng: np.random.Generator) -> Ints:
     return order
 
 
+@cache
 def is_sampled(group_count: int, most: int) -> bool:
     return group_count > 20 or math.factorial(group_count) > most
 

@@ -6,11 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph import ConflictGraph
-from ..kernels.bills import Holdings
+from ..kernels.bills import Owners
 from ..kernels.ranges import COUNT, FIRST_TOTAL, MANY_STATIONS, SUBSETS, State
-from ..kernels.rebuild import ACTIVE, FEW_GROUPS, TIE
+from ..kernels.rebuild import ACTIVE, FEW_GROUPS, TIE, Network
 from ..support.arrays import Bools, Floats, Ints
 from .grouping import all_orderings
+
+
+class Ranges(NamedTuple):
+    """The arrays of one frame. Rows of `ints` and `floats` are named in `kernels/rebuild.py`."""
+
+    network: Network
+    shapes: Ints  # a row for each part
+    masks: Ints  # a row for each station, and two of scratch
+    ints: Ints
+    floats: Floats
+    totals: Ints  # of each part's allocations
+    keeps_zeros: bool  # whether a station that bids 0 keeps its place
 
 
 class Tables(NamedTuple):
@@ -63,27 +75,28 @@ def packed(table: Bools, words: int) -> Ints:
 
 def empty_ranges(
     graph: ConflictGraph, groups: Ints, tables: Tables, ties: Floats | float, keeps_zeros: bool
-) -> State:
+) -> Ranges:
     """Nobody is in them yet: the first bids bring the stations in."""
     precedence, shapes, store_size = tables
-    store_size += SUBSETS * (graph.size >= MANY_STATIONS)
+    if graph.size >= MANY_STATIONS:
+        store_size += SUBSETS
     masks = np.zeros((graph.size + 2, precedence.shape[1]), np.int64)
     ints, floats = np.zeros((5, graph.size + 1), np.int64), np.zeros((4, graph.size + 1))
     floats[TIE, : len(shapes)] = ties
     network = graph.starts, graph.neighbours, groups, precedence
-    return network, shapes, masks, ints, floats, np.zeros(store_size, np.int64), keeps_zeros
+    return Ranges(network, shapes, masks, ints, floats, np.zeros(store_size, np.int64), keeps_zeros)
 
 
-def given_range(graph: ConflictGraph, allocations: Bools, tie: float) -> State:
+def given_range(graph: ConflictGraph, allocations: Bools, tie: float) -> Ranges:
     """Every station has its place already, and keeps it, so no ordering is ever read."""
     words = (len(allocations) + 63) // 64
     shapes = np.array([[len(allocations), 0, 0, 0]], np.int64)
     tables = Tables(np.zeros((1, words), np.int64), shapes, 65 * words)
     state = empty_ranges(graph, np.zeros(0, np.int32), tables, tie, keeps_zeros=True)
-    state[2][: graph.size], state[3][ACTIVE] = packed(allocations.T, words), 1
+    state.masks[: graph.size], state.ints[ACTIVE] = packed(allocations.T, words), 1
     return state
 
 
-def billing(ranges: State, holdings: Holdings) -> tuple[State, Holdings, Ints, Ints]:
+def billing(ranges: Ranges, owners: Owners) -> tuple[State, Owners, Ints, Ints]:
     """The state for `bill_operators`."""
-    return ranges, holdings, np.zeros(len(ranges[5]), np.int64), np.zeros(2, np.int64)
+    return ranges[:], owners, np.zeros(len(ranges.totals), np.int64), np.zeros(2, np.int64)

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import CompiledMechanism
-from ..kernels.small import State, clear_rows
+from ..compiled import CompiledMechanism, Rows, Settled
+from ..kernels.small import clear_rows
 from ..support.arrays import Floats, Ints
 from .grouping import groups_for_frame
+
+_WORTH_SORTING = 100  # bidders in one table
 
 
 class SmallDraw(NamedTuple):
@@ -26,6 +28,17 @@ class Small(CompiledMechanism):
         groups, count = groups_for_frame(self.graph, rng, groups)
         return SmallDraw(groups, rng.random(len(groups)), rng.random(count))
 
-    def _state(self, draw: SmallDraw) -> State:
-        shape = 2, len(draw.group_ties)
-        return (*draw, np.zeros(shape, np.int64), np.zeros(shape))
+    def _state(self, draw: SmallDraw) -> SmallDraw:
+        return draw
+
+    def _settle(self, draw: SmallDraw, bids: Floats, rows: Rows, question: int | None) -> Settled:
+        _, bounds, _, _ = rows
+        lowest_bidders, group_count = self._all_stations, len(draw.group_ties)
+        if len(bounds) > _WORTH_SORTING:
+            # Without a bidder of k stations, a group's lowest two are among its lowest k + 2.
+            sizes = np.diff(bounds)
+            order = np.lexsort((draw.station_ties, bids, bids == 0, draw.groups))
+            places = self._all_stations - np.searchsorted(draw.groups[order], draw.groups[order])
+            lowest_bidders = order[places < sizes[sizes < len(bids)].max(initial=0) + 2]
+        scratch = np.zeros((3, group_count), np.int64), np.zeros((2, group_count))
+        return self._run((*draw, bids, lowest_bidders, *scratch), self.layout, bids, rows, question)

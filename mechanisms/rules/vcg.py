@@ -27,7 +27,7 @@ class Vcg(CompiledMechanism):
         return decompose(self.graph, self.expected_solves)
 
     @cached_property
-    def _layout(self) -> Layout:
+    def layout(self) -> Layout:
         return self._components
 
     @cached_property
@@ -50,7 +50,7 @@ class Vcg(CompiledMechanism):
     def optimum(self, draw: Floats, bids: Floats) -> Bools:
         """The winners alone, which takes one solve where prices take one for each winner."""
         wins = self._planned(draw, np.array(bids, float))[0]
-        for component in self._wide(draw, bids, self._everyone[0], {}):
+        for component in self._wide(draw, bids, self._all_stations, {}):
             wins[component.stations] = component.wins
         return wins
 

@@ -19,13 +19,13 @@ class VcgOperator(Vcg):
     _kernel = staticmethod(billed_rows)
 
     @cached_property
-    def _layout(self) -> Layout:
-        return self._whole
+    def layout(self) -> Layout:
+        return Layout.of(np.zeros(self.graph.size, np.int64))
 
     def _state(self, draw: Floats) -> tuple[Any, ...]:
         size = self.graph.size
         scratch = np.full(size, np.nan), np.zeros(size), np.zeros(size + 1, np.int64)
-        return super()._state(draw), self._components[:], self._holdings, *scratch
+        return super()._state(draw), self._components[:], self._by_owner, *scratch
 
     def _with_wide(
         self,

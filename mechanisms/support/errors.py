@@ -20,6 +20,9 @@ class TimeLimitError(RunError):
     """The exact solver ran out of time."""
 
 
+WORDED = (InputError, RunError)  # their messages are meant for users as they are
+
+
 def suggest(name: object, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else lists some."""
     known = list(known)

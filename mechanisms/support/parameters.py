@@ -1,16 +1,18 @@
 """Typed parameters of strategies, mechanisms and values: annotated attributes, or arguments."""
 
+import copy
 import inspect
 import json
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass, replace
 from functools import lru_cache, partial
 from typing import Any, ClassVar, get_origin, get_type_hints
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from .errors import InputError, suggest
+from .errors import WORDED, InputError, suggest
+from .plugins import guarded
 
 REQUIRED = inspect.Parameter.empty
 
@@ -19,6 +21,53 @@ REQUIRED = inspect.Parameter.empty
 class Parameter:
     hint: Any
     default: Any
+
+
+class Configurable:
+    """Its annotated attributes are parameters, which the constructor takes by name."""
+
+    def __init__(self, **parameters: Any) -> None:
+        known = annotated_parameters(type(self))
+        given = validated(type(self).__name__, known, parameters)
+        for name, parameter in known.items():
+            setattr(self, name, given[name] if name in given else copy.deepcopy(parameter.default))
+        self.check_parameters()
+
+    def check_parameters(self) -> None:
+        """Refuse parameters that are each valid, but do not go together."""
+
+
+def parameters_of(found: Any) -> dict[str, Parameter]:
+    """Those of a class. For an object, their present values count as the defaults."""
+    cls = found if isinstance(found, type) else type(found)
+    known = annotated_parameters(cls) | init_parameters(cls)
+    if found is cls:
+        return known
+    return {name: Parameter(one.hint, getattr(found, name, None)) for name, one in known.items()}
+
+
+def configured(who: str, found: Any, given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """A new object from a `Configurable` class or object, and the values of all its parameters."""
+    made = guarded(f"Creating {who}", _made, found, given, worded=WORDED)
+    known = parameters_of(found)
+    values = {name: getattr(made, name, one.default) for name, one in known.items()} | given
+    return made, {name: value for name, value in values.items() if value is not REQUIRED}
+
+
+def _made(found: Any, given: dict[str, Any]) -> Any:
+    if isinstance(found, type):
+        # A plugin's own `__init__` gets the parameters that it names, or all if it takes any.
+        named = given if inspect.getfullargspec(found).varkw else init_parameters(found)
+        made = found(**{name: value for name, value in given.items() if name in named})
+        given = {name: value for name, value in given.items() if name not in named}
+    else:
+        made = copy.deepcopy(found)
+    if given and is_dataclass(made) and given.keys() <= init_parameters(type(made)).keys():
+        return replace(made, **given)  # type: ignore[type-var]
+    for name, value in given.items():
+        setattr(made, name, value)
+    made.check_parameters()
+    return made
 
 
 def annotated_parameters(cls: type) -> dict[str, Parameter]:
@@ -88,11 +137,8 @@ def _adapter(hint: Any) -> TypeAdapter[Any]:
 def _hints(annotated: Any) -> dict[str, Any]:
     try:
         return get_type_hints(annotated, include_extras=True)
-    except (
-        NameError,
-        AttributeError,
-        TypeError,
-    ):  # as with a type that is imported for checkers only
+    except (NameError, AttributeError, TypeError):
+        # A type may be imported for checkers only.
         return dict(_each_hint(annotated))
 
 

@@ -4,14 +4,14 @@ import hashlib
 import sys
 import sysconfig
 import traceback
-from collections.abc import Iterable
+from collections.abc import Callable, Mapping
 from importlib.metadata import EntryPoint, entry_points
 from importlib.util import decode_source
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from .errors import InputError, PluginError, suggest
+from .errors import InputError, PluginError, RunError, suggest
 
 FILE_MODULE_PREFIX = "_gospal_plugin_"
 OWN_FOLDERS = tuple(
@@ -35,8 +35,15 @@ def installed(group: str) -> dict[str, EntryPoint]:
     return {point.name: point for point in entry_points(group=group)}
 
 
-def load_plugin(spec: str, kind: str, group: str, built_in: Iterable[str]) -> Any:
-    """The object that `spec` names. `kind` and `built_in` serve the message if there is none."""
+def find_code(spec: Any, kind: str, group: str, built_in: Mapping[str, Any]) -> Any:
+    """What a built-in name, `PATH.py:NAME` or an entry point in `group` stands for.
+
+    Anything but text stands for itself. `kind` serves the messages.
+    """
+    if not isinstance(spec, str):
+        return spec
+    if spec in built_in:
+        return built_in[spec]
     if file_spec := split_file_spec(spec):
         path, name = file_spec
         module = _run_file(path)
@@ -54,10 +61,7 @@ def load_plugin(spec: str, kind: str, group: str, built_in: Iterable[str]) -> An
             f"Unknown {kind} {spec!r}. {suggest(spec, [*built_in, *points])} "
             "Name your own as PATH.py:NAME."
         )
-    try:
-        return points[spec].load()
-    except Exception as error:
-        raise PluginError(f"Loading the installed {kind} {spec!r} {failure(error)}") from error
+    return guarded(f"Loading the installed {kind} {spec!r}", points[spec].load)
 
 
 def _run_file(path: Path) -> ModuleType:
@@ -76,14 +80,28 @@ def _run_file(path: Path) -> ModuleType:
     try:
         utf16 = source.startswith((b"\xff\xfe", b"\xfe\xff"))
         text = source.decode("utf-16") if utf16 else decode_source(source)
-        exec(compile(text, str(path), "exec"), vars(module))
-    except (SyntaxError, UnicodeError) as error:
+        code = compile(text, str(path), "exec")
+    except (SyntaxError, ValueError) as error:
         line = getattr(error, "lineno", None)
         place = f"{path}, line {line}" if line else path
         raise InputError(f"{place}: not valid Python: {getattr(error, 'msg', error)}.") from error
-    except (Exception, SystemExit) as error:
-        raise PluginError(f"Loading {path} {failure(error)}") from error
+    guarded(f"Loading {path}", exec, code, vars(module))
     return module
+
+
+def guarded(
+    who: str, function: Callable[..., Any], *arguments: Any, worded: Any = RunError
+) -> Any:
+    """Call users' code. If it fails, say that `who` did, and on which line.
+
+    Errors of the `worded` classes are gospal's own, such as VCG's time limit, and pass unchanged.
+    """
+    try:
+        return function(*arguments)
+    except worded:
+        raise
+    except (Exception, SystemExit) as error:
+        raise PluginError(f"{who} {failure(error)}") from error
 
 
 def failure(error: BaseException) -> str:

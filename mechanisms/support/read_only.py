@@ -1,4 +1,4 @@
-"""The conflicts as a NetworkX graph that can be lent to users' code."""
+"""Arrays and the conflict graph, in forms that can be lent to users' code."""
 
 from __future__ import annotations
 
@@ -6,10 +6,17 @@ import copy
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .plugins import ReadOnlyError
 
 if TYPE_CHECKING:
     import networkx as nx
+
+
+def lend(array: np.ndarray) -> Any:
+    """A read-only copy. A slice would lead back to everyone's data through its `base`."""
+    return np.frombuffer(array.tobytes(), array.dtype)
 
 
 class _ReadOnlyDict(dict[Any, Any]):

@@ -1,0 +1,166 @@
+"""Who plays which strategy, as operators come, go and change. A frame only reads its lists."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..mechanisms.base import MAX_BID
+from ..mechanisms.support.arrays import Bools, Floats
+from ..mechanisms.support.errors import InputError
+from .auctioneer import Auctioneer
+from .bids import first_invalid
+from .information import Window, may_see
+from .players import (
+    BatchPlayer,
+    Player,
+    SoloPlayer,
+    StrategyError,
+    StrategyPlayer,
+    SubclassPlayer,
+)
+from .registry import LoadedStrategy, StrategyLoader, StrategySpec
+from .strategy import BatchStrategy
+from .streams import StationStreams, Stream, Streams
+
+
+@dataclass(eq=False)
+class Seat:
+    """One bidder's place in the lineup."""
+
+    lineup: "Lineup"
+    number: int
+    name: Hashable
+    strategy: LoadedStrategy  # as it was given, so perhaps a subclass of Operator
+    player: StrategyPlayer | None = None
+    subclass: SubclassPlayer | None = None
+    window: Window | None = None  # for the operator's own `view` and `feedback`
+
+
+class Lineup:
+    """Plain operators that are given one batch strategy together share a player."""
+
+    def __init__(self, auctioneer: Auctioneer, streams: Streams) -> None:
+        self.auctioneer, self._streams = auctioneer, streams
+        self.seats: dict[int, Seat] = {}  # of the bidders that are present, by number
+        self.first_movers: list[Player] = []
+        self._late_movers: list[Player] = []  # they see current bids
+        self.players: list[Player] = []  # both
+        self.load = StrategyLoader()
+        self._waiting: dict[int, LoadedStrategy] = {}  # strategies to start in the next frame
+        self._has_changed = False
+        self._turns = streams(Stream.TURNS)
+
+    def add(self, number: int, loaded: LoadedStrategy) -> Seat:
+        seat = self.seats[number] = Seat(self, number, self.auctioneer.names[number], loaded)
+        if loaded.is_operator:
+            own = self.auctioneer.everyone.part(np.array([number]))
+            seat.subclass = SubclassPlayer(self.auctioneer, own, loaded.label)
+            loaded = self.load(loaded.strategy.first_strategy)
+        self._waiting[number], self._has_changed = loaded, True
+        return seat
+
+    def change(self, seat: Seat, strategy: StrategySpec) -> None:
+        self.require_present(seat)
+        loaded = self.load(strategy)
+        if loaded.is_operator:
+            raise InputError(
+                f"{loaded.label} is an Operator, and no strategy. Remove {seat.name!r}, and "
+                "give its stations to one with market.add_operator."
+            )
+        self._waiting[seat.number], self._has_changed = loaded, True
+        # A subclass may choose its strategy while it is created, and then keeps its own label.
+        if not seat.subclass or seat.subclass.agent:
+            seat.strategy = loaded
+            if seat.subclass:
+                seat.subclass.is_imposed, seat.subclass.label = True, loaded.label
+
+    def remove(self, seat: Seat) -> None:
+        for player in filter(None, (seat.player, seat.subclass)):
+            player.dismiss(seat.number)
+        del self.seats[seat.number]
+        self._waiting.pop(seat.number, None)
+        self.auctioneer.vacate(seat.number)
+        self._has_changed = True
+
+    def update(self) -> None:
+        """Start the strategies that are waiting, and list the players anew."""
+        if not self._has_changed:
+            return
+        together = defaultdict[Any, list[int]](list)
+        is_lone = (self.auctioneer.everyone.sizes == 1).tolist()
+        for number, loaded in sorted(self._waiting.items()):
+            if self.seats[number].subclass or not isinstance(loaded.strategy, BatchStrategy):
+                together[number].append(number)
+            else:
+                together[loaded, loaded.strategy.batched_by_size and is_lone[number]].append(number)
+        for numbers in together.values():
+            player = self._started(self._waiting[numbers[0]], numbers)
+            for seat in map(self.seats.__getitem__, numbers):
+                if seat.player:
+                    seat.player.dismiss(seat.number)
+                seat.player = player
+                if seat.subclass:
+                    seat.subclass.inner = player
+        # Subclasses come last, so that they can overrule a plain operator's bids.
+        plain = [seat.player for seat in self.seats.values() if seat.player and not seat.subclass]
+        subclasses = [seat.subclass for seat in self.seats.values() if seat.subclass]
+        self.players = [*dict.fromkeys(plain), *subclasses]
+        self.first_movers = [one for one in self.players if one.sees != "current-bids"]
+        self._late_movers = [one for one in self.players if one.sees == "current-bids"]
+        if any(one and may_see(one.sees, "counterfactual") for one in self._all_players()):
+            self.auctioneer.frames_are_kept = True
+        self._waiting, self.load, self._has_changed = {}, StrategyLoader(), False
+
+    def late_movers(self) -> list[Player]:
+        """In an order drawn anew. Each bidder draws for itself, whoever else moves late."""
+        if not self._late_movers:
+            return []
+        turns = self._turns.random(len(self.auctioneer.names))
+        return sorted(self._late_movers, key=lambda player: turns[player.bidders[0]])
+
+    def checked_bids(self) -> Floats:
+        """Every station's bid so far. One that is out of range is its strategy's fault."""
+        auctioneer, bids = self.auctioneer, self.auctioneer.gather_bids()
+        if (at := first_invalid(bids)) >= 0:
+            seat, station = self.seats[auctioneer.bidder_of[at]], auctioneer.ownership.stations[at]
+            what = f"it bid {bids[at]} for station {station!r}. A bid lies from 0 to {MAX_BID:g}."
+            raise StrategyError.of(seat.strategy.label, [seat.name], auctioneer.frame, what)
+        return bids
+
+    def window_of(self, seat: Seat, sees: Any) -> Window:
+        if not seat.window:
+            own = self.auctioneer.everyone.part(np.array([seat.number]))
+            rng = self._streams.sealed(Stream.MESA, seat.number)
+            seat.window = Window(self.auctioneer, own, sees, rng)
+        return seat.window
+
+    def at_edge(self) -> Bools:
+        """For each bidder, whether it is a learner that has ended at the edge of its factors."""
+        found = np.zeros(len(self.auctioneer.names), bool)
+        for player in self._all_players():
+            if isinstance(player, BatchPlayer):
+                found[player.bidders] |= player.strategy.at_edge()
+        return found
+
+    def require_present(self, seat: Seat) -> None:
+        if seat.number not in self.seats:
+            raise InputError(f"{seat.name!r} has left the market.")
+
+    def _all_players(self) -> set[Player | None]:
+        return {*self.players, *(seat.player for seat in self.seats.values())}
+
+    def _started(self, loaded: LoadedStrategy, numbers: list[int]) -> StrategyPlayer:
+        auctioneer, frame = self.auctioneer, self.auctioneer.frame
+        holdings = auctioneer.everyone.part(np.array(numbers))
+        rng = self._streams.sealed(Stream.STRATEGIES, numbers[0], frame)
+        if not isinstance(loaded.strategy, BatchStrategy):
+            solo = SoloPlayer(auctioneer, holdings, loaded)
+            solo.start(rng)
+            return solo
+        keys = self._streams(Stream.STATIONS, frame).integers(2**63, size=len(auctioneer.values))
+        batch = BatchPlayer(auctioneer, holdings, loaded)
+        batch.start(rng, StationStreams(keys[holdings.stations]))
+        return batch
