@@ -1,61 +1,112 @@
-"""Probe a replicate's last frames, and give the findings by strategy."""
+"""Choose whom and which frames of a replicate to probe, and give the findings by strategy.
+
+The choice follows from counts alone, so that tables never vary with the machine.
+"""
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from ...agents.holdings import Holdings
-from ...agents.measurement.counterfactuals import Counterfactuals
-from ...agents.measurement.gains import Frame
-from ...agents.measurement.probe import Findings, Probe
-from ...mechanisms.support.arrays import Floats, Ints
+from ...agents.auctioneer import Auctioneer
+from ...agents.measurement.probe import FEWEST_FOR_REGRET, Findings, Probe
+from ...mechanisms.support.arrays import Bools, Floats, Ints
 from ...mechanisms.support.errors import RunError
-from .probe_plan import ProbePlan
+
+# A search is of one bidder in one frame. A replicate gets one for every few of its frames.
+FRAMES_A_SEARCH, FEWEST_SEARCHES, MOST_SEARCHES = 4, 100, 1000
+SEVERAL_COUNT_AS = 40  # searches, for a bidder with several stations
+FEWEST_FRAMES, FEWEST_BIDDERS = 2, 8
+BUDGET = 40  # sets of bids in a search for several stations
+# Where the scenario sets `probe_frames`:
+THOROUGH_BIDDERS, THOROUGH_BUDGET = 100, 300
 
 
-class Probing:
+class StrategyFindings(NamedTuple):
+    exploitability: float = math.nan
+    regret: float = math.nan
+    searches: int = 0
+    exploitable_frames: int = 0
+    frames: int = 0
+    bidders: int = 0
+    budget: int = 0
+    failed: int = 0
+
+
+class ReplicateProbe:
+    """It covers every named bidder, and a sample of the rest with each strategy and size in it."""
+
     def __init__(
-        self, plan: ProbePlan, everyone: Holdings, strategies: Ints, rng: np.random.Generator
+        self,
+        auctioneer: Auctioneer,
+        strategies: Ints,
+        is_named: Bools,
+        frames: int,
+        probe_frames: int | None,
+        rng: np.random.Generator,
     ) -> None:
-        self._plan, self._everyone, self._strategies = plan, everyone, strategies
-        self._probe: Probe | None = None
-        if plan.frames:
-            self._probe = Probe(everyone, plan.bidders, plan.frames, plan.budget, rng)
-        self.failed = False
-        # A frame in which a bidder has no value says next to nothing of its lies.
-        self._valued_frames = np.zeros(len(everyone), int)
+        """`strategies` and `is_named` have an entry a bidder."""
+        self._auctioneer, self._strategies = auctioneer, strategies
+        self._everyone = everyone = auctioneer.everyone
+        doublings = np.frexp(everyone.sizes)[1]
+        kinds = np.column_stack([strategies, doublings, is_named])
+        strata = np.unique(kinds, axis=0, return_inverse=True)[1].ravel()
+        order = _evenly(strata, rng)
+        costs = np.where(everyone.sizes > 1, SEVERAL_COUNT_AS, 1)
+        searches = np.clip(frames // FRAMES_A_SEARCH, FEWEST_SEARCHES, MOST_SEARCHES)
+        affordable = np.count_nonzero(costs[order].cumsum() * FEWEST_FRAMES <= searches)
+        count = max(affordable, FEWEST_BIDDERS, strata.max() + 1)
+        if probe_frames is not None:
+            count = max(count, THOROUGH_BIDDERS)
+        self._bidders = bidders = np.union1d(order[:count], np.flatnonzero(is_named))
+        # How many bidders each stands for.
+        self._weights = (np.bincount(strata) / np.bincount(strata[bidders]))[strata[bidders]]
+        self._budget = BUDGET if probe_frames is None else THOROUGH_BUDGET
+        if probe_frames is None:
+            # Earlier frames would describe a learner that has not learnt yet.
+            most = max(frames // 10, FEWEST_FOR_REGRET)
+            probe_frames = int(np.clip(searches // costs[bidders].sum(), FEWEST_FRAMES, most))
+        self._frames = min(probe_frames, frames)
+        self.first_frame, self._failed = frames - self._frames, False
+        self._probe = Probe(everyone, bidders, self._frames, self._budget, rng)
 
-    def add(self, frame: Frame, auction: Counterfactuals) -> None:
-        self._valued_frames += self._everyone.total(frame.values[self._everyone.stations]) > 0
+    def add_last_frame(self) -> None:
+        assert self._auctioneer.cleared
         try:
-            if self._probe:
-                self._probe.add(frame, auction)
+            if not self._failed:
+                self._probe.add(self._auctioneer.last, self._auctioneer.cleared)
         except RunError:
             # The mechanism cannot clear a bid that nobody placed. The run's own results stand.
-            self._probe, self.failed = None, True
+            self._failed = True
 
     def findings(self) -> Findings:
-        if self._probe:
-            return self._probe.findings()
-        bidders, stations = len(self._everyone), self._everyone.graph.size
-        return Findings(*np.full((3, bidders), np.nan), *np.full((2, stations), np.nan))
+        if self._failed or not self._frames:
+            bidders, stations = len(self._everyone), self._everyone.graph.size
+            return Findings(*np.full((4, bidders), np.nan), *np.full((2, stations), np.nan))
+        return self._probe.findings()
 
-    def strategy(self, strategy: int, found: Findings) -> dict[str, Any]:
-        plan = self._plan
-        own = (self._strategies[plan.bidders] == strategy) & bool(self._probe)
-        bidders, weights = plan.bidders[own], plan.weights[own]
+    def of_strategy(self, strategy: int, found: Findings) -> StrategyFindings:
+        if self._failed or not self._frames:
+            return StrategyFindings(failed=int(self._failed))
+        own = self._strategies[self._bidders] == strategy
+        bidders = self._bidders[own]
 
         def mean(by_bidder: Floats) -> float:
-            return float(np.average(by_bidder[bidders], weights=weights)) if own.any() else math.nan
+            return float(np.average(by_bidder[bidders], weights=self._weights[own]))
 
-        return {
-            "exploitability": mean(found.exploitability),
-            "regret": mean(found.regret),
-            "probes": int(self._valued_frames[bidders].sum()),
-            "exploitable_frames": int(found.exploitable_frames[bidders].sum()),
-            "failed_probes": int(self.failed),
-            "probed_frames": plan.frames * bool(self._probe),
-            "probed_players": len(bidders),
-            "probe_budget": plan.budget * bool((self._everyone.sizes[bidders] > 1).any()),
-        }
+        return StrategyFindings(
+            exploitability=mean(found.exploitability),
+            regret=mean(found.regret),
+            searches=int(found.valued_frames[bidders].sum()),
+            exploitable_frames=int(found.exploitable_frames[bidders].sum()),
+            frames=self._frames,
+            bidders=len(bidders),
+            budget=self._budget if (self._everyone.sizes[bidders] > 1).any() else 0,
+        )
+
+
+def _evenly(strata: Ints, rng: np.random.Generator) -> Ints:
+    """The bidders in a random order that takes one from each stratum in turn."""
+    sizes, order = np.bincount(strata), np.lexsort((rng.random(len(strata)), strata))
+    places = np.arange(len(strata)) - (np.cumsum(sizes) - sizes)[strata[order]]
+    return order[np.argsort(places, kind="stable")]

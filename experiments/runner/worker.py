@@ -2,108 +2,112 @@
 
 import json
 from contextlib import nullcontext
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...agents.measurement.gains import Frame
 from ...agents.streams import Stream
-from ...agents.values import dealer
+from ...agents.values import Dealer
 from ...mechanisms.rules.vcg import Vcg
+from ...mechanisms.support.arrays import Floats, Ints
 from ...mechanisms.support.errors import InputError, RunError
 from ..support.global_generators import globals_seeded
+from . import columns
 from .bidder_tables import is_drawable, listed_bidders
 from .markets import build_market
-from .probe_plan import plan_probe
-from .probing import Probing
-from .sweep_point import SweepPoint
+from .probing import ReplicateProbe
+from .sweep_point import Job, SweepPoint
 from .tally import Tally
 
+if TYPE_CHECKING:
+    from ...agents.market import Market
 
-def play(point: SweepPoint, mechanism: str | None, replicate: int) -> str:
+
+def play(point: SweepPoint, job: Job) -> str:
     """The job's measures, as JSON."""
     try:
         # So that a plugin that draws from a global generator still repeats its tables.
-        seed = int(point.rng(replicate, Stream.MESA).integers(2**32, size=2)[1])
+        seed = int(point.rng(job.replicate, Stream.MESA).integers(2**32, size=2)[1])
         with globals_seeded(seed) if point.plugins else nullcontext():
-            if mechanism is None:
-                return json.dumps(_optimum(point, replicate))
-            return json.dumps(_measures(point, mechanism, replicate))
+            if job.mechanism is None:
+                return json.dumps(_optimum(point, job.replicate, np.inf))
+            market, strategies = build_market(point, job.mechanism, job.replicate)
+            try:
+                return json.dumps(_measures(point, job.replicate, market, strategies))
+            finally:
+                vars(market).clear()  # it and its agents refer to each other, which delays freeing
     except (InputError, RunError) as error:
-        message = f"Under {mechanism or 'the optimum'}, replicate {replicate}: {error}"
+        message = f"Under {job.mechanism or 'the optimum'}, replicate {job.replicate}: {error}"
         for source in point.plugins:
             message = source.restore_paths(message)
         raise type(error)(message) from error
 
 
-def _measures(point: SweepPoint, mechanism: str, replicate: int) -> dict[str, Any]:
-    market, strategies = build_market(point, mechanism, replicate)
-    try:
-        everyone, rng = market._everyone, point.rng(replicate, Stream.PROBES)
-        plan = plan_probe(point, everyone, strategies, market._mechanism.is_plugin, rng)
-        probing = Probing(plan, everyone, strategies, rng)
-        tally, trace = Tally(point.frames, point.optimum_frames, everyone, strategies), []
-        for frame in range(point.frames):
-            market.step()
-            tally.add(market.last)
-            if frame >= point.frames - plan.frames:
-                probing.add(market.last, market._cleared)  # type: ignore[arg-type]
-            if point.trace:
-                trace.append(_traced(market.last, market._bidder_of))
-        counts = {
-            "sampled_frames": market._mechanism.sampled_draws,
-            "shortcut_checks": market._shortcut.checks,
-        }
-        at_edge, played_at = market.at_edge(), strategies[market._bidder_of].tolist()
-    finally:
-        market.__dict__.clear()  # it and its agents refer to each other, which delays freeing
+def _measures(
+    point: SweepPoint, replicate: int, market: "Market", strategies: Ints
+) -> dict[str, Any]:
+    auctioneer, settings, frames = market.auctioneer, point.settings, point.frames
+    names, rng = auctioneer.names, point.rng(replicate, Stream.PROBES)
+    is_named = np.array([name in point.named_bidders for name in names])
+    probe = ReplicateProbe(auctioneer, strategies, is_named, frames, settings.probe_frames, rng)
+    tally, trace = Tally(frames, point.optimum_frames, auctioneer.everyone, strategies), []
+    left_in = np.full(len(point.stations), np.inf)  # the frame from which each station is vacant
+    for frame in range(frames):
+        if frame == probe.first_frame:
+            auctioneer.frames_are_kept = True
+        market.step()
+        last = auctioneer.last
+        tally.add(last)
+        if frame >= probe.first_frame:
+            probe.add_last_frame()
+        if auctioneer.vacant:
+            gone = [station for station in auctioneer.vacant if not last.values[station]]
+            left_in[gone] = np.minimum(left_in[gone], frame)
+        if settings.trace:
+            gains = (last.utilities - last.truthful_utilities)[auctioneer.bidder_of]
+            trace.append([one.tolist() for one in (last.values, last.bids, last.wins, last.prices, gains)])
 
-    found, by_bidder = probing.findings(), tally.bidders()
-    by_bidder |= {"exploitability": found.exploitability, "regret": found.regret}
-    capped = strategies[at_edge & (by_bidder["final_gain"] > 0)]
-    numbers, names = range(len(point.strategies)), point.bidders_in(replicate)
-    listed = listed_bidders(point, names)
-    measures: dict[str, Any] = {
-        "strategies": [
-            tally.strategy(number)
-            | probing.strategy(number, found)
-            | {"gainers_at_edge": int((capped == number).sum())}
-            for number in numbers
-        ],
-        "curves": [tally.curve(number) for number in numbers],
-        "market": tally.market() | counts,
-        "first_frames": tally.first_frames(),
-        "operators": {
-            "names": [names[at] for at in listed],
-            "strategies": strategies[listed].tolist(),
-            "measures": {name: column[listed].tolist() for name, column in by_bidder.items()},
-        },
+    found, by_bidder = probe.findings(), tally.of_bidders()
+    capped = strategies[market.at_edge() & (by_bidder.final.gain > 0)]
+    measures: dict[str, Any] = {"strategies": [], "curves": []}
+    for number in range(len(point.strategies)):
+        sums = tally.of_strategy(number)
+        sums.probe, sums.gainers_at_edge = probe.of_strategy(number, found), (capped == number).sum()
+        measures["strategies"].append(columns.evaluated(columns.SUMMARY, sums))
+        measures["curves"].append(columns.evaluated(columns.CURVES, tally.of_curve(number)))
+
+    sums, first = tally.of_market(), tally.of_first_frames()
+    sums.sampled_frames = auctioneer.mechanism.sampled_draws
+    sums.shortcut_checks = auctioneer.shortcut.checks
+    measures["market"] = columns.evaluated(columns.MARKETS, sums)
+    measures["first_frames"] = {"welfare": first.welfare, "winners": first.wins}
+    if left_in.min() < point.optimum_frames:  # then the optimum that others share is out of reach
+        measures["optimum"] = _optimum(point, replicate, left_in)
+
+    by_bidder.probe = sums.stations.probe = found
+    listed, table = listed_bidders(point, names), columns.evaluated(columns.OPERATORS, by_bidder)
+    measures["operators"] = {
+        "names": [names[at] for at in listed],
+        "strategies": strategies[listed].tolist(),
+        "measures": [[column[at] for column in table.values()] for at in listed],
     }
-    if replicate == 0 and is_drawable(everyone.graph):
-        best = {"best_reply_ratio": found.best_lie_ratio, "best_reply_gain": found.best_lie_gain}
-        measures["stations"] = {
-            name: one.tolist() for name, one in (tally.stations() | best).items()
-        }
-    if point.trace:
-        owners = point.owners_in(replicate)
+    if replicate == 0 and is_drawable(auctioneer.everyone.graph):
+        measures["stations"] = columns.evaluated(columns.STATIONS, sums.stations)
+    if settings.trace:
+        owners, played_at = point.owners_in(replicate), strategies[auctioneer.bidder_of].tolist()
         measures["trace"] = {"owners": owners, "strategies": played_at, "frames": trace}
     return measures
 
 
-def _traced(frame: Frame, owners: np.ndarray) -> list[list[Any]]:
-    gains = (frame.utilities - frame.truthful_utilities)[owners]
-    return [part.tolist() for part in (frame.values, frame.bids, frame.wins, frame.prices, gains)]
-
-
-def _optimum(point: SweepPoint, replicate: int) -> dict[str, float]:
+def _optimum(point: SweepPoint, replicate: int, left_in: Floats | float) -> dict[str, float]:
     """The best allocations for the true values of the first frames, which all mechanisms meet."""
-    solver = Vcg(point.graph_in(replicate), limits=point.limits)
+    solver = Vcg(point.graph_in(replicate), limits=point.settings.limits)
     solver.expected_solves = point.optimum_frames
     owners = point.owners_in(replicate)
-    deal = dealer(point.values, point.stations, owners, point.rng(replicate, Stream.VALUES))
+    dealer = Dealer(point.values, point.stations, owners, point.rng(replicate, Stream.VALUES))
     ties, welfare, winners = point.rng(replicate, Stream.MECHANISM), 0.0, 0
     for frame in range(point.optimum_frames):
-        values = deal(frame)
+        values = np.where(frame < left_in, dealer.deal(frame), 0.0)
         wins = solver.optimum(solver.draw(ties), values)
         welfare, winners = welfare + float(values[wins].sum()), winners + int(wins.sum())
     return {"welfare": welfare, "winners": winners}

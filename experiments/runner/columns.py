@@ -1,0 +1,181 @@
+"""Every column of a run's tables, each declared once with its meaning.
+
+To add a column, add a line to its table. Its formula reads the `Sums` of one replicate. If it needs
+something else to be summed over the frames, add that to `BY_BIDDER` or `BY_STATION`.
+"""
+
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from ...agents.measurement.gains import Frame
+
+# `Sums` has an attribute for each amount below, added up over some frames and some bidders. Beside
+# them are `frames`, `bidder_frames`, and `final`, which holds the same for the last tenth of the
+# frames. `worker.py` adds what is no sum, such as the probe's findings.
+Sums = Any
+
+
+class Column(NamedTuple):
+    meaning: str
+    formula: Callable[[Sums], Any] | None = None  # None where it compares two jobs
+    # How the replicates are combined. Only a mean gets an interval.
+    combined: Literal["mean", "total", "largest"] = "mean"
+
+
+def ratio(part: Any, whole: Any) -> Any:
+    """Blank where `whole` is 0."""
+    return part / np.where(whole == 0, np.nan, whole)
+
+
+# From a block of frames, whose arrays have a row a frame, to a table of the same shape.
+BY_BIDDER: dict[str, Callable[[Frame], Any]] = {
+    "utility": lambda block: block.utilities,
+    "truthful_utility": lambda block: block.truthful_utilities,
+    "gain": lambda block: block.utilities - block.truthful_utilities,
+    "lies": lambda block: block.lied,
+    "cleared_lies": lambda block: block.cleared,
+    "gains": lambda block: block.utilities > block.truthful_utilities,
+    "losses": lambda block: block.utilities < block.truthful_utilities,
+}
+BY_STATION: dict[str, Callable[[Frame], Any]] = {
+    "bid_ratio": lambda block: block.bids / np.where(block.values > 0, block.values, np.inf),
+    "valued": lambda block: block.values > 0,
+    "squared_values": lambda block: block.values**2,
+    "wins": lambda block: block.wins,
+    "free_wins": lambda block: block.wins & (np.abs(block.prices) <= 1e-9 * block.values),
+    "prices": lambda block: block.prices,
+    "welfare": lambda block: block.wins * block.values,
+    "all_truthful_welfare": lambda block: block.all_truthful_wins * block.values,
+    "all_truthful_prices": lambda block: block.all_truthful_prices,
+    "truthful_earnings": lambda block: block.truthful_earnings,
+}
+
+SUMMARY = {
+    "utility": Column("Values won minus prices", lambda s: s.utility / s.bidder_frames),
+    "truthful_utility": Column(
+        "The utility had it alone bid its values in that frame",
+        lambda s: s.truthful_utility / s.bidder_frames,
+    ),
+    "gain": Column("utility minus truthful_utility", lambda s: s.gain / s.bidder_frames),
+    "max_frame_gain": Column("The best gain in one frame", lambda s: s.largest_gain, "largest"),
+    "profitable_frames": Column("Lies that gained", lambda s: s.gains, "total"),
+    "final_gain": Column(
+        "The gain in the last tenth of the frames", lambda s: s.final.gain / s.final.bidder_frames
+    ),
+    "final_bid_ratio": Column(
+        "Bid ÷ value in the last tenth", lambda s: ratio(s.final.bid_ratio, s.final.valued)
+    ),
+    "lying_frames": Column("Lies", lambda s: s.lies, "total"),
+    "all_truthful_utility": Column(
+        "The utility had everyone been truthful",
+        lambda s: (s.all_truthful_welfare - s.all_truthful_prices) / s.bidder_frames,
+    ),
+    "utility_change": Column(
+        "utility minus all_truthful_utility",
+        lambda s: (_welfare_change(s) - _revenue_change(s)) / s.bidder_frames,
+    ),
+    "cleared_lies": Column("Lies that were cleared again", lambda s: s.cleared_lies, "total"),
+    "losing_frames": Column("Lies that lost", lambda s: s.losses, "total"),
+    "final_price": Column(
+        "A winner's price in the last tenth", lambda s: ratio(s.final.prices, s.final.wins)
+    ),
+    "exploitability": Column(
+        "The gain of the best lie that the probe found", lambda s: s.probe.exploitability
+    ),
+    "regret": Column("What the best fixed factors would have added", lambda s: s.probe.regret),
+    "probes": Column("Frames of single bidders searched", lambda s: s.probe.searches, "total"),
+    "exploitable_frames": Column(
+        "Those in which a lie gained", lambda s: s.probe.exploitable_frames, "total"
+    ),
+    "failed_probes": Column("Probes that were given up", lambda s: s.probe.failed, "total"),
+    "probed_frames": Column("Frames probed in a replicate", lambda s: s.probe.frames, "largest"),
+    "probed_players": Column("Bidders probed in a replicate", lambda s: s.probe.bidders, "largest"),
+    "probe_budget": Column(
+        "Sets of bids tried for a bidder with several stations", lambda s: s.probe.budget, "largest"
+    ),
+    "gainers_at_edge": Column(
+        "Learners that gained and ended at the edge of their choices",
+        lambda s: s.gainers_at_edge,
+        "total",
+    ),
+}
+MARKETS = {
+    "welfare": Column("The winners' true values", lambda s: s.welfare / s.frames),
+    "truthful_welfare": Column(
+        "The welfare had everyone been truthful", lambda s: s.all_truthful_welfare / s.frames
+    ),
+    "revenue": Column("All prices", lambda s: s.prices / s.frames),
+    "utilization": Column("Winners", lambda s: s.wins / s.frames),
+    "fairness": Column(
+        "Jain's index of the stations' wins",
+        lambda s: ratio(s.wins**2, len(s.stations.wins) * (s.stations.wins**2).sum()),
+    ),
+    "free_winners": Column("The share of wins at no price", lambda s: ratio(s.free_wins, s.wins)),
+    "truthful_revenue": Column(
+        "The revenue had everyone been truthful", lambda s: s.all_truthful_prices / s.frames
+    ),
+    "welfare_change": Column(
+        "welfare minus truthful_welfare", lambda s: _welfare_change(s) / s.frames
+    ),
+    "revenue_change": Column(
+        "revenue minus truthful_revenue", lambda s: _revenue_change(s) / s.frames
+    ),
+    "sampled_frames": Column("Frames with sampled orderings", lambda s: s.sampled_frames, "total"),
+    "shortcut_checks": Column("Checks of the shortcut", lambda s: s.shortcut_checks, "total"),
+    "tail_share": Column(
+        "The largest value's square, as a share of all values' squares; blank below 200 values",
+        lambda s: ratio(s.largest_value**2, s.squared_values) if s.valued >= 200 else np.nan,
+    ),
+}
+AGAINST_OPTIMUM = {
+    "efficiency": Column("Welfare ÷ the optimum's, over the first optimum_frames"),
+    "relative_utilization": Column("Winners ÷ the optimum's, over the first optimum_frames"),
+}
+# In these three tables the sums are arrays, with an entry for each row.
+CURVES = {
+    "gain": SUMMARY["gain"],
+    "bid_ratio": Column("Bid ÷ value", lambda s: ratio(s.bid_ratio, s.valued)),
+    "price": Column("A winner's price", lambda s: ratio(s.prices, s.wins)),
+}
+OPERATORS = {
+    "utility": SUMMARY["utility"],
+    "gain": SUMMARY["gain"],
+    "win_share": Column("Its share of all wins", lambda s: ratio(s.wins, s.wins.sum())),
+    "final_gain": SUMMARY["final_gain"],
+    "exploitability": SUMMARY["exploitability"],
+    "regret": SUMMARY["regret"],
+}
+STATIONS = {
+    "final_bid_ratio": SUMMARY["final_bid_ratio"],
+    "final_gain": Column(
+        "Its part of its bidder's gain in the last tenth",
+        lambda s: (s.final.welfare - s.final.prices - s.final.truthful_earnings) / s.final.frames,
+    ),
+    "best_reply_ratio": Column("Bid ÷ value in the probe's best lie", lambda s: s.probe.best_ratio),
+    "best_reply_gain": Column("Its part of that lie's gain", lambda s: s.probe.best_gain),
+}
+TABLES = {
+    "summary": SUMMARY,
+    "markets": MARKETS | AGAINST_OPTIMUM,
+    "curves": CURVES,
+    "operators": OPERATORS,
+    "stations": STATIONS,
+}
+
+
+def evaluated(columns: dict[str, Column], sums: Sums) -> dict[str, Any]:
+    """As JSON can hold them."""
+    return {
+        name: np.asarray(column.formula(sums) if column.formula else np.nan).tolist()
+        for name, column in columns.items()
+    }
+
+
+def _welfare_change(sums: Sums) -> Any:
+    return sums.welfare - sums.all_truthful_welfare
+
+
+def _revenue_change(sums: Sums) -> Any:
+    return sums.prices - sums.all_truthful_prices
