@@ -11,9 +11,9 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of public data and reference vectors, which is no part of the project."""
+    """The folder of public data, which is no part of the project."""
     folder = Path(__file__).parents[2] / "shared"
-    if not (folder / "vectors.json").exists():
+    if not (folder / "data").exists():
         pytest.skip("the reference folder ../shared is absent")
     return folder
 

@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from itertools import combinations, permutations
+from pathlib import Path
 
 import literal
 import networkx as nx
@@ -63,8 +64,8 @@ def test_larger_networks_follow_the_literal_rule(name):
         assert auction(name, *market).winners in [pytest.approx(outcome) for outcome in expected]
 
 
-def test_reference_vectors(shared):
-    cases = json.loads((shared / "vectors.json").read_text())
+def test_reference_vectors():
+    cases = json.loads(Path(__file__).with_name("vectors.json").read_text())
     assert cases
     for case in cases:
         graph = nx.empty_graph(case["stations"])
