@@ -5,7 +5,10 @@ from .base import Mechanism
 from .range import RangeMechanism
 from .registry import load_mechanism
 from .support.errors import InputError, RunError
+from .support.scipy_copies import mend_scipy_copies
 from .wrapper import Wrapper
+
+mend_scipy_copies()
 
 __all__ = [
     "InputError",

@@ -17,6 +17,7 @@ from ...mechanisms.support.plugins import LIBRARY_FOLDERS, OWN_FOLDERS
 _ROOT = Path(__file__).parents[2]
 _INSTALLED = OWN_FOLDERS + LIBRARY_FOLDERS
 _PLAIN = {type(None), bool, int, float, complex, str, bytes}
+_GLOBAL_GENERATOR = np.random.random.__self__  # type: ignore[attr-defined]
 _NOT_BEHAVIOUR = {"__module__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__"}
 
 
@@ -65,8 +66,8 @@ def _contents(thing: Any) -> Iterable[Any]:
         return thing.items()
     if isinstance(thing, set | frozenset):
         return sorted(map(digest, thing))
-    if thing is np.random.mtrand._rand:
-        return ()  # the global generator, which SciPy's distributions hold and each job seeds
+    if thing is _GLOBAL_GENERATOR:
+        return ()  # SciPy's distributions hold it, and each job seeds it
     if isinstance(thing, nx.Graph):  # its attributes include views that it caches when read
         return list(thing.nodes(data=True)), list(thing.edges(data=True))
     if isinstance(thing, ModuleType):
@@ -74,7 +75,7 @@ def _contents(thing: Any) -> Iterable[Any]:
         return [Path(file).read_bytes() if file and is_users(thing.__name__) else thing.__name__]
     if isinstance(thing, CodeType):
         return thing.co_code, thing.co_consts, thing.co_names
-    if isinstance(thing, FunctionType | type) and not is_users(thing.__module__):
+    if isinstance(thing, FunctionType | type) and _is_known_by_name(thing):
         return thing.__module__, thing.__qualname__
     if isinstance(thing, FunctionType):
         names = [name for name in _names(thing.__code__) if not name.startswith("__")]
@@ -96,6 +97,12 @@ def _contents(thing: Any) -> Iterable[Any]:
             {**part, "_random_state": None} if type(part) is dict else part for part in reduced
         ]
     return [list(part) if isinstance(part, Iterator) else part for part in reduced]
+
+
+def _is_known_by_name(code: FunctionType | type) -> bool:
+    """A library's code is, except what SciPy builds for a call, as in `make_distribution`."""
+    is_built = str(code.__module__).startswith("scipy.stats") and "<locals>" in code.__qualname__
+    return not (is_built or is_users(code.__module__))
 
 
 def _names(code: CodeType) -> Iterator[str]:
