@@ -1,7 +1,8 @@
 """What can be named in a command or a scenario: the built-ins, and installed plugins."""
 
 from collections.abc import Callable, Collection
-from typing import Annotated, Any, get_args, get_origin
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from ..agents import registry as strategies
 from ..agents.strategy import parameters_of
@@ -82,6 +83,12 @@ def _type_name(hint: Any) -> str:
     origin, arguments = get_origin(hint), get_args(hint)
     if origin is Annotated:
         return _type_name(arguments[0])
+    if origin in (Union, UnionType):
+        return " | ".join(map(_type_name, arguments))
     if origin in (tuple, list) and arguments and arguments[1:] in ((), (...,)):
         return f"list of {_type_name(arguments[0])}"
+    if origin and origin is not Literal:
+        return f"{_type_name(origin)}[{', '.join(map(_type_name, arguments))}]"
+    if hint is NoneType:
+        return "None"
     return hint.__name__ if isinstance(hint, type) else str(hint).replace("typing.", "")

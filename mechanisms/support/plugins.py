@@ -1,6 +1,7 @@
 """Find users' code by `PATH.py:NAME` or by entry point, and say where it failed."""
 
 import hashlib
+import os
 import sys
 import sysconfig
 import traceback
@@ -15,10 +16,15 @@ from .errors import InputError, PluginError, suggest
 
 FILE_MODULE_PREFIX = "_gospal_plugin_"
 OWN_FOLDERS = tuple(
-    str(Path(__file__).parents[2] / folder)
+    f"{Path(__file__).parents[2] / folder}{os.sep}"
     for folder in ("mechanisms", "agents", "experiments", "cli")
 )
-LIBRARY_FOLDERS = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+# Under Homebrew, `sysconfig` names a folder by a symlink, and its modules by the real path.
+LIBRARY_FOLDERS = tuple(
+    spelling(sysconfig.get_path(name)) + os.sep
+    for name in ("stdlib", "purelib", "platlib")
+    for spelling in (os.path.abspath, os.path.realpath)
+)
 
 
 def split_file_spec(spec: str) -> tuple[Path, str] | None:

@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 import time
 
 import pytest
@@ -198,3 +199,29 @@ def test_a_list_on_a_class_reaches_no_other_job_on_any_engine(cluster, small):
     assert first["bid"].equals(first["value"])
     assert not alone["bid"].equals(alone["value"])
     assert run(small, scheduler=cluster).trace.equals(alone)
+
+
+BEHIND_A_SYMLINK = """import logging, sys, sysconfig
+get_path = sysconfig.get_path
+sysconfig.get_path = lambda name, *more, **keys: (
+    sys.argv[1] if name == "stdlib" else get_path(name, *more, **keys)
+)
+from gospal.agents import Strategy
+from gospal.experiments import run
+
+class Logging(Strategy):
+    log = logging.getLogger("bids")
+
+    def bid(self, view):
+        return view.values
+
+run({"strategies": [{"name": Logging}]}, frames=2, replicates=1, workers=1)
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs symlinks")
+def test_a_strategy_may_hold_a_logger_where_the_standard_library_is_behind_a_symlink(tmp_path):
+    """As under Homebrew. Taken for the user's code, all of `logging` is digested without end."""
+    (tmp_path / "lib").symlink_to(sysconfig.get_path("stdlib"))
+    command = [sys.executable, "-c", BEHIND_A_SYMLINK, tmp_path / "lib"]
+    subprocess.run(command, check=True, timeout=120)
