@@ -3,10 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...mechanisms.graph import ConflictGraph
+from ...mechanisms.purity import require_no_memory
 from .cases import DETERMINISM, INDIVIDUAL_RATIONALITY, PROPERTIES, STRATEGY_PROOFNESS, Fault
 from .checks import outcome_faults, repeat_fault
 from .clock import OutOfTimeError, StuckError
@@ -58,6 +61,7 @@ class Search:
 
     def run(self, progress: Callable[[int, int], None] | None = None) -> list[Fault]:
         """The confirmed faults of the first instance that has any, the most basic first."""
+        self._refuse_memory()
         total, faults = sum(family.count for family in self.families), []
         for done, (number, index) in enumerate(self._schedule()):
             if progress and done % 20 == 0:
@@ -66,6 +70,18 @@ class Search:
                 break
         drift = self._drift()
         return [drift] if drift else faults
+
+    def _refuse_memory(self) -> None:
+        """An instance has one draw, so the search cannot see a memory that changes later draws.
+
+        Only a class can have one. A function's memory changes clearings, which breaks determinism.
+        """
+        rule, clock = self.subject.rule, self.subject.clock
+        if isinstance(rule.code, type):
+            graph = ConflictGraph.from_edges(4, [(0, 1), (0, 2), (1, 2), (2, 3)])
+            clock.patience = self.time_limit * _PRECISION_SHARE
+            with suppress(OutOfTimeError):
+                clock.call(require_no_memory, lambda: rule.build(graph))
 
     def _schedule(self) -> Iterator[tuple[int, int]]:
         """A tenth of each family in turn, so that a search cut short has looked everywhere."""
