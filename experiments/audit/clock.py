@@ -10,9 +10,11 @@ from contextlib import contextmanager
 from types import FrameType
 from typing import Any, TypeVar
 
+from ...mechanisms.solvers.highs import solver_seconds
+
 T = TypeVar("T")
 _TICK = 0.05
-# A mechanism that only waits must end too. Load shows once our share of a core falls below this.
+# A mechanism that only sleeps must end too, so a second of wall time counts as at least this much.
 _WAITING_WEIGHT = 0.05
 _START_UP = ("<frozen importlib", f"{os.sep}numba{os.sep}")
 
@@ -78,9 +80,9 @@ class Clock:
 
 
 def _processor_time() -> float:
-    """Of this thread, and of the solvers that it has run as subprocesses."""
+    """Of this thread, and of the solvers in subprocesses, whether they have ended or not."""
     times = os.times()
-    return time.thread_time() + times.children_user + times.children_system
+    return time.thread_time() + times.children_user + times.children_system + solver_seconds()
 
 
 def _is_starting_up(frame: FrameType | None) -> bool:

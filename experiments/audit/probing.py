@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.base import Clearing, Mechanism
+from ...mechanisms.base import Clearing, Limits, Mechanism
 from ...mechanisms.registry import Rule
 from ...mechanisms.support.arrays import Bools, Floats
 from ...mechanisms.support.errors import PluginError, RunError, TimeLimitError
@@ -69,8 +69,10 @@ class Prober:
         self.bids: list[Floats] = []
         self.outcomes: list[Clearing] = []
         values = subject.last_bids = instance.values
+        # The clock cannot interrupt HiGHS, which runs in another process, so that gets a limit.
+        limits = Limits(time_limit=min(subject.clock.patience, Limits.time_limit))
         self.mechanism: Mechanism = built or self._call(
-            values, subject.rule.build, instance.graph, instance.operators
+            values, subject.rule.build, instance.graph, instance.operators, limits
         )
         self._draw = self._call(
             values, self.mechanism.draw, np.random.default_rng(instance.draw_seed)

@@ -22,9 +22,18 @@ from ..support.errors import RunError, TimeLimitError
 LARGEST_WEIGHT = 1e7
 WIDEST_RATIO = 1e8  # between the bids of one solve
 MOST_TIES = 32
+_OPTIMAL, _OUT_OF_TIME = 0, 1  # statuses of `scipy.optimize.milp`
 
 # By process, since a fork must not share its parent's pipes.
 _idle: defaultdict[int, list[subprocess.Popen[bytes]]] = defaultdict(list)
+_seconds_spent: dict[subprocess.Popen[bytes], float] = {}
+
+
+def solver_seconds() -> float:
+    """The processor time of the solvers that are still alive, which `os.times` leaves out."""
+    return sum(
+        spent for solver, spent in _seconds_spent.copy().items() if solver.returncode is None
+    )
 
 
 class Deadline:
@@ -40,14 +49,15 @@ def best_set(graph: ConflictGraph, bids: Floats, deadline: Deadline) -> Bools:
     """
     edges = graph.edges[(bids > 0)[graph.edges].all(axis=1)]
     contested = np.isin(np.arange(graph.size), edges)
-    free, bids = (bids > 0) & ~contested, bids * contested
+    free, bids = (bids > 0) & ~contested, np.where(contested, bids, 0)
     if not len(edges):
         return free
     amounts = np.unique(bids[contested])[::-1]
     within = np.count_nonzero(amounts >= amounts[0] / WIDEST_RATIO)
     if within == len(amounts):
         return free | _solve(graph, bids, [], deadline)
-    large = bids * (bids >= amounts[np.diff(np.log(amounts[: within + 1])).argmin()])
+    above_widest_gap = amounts[np.diff(np.log(amounts[: within + 1])).argmin()]
+    large = np.where(bids >= above_widest_gap, bids, 0)
     small, tried, best = bids - large, list[Bools](), np.zeros(graph.size, bool)
     while len(tried) < MOST_TIES:
         chosen = _solve(graph, large, tried, deadline)
@@ -57,7 +67,7 @@ def best_set(graph: ConflictGraph, bids: Floats, deadline: Deadline) -> Bools:
         left[edges[chosen[edges].any(axis=1)]] = 0
         whole = chosen | best_set(graph, left, deadline)
         best = whole if math.fsum([*bids[whole], *-bids[best]]) > 0 else best
-        # The least bid of all only asks for a station's threshold, which no tie changes.
+        # A bid of the smallest float is only there to find a threshold, and no tie changes that.
         if not chosen.any() or small.max() <= np.finfo(float).tiny:
             return free | best
         tried.append(chosen)
@@ -76,17 +86,17 @@ def _solve(graph: ConflictGraph, bids: Floats, tried: list[Bools], deadline: Dea
     edges = graph.edges[(bids > 0)[graph.edges].all(axis=1)]
     rows = np.arange(0, edges.size + 1, 2, dtype=np.int32)
     pairs = csr_array((np.ones(edges.size), edges.ravel(), rows), shape=(len(edges), graph.size))
-    cuts = [LinearConstraint(1.0 * one, ub=one.sum() - 1) for one in tried]
+    cuts = [LinearConstraint(one.astype(float), ub=one.sum() - 1) for one in tried]
     status, message, chosen = _ask(
         deadline,
         c=-bids / bids.max() * LARGEST_WEIGHT,
         integrality=np.ones(graph.size),
-        bounds=Bounds(0, 1.0 * (bids > 0)),
+        bounds=Bounds(0, (bids > 0).astype(float)),
         constraints=[LinearConstraint(pairs, ub=1), *cuts],
     )
-    if status == 0:
+    if status == _OPTIMAL:
         return chosen > 0.5
-    if status != 1:
+    if status != _OUT_OF_TIME:
         raise RunError(f"HiGHS found no optimum among {graph.size:,} stations: {message}")
     raise TimeLimitError(
         f"Exact VCG reached its time limit of {deadline.seconds:g} s among {graph.size:,} stations "
@@ -99,7 +109,7 @@ def _solve(graph: ConflictGraph, bids: Floats, tried: list[Bools], deadline: Dea
 def _ask(deadline: Deadline, **problem: Any) -> tuple[int, str, Any]:
     """The status, message and solution of `scipy.optimize.milp`, from a solver process."""
     if (seconds := deadline.end - time.monotonic()) <= 0:
-        return 1, "", None
+        return _OUT_OF_TIME, "", None
     idle, solver = _idle[os.getpid()], None
     with suppress(IndexError):
         solver = idle.pop()
@@ -119,7 +129,7 @@ def _ask(deadline: Deadline, **problem: Any) -> tuple[int, str, Any]:
             deadline.end = time.monotonic() + seconds  # starting up is not solving
         pickle.dump(problem | {"options": {"mip_rel_gap": 0, "time_limit": seconds}}, solver.stdin)
         solver.stdin.flush()
-        answer = pickle.load(solver.stdout)
+        answer, _seconds_spent[solver] = pickle.load(solver.stdout)
     except BaseException as error:
         _stop(solver)
         if isinstance(error, EOFError | OSError | pickle.UnpicklingError):

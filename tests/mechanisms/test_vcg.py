@@ -1,11 +1,15 @@
 """The two exact solvers, against each other and against NetworkX."""
 
 import os
+import select
 import signal
+import subprocess
+import sys
 
 import networkx as nx
 import numpy as np
 import pytest
+import scipy
 
 from gospal.mechanisms import RunError, auction
 from gospal.mechanisms.graph import ConflictGraph
@@ -111,3 +115,29 @@ def test_an_interrupt_ends_the_solver():
     signal.signal(signal.SIGALRM, before)
     assert solver.returncode == -signal.SIGKILL
     assert best_set(pair, np.array([1.0, 2.0]), Deadline(60)).tolist() == [False, True]
+
+
+# The solver inherits the parent's standard error, and so holds that pipe open while it lives.
+PARENT = """
+import os, signal, subprocess, threading
+import networkx as nx, numpy as np
+from gospal.mechanisms.graph import ConflictGraph
+from gospal.mechanisms.solvers.highs import Deadline, best_set
+
+subprocess.DEVNULL = None
+hard = ConflictGraph.from_networkx(nx.gnp_random_graph(400, 0.1, seed=0))
+best_set(ConflictGraph.from_edges(2, [(0, 1)]), np.array([1.0, 2.0]), Deadline(60))
+threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGKILL]).start()
+best_set(hard, np.ones(400), Deadline(30))
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
+@pytest.mark.skipif(
+    np.lib.NumpyVersion(scipy.__version__) < "1.15.0", reason="no thread runs during a solve"
+)
+def test_the_solver_ends_with_a_parent_that_is_killed():
+    with subprocess.Popen([sys.executable, "-c", PARENT], stderr=subprocess.PIPE) as parent:
+        assert parent.wait() == -signal.SIGKILL
+        assert select.select([parent.stderr], [], [], 10)[0]
+        assert parent.stderr.read() == b""
