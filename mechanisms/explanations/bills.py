@@ -14,15 +14,13 @@ def bill_steps(case: Case, among: str, best_without: Callable[[Bools], Bools]) -
     for winner in case.shown:
         if owners[winner] not in bills:
             own = owners == owners[winner]
-            working, bill = case.subtraction(best_without(own) & ~own, case.wins & ~own)
             # A station with no owner is an operator by itself.
             is_named = not isinstance(operators, range) and not _is_stand_in(operators[winner])
             bills[owners[winner]] = {
                 "operator": operators[winner] if is_named else case.stations[winner],
                 "winners": case.names(case.wins & own),
                 "winning_total": case.total(case.wins & own),
-                "working": working,
-                "bill": bill,
+                **case.clarke(own, best_without(own), column="bill"),
             }
 
     def share(winner: int) -> Row:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..base import Mechanism
 from ..support.arrays import Bools, Floats, Ints
 from .explanation import Row, Step, amount
 
+GROUPS = "The stations are put in groups that hold no conflict, without a look at the bids."
 CLARKE = "The best total with its bid as 0, minus the other winners' total"
 
 
@@ -38,16 +40,48 @@ class Case:
     def total(self, stations: Bools) -> float:
         return math.fsum(self.bids[stations])
 
-    def subtraction(self, without: Bools, others: Bools) -> tuple[str, float]:
-        """One allocation's total minus another's, written out, and the difference if positive."""
+    def bids_without(self, absent: Bools) -> Floats:
+        return np.where(absent, 0, self.bids)
+
+    def changes(self, winner: int, instead: Bools) -> Row:
+        """How the other winners would differ, if the allocation were `instead`."""
+        return {
+            "would_come_in": self.names(instead & ~self.wins),
+            "would_drop_out": self.names(self.wins & ~instead & ~self.only(winner)),
+        }
+
+    def clarke(
+        self, own: Bools, instead: Bools, wins: Bools | None = None, column: str = "price"
+    ) -> Row:
+        """What the `own` stations cost the others: their total in `instead`, minus that in `wins`.
+
+        By default `wins` are the real winners.
+        """
+        then, now = instead & ~own, (self.wins if wins is None else wins) & ~own
         # Bids that are in both cancel, so that a large total does not blur a small price.
-        gap = math.fsum([*self.bids[without & ~others], *-self.bids[others & ~without]])
-        working = f"{amount(self.total(without))} - {amount(self.total(others))}"
-        return working if gap >= 0 else f"max(0, {working})", max(gap, 0.0)
+        gap = math.fsum([*self.bids[then & ~now], *-self.bids[now & ~then]])
+        working = f"{amount(self.total(then))} - {amount(self.total(now))}"
+        return {"working": working if gap >= 0 else f"max(0, {working})", column: max(gap, 0.0)}
+
+    def group_rows(self, stations: Ints, groups: Ints) -> list[Row]:
+        """`groups` has the group of each of `stations`."""
+        return [
+            {"group": group_name(group), "stations": self.names(stations[groups == group])}
+            for group in np.unique(groups).tolist()
+        ]
+
+    def winners_step(self, name: str, text: str) -> Step:
+        return Step(
+            name, text, [{"winners": self.names(self.wins), "total": self.total(self.wins)}]
+        )
+
+    def groups_step(self, groups: Ints) -> Step:
+        rows = self.group_rows(np.arange(len(groups)), groups)
+        return self.step("groups", GROUPS, rows, len(rows), groups=groups)
 
     def step(self, name: str, text: str, rows: Iterable[Row], count: int, **drawn: Any) -> Step:
         """A step with as many of its `count` rows as may be shown."""
-        kept = [row for _, row in zip(range(self.most or count), rows, strict=False)]
+        kept = list(islice(rows, self.most))
         return Step(name, text, kept, count - len(kept), **drawn)
 
     def prices(

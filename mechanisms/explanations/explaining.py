@@ -1,11 +1,16 @@
-"""Pick a rule's account, and hold it to the outcome."""
+"""Pick a rule's account, and hold it to the outcome.
+
+A built-in rule names its account as `explained_by = "MODULE:FUNCTION"`, a function in this package
+from a `Case` to a list of `Step`s. A rule that names none is described from its outcomes alone.
+"""
 
 from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from numbers import Integral
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,37 +18,19 @@ import numpy as np
 from ..auction import Cleared, cleared_on, rounding_doubts
 from ..base import Limits
 from ..range import RangeMechanism
-from ..registry import BUILT_IN, MechanismSpec
+from ..registry import MechanismSpec
 from ..reserve import Reserve
 from ..support.errors import InputError, RunError
 from ..wrapper import Wrapper
-from . import gospal, layers, vcg
+from . import layers
 from .case import Case
-from .deferred_acceptance import deferred_acceptance
 from .explanation import Explanation, Step
 from .given_range import given_range
-from .greedy import greedy
-from .plugin import plugin
-from .posted_price import posted_price
-from .small import small
 
 if TYPE_CHECKING:
     import networkx as nx
 
 MOST_ROWS = 50
-_ACCOUNTS: dict[type, Callable[[Case], list[Step]]] = {
-    BUILT_IN["gospal"]: gospal.gospal,
-    BUILT_IN["gospal-local"]: gospal.gospal_local,
-    BUILT_IN["gospal-operator"]: gospal.gospal_operator,
-    BUILT_IN["gospal-removal"]: gospal.gospal_removal,
-    BUILT_IN["pay-as-bid"]: gospal.pay_as_bid,
-    BUILT_IN["vcg"]: vcg.vcg,
-    BUILT_IN["vcg-operator"]: vcg.vcg_operator,
-    BUILT_IN["greedy"]: greedy,
-    BUILT_IN["small"]: small,
-    BUILT_IN["posted-price"]: posted_price,
-    BUILT_IN["deferred-acceptance"]: deferred_acceptance,
-}
 
 
 def explain(
@@ -81,9 +68,9 @@ def explain_cleared(done: Cleared, stations: Sequence[Hashable], most: int | Non
         shown = shown[np.argsort(-prices[shown], kind="stable")[:most]]
     case = Case(done.mechanism, done.draw, done.bids, wins, prices, stations, shown.tolist(), most)
     explanation = Explanation(done.outcome, tuple(_account(case)))
-    rounding = 1e-12 * done.bids.sum()
+    slack = 1e-12 * done.bids.sum()
     for station, price in explanation.prices.items():
-        if not math.isclose(price, winners[station], abs_tol=rounding):
+        if not math.isclose(price, winners[station], abs_tol=slack):
             raise RunError(
                 f"Cannot explain {done.outcome.mechanism}: station {station!r} pays "
                 f"{winners[station]}, but working through the rule gives {price}."
@@ -98,5 +85,6 @@ def _account(case: Case) -> list[Step]:
         return layers.wrapper(case, _account)
     if isinstance(case.mechanism, RangeMechanism):
         return given_range(case)
-    # By exact type, since a subclass of a built-in rule may be another rule.
-    return _ACCOUNTS.get(type(case.mechanism), plugin)(case)
+    # The attribute is not inherited, since a subclass of a rule may be another rule.
+    name = vars(type(case.mechanism)).get("explained_by", "observed:observed")
+    return resolve_name(f"{__package__}.{name}")(case)

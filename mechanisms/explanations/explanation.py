@@ -2,13 +2,20 @@
 
 import textwrap
 from dataclasses import dataclass, field
-from html import escape
 from typing import Any, NamedTuple
 
 from ..auction import Outcome
 from ..support.arrays import Bools, Floats, Ints
 
 Row = dict[str, Any]
+# The classes keep a notebook from reading a name such as $x$ as a formula.
+_HTML = """<ol class="tex2jax_ignore mathjax_ignore">
+{% for step in steps %}{% set headings, rows = step.table() %}
+<li><p><b>{{ step.name.capitalize() }}.</b> {{ step.text }}</p><table>
+<tr>{% for heading in headings %}<th>{{ heading }}</th>{% endfor %}</tr>
+{% for row in rows %}<tr>{% for cell in row %}<td>{{ cell }}</td>{% endfor %}</tr>{% endfor %}
+</table>{{ step.footnote }}</li>
+{% endfor %}</ol>"""
 _LIST_WIDTH = 48  # characters, past which a table's cell counts the rest of a list
 
 
@@ -80,19 +87,9 @@ class Explanation:
         return "\n\n".join(parts)
 
     def _repr_html_(self) -> str:
-        def line(tag: str, cells: list[str]) -> str:
-            return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
+        from jinja2 import Template
 
-        parts = []
-        for step in self.steps:
-            headings, rows = step.table()
-            table = line("th", headings) + "".join(line("td", row) for row in rows)
-            parts.append(
-                f"<li><p><b>{step.name.capitalize()}.</b> {escape(step.text)}</p>"
-                f"<table>{table}</table>{step.footnote}</li>"
-            )
-        # The classes keep a notebook from reading a name such as $x$ as a formula.
-        return f'<ol class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</ol>'
+        return Template(_HTML, autoescape=True).render(steps=self.steps)
 
 
 def amount(value: float) -> str:

@@ -1,21 +1,18 @@
 """GOSPAL, and the rules that share its groups and orderings."""
 
 import math
-from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache
-from typing import cast
 
 import numpy as np
 
 from ..rules.gospal import RangeDraw
-from ..rules.gospal_local import GospalLocal
 from ..support.arrays import Bools, Ints
 from .bills import bill_steps
-from .case import CLARKE, Case, group_name
-from .explanation import Candidate, Row, Step
+from .case import CLARKE, GROUPS, Case, group_name
+from .explanation import Row, Step
 from .ranges import Range
 
-GROUPS = "The stations are put in groups that hold no conflict, without a look at the bids."
 _ORDERINGS = (
     "An ordering admits group after group, skipping each station that has an admitted neighbour. "
     "The ordering with the highest total bid wins."
@@ -30,6 +27,8 @@ _COMPONENTS_SHOWN = 3
 class Orderings(Range):
     """The range that a draw's orderings make of the `active` stations."""
 
+    noun = "ordering"
+
     def __init__(
         self, case: Case, draw: RangeDraw, active: Bools, stations: Ints | None = None
     ) -> None:
@@ -37,28 +36,11 @@ class Orderings(Range):
         super().__init__(case, stations, draw.range_among(active[stations]), len(draw.orderings))
         self.draw = draw
 
-    def ordering(self, allocation: int) -> list[str]:
+    def name(self, allocation: int) -> list[str]:
         return [group_name(group) for group in self.draw.orderings[allocation].tolist()]
 
-    def group_rows(self) -> Iterator[Row]:
-        for group in np.unique(self.draw.groups).tolist():
-            members = self.stations[self.draw.groups == group]
-            yield {"group": group_name(group), "stations": self.case.names(members)}
-
-    def ordering_rows(self) -> list[Row]:
-        return [{"ordering": self.ordering(row), **cells} for row, _, cells in self.listing()]
-
-    def candidates(self) -> tuple[Candidate, ...]:
-        return tuple(
-            Candidate(", ".join(self.ordering(row)), admitted, cells["total"], cells["wins"])
-            for row, admitted, cells in self.listing()
-        )
-
-    def clarke_price(self, winner: int) -> Row:
-        own = self.case.only(winner)
-        best = self.best_without(own)
-        working, price = self.case.subtraction(self.admitted(best) & ~own, self.winners & ~own)
-        return {"best_ordering_then": self.ordering(best), "working": working, "price": price}
+    def label(self, allocation: int) -> str:
+        return ", ".join(self.name(allocation))
 
 
 def gospal(case: Case) -> list[Step]:
@@ -91,39 +73,39 @@ def gospal_removal(case: Case) -> list[Step]:
 
 def gospal_operator(case: Case) -> list[Step]:
     orderings = Orderings(case, case.draw, np.ones(len(case.bids), dtype=bool))
-
-    def best_without(own: Bools) -> Bools:
-        return orderings.admitted(orderings.best_without(own))
-
     return [
         *_allocation(orderings, "keeps its place in every ordering, but does not win"),
-        *bill_steps(case, "the same orderings", best_without),
+        *bill_steps(case, "the same orderings", orderings.best_without),
     ]
 
 
 def gospal_local(case: Case) -> list[Step]:
-    components = case.mechanism.graph.components
-    orderings_in = _local_orderings(case)
-    sizes = np.bincount(components)
+    graph, draw = case.mechanism.graph, case.draw
+    components, sizes = graph.components, np.bincount(graph.components)
+    groups = np.empty(graph.size, dtype=np.int64)
+    groups[graph.by_component()[0]] = draw.groups  # the draw lists stations by component
+
+    @cache
+    def orderings_in(component: int) -> Orderings:
+        stations = np.flatnonzero(components == component)
+        orderings = next(rows for batch, rows in draw.batches if component in batch)
+        local = RangeDraw(
+            graph.subgraph(stations), groups[stations], orderings, draw.ties[component]
+        )
+        return Orderings(case, local, case.bids > 0, stations)
+
     if len(sizes) == 1:
-        whole = orderings_in(0)
-        return [*_allocation(whole), case.prices(_PRICES, whole.clarke_price, CLARKE)]
-    largest = np.argsort(-sizes, kind="stable")[:_COMPONENTS_SHOWN].tolist()
-    parts = {component + 1: orderings_in(component) for component in largest}
-    groups = np.empty(len(case.bids), dtype=np.int64)
-    groups[cast(GospalLocal, case.mechanism)._layout.stations] = case.draw.groups
-    group_rows, ordering_rows = (
-        [{"component": number, **row} for number, part in parts.items() for row in rows(part)]
-        for rows in (Orderings.group_rows, Orderings.ordering_rows)
-    )
+        return gospal(replace(case, draw=orderings_in(0).draw))
     scope = f" The network has {len(sizes):,} connected components, each an auction of its own."
-    if len(sizes) > len(parts):
-        scope += f" The tables show the {len(parts)} largest."
-    remarks = "".join(
-        f" In component {number}:{part.remarks()}"
-        for number, part in parts.items()
-        if part.remarks()
-    )
+    if len(sizes) > _COMPONENTS_SHOWN:
+        scope += f" The tables show the {_COMPONENTS_SHOWN} largest."
+    group_rows, ordering_rows, remarks = [], [], ""
+    for component in np.argsort(-sizes, kind="stable")[:_COMPONENTS_SHOWN].tolist():
+        part, cell = orderings_in(component), {"component": component + 1}
+        group_rows += [cell | row for row in case.group_rows(part.stations, part.draw.groups)]
+        ordering_rows += [cell | row for row in part.step("orderings", _ORDERINGS).rows]
+        if part.remarks():
+            remarks += f" In component {component + 1}:{part.remarks()}"
 
     def derive(winner: int) -> Row:
         component = int(components[winner])
@@ -136,39 +118,17 @@ def gospal_local(case: Case) -> list[Step]:
     ]
 
 
-def _allocation(orderings: Orderings, zero_bidder: str = "") -> list[Step]:
+def _allocation(orderings: Orderings, zero_bidder: str = "is left out") -> list[Step]:
     case, (count, group_count) = orderings.case, orderings.draw.orderings.shape
     text = _ORDERINGS + _zero_bids(case, zero_bidder)
     if count < math.factorial(min(group_count, 20)):
         text += f" These groups have too many, so {count:,} are sampled, ignoring the bids."
-    groups, rows = list(orderings.group_rows()), orderings.ordering_rows()
+    gist = "Each admits group after group, skipping conflicts. The highest total bid wins"
     return [
-        case.step("groups", GROUPS, groups, len(groups), groups=orderings.draw.groups),
-        Step(
-            "orderings",
-            text + orderings.remarks(),
-            rows,
-            count - len(rows),
-            "Each admits group after group, skipping conflicts. The highest total bid wins",
-            candidates=orderings.candidates(),
-        ),
+        case.groups_step(orderings.draw.groups),
+        orderings.step("orderings", text, gist),
     ]
 
 
-def _zero_bids(case: Case, fate: str = "") -> str:
-    return "" if case.bids.all() else f" A station that bids 0 {fate or 'is left out'}."
-
-
-def _local_orderings(case: Case) -> Callable[[int], Orderings]:
-    layout, draw = cast(GospalLocal, case.mechanism)._layout, case.draw
-
-    @cache
-    def orderings_in(component: int) -> Orderings:
-        own = slice(*layout.bounds[component : component + 2])
-        stations = layout.stations[own]
-        orderings = next(rows for components, rows in draw.batches if component in components)
-        graph = case.mechanism.graph.subgraph(stations)
-        local = RangeDraw(graph, draw.groups[own], orderings, draw.ties[component])
-        return Orderings(case, local, case.bids > 0, stations)
-
-    return orderings_in
+def _zero_bids(case: Case, fate: str = "is left out") -> str:
+    return "" if case.bids.all() else f" A station that bids 0 {fate}."

@@ -25,7 +25,7 @@ def greedy(case: Case) -> list[Step]:
             }
 
     def derive(winner: int) -> Row:
-        wins = case.mechanism.clear(case.draw, np.where(case.only(winner), 0, case.bids)).wins
+        wins = case.mechanism.clear(case.draw, case.bids_without(case.only(winner))).wins
         around = case.neighbours(winner)
         rivals = sorted(around[wins[around]].tolist(), key=lambda rival: -case.bids[rival])
         return {

@@ -54,10 +54,8 @@ def wrapper(case: Case, account: Account) -> list[Step]:
 
 def _changed_bids(case: Case, name: str, text: str, seen: Floats) -> Step:
     rows = (
-        {"station": station, "bid": bid, "counts_as": counted}
-        for station, bid, counted in zip(
-            case.stations, case.bids.tolist(), seen.tolist(), strict=True
-        )
+        {"station": name, "bid": float(case.bids[station]), "counts_as": float(seen[station])}
+        for station, name in enumerate(case.stations)
     )
     return case.step(name, f"{text} The next steps use those bids.", rows, len(seen), bids=seen)
 

@@ -4,14 +4,12 @@ import numpy as np
 
 from .case import Case, group_name
 from .explanation import Row, Step, amount
-from .gospal import GROUPS
 
 
 def small(case: Case) -> list[Step]:
     groups, ties = case.draw.groups, case.draw.station_ties
-    numbers = np.unique(groups).tolist()
     scores: dict[int, Row] = {}
-    for group in numbers:
+    for group in np.unique(groups).tolist():
         bidders = np.flatnonzero((groups == group) & (case.bids > 0))
         if len(bidders):
             lowest = bidders[np.lexsort((ties[bidders], case.bids[bidders]))[0]]
@@ -30,9 +28,8 @@ def small(case: Case) -> list[Step]:
         row = scores[groups[winner]]
         return {"lowest_bidder": row["lowest_bidder"], "price": row["lowest_bid"]}
 
-    members = ({"group": group_name(g), "stations": case.names(groups == g)} for g in numbers)
     return [
-        case.step("groups", GROUPS, members, len(numbers), groups=groups),
+        case.groups_step(groups),
         case.step(
             "scores",
             "A group scores (its bidders minus 1) × its lowest bid. All of the best group win "

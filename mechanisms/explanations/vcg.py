@@ -2,8 +2,6 @@
 
 from typing import cast
 
-import numpy as np
-
 from ..rules.vcg import Vcg
 from ..support.arrays import Bools
 from .bills import bill_steps
@@ -13,14 +11,9 @@ from .explanation import Row, Step
 
 def vcg(case: Case) -> list[Step]:
     def derive(winner: int) -> Row:
-        instead = _best_without(case, case.only(winner))
-        working, price = case.subtraction(instead, case.wins & ~case.only(winner))
-        return {
-            "would_come_in": case.names(instead & ~case.wins),
-            "would_drop_out": case.names(case.wins & ~instead & ~case.only(winner)),
-            "working": working,
-            "price": price,
-        }
+        own = case.only(winner)
+        instead = _best_without(case, own)
+        return case.changes(winner, instead) | case.clarke(own, instead)
 
     text = (
         "A winner pays what it costs the others: the best total without it, minus the other "
@@ -35,12 +28,11 @@ def vcg_operator(case: Case) -> list[Step]:
 
 
 def _optimum(case: Case) -> Step:
-    return Step(
+    return case.winners_step(
         "optimum",
         "Of all sets of stations without a conflict, the one with the highest total bid wins.",
-        [{"winners": case.names(case.wins), "total": case.total(case.wins)}],
     )
 
 
 def _best_without(case: Case, absent: Bools) -> Bools:
-    return cast(Vcg, case.mechanism).optimum(case.draw, np.where(absent, 0, case.bids))
+    return cast(Vcg, case.mechanism).optimum(case.draw, case.bids_without(absent))

@@ -15,6 +15,7 @@ class DeferredAcceptance(CompiledMechanism):
     """Reject the lowest bid per remaining neighbour until no two conflict, at threshold prices."""
 
     name = "deferred-acceptance"
+    explained_by = "deferred_acceptance:deferred_acceptance"
     _kernel = staticmethod(clear_rows)
 
     @cached_property

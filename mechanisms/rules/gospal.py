@@ -52,6 +52,7 @@ class Gospal(CompiledMechanism):
     """The best allocation among all orderings of random groups, at Clarke prices in that range."""
 
     name = "gospal"
+    explained_by = "gospal:gospal"
     _kernel = staticmethod(clear_rows)
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> RangeDraw:

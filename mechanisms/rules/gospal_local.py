@@ -24,6 +24,7 @@ class GospalLocal(CompiledMechanism):
     """GOSPAL, choosing the best ordering separately in each connected component."""
 
     name = "gospal-local"
+    explained_by = "gospal:gospal_local"
     _kernel = staticmethod(clear_rows)
 
     @cached_property

@@ -11,6 +11,7 @@ class GospalOperator(Gospal):
     """GOSPAL with one Clarke bill for each operator, split over its winners by their bids."""
 
     name = "gospal-operator"
+    explained_by = "gospal:gospal_operator"
     _kernel = staticmethod(billed_rows)
 
     def _state(self, draw: RangeDraw) -> tuple[Any, ...]:

@@ -16,6 +16,7 @@ class GospalRemoval(Gospal):
     """GOSPAL priced by rebuilding the range without each winner. A control, and manipulable."""
 
     name = "gospal-removal"
+    explained_by = "gospal:gospal_removal"
     _kernel = staticmethod(removal_rows)
     _charge = IN_FULL  # which can be more than the bid
 

@@ -14,6 +14,7 @@ class Greedy(CompiledMechanism):
     """By falling bid, admit each station with no admitted neighbour, at its critical bid."""
 
     name = "greedy"
+    explained_by = "greedy:greedy"
     _kernel = staticmethod(clear_rows)
 
     @cached_property

@@ -10,6 +10,7 @@ class PayAsBid(Gospal):
     """GOSPAL's winners, who pay their own bids. A control, known to be manipulable."""
 
     name = "pay-as-bid"
+    explained_by = "gospal:pay_as_bid"
     _charge = OWN_BID
 
     def critical_bids(self, draw: RangeDraw, bids: Floats, stations: Ints) -> CriticalBids | None:

@@ -14,6 +14,7 @@ class PostedPrice(Mechanism):
     """Offers at a fixed price, made before any bid. A control that no coalition can beat."""
 
     name = "posted-price"
+    explained_by = "posted_price:posted_price"
     price: Annotated[float, Field(ge=0, le=MAX_BID)] = 8.0
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Bools:

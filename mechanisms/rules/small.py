@@ -20,6 +20,7 @@ class Small(CompiledMechanism):
     """The best random group wins, but for its lowest bidder, whose bid is the price."""
 
     name = "small"
+    explained_by = "small:small"
     _kernel = staticmethod(clear_rows)
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> SmallDraw:

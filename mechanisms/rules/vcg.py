@@ -19,6 +19,7 @@ class Vcg(CompiledMechanism):
     """The independent set with the highest total bid, exactly, at Clarke prices."""
 
     name = "vcg"
+    explained_by = "vcg:vcg"
     expected_solves: int | None = None
     _kernel = staticmethod(clear_rows)
 

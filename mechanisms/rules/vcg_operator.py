@@ -16,6 +16,7 @@ class VcgOperator(Vcg):
     """VCG with one Clarke bill for each operator, split over its winners by their bids."""
 
     name = "vcg-operator"
+    explained_by = "vcg:vcg_operator"
     _kernel = staticmethod(billed_rows)
 
     @cached_property
