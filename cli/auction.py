@@ -1,4 +1,4 @@
-"""gospal auction"""
+"""`gospal auction`: clear one auction."""
 
 from __future__ import annotations
 

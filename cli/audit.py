@@ -76,12 +76,13 @@ def command(
     tell = note if as_json else say
     if out is not None:
         tell(f"Report: {out / 'report.html'}")
-    if result.counterexample and out is not None:
-        tell(f"Test a repair with: gospal replay {shlex.quote(str(out / 'counterexample.json'))}")
-    elif result.counterexample:
+    if not result.counterexample:
+        return
+    if out is None:
         tell(f"To save and draw it: {result.command} --out audit")
-    if result.counterexample:
-        raise typer.Exit(1)
+    else:
+        tell(f"Test a repair with: gospal replay {shlex.quote(str(out / 'counterexample.json'))}")
+    raise typer.Exit(1)
 
 
 def say_blocks(blocks: "list[Block]") -> None:

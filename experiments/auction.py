@@ -100,12 +100,16 @@ def run_auction(
             f"The groups have more than {max_orderings:,} orderings, so the orderings were "
             "sampled. The sample ignores the bids. --max-orderings sets its size."
         )
-    if not explain and out is None:
-        return SingleAuction(outcome, market, amounts, origin, tuple(warnings))
-    explanation = explain_cleared(done, market.stations, most)
-    if out is not None:
-        settings = {"network": network, "bids": bids, "mechanism": rule.spec}
-        settings |= {"set": rule.given, "seed": seed}
+    is_explained = explain or out is not None
+    explanation = explain_cleared(done, market.stations, most) if is_explained else None
+    if explanation and out is not None:
+        settings = {
+            "network": network,
+            "bids": bids,
+            "mechanism": rule.spec,
+            "set": rule.given,
+            "seed": seed,
+        }
         settings |= {
             key: value for key, value in vars(limits).items() if value != getattr(Limits, key)
         }

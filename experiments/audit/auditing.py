@@ -1,9 +1,7 @@
 """Audit a mechanism: search, shrink what is found, and give an account of it."""
 
-import json
 import math
 import os
-import shlex
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,13 +16,14 @@ from ...mechanisms.registry import MechanismSpec, load_mechanism
 from ...mechanisms.support.errors import InputError, RunError, suggest
 from ...mechanisms.support.parameters import plain
 from ..networks.network import Network
+from ..report.command_line import command_line
 from ..results.folder import ResultFolder
 from ..support.text import counted, printable
-from .cases import STRATEGY_PROOFNESS, THREATS, Fault
+from .cases import THREATS, Fault
 from .clock import OutOfTimeError
 from .counterexample import COUNTEREXAMPLE, format_version, from_fault, relative_plugin, set_aside
 from .families import DEFAULT_MAX_STATIONS, WHOLE_NETWORK, make_families
-from .probing import DEFAULT_TOLERANCE, HIGHEST_BID, Prober, Subject
+from .ledger import DEFAULT_TOLERANCE, HIGHEST_BID, Ledger, Subject
 from .provenance import plugin_of
 from .result import AuditResult, AuditSettings, Searched
 from .search import CLEARING_SHARE, Search, lie_behind
@@ -64,13 +63,31 @@ def audit(
     rule = load_mechanism(mechanism)
     if rule.name == rule.spec and (label := getattr(rule.code, "label", None)):
         rule = replace(rule, name=str(label))
-    for key in reading.keys() & rule.parameters.keys() if network is None else ():
+    if network is None and (misplaced := reading.keys() & rule.parameters.keys()):
+        key = min(misplaced)
         raise InputError(
             f"{key} is a parameter of {rule.name}, not of the audit. In place of the mechanism, "
             f"pass gospal.mechanisms.load_mechanism(mechanism, {key}={reading[key]!r})."
         )
-    settings = _settings(threat, seed, budget, max_stations, tolerance, time_limit, network)
-    settings = settings.model_copy(update={"parameters": _plain(rule.given)})
+    if threat not in THREATS:
+        raise InputError(f"Unknown threat {threat!r}. {suggest(threat, THREATS)}")
+    _check("seed", seed, Integral, 0, math.inf, "a whole number from 0")
+    _check("budget", budget, Real, 0.001, 1e4, "a multiple of the default, from 0.001 to 10,000")
+    _check("max_stations", max_stations, Integral, 2, 2000, "a whole number from 2 to 2,000")
+    _check("tolerance", tolerance, Real, 1e-14, 0.1, "a number from 1e-14 to 0.1")
+    time_limit = _usual_time_limit(budget) if time_limit is None else time_limit
+    _check("time_limit", time_limit, Real, 1e-3, math.inf, "seconds above 0, or inf")
+    source = os.fspath(network) if isinstance(network, str | os.PathLike) else "GRAPH"
+    settings = AuditSettings(
+        threat=threat,
+        seed=seed,
+        budget=budget,
+        max_stations=max_stations,
+        tolerance=tolerance,
+        time_limit=time_limit,
+        network=None if network is None else source,
+        parameters=_plain(rule.given),
+    )
     if out is not None:
         ResultFolder(Path(out), "audit", {}).check(_FIGURES)
     own_network, notes = _read(network, reading)
@@ -87,8 +104,7 @@ def audit(
         if faults:
             fault, curve = _shrunk(subject, faults[0], settings)
             found = from_fault(fault, subject, settings.threat, probes)
-    searched = search.coverages
-    instances = sum(family.instances for family in searched)
+    instances = sum(family.instances for family in families)
     if not instances and not found:
         raise RunError(
             f"Mechanism {rule.name} finished no instance within the time limit of "
@@ -102,7 +118,7 @@ def audit(
         instances=instances,
         probes=probes,
         draws=len(search.draw_seeds),
-        complete=not any(family.skipped for family in searched),
+        complete=not any(family.skipped for family in families),
         largest_gain=largest_gain,
         tolerance_at_largest_gain=tolerance_there,
         rounds_coarsely=bool(subject.coarse),
@@ -110,7 +126,7 @@ def audit(
         also_broken=tuple(
             one.property for one in faults if found and one.property != found.property
         ),
-        searched=tuple(Searched.model_validate(one, from_attributes=True) for one in searched),
+        searched=tuple(Searched.model_validate(one, from_attributes=True) for one in families),
         settings=settings,
         command=_command(
             rule.spec if isinstance(rule.spec, str) else plugin_of(rule), settings, reading
@@ -157,32 +173,13 @@ def _plain(parameters: dict[str, Any]) -> dict[str, Any]:
     return {key: plain(value) for key, value in parameters.items()}
 
 
-def _settings(
-    threat: Any, seed: Any, budget: Any, largest: Any, tolerance: Any, limit: Any, network: Any
-) -> AuditSettings:
-    def check(name: str, value: Any, kind: type, low: float, high: float, wanted: str) -> None:
-        if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:  # type: ignore[operator]
-            raise InputError(f"{name} is {value!r}. Give {wanted}.")
+def _check(name: str, value: Any, kind: Any, low: float, high: float, wanted: str) -> None:
+    if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:
+        raise InputError(f"{name} is {value!r}. Give {wanted}.")
 
-    if threat not in THREATS:
-        raise InputError(f"Unknown threat {threat!r}. {suggest(threat, THREATS)}")
-    check("seed", seed, Integral, 0, math.inf, "a whole number from 0")
-    check("budget", budget, Real, 0.001, 1e4, "a multiple of the default, from 0.001 to 10,000")
-    check("max_stations", largest, Integral, 2, 2000, "a whole number from 2 to 2,000")
-    check("tolerance", tolerance, Real, 1e-14, 0.1, "a number from 1e-14 to 0.1")
-    limit = SECONDS_PER_BUDGET * max(1, budget) if limit is None else limit
-    check("time_limit", limit, Real, 1e-3, math.inf, "seconds above 0, or inf")
-    if network is not None:
-        network = os.fspath(network) if isinstance(network, str | os.PathLike) else "GRAPH"
-    return AuditSettings(
-        threat=threat,
-        seed=int(seed),
-        budget=float(budget),
-        max_stations=int(largest),
-        tolerance=float(tolerance),
-        time_limit=float(limit),
-        network=network,
-    )
+
+def _usual_time_limit(budget: float) -> float:
+    return SECONDS_PER_BUDGET * max(1, budget)
 
 
 def _read(source: Any, reading: dict[str, Any]) -> tuple[Network | None, list[str]]:
@@ -204,22 +201,20 @@ def _shrunk(
 ) -> tuple[Fault, list[tuple[float, bool, float]]]:
     """The fault made small, and for a lone liar its outcome across a range of bids."""
     clock, limit = subject.clock, settings.time_limit
-    clock.deadline = clock.now() + limit / 2
-    clock.patience = limit * (CLEARING_SHARE if fault.instance.names is None else 1 / 2)
+    # One clearing of the user's own network may be far slower than one of a generated graph.
+    clock.allow(limit / 2, limit * CLEARING_SHARE if fault.instance.names is None else None)
     rng = np.random.default_rng(settings.seed)
     fault = Shrinker(subject, fault, settings.threat, rng).run()
     with suppress(OutOfTimeError, RunError):
         if lie := lie_behind(subject, fault, rng):
             fault = Shrinker(subject, lie, settings.threat, rng).run()
-    if fault.property != STRATEGY_PROOFNESS or len(fault.stations) > 1 or fault.other_bids is None:
+    if not fault.is_lie or len(fault.stations) > 1:
         return fault, []
-    (station,), values = fault.stations, fault.instance.values
-    marked = [float(values[station]), float(fault.other_bids[station])]
-    clock.deadline = clock.now() + limit / 10
+    (station,) = fault.stations
+    marked = fault.bids[:, station].tolist()
+    clock.allow(limit / 10, clock.patience)
     with suppress(OutOfTimeError, RunError):
-        prober = Prober(subject, fault.instance)
-        prober.clear(values)
-        curve = Curve(prober, station)
+        curve = Curve(Ledger(subject, fault.instance), station)
         curve.add([*marked, *np.linspace(0, 1.5 * max(marked), 151).tolist()])
         curve.locate_changes()
         return fault, [(bid, *outcome) for bid, outcome in sorted(curve.points.items())]
@@ -227,7 +222,7 @@ def _shrunk(
 
 
 def _weaknesses(search: Search, settings: AuditSettings) -> list[str]:
-    notes, searched = [], search.coverages
+    notes, searched = [], search.families
     if skipped := sum(family.skipped for family in searched):
         notes.append(
             f"The search was cut short: {skipped:,} of "
@@ -271,30 +266,13 @@ def _weaknesses(search: Search, settings: AuditSettings) -> list[str]:
     return notes
 
 
-def _as_toml(value: Any) -> str:
-    if isinstance(value, dict):
-        pairs = (f"{_as_toml(key)} = {_as_toml(entry)}" for key, entry in value.items())
-        return f"{{{', '.join(pairs)}}}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_as_toml, value))}]"
-    return json.dumps(value, ensure_ascii=False)
-
-
 def _command(spec: str | None, settings: AuditSettings, reading: dict[str, Any]) -> str:
     usual = {
         "budget": 1,
         "max_stations": DEFAULT_MAX_STATIONS,
         "tolerance": DEFAULT_TOLERANCE,
-        "time_limit": SECONDS_PER_BUDGET * max(1, settings.budget),
+        "time_limit": _usual_time_limit(settings.budget),
     }
-    words = ["gospal", "audit", spec or "PATH.py:NAME"]
-    for key, value in settings.parameters.items():
-        words += ["--set", f"{key}={_as_toml(value)}"]
-    for key, value in (settings.model_dump(exclude={"parameters"}) | reading).items():
-        flag = key.replace("_", "-")
-        if isinstance(value, bool):
-            words += [f"--{flag}"] if value else ["--no-header"] * (key == "header")
-        elif value != usual.get(key):
-            text = repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
-            words += [f"--{flag}", text]
-    return shlex.join(words)
+    options = settings.model_dump(exclude={"parameters"}) | reading
+    unusual = {key: value for key, value in options.items() if value != usual.get(key)}
+    return command_line("audit", spec or "PATH.py:NAME", {"set": settings.parameters, **unusual})

@@ -1,7 +1,10 @@
 """What the search works on: an instance, and a fault seen in one."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +12,7 @@ from ...mechanisms.base import Clearing
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.support.arrays import Floats, Ints
 
+FEW = 8  # stations, up to which an instance is searched and shrunk with most care
 THREATS = ("station", "operator", "coalition")
 
 DETERMINISM = "determinism"
@@ -18,14 +22,14 @@ LOSERS_PAY_NOTHING = "losers-pay-nothing"
 INDIVIDUAL_RATIONALITY = "individual-rationality"
 STRATEGY_PROOFNESS = "strategy-proofness"
 
-# In order of precedence: a breach of one often brings breaches of those after it.
+# What breaks each property. A breach of one often brings breaches of those after it.
 PROPERTIES = {
-    DETERMINISM: "The same draws give the same outcome",
-    FEASIBILITY: "No two neighbours win",
-    VALID_PRICES: "No price is negative or non-finite",
-    LOSERS_PAY_NOTHING: "Losers pay nothing",
-    INDIVIDUAL_RATIONALITY: "A truthful bidder never ends below zero",
-    STRATEGY_PROOFNESS: "No lie gains",
+    DETERMINISM: "the same bids and draws give different outcomes",
+    FEASIBILITY: "two neighbours both win",
+    VALID_PRICES: "a price is negative or not finite",
+    LOSERS_PAY_NOTHING: "a loser pays",
+    INDIVIDUAL_RATIONALITY: "a truthful bidder ends below zero",
+    STRATEGY_PROOFNESS: "a lie gains",
 }
 
 
@@ -53,6 +57,11 @@ class Instance:
         owners = {self.operators[station] for station in stations}
         return tuple(station for station, owner in enumerate(self.operators) if owner in owners)
 
+    def lone(self, stations: Iterable[int]) -> list[int]:
+        """Those of `stations` that are their operator's only one."""
+        owned = Counter(self.operators)
+        return [station for station in stations if owned[self.operators[station]] == 1]
+
     def neighbours(self, station: int) -> Ints:
         return self.graph.neighbours[self.graph.starts[station] : self.graph.starts[station + 1]]
 
@@ -63,16 +72,29 @@ class Fault:
     instance: Instance
     stations: tuple[int, ...]  # the liars, or the stations whose outcome is wrong
     outcome: Clearing  # when all bid their values
-    # For a lie: its bids and outcome. For determinism: the bids that were cleared just before the
-    # values were cleared again, and the outcome of that second clearing.
-    other_bids: Floats | None = None
-    other_outcome: Clearing | None = None
+    # A lie's bids. For determinism, the bids cleared between two clearings of the values.
+    # For the other properties, the values again.
+    other_bids: Floats
+    other_outcome: Clearing | None = None  # of the lie, or of the values' second clearing
     gain: float = 0.0
     tolerance: float = 0.0
 
-    def with_instance(self, **changes: object) -> "Fault":
+    @cached_property
+    def is_lie(self) -> bool:
+        return self.property == STRATEGY_PROOFNESS
+
+    @cached_property
+    def bids(self) -> Floats:
+        """The values and the other bids, of shape (2, stations)."""
+        return np.array([self.instance.values, self.other_bids])
+
+    def with_instance(self, **changes: Any) -> "Fault":
         """A candidate to test: its outcomes are stale until then."""
-        return replace(self, instance=replace(self.instance, **changes))  # type: ignore[arg-type]
+        return replace(self, instance=replace(self.instance, **changes))
+
+    def with_bids(self, bids: Floats) -> "Fault":
+        values, other_bids = bids
+        return replace(self.with_instance(values=values), other_bids=other_bids)
 
 
 def around(graph: ConflictGraph, starts: Sequence[int], count: int) -> Ints:

@@ -43,6 +43,10 @@ class Clock:
         waiting = time.monotonic() - self._origin[1]
         return max(working, _WAITING_WEIGHT * waiting) - self._excused
 
+    def allow(self, seconds: float, for_one_call: float | None = None) -> None:
+        """Set the deadline `seconds` from now. By default one call may take all of them."""
+        self.deadline, self.patience = self.now() + seconds, for_one_call or seconds
+
     def call(self, function: Callable[..., T], *arguments: Any) -> T:
         began = self.now()
         if began > self.deadline:

@@ -18,7 +18,7 @@ from . import wording
 from .cases import DETERMINISM, Fault
 from .display import Block, Displayed
 from .evidence import ClearedBids, Evidence, Threat
-from .probing import Subject
+from .ledger import Subject
 from .provenance import plugin_of, storable
 
 COUNTEREXAMPLE, EARLIER = "counterexample.json", "counterexample-earlier-{}.json"
@@ -54,7 +54,7 @@ def from_fault(fault: Fault, subject: Subject, threat: Threat, probes: int) -> C
         return ClearedBids(bids=bids.tolist(), wins=wins.tolist(), prices=prices.tolist())
 
     instance, second, between = fault.instance, None, None
-    if fault.other_bids is not None and fault.other_outcome is not None:
+    if fault.other_outcome is not None:
         repeated = fault.property == DETERMINISM
         second = outcome(instance.values if repeated else fault.other_bids, fault.other_outcome)
         between = fault.other_bids.tolist() if repeated else None
@@ -120,6 +120,6 @@ def read_record(path: Path, kind: str, model: type[M]) -> M:
         return model.model_validate(content)
     except ValidationError as error:
         first = error.errors()[0]
-        place = "".join(f"{part}: " for part in [".".join(map(str, first["loc"]))] if part)
+        place = ".".join(map(str, first["loc"])) + ": " if first["loc"] else ""
         cause = first["msg"].removeprefix("Value error, ")
         raise InputError(f"{path} is damaged: {place}{cause}.") from error

@@ -89,11 +89,11 @@ def to_fault(found: Evidence) -> Fault:
     instance = Instance(
         graph, found.operators, np.array(truthful.bids), found.draw_seed, found.names
     )
-    other_bids = found.bids_between or (found.second and found.second.bids)
+    other_bids = found.bids_between or (found.second or truthful).bids
     return Fault(
         found.property,
         instance,
         found.at_fault,
         Clearing(np.array(truthful.wins), np.array(truthful.prices)),
-        np.array(other_bids) if other_bids else None,
+        np.array(other_bids),
     )

@@ -1,113 +1,52 @@
 """The audit's figures."""
 
-from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
-from itertools import groupby
 
-import networkx as nx
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 
-from ..report.style import mechanism_styles
+from ..networks.network import Network
+from ..report.station_map import StationMap, add_key
+from ..report.style import PALETTE, mechanism_styles
 from ..support.text import printable
 from . import wording
-from .cases import STRATEGY_PROOFNESS
+from .cases import FEW, STRATEGY_PROOFNESS
 from .counterexample import Counterexample
-from .evidence import ClearedBids
+from .evidence import ClearedBids, to_fault
 from .result import AuditResult, title
 
-_WINNER, _LOSER, _AT_FAULT, _PLAIN = "#9fd0ee", "#ffffff", "#D55E00", "#535d66"
-_ANNOTATED_UP_TO = 8
-_BAR_ENDS = (1, 2, 3, 4, 5, 6, 7, 10, 15, 20, 30, 50, 100)  # the largest size in each bar
+_OTHERS, _AT_FAULT = PALETTE[:2]
 
 
 def draw_counterexample(found: Counterexample) -> Figure:
     shown = wording.shown_stations(found)
-    graph = nx.Graph()
-    graph.add_nodes_from(shown)
-    graph.add_edges_from(edge for edge in found.conflicts if set(edge) <= set(shown))
-    # Round a circle no edge passes through a station, and there is room outside for its numbers.
-    order = list(nx.dfs_preorder_nodes(graph))
-    angles = np.pi - 2 * np.pi * np.arange(len(order)) / len(order)
-    if len(order) > 2:
-        angles -= np.pi / 2 - np.pi / len(order)
-    radius = float(len(order) > 1)
-    places = dict(
-        zip(order, radius * np.column_stack([np.cos(angles), np.sin(angles)]), strict=True)
-    )
-
+    graph = to_fault(found).instance.graph.subgraph(np.array(shown))
+    stations = StationMap(Network(tuple(map(wording.letter, shown)), graph))
+    colours = [_AT_FAULT if station in found.at_fault else _OTHERS for station in shown]
+    is_lie = found.property == STRATEGY_PROOFNESS
     outcomes = [outcome for outcome in (found.truthful, found.second) if outcome]
-    figure = Figure(figsize=(8, 2.5 if len(order) <= 2 else 4.4))
-    panels = figure.subplots(1, len(outcomes), squeeze=False)[0]
-    for axes, outcome, heading in zip(panels, outcomes, wording.outcome_titles(found), strict=True):
-        if found.property == STRATEGY_PROOFNESS:
-            heading += (
-                f": utility {wording.amount(outcome.utility(found.at_fault, found.truthful.bids))}"
-            )
-        axes.set_title(heading[0].upper() + heading[1:], fontweight="bold")
-        _draw_outcome(axes, found, outcome, graph, places)
-    marked = "liar" if found.property == STRATEGY_PROOFNESS else "at fault"
-    keys = (
-        ("wins", _WINNER, _PLAIN, 1),
-        ("loses", _LOSER, _PLAIN, 1),
-        (marked, _LOSER, _AT_FAULT, 3),
-    )
-    handles = [
-        Line2D([], [], ls="", marker="o", ms=11, mfc=fill, mec=rim, mew=width, label=text)
-        for text, fill, rim, width in keys
-    ]
-    handles.append(Line2D([], [], color=_PLAIN, label="conflict"))
-    figure.legend(handles=handles, loc="outside lower center", ncols=4)
+    figure = Figure(figsize=(8, 2.5 if len(shown) <= 2 else 4.4))
+    panels = figure.subfigures(1, len(outcomes), squeeze=False)[0]
+    for panel, outcome, heading in zip(
+        panels, outcomes, wording.outcome_titles(found), strict=True
+    ):
+        if is_lie:
+            utility = outcome.utility(found.at_fault, found.truthful.bids)
+            heading += f": utility {wording.amount(utility)}"
+        panel.suptitle(heading.capitalize(), weight="bold")
+        notes = {one: _note(found, outcome, one) for one in shown} if len(shown) <= FEW else None
+        stations.draw(panel.subplots(), colours, np.array(outcome.wins)[shown], notes)
+    keys = {_AT_FAULT: "liar" if is_lie else "at fault", _OTHERS: "other station"}
+    add_key(figure, keys, title="Losers are hollow, and a line is a conflict")
     return figure
 
 
-def _draw_outcome(
-    axes: Axes,
-    found: Counterexample,
-    outcome: ClearedBids,
-    graph: nx.Graph,
-    places: dict[int, np.ndarray],
-) -> None:
-    few = len(places) <= _ANNOTATED_UP_TO
-    for ends in graph.edges:
-        axes.plot(*np.array([places[end] for end in ends]).T, color=_PLAIN, lw=1.2, zorder=1)
-    for station, (x, y) in places.items():
-        at_fault = station in found.at_fault
-        axes.scatter(
-            x,
-            y,
-            s=620 if few else 230,
-            c=_WINNER if outcome.wins[station] else _LOSER,
-            edgecolors=_AT_FAULT if at_fault else _PLAIN,
-            linewidths=3 if at_fault else 1,
-            zorder=2,
-        )
-        name = wording.letter(station)
-        axes.text(x, y, name, ha="center", va="center_baseline", size=11 if few else 7)
-        if not few:
-            continue
-        value, bid = found.truthful.bids[station], outcome.bids[station]
-        lines = [f"bids {wording.exact(bid)}", wording.result_text(outcome, station)]
-        if bid != value:
-            lines.insert(1, f"(value {wording.exact(value)})")
-        above = y > 0.01
-        axes.annotate(
-            "\n".join(lines),
-            (x, y),
-            xytext=(0, 17 if above else -17),
-            textcoords="offset points",
-            ha="center",
-            va="bottom" if above else "top",
-            size=9,
-            color="#a84800" if bid != value else "black",
-            bbox={"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1},
-        )
-    reach = 1.9 if few else 1.15
-    axes.set(xlim=(-reach, reach), ylim=(-1, 0.45) if len(places) <= 2 else (-reach, reach))
-    axes.set_axis_off()
+def _note(found: Counterexample, outcome: ClearedBids, station: int) -> str:
+    value, bid = found.truthful.bids[station], outcome.bids[station]
+    lie = f" (value {wording.exact(value)})" if bid != value else ""
+    return f"bids {wording.exact(bid)}{lie}\n{wording.result_text(outcome, station)}"
 
 
 def draw_curve(found: Counterexample, curve: Sequence[tuple[float, bool, float]]) -> Figure:
@@ -119,7 +58,7 @@ def draw_curve(found: Counterexample, curve: Sequence[tuple[float, bool, float]]
     colour = mechanism_styles([found.mechanism])[found.mechanism]["color"]
     figure = Figure(figsize=(8, 3.2))
     axes = figure.subplots()
-    axes.axhline(0, color=_PLAIN, lw=0.8)
+    axes.axhline(0, color="grey", lw=0.8)
     gains = value * wins - prices - honest
     axes.plot(bids, gains, ".", color=colour, ms=3, label="a bid that was cleared")
     axes.plot(value, 0, "o", color="black", mfc="white", ms=8, label="the true value")
@@ -135,16 +74,12 @@ def draw_coverage(result: AuditResult) -> Figure:
     figure = Figure(figsize=(8, 3.2))
     axes = figure.subplots()
     colour = mechanism_styles([result.mechanism])[result.mechanism]["color"]
-    bins = [list(part) for _, part in groupby(sorted(sizes), lambda n: bisect_left(_BAR_ENDS, n))]
-    counts = [sum(sizes[size] for size in part) for part in bins]
-    labels = [wording.span(part).replace(" to ", "–") for part in bins]
-    bars = axes.bar(labels, counts, color=colour)
-    axes.bar_label(bars, fmt="{:,.0f}", size=8)
-    axes.set(yscale="log", ylim=(0.7, 3 * max(counts)))
-    axes.set(xlabel="Stations in the instance", ylabel="Instances searched (log scale)")
-    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.vlines(list(sizes), 0.7, list(sizes.values()), color=colour, lw=3)
+    axes.set(xscale="log", yscale="log", ylim=(0.7, None))
+    axes.set(xlabel="Stations in the instance", ylabel="Instances searched")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:,g}")
     axes.minorticks_off()
-    axes.tick_params(axis="x", labelsize=8)
-    axes.grid(axis="x", visible=False)
     axes.set_title(printable(title(result))[-80:])
     return figure

@@ -8,33 +8,33 @@ import numpy as np
 from ...mechanisms.support.arrays import Floats
 from .cases import Fault, around
 from .checks import best_lie
-from .probing import Prober
+from .ledger import Ledger
 
 _MOST_MOVERS = 4
-GRID = (0.0, 1.0, 2.0, 3.0)
 
 
 def search_group(
-    prober: Prober, liars: Sequence[int], rng: np.random.Generator, count: int
+    ledger: Ledger, liars: Sequence[int], rng: np.random.Generator, count: int
 ) -> Fault | None:
     """Try `count` joint lies, then bids on either side of the borders between their outcomes."""
-    first = len(prober.bids)
-    for bids in _lies(prober, liars, rng, count):
-        prober.clear(np.minimum(bids, prober.subject.highest_bid))
-    rows = [0, *range(first, len(prober.bids))]
-    for bids in _border_bids(prober, list(liars), rows, rng, max(1, count // 4)):
-        prober.clear(bids)
-    return best_lie(prober, liars, [0, *range(first, len(prober.bids))])
+    first = len(ledger.bids)
+    for bids in _lies(ledger, liars, rng, count):
+        ledger.clear(np.minimum(bids, ledger.subject.highest_bid))
+    rows = [0, *range(first, len(ledger.bids))]
+    for bids in _border_bids(ledger, list(liars), rows, rng, max(1, count // 4)):
+        ledger.clear(bids)
+    return best_lie(ledger, liars, [0, *range(first, len(ledger.bids))])
 
 
 def _lies(
-    prober: Prober, liars: Sequence[int], rng: np.random.Generator, count: int
+    ledger: Ledger, liars: Sequence[int], rng: np.random.Generator, count: int
 ) -> Iterator[Floats]:
-    instance, group = prober.instance, list(liars)
-    values, wins = instance.values, prober.outcomes[0].wins
-    # Above a reserve a rule plays as it does above 0, so moves are made from there.
-    floor = prober.subject.reserve
+    instance, group = ledger.instance, list(liars)
+    values, wins = instance.values, ledger.outcomes[0].wins
+    # A rule sees only the part of a bid above the reserve, so that is the part to scale.
+    floor = ledger.subject.reserve
     high, net = floor + (2 * values.sum() or 1.0), np.maximum(values - floor, 0)
+    # Half of the lies move all the liars in the same way. The rest move each of a few at random.
     sweeping = (
         np.where(wins, high, 0.0),
         np.full(len(values), high),
@@ -44,11 +44,8 @@ def _lies(
         floor + net * rng.uniform(1.0, 2.0),
         np.zeros(len(values)),
     )
-    chosen = rng.permutation(len(sweeping))[: (count + 1) // 2]
-    for index in chosen:
-        bids = values.copy()
-        bids[group] = sweeping[index][group]
-        yield bids
+    chosen = rng.permutation(sweeping)[: (count + 1) // 2]
+    yield from np.where(np.isin(range(len(values)), group), chosen, values)
     for _ in range(count - len(chosen)):
         movers = group
         if len(group) > _MOST_MOVERS:
@@ -65,19 +62,19 @@ def _lies(
 
 
 def _border_bids(
-    prober: Prober, liars: list[int], rows: list[int], rng: np.random.Generator, count: int
+    ledger: Ledger, liars: list[int], rows: list[int], rng: np.random.Generator, count: int
 ) -> Iterator[Floats]:
     """Between two bids that win different stations lie values to which both outcomes are as good.
 
     A sound rule switches exactly there, so a bill that is slightly off shows just beside it.
     """
     by_wins: dict[bytes, int] = {}
-    for row in sorted(rows, key=lambda row: prober.bids[row].max()):
-        by_wins.setdefault(prober.outcomes[row].wins[liars].tobytes(), row)
+    for row in sorted(rows, key=lambda row: ledger.bids[row].max()):
+        by_wins.setdefault(ledger.outcomes[row].wins[liars].tobytes(), row)
     pairs = list(combinations(by_wins.values(), 2))
     for index in rng.permutation(len(pairs))[:count]:
-        start, end = (prober.bids[row] for row in pairs[index])
-        before, after = (prober.outcomes[row] for row in pairs[index])
+        start, end = (ledger.bids[row] for row in pairs[index])
+        before, after = (ledger.outcomes[row] for row in pairs[index])
         if not (np.isfinite(before.prices).all() and np.isfinite(after.prices).all()):
             continue
         change = after.wins[liars].astype(float) - before.wins[liars]
@@ -86,23 +83,23 @@ def _border_bids(
         if slope > 0:
             border = (extra_bill - change @ start[liars]) / slope
             largest = (start + np.clip(border, 0, 1) * (end - start)).max()
-            step = 2 * len(liars) * prober.slack(largest) / slope
+            step = 2 * len(liars) * ledger.slack(largest) / slope
             for share in (border - step, border + step):
                 if 0 < share < 1:
                     yield start + share * (end - start)
 
 
 def search_grid(
-    prober: Prober, groups: Sequence[Sequence[int]], grid: Sequence[float]
+    ledger: Ledger, groups: Sequence[Sequence[int]], grid: Sequence[float]
 ) -> Fault | None:
     """Clear every vector of bids from `grid`, and compare every lie of each group among them."""
-    size, first = prober.instance.graph.size, len(prober.bids)
+    size, first = ledger.instance.graph.size, len(ledger.bids)
     for bids in product(grid, repeat=size):
-        prober.clear(np.array(bids))
-    rows = np.arange(first, len(prober.bids)).reshape([len(grid)] * size)
+        ledger.clear(np.array(bids))
+    rows = np.arange(first, len(ledger.bids)).reshape([len(grid)] * size)
     for liars in groups:
         last_axes = range(size - len(liars), size)
         for lies in np.moveaxis(rows, liars, last_axes).reshape(-1, len(grid) ** len(liars)):
-            if fault := best_lie(prober, liars, lies.tolist()):
+            if fault := best_lie(ledger, liars, lies.tolist()):
                 return fault
     return None

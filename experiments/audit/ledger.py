@@ -1,7 +1,7 @@
 """The audit's only contact with a mechanism: build, draw and clear."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -60,8 +60,11 @@ class Subject:
         return self.amounts.get("reserve", 0.0)
 
 
-class Prober:
-    """Clears bids against one instance's fixed draws, and keeps a row for each clearing."""
+class Ledger:
+    """Clears bids against one instance's fixed draws, and keeps a row for each clearing.
+
+    Row 0 is the clearing of the true values.
+    """
 
     def __init__(self, subject: Subject, instance: Instance, built: Mechanism | None = None):
         self.subject = subject
@@ -77,6 +80,7 @@ class Prober:
         self._draw = self._call(
             values, self.mechanism.draw, np.random.default_rng(instance.draw_seed)
         )
+        self.clear(values)
 
     def slack(self, largest_bid: Any) -> Any:
         """How far rounding may move one price, in a clearing with this largest bid."""
@@ -95,14 +99,15 @@ class Prober:
         self.outcomes.append(outcome)
         return outcome
 
-    def table(self, rows: slice = slice(None)) -> tuple[Floats, Bools, Floats]:
-        """Bids, wins and prices, with a row for each clearing and a column for each station."""
-        outcomes = self.outcomes[rows]
-        return (
-            np.array(self.bids[rows]),
-            np.array([outcome.wins for outcome in outcomes]),
-            np.array([outcome.prices for outcome in outcomes]),
-        )
+    def table(self, rows: Sequence[int] | None = None) -> tuple[Floats, Bools, Floats]:
+        """Bids, wins and prices, each of shape (rows, stations). By default, of all rows."""
+        rows = rows or range(len(self.bids))
+        wins, prices = zip(*(self.outcomes[row] for row in rows), strict=True)
+        return np.array([self.bids[row] for row in rows]), np.array(wins), np.array(prices)
+
+    def instance_at(self, row: int) -> Instance:
+        """The instance in which the bids of that row are the true values."""
+        return replace(self.instance, values=self.bids[row])
 
     def _call(self, bids: Floats, function: Callable[..., Any], *arguments: Any) -> Any:
         try:

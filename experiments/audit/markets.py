@@ -1,6 +1,6 @@
 """The raw material of instances: graphs, values and owners of the kinds that hide faults."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 import networkx as nx
@@ -11,6 +11,8 @@ from ...mechanisms.support.arrays import Floats, Ints
 
 Rng = np.random.Generator
 Shape = Callable[[int, Rng], Ints]  # the edges of a graph of that size
+Graphs = Callable[[int, Rng], ConflictGraph]  # a family's graph, from the instance's number
+Values = Callable[[ConflictGraph, Rng], Floats]
 ATLAS_SIZE = 7
 _atlas = cache(nx.graph_atlas_g)
 
@@ -20,6 +22,22 @@ def atlas(smallest: int, largest: int) -> tuple[ConflictGraph, ...]:
     """Every graph of these sizes, up to renumbering, the smallest first."""
     fitting = (graph for graph in _atlas() if smallest <= len(graph) <= largest)
     return tuple(map(ConflictGraph.from_networkx, fitting))
+
+
+def in_turn(graphs: Sequence[ConflictGraph]) -> Graphs:
+    return lambda index, rng: graphs[index % len(graphs)]
+
+
+def shaped(shapes: Sequence[Shape], sizes: Sequence[int]) -> Graphs:
+    """Each size in turn, and each shape in turn at that size."""
+
+    def graph(index: int, rng: Rng) -> ConflictGraph:
+        turn, place = divmod(index, len(sizes))
+        # The first shape is sparse. It goes first, so that an exponential rule is noticed early.
+        shape = shapes[(turn + place) % len(shapes) if turn else 0]
+        return ConflictGraph.from_edges(sizes[place], shape(sizes[place], rng))
+
+    return graph
 
 
 def shuffled(graph: ConflictGraph, rng: Rng) -> ConflictGraph:
@@ -39,15 +57,18 @@ def _tree(size: int, rng: Rng) -> Ints:
     return np.column_stack([later, rng.integers(later)])
 
 
+def _path(size: int, rng: Rng) -> Ints:
+    return _pairs(np.eye(size, k=1))
+
+
 def _ring(size: int, rng: Rng) -> Ints:
-    ring = np.column_stack([np.arange(size), np.roll(np.arange(size), 1)])
-    return ring[rng.integers(2) :]
+    return np.vstack([_path(size, rng), (0, size - 1)])
 
 
 def _hub(size: int, rng: Rng) -> Ints:
     spokes = np.arange(1, size if rng.random() < 0.5 else size * 2 // 3)
     rest = _scattered(size, rng, degree=int(rng.integers(2)))
-    return np.vstack([np.column_stack([spokes * 0, spokes]), rest])
+    return np.vstack([np.column_stack([np.zeros_like(spokes), spokes]), rest])
 
 
 def _clique(size: int, rng: Rng) -> Ints:
@@ -69,17 +90,6 @@ def _dense(size: int, rng: Rng) -> Ints:
     return _scattered(size, rng, degree=min(0.7 * size, 8))
 
 
-_islands, _edgeless = partial(_scattered, degree=0.8), partial(_scattered, degree=0)
-SHAPES: tuple[Shape, ...] = (
-    _tree, _hub, _clique, _scattered, _geometric, _islands, _hub, _two_sided, _clique, _ring,
-    _dense,
-)  # fmt: skip
-
-
-def _path(size: int, rng: Rng) -> Ints:
-    return np.column_stack([np.arange(size - 1), np.arange(1, size)])
-
-
 def _regular(size: int, rng: Rng) -> Ints:
     degree = 4 if size % 2 or rng.random() < 0.3 else 3
     return np.array(nx.random_regular_graph(degree, size, seed=int(rng.integers(2**32))).edges)
@@ -94,37 +104,36 @@ def _crowded(size: int, rng: Rng) -> Ints:
     return _scattered(size, rng, degree=size * rng.uniform(0.6, 0.95))
 
 
-def _complete(size: int, rng: Rng) -> Ints:
-    return _scattered(size, rng, degree=size)
-
-
-SPARSE_SHAPES = (_tree, _scattered, _ring, _geometric, _islands)
+_islands, _edgeless = partial(_scattered, degree=0.8), partial(_scattered, degree=0)
+_complete = partial(_scattered, degree=np.inf)
+SHAPES: tuple[Shape, ...] = (
+    _tree, _hub, _clique, _scattered, _geometric, _islands, _hub, _two_sided, _clique, _ring,
+    _dense,
+)  # fmt: skip
 QUICK_SHAPES = (_tree, _scattered, _hub)
 # Shapes that a random graph all but never takes.
-EXTREME_SHAPES = (_path, _regular, _lattice, _edgeless, _crowded, _complete)
+EXTREME_SHAPES: tuple[Shape, ...] = (_path, _regular, _lattice, _edgeless, _crowded, _complete)
 
 
-def graded(graph: ConflictGraph, values: Floats) -> Floats:
-    """`values`, rising along paths, so that one bid's effect runs down a long chain of stations."""
+def everyday_values(graph: ConflictGraph, rng: Rng, scale: float = 1) -> Floats:
+    return scale * rng.uniform(1, 15, graph.size)
+
+
+def graded_values(graph: ConflictGraph, rng: Rng) -> Floats:
+    """Values that rise along paths, so that one bid's effect runs down a long chain of stations."""
     walked = nx.empty_graph(graph.size)
     walked.add_edges_from(graph.edges.tolist())
-    placed = np.empty(graph.size)
-    placed[list(nx.dfs_preorder_nodes(walked))] = np.sort(values)
-    return placed
+    return np.sort(everyday_values(graph, rng))[np.argsort(list(nx.dfs_preorder_nodes(walked)))]
 
 
-def everyday_values(size: int, rng: Rng) -> Floats:
-    return rng.uniform(1, 15, size)
-
-
-def tied_values(size: int, rng: Rng) -> Floats:
+def tied_values(graph: ConflictGraph, rng: Rng) -> Floats:
     """Ties and zeros at once, since large markets are too few to leave each to chance."""
-    return rng.integers(4, size=size) * rng.choice([1, rng.uniform(1, 5)]).astype(float)
+    return rng.integers(4, size=graph.size) * rng.choice([1, rng.uniform(1, 5)])
 
 
-def any_values(size: int, rng: Rng) -> Floats:
+def any_values(graph: ConflictGraph, rng: Rng) -> Floats:
     """Everyday values a third of the time; else ties, zeros, near ties or extreme sizes."""
-    values = everyday_values(size, rng)
+    size, values = graph.size, everyday_values(graph, rng)
     some = rng.random(size) < 0.35
     match rng.integers(15):
         case 0:

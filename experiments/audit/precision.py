@@ -12,16 +12,19 @@ from ...mechanisms.support.errors import RunError
 from . import markets
 from .cases import Instance
 from .clock import OutOfTimeError
-from .probing import DEFAULT_TOLERANCE, Prober, Subject, coarse_slack
+from .ledger import DEFAULT_TOLERANCE, Ledger, Subject, coarse_slack
 from .station import search_station
 
-# The size of the values, and a tolerance below the rounding that shows at that size. A solver's
-# tolerance is absolute, so it shows only in tiny values.
+# Each trial is a scale for the values, and a tolerance that shows rounding at that scale.
+# A solver's tolerance is absolute, so it shows only in tiny values.
 _TRIALS = (*[(1.0, 4e-9)] * 8, *[(scale, DEFAULT_TOLERANCE) for scale in (5e-9, 2e-8, 1e-7)] * 2)
 
 
 def widen_tolerance(subject: Subject) -> bool:
-    """Call on seeing a fault. True, once at most, if the search must judge that instance again."""
+    """On the first fault, test for coarse rounding. True if that widened the tolerance.
+
+    The caller must then judge the instance again. Later calls return False.
+    """
     if subject.coarse is not None or subject.tolerance < DEFAULT_TOLERANCE:
         return False
     subject.coarse = False
@@ -44,12 +47,11 @@ def _gain(subject: Subject, trial: int, scale: float, tolerance: float) -> float
     rng = np.random.default_rng(trial)
     graphs = [graph for graph in markets.atlas(3, 4) if graph.degrees.all()]
     graph = graphs[trial % len(graphs)]
-    values = subject.reserve + scale * markets.everyday_values(graph.size, rng)
+    values = subject.reserve + scale * markets.everyday_values(graph, rng)
     strict = Subject(subject.rule, tolerance, subject.clock, subject.highest_bid)
     try:
-        prober = Prober(strict, Instance(graph, tuple(range(graph.size)), values, trial))
-        prober.clear(values)
-        lie = search_station(prober, int(graph.degrees.argmax()), rng, extra=0)
+        ledger = Ledger(strict, Instance(graph, tuple(range(graph.size)), values, trial))
+        lie = search_station(ledger, int(graph.degrees.argmax()), rng, extra=0)
     finally:
         subject.probes += strict.probes
     return 2 * lie.gain / coarse_slack(values.max(), graph.size) if lie else 0.0

@@ -11,7 +11,7 @@ import numpy as np
 from ...mechanisms.registry import MechanismSpec, Rule, find_mechanism, load_mechanism
 from ...mechanisms.support.errors import InputError, RunError
 from ..support.text import printable
-from .cases import DETERMINISM, STRATEGY_PROOFNESS, Fault
+from .cases import DETERMINISM, FEW, Fault
 from .checks import outcome_faults, repeat_fault
 from .clock import OutOfTimeError
 from .counterexample import (
@@ -23,15 +23,14 @@ from .counterexample import (
 )
 from .evidence import to_fault
 from .families import Task
+from .ledger import Ledger, Subject
 from .precision import widen_tolerance
-from .probing import Prober, Subject
 from .provenance import storable, stored_plugin
 from .result import ReplayResult
 from .retest import retest
 from .search import confirmed, first_fault
 
 _OTHER_DRAWS = 2000
-_SMALL = 8
 
 
 def replay(
@@ -57,7 +56,7 @@ def replay(
     rule, notes = _with_stored(find_mechanism(mechanism), stored, parameters or {})
 
     subject = Subject(rule, stored.relative_tolerance)
-    subject.clock.deadline, subject.clock.patience = time_limit, time_limit / 2
+    subject.clock.allow(time_limit, for_one_call=time_limit / 2)
     fault, steps = None, 0
     with subject.clock.watching():
         try:
@@ -114,7 +113,7 @@ def _stored_file(path: Path) -> Path:
 
 
 def _other_draws(size: int) -> int:
-    return _OTHER_DRAWS if size <= _SMALL else max(3, _OTHER_DRAWS * _SMALL**2 // size**2)
+    return _OTHER_DRAWS if size <= FEW else max(3, _OTHER_DRAWS * FEW**2 // size**2)
 
 
 def _attempts(subject: Subject, stored: Fault, probes_before: int) -> Iterator[Fault | None]:
@@ -123,25 +122,22 @@ def _attempts(subject: Subject, stored: Fault, probes_before: int) -> Iterator[F
     An edit may move the threshold, or use its random numbers in another order, and leave the fault.
     """
     instance, rng = stored.instance, np.random.default_rng(0)
-    first = Prober(subject, instance)
+    first = Ledger(subject, instance)
     yield _stored_bids(first, stored)
 
-    small = instance.graph.size <= _SMALL
-    lying = stored.property == STRATEGY_PROOFNESS
-    groups = [stored.stations] if lying and len(stored.stations) > 1 else []
-    near = range(instance.graph.size) if small else stored.stations[:3]
-    lone = [station for station in near if len(instance.owned_with([station])) == 1]
-    close = Task(instance, lone, groups, extra=40, sweep=500 * small, joint_lies=80)
-    yield first_fault(Prober(subject, instance, first.mechanism), close, rng)
+    small = instance.graph.size <= FEW
+    groups = [stored.stations] if stored.is_lie and len(stored.stations) > 1 else []
+    lone = instance.lone(range(instance.graph.size) if small else stored.stations[:3])
+    close = Task(instance, lone, groups, extra=40, sweep=500 if small else 0, joint_lies=80)
+    yield first_fault(Ledger(subject, instance, first.mechanism), close, rng)
 
     suspects = [station for station in lone if station in stored.stations and not groups] or lone
     for seed in range(_other_draws(instance.graph.size)):
         other = stored.with_instance(draw_seed=seed)
-        turn = suspects[seed % len(suspects) :][:1] if suspects else []
-        quick = Task(other.instance, turn, groups, extra=1, joint_lies=4)
-        yield _stored_bids(Prober(subject, other.instance, first.mechanism), other) or first_fault(
-            Prober(subject, other.instance, first.mechanism), quick, rng
-        )
+        liars = [suspects[seed % len(suspects)]] if suspects else []
+        ledger = Ledger(subject, other.instance, first.mechanism)
+        quick = Task(other.instance, liars, groups, joint_lies=4)
+        yield _stored_bids(ledger, other) or first_fault(ledger, quick, rng)
 
     # State may take as many calls to show as it took in the audit.
     fault = repeat_fault(first, 0)
@@ -150,6 +146,6 @@ def _attempts(subject: Subject, stored: Fault, probes_before: int) -> Iterator[F
     yield fault
 
 
-def _stored_bids(prober: Prober, stored: Fault) -> Fault | None:
-    faults = [fault] if (fault := retest(prober, stored)) else outcome_faults(prober)
-    return confirmed(prober, faults)[0] if faults else None
+def _stored_bids(ledger: Ledger, stored: Fault) -> Fault | None:
+    faults = [fault] if (fault := retest(ledger, stored)) else outcome_faults(ledger)
+    return confirmed(ledger, faults)[0] if faults else None

@@ -6,7 +6,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ..report.page import Page, Picture, Section, Table, write_page
+from ..report.blocks import Block, Picture, Table
+from ..report.page import Page, Section, write_page
 from ..support.files import MANIFEST
 from ..support.text import Named, counted
 from . import figures, wording
@@ -54,7 +55,7 @@ def write_report(result: AuditResult, folder: Path) -> Path:
 
 
 def _counterexample(result: AuditResult, found: Counterexample) -> Section:
-    blocks: list[str | Picture | Table] = [
+    blocks: list[Block] = [
         Picture(
             "counterexample",
             "Both clearings use the same random draws."
@@ -77,12 +78,7 @@ def _counterexample(result: AuditResult, found: Counterexample) -> Section:
 
 
 def _searched(result: AuditResult) -> Section:
-    table = searched_table(result)
-    pairs = [
-        ([*row, family.description], family)
-        for row, family in zip(table.rows, result.searched, strict=True)
-    ]
-    blocks: list[str | Picture | Table] = [
+    blocks: list[Block] = [
         f"The threat is {LIARS[result.settings.threat]}. An instance is a graph with its "
         "owners, values and random draws. A probe is one real clearing."
     ]
@@ -92,10 +88,15 @@ def _searched(result: AuditResult) -> Section:
             "That instance was then shrunk."
         )
     else:
-        caption = "How many instances of each size were searched. These are exact counts."
+        caption = "How many instances of each size were searched. Both scales are logarithmic."
         blocks.append(Picture("coverage", caption, partial(figures.draw_coverage, result)))
-    shown = [row for row, family in pairs if family.probes or not result.counterexample]
-    blocks.append(Table("The families of instances.", [*table.columns, "what it holds"], shown))
+    table = searched_table(result)
+    rows = [
+        [*row, family.description]
+        for row, family in zip(table.rows, result.searched, strict=True)
+        if family.probes or not result.counterexample
+    ]
+    blocks.append(Table("The families of instances.", [*table.columns, "what it holds"], rows))
     if not result.counterexample:
         blocks.append(" ".join(tolerance_lines(result)))
     return Section("What was searched", blocks)

@@ -11,7 +11,7 @@ from .cases import PROPERTIES
 from .counterexample import Counterexample
 from .display import Block, Displayed
 from .evidence import Record, Threat
-from .probing import COARSE_SCALE, COARSE_TOLERANCE, SMALLEST_SCALE
+from .ledger import COARSE_SCALE, COARSE_TOLERANCE, SMALLEST_SCALE
 
 LIARS = {
     "station": "one station lying alone",
@@ -143,10 +143,10 @@ def property_table(result: AuditResult) -> Table:
     if not found:
         unbroken = Badge("no violation found", "good")
     rows = [
-        [name, Badge("VIOLATED", "bad") if name in broken else unbroken, meaning]
-        for name, meaning in reversed(PROPERTIES.items())
+        [name, Badge("VIOLATED", "bad") if name in broken else unbroken, f"Violated if {breach}"]
+        for name, breach in reversed(PROPERTIES.items())
     ]
-    return Table("", ["property", "result", "meaning"], rows, text_columns=3)
+    return Table("", ["property", "result", "definition"], rows, text_columns=3)
 
 
 def tolerance_lines(result: AuditResult) -> list[str]:

@@ -1,38 +1,37 @@
 """Does a fault show in a given instance? Shrinking and replay both ask this."""
 
-from .cases import DETERMINISM, STRATEGY_PROOFNESS, Fault
+from .cases import DETERMINISM, Fault
 from .checks import best_lie, outcome_faults, repeat_fault
 from .joint import search_group
+from .ledger import Ledger
 from .markets import Rng
-from .probing import Prober
 from .station import search_station
 
 _REPEATS = 12
 
 
-def retest(prober: Prober, fault: Fault) -> Fault | None:
-    """Clear the bids of `fault` with a new prober, and return the fault as it shows now."""
-    prober.clear(fault.instance.values)
-    if fault.other_bids is None:
-        return next((new for new in outcome_faults(prober) if new.property == fault.property), None)
-    if fault.property == DETERMINISM:
-        for repeat in range(_REPEATS):
-            if repeat % 2:
-                prober.clear(fault.other_bids)
-            if unstable := repeat_fault(prober, 0):
-                return unstable
-        return None
-    prober.clear(fault.other_bids)
-    return best_lie(prober, fault.stations, [0, 1])
+def retest(ledger: Ledger, fault: Fault) -> Fault | None:
+    """The fault as it shows now, if it does. `ledger` is a new one, for the fault's instance."""
+    if fault.is_lie:
+        ledger.clear(fault.other_bids)
+        return best_lie(ledger, fault.stations, [0, 1])
+    if fault.property != DETERMINISM:
+        return _same_breach(ledger, fault)
+    for repeat in range(_REPEATS):
+        if repeat % 2 == 1:
+            ledger.clear(fault.other_bids)
+        if unstable := repeat_fault(ledger, 0):
+            return unstable
+    return None
 
 
-def search_again(prober: Prober, fault: Fault, rng: Rng, effort: int) -> Fault | None:
+def search_again(ledger: Ledger, fault: Fault, rng: Rng) -> Fault | None:
     """After `retest`: let the same stations try other bids, as the threshold may have moved."""
-    stations = fault.stations
-    if fault.property == STRATEGY_PROOFNESS:
-        if len(stations) == 1:
-            return search_station(prober, stations[0], rng, extra=effort)
-        return search_group(prober, stations, rng, count=effort + 4)
-    for station in stations[:2]:
-        search_station(prober, station, rng, extra=effort)
-    return next((new for new in outcome_faults(prober) if new.property == fault.property), None)
+    if fault.is_lie and len(fault.stations) > 1:
+        return search_group(ledger, fault.stations, rng, count=8)
+    lies = [search_station(ledger, station, rng, extra=4) for station in fault.stations[:2]]
+    return lies[0] if fault.is_lie else _same_breach(ledger, fault)
+
+
+def _same_breach(ledger: Ledger, fault: Fault) -> Fault | None:
+    return next((new for new in outcome_faults(ledger) if new.property == fault.property), None)

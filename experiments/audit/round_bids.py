@@ -1,19 +1,89 @@
-"""Rounder numbers for a fault's bids, to be tried in turn."""
+"""Rounder numbers for a fault's bids, so that a reader can check it by hand."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import lru_cache
 
 import numpy as np
 
 from ...mechanisms.support.arrays import Floats
-from .cases import STRATEGY_PROOFNESS, Fault
+from .cases import FEW, Fault
 
-_FEW = 8
 _FRESH_STARTS = 40
 _ONE_BY_ONE_UP_TO = 60
+
+
+def awkwardness(fault: Fault) -> float:
+    """How hard the bids are to read and to follow. Shrinking lowers it."""
+    values, other = fault.bids
+    numbers = [*values.tolist(), *other[other != values].tolist()]
+    # A tie makes the outcome hang on the draw, which a reader cannot check by hand.
+    penalty = 0.8 * (len(numbers) - len(set(numbers))) if len(values) <= FEW else 0
+    for station in fault.stations[:FEW]:
+        if values[station] == 0:
+            penalty += 1
+        if values[station] in values[fault.instance.neighbours(station)]:
+            penalty += 8
+    return round(sum(map(_cost, numbers)) + penalty, 9)
+
+
+def rounder_bids(fault: Fault, reserve: float, rng: np.random.Generator) -> Iterator[Floats]:
+    """Tables to try in place of `fault.bids`, of shape (2, stations), the boldest change first."""
+    values, other = bids = fault.bids
+    size, positive = len(values), np.unique(bids[bids > 0])
+    if not len(positive):
+        return
+
+    if size > FEW:
+        # Level the bids of all who are neither at fault nor next to a station that is.
+        far = np.ones(size, dtype=bool)
+        for station in fault.stations:
+            far[station] = far[fault.instance.neighbours(station)] = False
+        yield np.where(far, 1.0, bids)
+        yield np.where(far, 0.0, bids)
+
+    # Keep only the order of the bids, and which of them are above the reserve.
+    ranks = positive.searchsorted(bids, side="right").astype(float)
+    yield ranks
+    if reserve:
+        moved = ranks + math.floor(reserve) - np.count_nonzero(positive <= reserve)
+        yield np.where(bids > 0, np.maximum(moved, 0), 0)
+
+    # Cut the digits, first with the largest or the smallest bid scaled to between 1 and 10.
+    for exponent in dict.fromkeys(np.floor(np.log10([positive[-1], positive[0], 1]))):
+        for digits in (1, 2, 3, 4, 6, 9, 17):
+            yield np.char.mod(f"%.{digits}g", bids * 10**-exponent).astype(float)
+
+    if len(positive) > _ONE_BY_ONE_UP_TO:
+        return
+    for number in sorted(positive.tolist(), key=_cost, reverse=True):
+        for rounder in _rounder(number):
+            yield np.where(bids == number, rounder, bids)
+    for station, value in enumerate(values[:_ONE_BY_ONE_UP_TO].tolist()):
+        own = np.arange(size) == station
+        for rounder in _rounder(value):
+            yield np.where(own & (bids == value), rounder, bids)
+        if other[station] != value:
+            for rounder in (value, *_rounder(float(other[station]))):
+                yield np.array([values, np.where(own, rounder, other)])
+
+    # Where rounding one number at a time gets stuck, start afresh from small whole numbers.
+    if size <= FEW and (values % 1).any():
+        for _ in range(_FRESH_STARTS):
+            fresh = rng.permutation(9)[:size] + 1.0 + math.floor(reserve)
+            yield np.where(bids == values, fresh, np.ceil(bids))
+
+
+def _rounder(number: float) -> list[float]:
+    """Numbers to try in its place, the simplest first."""
+    choices = set(map(float, range(11)))
+    for digits in range(1, 13):
+        for way in (ROUND_FLOOR, ROUND_CEILING):
+            choices.add(float(Context(prec=digits, rounding=way).create_decimal(number)))
+    if not 1e-3 < number < 1e3:
+        choices.update(10.0**power for power in range(-8, 13))
+    return sorted(choices - {number}, key=_cost)
 
 
 @lru_cache(maxsize=4096)
@@ -23,105 +93,3 @@ def _cost(number: float) -> float:
         return 1.5
     digits = len(np.format_float_scientific(number, trim="-").split("e")[0].replace(".", ""))
     return digits + 0.2 * abs(math.log10(number)) + (0.5 if number % 1 else 0)
-
-
-def awkwardness(fault: Fault) -> float:
-    values = fault.instance.values
-    numbers = values.tolist()
-    if fault.other_bids is not None:
-        numbers += fault.other_bids[fault.other_bids != values].tolist()
-    # A tie makes the outcome hang on the draw, which a reader cannot check by hand.
-    ties = len(numbers) - len(set(numbers)) if len(values) <= _FEW else 0
-    penalty = 0.8 * ties
-    for station in fault.stations[:_FEW]:
-        rivals = values[fault.instance.neighbours(station)]
-        penalty += (values[station] == 0) + 8 * (values[station] in rivals)
-    return round(sum(map(_cost, numbers)) + penalty, 9)
-
-
-def rounder_faults(fault: Fault, reserve: float) -> Iterator[Fault]:
-    """Candidates: all numbers changed at once, then equal numbers together, then each alone."""
-    values, other = fault.instance.values, fault.other_bids
-    numbers = np.unique(values if other is None else np.concatenate([values, other]))
-    positive = numbers[numbers > 0]
-
-    def mapped(change: Callable[[float], float]) -> Fault:
-        def apply(bids: Floats) -> Floats:
-            return np.array([change(bid) if bid else 0.0 for bid in bids.tolist()])
-
-        changed = fault.with_instance(values=apply(values))
-        return changed if other is None else replace(changed, other_bids=apply(other))
-
-    if len(positive):
-        ranks = {number: rank for rank, number in enumerate(positive.tolist(), start=1)}
-        if len(values) > _FEW:
-            yield _with_bystanders_at(fault, 1.0)
-            yield _with_bystanders_at(fault, 0.0)
-        yield mapped(lambda number: float(ranks[number]))
-        if reserve:
-            below = int((positive <= reserve).sum())
-            yield mapped(lambda number: max(math.floor(reserve) + ranks[number] - below, 0.0) * 1.0)
-        for shift in dict.fromkeys(-math.floor(math.log10(end)) for end in positive[[-1, 0]]):
-            for digits in (1, 2, 3, 17):
-                yield mapped(lambda x: float(f"{x * 10.0**shift:.{digits}g}"))  # noqa: B023
-        for digits in (1, 2, 3, 4, 6, 9):
-            yield mapped(lambda x: float(f"{x:.{digits}g}"))  # noqa: B023
-    if len(positive) > _ONE_BY_ONE_UP_TO:
-        return
-    for number in sorted(positive.tolist(), key=_cost, reverse=True):
-        for rounder in _rounder(number):
-            yield mapped(lambda x: rounder if x == number else x)  # noqa: B023
-    for station in range(min(len(values), _ONE_BY_ONE_UP_TO)):
-        yield from _one_station(fault, station)
-
-
-def whole_number_faults(fault: Fault, reserve: float, rng: np.random.Generator) -> Iterator[Fault]:
-    """Fresh starts from small whole numbers, for where rounding one at a time gets stuck."""
-    values, other = fault.instance.values, fault.other_bids
-    if len(values) <= _FEW and (values % 1).any():
-        for _ in range(_FRESH_STARTS):
-            fresh = rng.permutation(9)[: len(values)] + 1.0 + math.floor(reserve)
-            bids = None if other is None else np.where(other == values, fresh, np.ceil(other))
-            yield replace(fault.with_instance(values=fresh), other_bids=bids)
-
-
-def _with_bystanders_at(fault: Fault, bid: float) -> Fault:
-    """Level the bids of all who are neither at fault nor next to a station that is."""
-    far = np.ones(fault.instance.graph.size, dtype=bool)
-    for station in fault.stations:
-        far[station] = far[fault.instance.neighbours(station)] = False
-    changed = fault.with_instance(values=np.where(far, bid, fault.instance.values))
-    if fault.other_bids is None:
-        return changed
-    return replace(changed, other_bids=np.where(far, bid, fault.other_bids))
-
-
-def _one_station(fault: Fault, station: int) -> Iterator[Fault]:
-    def put(bids: Floats, bid: float) -> Floats:
-        bids = bids.copy()
-        bids[station] = bid
-        return bids
-
-    values, other = fault.instance.values, fault.other_bids
-    value = float(values[station])
-    for rounder in _rounder(value):
-        changed = fault.with_instance(values=put(values, rounder))
-        if other is not None and other[station] == value:
-            changed = replace(changed, other_bids=put(other, rounder))
-        yield changed
-    may_differ = fault.property != STRATEGY_PROOFNESS or station in fault.stations
-    if other is not None and may_differ and other[station] != value:
-        for rounder in (value, *_rounder(float(other[station]))):
-            yield replace(fault, other_bids=put(other, rounder))
-
-
-def _rounder(number: float) -> list[float]:
-    near = {
-        float(Context(prec=digits, rounding=way).create_decimal(number))
-        for digits in range(1, 13)
-        for way in (ROUND_FLOOR, ROUND_CEILING)
-    }
-    powers = {10.0**power for power in range(-8, 13) if _cost(10.0**power) < _cost(number) - 0.1}
-    if 1e-3 < number < 1e3:
-        powers = set()
-    return sorted((near | powers | set(map(float, range(11)))) - {number}, key=_cost)

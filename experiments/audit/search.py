@@ -1,23 +1,21 @@
 """Work through the families until a fault is confirmed, all are done or time runs out."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.purity import require_no_memory
-from .cases import DETERMINISM, INDIVIDUAL_RATIONALITY, PROPERTIES, STRATEGY_PROOFNESS, Fault
+from .cases import DETERMINISM, INDIVIDUAL_RATIONALITY, PROPERTIES, Fault
 from .checks import outcome_faults, repeat_fault
 from .clock import OutOfTimeError, StuckError
 from .families import WHOLE_NETWORK, Family, Task, near_prices
 from .joint import search_grid, search_group
+from .ledger import Ledger, Subject, describe
 from .markets import ATLAS_SIZE, Rng, crowding
 from .precision import widen_tolerance
-from .probing import Prober, Subject, describe
 from .station import doubtful_winners, search_station
 
 _ROUNDS = 10
@@ -27,24 +25,7 @@ _SPARSE = 4
 # Past this, floats are more than 1e-9 apart, and a bisection to that width never ends.
 _SAFE_BID = 1e6
 # Shares of the time limit.
-FAMILY_SHARE, _PRECISION_SHARE, _INSTANCE_SHARE, CLEARING_SHARE = 0.5, 1 / 6, 1 / 12, 1 / 50
-
-
-@dataclass
-class Coverage:
-    """What was searched in one family. An instance counts once its search is finished."""
-
-    name: str
-    description: str
-    planned: int
-    sizes: Counter[int] = field(default_factory=Counter)
-    probes: int = 0
-    skipped: int = 0
-    seconds: float = 0.0
-
-    @property
-    def instances(self) -> int:
-        return self.sizes.total()
+_FAMILY_SHARE, _PRECISION_SHARE, _INSTANCE_SHARE, CLEARING_SHARE = 0.5, 1 / 6, 1 / 12, 1 / 50
 
 
 class Search:
@@ -53,16 +34,15 @@ class Search:
         self.families = families
         self.seed = seed
         self.time_limit = time_limit
-        self.coverages = [Coverage(one.name, one.description, one.count) for one in families]
         self.draw_seeds: set[int] = set()
         self.too_slow: list[tuple[int, int]] = []  # stations and crowding of instances given up
         self.stuck_on: str | None = None  # the first small instance with a call that never returned
-        self._first_probers: list[Prober] = []
+        self._first_ledgers: list[Ledger] = []
 
     def run(self, progress: Callable[[int, int], None] | None = None) -> list[Fault]:
         """The confirmed faults of the first instance that has any, the most basic first."""
         self._refuse_memory()
-        total, faults = sum(family.count for family in self.families), []
+        total, faults = sum(family.planned for family in self.families), []
         for done, (number, index) in enumerate(self._schedule()):
             if progress and done % 20 == 0:
                 progress(done, total)
@@ -79,7 +59,7 @@ class Search:
         rule, clock = self.subject.rule, self.subject.clock
         if isinstance(rule.code, type):
             graph = ConflictGraph.from_edges(4, [(0, 1), (0, 2), (1, 2), (2, 3)])
-            clock.patience = self.time_limit * _PRECISION_SHARE
+            clock.allow(self.time_limit * _PRECISION_SHARE)
             with suppress(OutOfTimeError):
                 clock.call(require_no_memory, lambda: rule.build(graph))
 
@@ -87,33 +67,34 @@ class Search:
         """A tenth of each family in turn, so that a search cut short has looked everywhere."""
         for turn in range(_ROUNDS):
             for number, family in enumerate(self.families):
-                start, end = (math.ceil(family.count * part / _ROUNDS) for part in (turn, turn + 1))
+                start, end = (
+                    math.ceil(family.planned * part / _ROUNDS) for part in (turn, turn + 1)
+                )
                 yield from ((number, index) for index in range(start, end))
 
     def _judge(self, number: int, index: int) -> list[Fault]:
         """Search one instance, and once more if what showed there may be coarse rounding."""
-        subject, coverage = self.subject, self.coverages[number]
+        subject, family = self.subject, self.families[number]
         largest = subject.largest_gain, subject.tolerance_at_largest_gain
-        sizes, skipped = coverage.sizes.copy(), coverage.skipped
+        sizes, skipped = family.sizes.copy(), family.skipped
         if not (faults := self._attempt(number, index)):
             return []
         probes = subject.probes
-        subject.clock.deadline = subject.clock.now() + self.time_limit * _PRECISION_SHARE
-        subject.clock.patience = self.time_limit * CLEARING_SHARE
+        subject.clock.allow(self.time_limit * _PRECISION_SHARE, self.time_limit * CLEARING_SHARE)
         widened = widen_tolerance(subject)
-        coverage.probes += subject.probes - probes
+        family.probes += subject.probes - probes
         if not widened:
             return faults
         subject.largest_gain, subject.tolerance_at_largest_gain = largest
-        coverage.sizes, coverage.skipped = sizes, skipped
+        family.sizes, family.skipped = sizes, skipped
         return self._attempt(number, index, again=True)
 
     def _attempt(self, number: int, index: int, again: bool = False) -> list[Fault]:
-        family, coverage, subject = self.families[number], self.coverages[number], self.subject
+        family, subject = self.families[number], self.subject
         clock, limit = subject.clock, self.time_limit
         began, probes = clock.now(), subject.probes
-        if not again and (began > limit or coverage.seconds > FAMILY_SHARE * limit):
-            coverage.skipped += 1
+        if not again and (began > limit or family.seconds > _FAMILY_SHARE * limit):
+            family.skipped += 1
             return []
         rng = np.random.default_rng([self.seed, number, index])
         task = near_prices(family.make(index, rng), subject.amounts, rng)
@@ -121,68 +102,68 @@ class Search:
         if task.instance.values.max() > subject.highest_bid or (
             not whole and any(graph.size >= n and crowding(graph) >= k for n, k in self.too_slow)
         ):
-            coverage.skipped += 1
+            family.skipped += 1
             return []
 
-        allowance = limit * (FAMILY_SHARE if whole else _INSTANCE_SHARE)
+        allowance = limit * (_FAMILY_SHARE if whole else _INSTANCE_SHARE)
         clock.patience = allowance if whole else limit * CLEARING_SHARE
         clock.deadline = min(began + allowance, math.inf if again else limit)
-        prober, faults = None, []
+        ledger, faults = None, []
         try:
-            prober = Prober(subject, task.instance)
-            faults = examine(prober, task, rng)
-            coverage.sizes[graph.size] += 1
+            ledger = Ledger(subject, task.instance)
+            faults = examine(ledger, task, rng)
+            family.sizes[graph.size] += 1
             self.draw_seeds.add(task.instance.draw_seed)
-            if len(self._first_probers) < _REMEMBERED and graph.size <= ATLAS_SIZE:
-                self._first_probers.append(prober)
+            if len(self._first_ledgers) < _REMEMBERED and graph.size <= ATLAS_SIZE:
+                self._first_ledgers.append(ledger)
         except OutOfTimeError as stop:
-            coverage.skipped += 1
+            family.skipped += 1
             if graph.size > ATLAS_SIZE and not whole and clock.now() < limit:
-                self.too_slow.append(
-                    (graph.size, crowding(graph) if crowding(graph) > _SPARSE else 0)
-                )
+                # If even a sparse graph was too slow, so is any graph of that size.
+                least_crowding = crowding(graph) if crowding(graph) > _SPARSE else 0
+                self.too_slow.append((graph.size, least_crowding))
             elif isinstance(stop, StuckError) and not whole:
                 if subject.last_bids.max() > _SAFE_BID:
                     subject.highest_bid = _SAFE_BID
                 elif self.stuck_on is None:
                     self.stuck_on = describe(task.instance, subject.last_bids)
-            faults = outcome_faults(prober) if prober and prober.bids else []
-        if faults and prober:
-            clock.deadline = clock.patience = math.inf
-            faults = confirmed(prober, faults)
-        coverage.probes += subject.probes - probes
-        coverage.seconds += clock.now() - began
+            faults = outcome_faults(ledger) if ledger else []
+        if faults and ledger:
+            clock.allow(math.inf)
+            with suppress(StuckError):  # HiGHS keeps the limit that it was built with
+                faults = confirmed(ledger, faults)
+        family.probes += subject.probes - probes
+        family.seconds += clock.now() - began
         return faults
 
     def _drift(self) -> Fault | None:
         """Clear the earliest instances again, for state that builds up over many calls."""
-        clock = self.subject.clock
-        clock.deadline = clock.now() + self.time_limit * _INSTANCE_SHARE
-        clock.patience = self.time_limit * CLEARING_SHARE
+        self.subject.clock.allow(
+            self.time_limit * _INSTANCE_SHARE, self.time_limit * CLEARING_SHARE
+        )
         probes = self.subject.probes
         try:
-            return next(filter(None, (repeat_fault(one, 0) for one in self._first_probers)), None)
+            return next(filter(None, (repeat_fault(one, 0) for one in self._first_ledgers)), None)
         except OutOfTimeError:
             return None
         finally:
-            self.coverages[0].probes += self.subject.probes - probes
+            self.families[0].probes += self.subject.probes - probes
 
 
-def examine(prober: Prober, task: Task, rng: Rng) -> list[Fault]:
+def examine(ledger: Ledger, task: Task, rng: Rng) -> list[Fault]:
     """Search one instance. Returns at most one fault for each property, the most basic first."""
-    prober.clear(task.instance.values)
-    lie = next(filter(None, _lies(prober, task, rng)), None)
+    lie = next(filter(None, _lies(ledger, task, rng)), None)
     # Ties are where stray randomness shows, and the grid is full of them.
-    count = len(prober.bids)
+    count = len(ledger.bids)
     repeats = range(0, count, 3) if task.grid else (int(rng.integers(count)), 0)
-    unstable = next(filter(None, (repeat_fault(prober, row) for row in repeats)), None)
-    faults = [fault for fault in (unstable, *outcome_faults(prober), lie) if fault]
+    unstable = next(filter(None, (repeat_fault(ledger, row) for row in repeats)), None)
+    faults = [fault for fault in (unstable, *outcome_faults(ledger), lie) if fault]
 
     def precedence(fault: Fault) -> int:
-        # A price above the threshold loses money only for values between the two. Then the lie
-        # is the plainer evidence.
+        # If at most half of the wins cost more than the bid, the price is merely above the
+        # threshold. A lie shows that more plainly than a loss does, so the loss comes last.
         if fault.property == INDIVIDUAL_RATIONALITY:
-            bids, wins, prices = prober.table()
+            bids, wins, prices = ledger.table()
             if 2 * (wins & (prices > bids)).sum() <= wins.sum():
                 return len(PROPERTIES)
         return list(PROPERTIES).index(fault.property)
@@ -190,38 +171,39 @@ def examine(prober: Prober, task: Task, rng: Rng) -> list[Fault]:
     return sorted(faults, key=precedence)
 
 
-def first_fault(prober: Prober, task: Task, rng: Rng) -> Fault | None:
-    faults = examine(prober, task, rng)
-    return confirmed(prober, faults)[0] if faults else None
+def first_fault(ledger: Ledger, task: Task, rng: Rng) -> Fault | None:
+    faults = examine(ledger, task, rng)
+    return confirmed(ledger, faults)[0] if faults else None
 
 
 def lie_behind(subject: Subject, loss: Fault, rng: Rng) -> Fault | None:
-    """A lone station that loses money by the truth: its lie, where that is the plainer evidence."""
+    """If a lone station loses money by the truth, its lie, where that is the plainer evidence."""
     if loss.property != INDIVIDUAL_RATIONALITY or len(loss.stations) > 1:
         return None
-    prober = Prober(subject, loss.instance)
-    first = first_fault(prober, Task(loss.instance, loss.stations), rng)
-    return first if first and first.property == STRATEGY_PROOFNESS else None
+    ledger = Ledger(subject, loss.instance)
+    first = first_fault(ledger, Task(loss.instance, loss.stations, extra=0), rng)
+    return first if first and first.is_lie else None
 
 
-def _lies(prober: Prober, task: Task, rng: Rng) -> Iterator[Fault | None]:
+def _lies(ledger: Ledger, task: Task, rng: Rng) -> Iterator[Fault | None]:
     if task.grid:
-        yield search_grid(prober, task.groups, task.grid)
+        yield search_grid(ledger, task.groups, task.grid)
         return
     for station in task.stations:
-        yield search_station(prober, station, rng, task.extra, task.sweep)
-    for station in doubtful_winners(prober, rng, task.screened) if task.screened else ():
-        yield search_station(prober, station, rng, task.extra)
+        yield search_station(ledger, station, rng, task.extra, task.sweep)
+    if task.screened:
+        for station in doubtful_winners(ledger, rng, task.screened):
+            yield search_station(ledger, station, rng, task.extra)
     for group in task.groups:
-        yield search_group(prober, group, rng, task.joint_lies)
+        yield search_group(ledger, group, rng, task.joint_lies)
 
 
-def confirmed(prober: Prober, faults: list[Fault]) -> list[Fault]:
+def confirmed(ledger: Ledger, faults: list[Fault]) -> list[Fault]:
     """Make the clearings behind `faults` again. If any comes out otherwise, that is the fault."""
     evidence = [bids for fault in faults for bids in (fault.instance.values, fault.other_bids)]
-    rows = [row for row, bids in enumerate(prober.bids) if any(bids is one for one in evidence)]
-    for _ in range(_CONFIRMATIONS if prober.instance.graph.size <= ATLAS_SIZE else 1):
+    rows = [row for row, bids in enumerate(ledger.bids) if any(bids is one for one in evidence)]
+    for _ in range(_CONFIRMATIONS if ledger.instance.graph.size <= ATLAS_SIZE else 1):
         for row in rows:
-            if unstable := repeat_fault(prober, row):
+            if unstable := repeat_fault(ledger, row):
                 return [unstable]
     return faults[:1] if faults[0].property == DETERMINISM else faults

@@ -10,17 +10,16 @@ from ...mechanisms.base import Mechanism, number_labels
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.support.arrays import Ints
 from ...mechanisms.support.errors import RunError
-from .cases import DETERMINISM, STRATEGY_PROOFNESS, Fault
+from .cases import DETERMINISM, FEW, Fault
 from .clock import OutOfTimeError, StuckError
+from .ledger import Ledger, Subject
 from .markets import Rng
-from .probing import Prober, Subject
 from .retest import retest, search_again
-from .rounding import awkwardness, rounder_faults, whole_number_faults
+from .round_bids import awkwardness, rounder_bids
 
 # Work is counted in clearings times stations, so that the same seed shrinks to the same result.
 _WORK = 400_000
 _MOST_DRAWS = 3000
-_SMALL = 8
 
 
 class Shrinker:
@@ -41,22 +40,22 @@ class Shrinker:
         return self.best
 
     def _descend(self, draws: int) -> None:
+        """Each smaller network is tried under its own draw, and under up to `draws` others."""
         while True:
-            start = _complexity(self.best)
+            start = self.best
             self._halve(self._without_stations, lambda fault: fault.instance.graph.size, draws)
             self._halve(self._without_edges, lambda fault: len(fault.instance.graph.edges), draws)
             while self._accept(self._simpler_owners(), min(draws, 3)):
                 pass
-            if _complexity(self.best) == start:
-                break
-        while self._accept(self._rounder(), draws=0):
-            pass
-        if _complexity(self.best)[:2] < start[:2] or self._accept(self._each_removed(), draws=0):
-            self._descend(draws)
+            if self.best is start:
+                # Rounding is dear, so it waits until the network is as small as it will get.
+                while self._accept(self._rounder(), draws=0):
+                    pass
+            if self.best is start:
+                return
 
     def _rounder(self) -> Iterator[Fault]:
-        yield from rounder_faults(self.best, self.subject.reserve)
-        yield from whole_number_faults(self.best, self.subject.reserve, self.rng)
+        return map(self.best.with_bids, rounder_bids(self.best, self.subject.reserve, self.rng))
 
     def _halve(
         self, without: Callable[[Ints], Iterator[Fault]], count: Callable[[Fault], int], draws: int
@@ -70,21 +69,15 @@ class Shrinker:
                 end = min(end - chunk, count(self.best))
             chunk //= 2
 
-    def _each_removed(self) -> Iterator[Fault]:
-        """Round numbers sometimes make a station needless."""
-        for station in range(min(self.best.instance.graph.size, _SMALL)):
-            yield from self._without_stations(np.array([station]))
-
     def _without_stations(self, dropped: Ints) -> Iterator[Fault]:
         fault = self.best
-        if len(dropped) > 1 and len(fault.stations) <= _SMALL:
+        if len(dropped) > 1 and len(fault.stations) <= FEW:
             dropped = np.setdiff1d(dropped, fault.stations)
         kept = np.setdiff1d(np.arange(fault.instance.graph.size), dropped)
         stations = tuple(np.flatnonzero(np.isin(kept, fault.stations)).tolist())
-        if len(dropped) and len(kept) and (stations or fault.property != STRATEGY_PROOFNESS):
-            other_bids = None if fault.other_bids is None else fault.other_bids[kept]
-            instance = fault.instance.among(kept)
-            yield replace(fault, instance=instance, stations=stations, other_bids=other_bids)
+        if len(dropped) and len(kept) and (stations or not fault.is_lie):
+            instance, bids = fault.instance.among(kept), fault.other_bids[kept]
+            yield replace(fault, instance=instance, stations=stations, other_bids=bids)
 
     def _without_edges(self, dropped: Ints) -> Iterator[Fault]:
         graph = self.best.instance.graph
@@ -94,13 +87,12 @@ class Shrinker:
     def _simpler_owners(self) -> Iterator[Fault]:
         fault = self.best
         size, owners = fault.instance.graph.size, fault.instance.operators
-        lying = fault.property == STRATEGY_PROOFNESS
         if fault.instance.names is None or all(isinstance(owner, int) for owner in owners):
-            united = fault.stations if lying and self.threat == "operator" else ()
+            united = fault.stations if fault.is_lie and self.threat == "operator" else ()
             apart = [-1 if station in united else station for station in range(size)]
             for labels in (apart, owners):
                 yield fault.with_instance(operators=tuple(number_labels(labels)[0].tolist()))
-        if lying and fault.other_bids is not None and 1 < len(fault.stations) <= _SMALL:
+        if fault.is_lie and 1 < len(fault.stations) <= FEW:
             for station in fault.stations:
                 leaving = fault.instance.owned_with([station])
                 if staying := tuple(one for one in fault.stations if one not in leaving):
@@ -114,7 +106,7 @@ class Shrinker:
         for candidate in candidates:
             if _complexity(candidate) < complexity:
                 size = candidate.instance.graph.size
-                tries = draws if size <= _SMALL else min(draws, 20_000 // size**2 + 1)
+                tries = draws if size <= FEW else min(draws, 20_000 // size**2 + 1)
                 for found in self._sightings(candidate, tries):
                     if _complexity(found) < complexity:
                         self.best = found
@@ -124,19 +116,17 @@ class Shrinker:
     def _sightings(self, candidate: Fault, draws: int) -> Iterator[Fault]:
         """The fault as it shows under the candidate's own draw, and then under others."""
         built: Mechanism | None = None
-        reshaped = _complexity(candidate)[:-1] < _complexity(self.best)[:-1]
-        threshold_moved = reshaped or _rivals_changed(self.best, candidate)
         for attempt in range(draws + 1):
             trial = candidate.with_instance(draw_seed=attempt - 1) if attempt else candidate
             if self._work_left <= 0:
                 raise OutOfTimeError
             probes = self.subject.probes
             try:
-                prober = Prober(self.subject, trial.instance, built)
-                built = prober.mechanism
-                found = retest(prober, trial)
-                if not found and threshold_moved and attempt < 8 and trial.property != DETERMINISM:
-                    found = search_again(prober, trial, self.rng, effort=4)
+                ledger = Ledger(self.subject, trial.instance, built)
+                built = ledger.mechanism
+                found = retest(ledger, trial)
+                if not found and attempt < 8 and trial.property != DETERMINISM:
+                    found = search_again(ledger, trial, self.rng)
             except (RunError, StuckError):
                 return  # a mechanism that fails here has another fault than the one being shrunk
             finally:
@@ -147,26 +137,22 @@ class Shrinker:
     def _draws_needed(self) -> int:
         """How many other draws to try for each candidate, going by how rare the fault is."""
         size = self.best.instance.graph.size
-        for draws in (4, 40, 600) if size <= _SMALL else (4,):
+        for draws in (4, 40, 600) if size <= FEW else (4,):
             seen = sum(1 for _ in self._sightings(self.best, draws)) - 1
             if seen >= 4:
                 return min(_MOST_DRAWS, 6 * draws // seen)
         return _MOST_DRAWS
 
 
-def _rivals_changed(old: Fault, new: Fault) -> bool:
-    changed = np.flatnonzero(old.instance.values != new.instance.values)
-    return not set(changed.tolist()) <= set(new.stations)
-
-
 def _complexity(fault: Fault) -> tuple[float, ...]:
-    instance = fault.instance
-    numbers, owners = number_labels(instance.operators)
+    """What shrinking lowers, the most important first."""
+    graph, operators = fault.instance.graph, fault.instance.operators
+    numbers, owners = number_labels(operators)
     return (
-        instance.graph.size,
-        len(instance.graph.edges),
-        len(fault.stations) if fault.property == STRATEGY_PROOFNESS else 0,
-        -len(owners),
-        tuple(numbers.tolist()) != instance.operators,
+        graph.size,
+        len(graph.edges),
+        len(fault.stations) if fault.is_lie else 0,
+        -len(owners),  # lone stations are simpler than shared ones
+        tuple(numbers.tolist()) != operators,  # owners numbered 0, 1, ... are simplest
         awkwardness(fault),
     )

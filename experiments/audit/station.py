@@ -5,7 +5,6 @@ that threshold (Myerson). Any other shape holds two bids of which one gains by p
 """
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
@@ -13,7 +12,7 @@ import numpy as np
 
 from .cases import Fault
 from .checks import best_lie
-from .probing import Prober
+from .ledger import Ledger
 
 _MOST_BISECTIONS = 80
 _MOST_HINTS = 3
@@ -21,30 +20,30 @@ _ROUND_BIDS = (0.01, 0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 1e3
 
 
 class Curve:
-    """A station's outcome at each bid tried, with all else fixed. Row 0 of the prober starts it."""
+    """A station's outcome at each bid tried, with all else fixed. It starts with the true value."""
 
-    def __init__(self, prober: Prober, station: int) -> None:
-        self.prober = prober
+    def __init__(self, ledger: Ledger, station: int) -> None:
+        self.ledger = ledger
         self.station = station
-        self.values = prober.instance.values
+        self.values = ledger.instance.values
         rivals = self.values.copy()
         rivals[station] = 0
         self.top_rival = float(rivals.max())
-        wins, prices = prober.outcomes[0]
+        wins, prices = ledger.outcomes[0]
         self.points = {float(self.values[station]): (bool(wins[station]), float(prices[station]))}
         self.rows = [0]
 
     def slack(self, bid: float) -> float:
-        return float(self.prober.slack(max(bid, self.top_rival)))
+        return float(self.ledger.slack(max(bid, self.top_rival)))
 
     def add(self, tried: Iterable[float]) -> None:
         for bid in tried:
-            if bid not in self.points and 0 <= bid <= self.prober.subject.highest_bid:
+            if bid not in self.points and 0 <= bid <= self.ledger.subject.highest_bid:
                 bids = self.values.copy()
                 bids[self.station] = bid
-                wins, prices = self.prober.clear(bids)
+                wins, prices = self.ledger.clear(bids)
                 self.points[bid] = bool(wins[self.station]), float(prices[self.station])
-                self.rows.append(len(self.prober.bids) - 1)
+                self.rows.append(len(self.ledger.bids) - 1)
 
     def lowest_win(self) -> float | None:
         return min((bid for bid, (wins, _) in self.points.items() if wins), default=None)
@@ -69,7 +68,7 @@ class Curve:
             if not cuts:
                 floor = max(low, slack)
                 cuts = [math.sqrt(floor * high) if high > 4 * floor else (low + high) / 2]
-            if not low < cuts[0] < high or cuts[-1] > self.prober.subject.highest_bid:
+            if not low < cuts[0] < high or cuts[-1] > self.ledger.subject.highest_bid:
                 continue
             self.add(cuts)
             steps += 1
@@ -77,12 +76,12 @@ class Curve:
 
 
 def search_station(
-    prober: Prober, station: int, rng: np.random.Generator, extra: int, sweep: int = 0
+    ledger: Ledger, station: int, rng: np.random.Generator, extra: int, sweep: int = 0
 ) -> Fault | None:
     """Find the threshold, try `extra` suspect bids and `sweep` evenly spread ones, and judge."""
-    curve = Curve(prober, station)
-    reserve = prober.subject.reserve
-    high = min(reserve + (2 * float(curve.values.sum()) or 1.0), prober.subject.highest_bid)
+    curve = Curve(ledger, station)
+    reserve = ledger.subject.reserve
+    high = min(reserve + (2 * float(curve.values.sum()) or 1.0), ledger.subject.highest_bid)
     curve.add([0.0, high, reserve])
     for higher in (1e3, 1e6, 1e12):
         if curve.lowest_win() is None and higher > high:
@@ -96,20 +95,18 @@ def search_station(
     if sweep:
         curve.add(_spread_bids(curve, threshold, rng, sweep))
     curve.locate_changes()
-    return best_lie(prober, [station], curve.rows)
+    return best_lie(ledger, [station], curve.rows)
 
 
-def doubtful_winners(prober: Prober, rng: np.random.Generator, count: int) -> Iterator[int]:
+def doubtful_winners(ledger: Ledger, rng: np.random.Generator, count: int) -> Iterator[int]:
     """Screen up to `count` lone winners with two probes each: is the price the threshold?"""
-    wins, prices = prober.outcomes[0]
-    holdings = Counter(prober.instance.operators)
+    wins, prices = ledger.outcomes[0]
     winners = rng.permutation(np.flatnonzero(wins & np.isfinite(prices))).tolist()
-    for station in [one for one in winners if holdings[prober.instance.operators[one]] == 1][
-        :count
-    ]:
-        curve, price = Curve(prober, station), float(prices[station])
+    for station in ledger.instance.lone(winners)[:count]:
+        curve, price = Curve(ledger, station), float(prices[station])
         step = 0.45 * curve.slack(price)
         curve.add([price - step, price + step])
+        # The first point is the true value, and the others lie on either side of the price.
         if any(
             won != (bid > price) or (won and abs(paid - price) > 2 * step)
             for bid, (won, paid) in list(curve.points.items())[1:]
@@ -119,13 +116,12 @@ def doubtful_winners(prober: Prober, rng: np.random.Generator, count: int) -> It
 
 def _suspect_bid(curve: Curve, threshold: float, rng: np.random.Generator) -> float:
     """A bid where faults gather: at or near a tie or the threshold, round, or far out."""
+    # One call makes all four random numbers, since this runs for tens of thousands of bids.
     kind, pick, size, side = rng.random(4).tolist()
-    values, near = curve.values, curve.prober.instance.neighbours(curve.station)
+    values, near = curve.values, curve.ledger.instance.neighbours(curve.station)
     scale = curve.top_rival or 10.0
-    if len(near) and side < 0.8:
-        rival = float(values[near[int(pick * len(near))]])
-    else:
-        rival = float(values[int(pick * len(values))])
+    rivals = values[near] if len(near) and side < 0.8 else values
+    rival = float(rivals[int(pick * len(rivals))])
     nudge = 10 ** (-6 * size) * (1 if int(side * 100) % 2 else -1)
     anchor = threshold or rival or scale
     choices = (

@@ -115,6 +115,7 @@ def shown_stations(found: Evidence) -> list[int]:
     if found.stations <= MOST_SHOWN:
         return list(range(found.stations))
     second = found.second or found.truthful
+    # The stations that changed their bids come first, since False sorts before True.
     starts = sorted(found.at_fault, key=lambda one: second.bids[one] == found.truthful.bids[one])
     return sorted(around(to_fault(found).instance.graph, starts, MOST_SHOWN).tolist())
 
@@ -149,7 +150,9 @@ def outcome_table(found: Evidence) -> Table:
     """The outcomes side by side. A star marks the stations at fault."""
     truthful, second, titles = found.truthful, found.second, outcome_titles(found)
     lying = found.property == STRATEGY_PROOFNESS
-    columns = ["station", "operator", "value", titles[0], *["lying bid"] * lying, *titles[1:]]
+    columns = ["station", "operator", "value", *titles]
+    if lying:
+        columns.insert(-1, "lying bid")
     rows = []
     for station in shown_stations(found):
         row = [
@@ -158,8 +161,10 @@ def outcome_table(found: Evidence) -> Table:
             exact(truthful.bids[station]),
             result_text(truthful, station),
         ]
+        if second and lying:
+            row.append(exact(second.bids[station]))
         if second:
-            row += [exact(second.bids[station])] * lying + [result_text(second, station)]
+            row.append(result_text(second, station))
         rows.append(row)
     return Table(instance_line(found), columns, rows, text_columns=len(columns))
 
@@ -179,13 +184,10 @@ def star_line(found: Evidence) -> str:
 
 
 def details(found: Evidence) -> list[Block]:
-    return [outcome_table(found), star_line(found), *scope(found)]
-
-
-def scope(found: Evidence) -> list[str]:
-    if found.property != STRATEGY_PROOFNESS or len(found.at_fault) == 1:
-        return []
-    return [
-        "This threat lies outside the theorem of the GOSPAL paper, which covers only one station "
-        "lying alone."
-    ]
+    blocks: list[Block] = [outcome_table(found), star_line(found)]
+    if found.property == STRATEGY_PROOFNESS and len(found.at_fault) > 1:
+        blocks.append(
+            "This threat lies outside the theorem of the GOSPAL paper, which covers only one "
+            "station lying alone."
+        )
+    return blocks

@@ -1,5 +1,6 @@
 """One auction on its network: the bids and groups, the allocations weighed, and the outcome."""
 
+import math
 import re
 import textwrap
 from typing import Any
@@ -9,16 +10,14 @@ from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.lines import Line2D
 from matplotlib.text import Annotation
 
 from ...mechanisms.explanations import Explanation
 from ...mechanisms.explanations.case import group_name
 from ...mechanisms.explanations.explanation import Candidate
-from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support.arrays import Floats
 from ..networks.network import Network
-from .network_drawing import short_label
-from .station_map import StationMap
+from .station_map import StationMap, add_key, short_label
 from .style import PALETTE
 
 _CANDIDATES_DRAWN = 6
@@ -31,23 +30,33 @@ def draw_auction(network: Network, bids: Floats, explanation: Explanation) -> Fi
     stations = StationMap(network)
     groups = next((step.groups for step in steps if step.groups is not None), None)
     weighed = next((step for step in steps if step.candidates and len(bids) <= _FEW), None)
-    colours = _group_colours(groups) if groups is not None else [PALETTE[0]] * len(bids)
+    # Groups beyond the palette share its last colour.
+    colours = (
+        [PALETTE[0]] * len(bids)
+        if groups is None
+        else np.take(PALETTE, groups, mode="clip").tolist()
+    )
     figure = Figure(figsize=(11.5, 5.1))
     first, *middle, last = figure.subfigures(  # type: ignore[misc]
         1, 3 if weighed else 2, width_ratios=[1, 1.55, 1.2] if weighed else None
     )
     notes = {station: f"bids {bid:.4g}" for station, bid in enumerate(bids.tolist())}
-    for counted in [step.bids for step in steps if step.bids is not None][-1:]:
-        for station in np.flatnonzero(counted != bids).tolist():
-            notes[station] += f" → {counted[station]:.4g}"
-    if groups is not None:
-        _draw_groups(first, stations, groups, notes)
-    else:
+    if changed := [step.bids for step in steps if step.bids is not None]:
+        for station in np.flatnonzero(changed[-1] != bids).tolist():
+            notes[station] += f" → {changed[-1][station]:.4g}"
+    if groups is None:
         _title(first, "Bids", "A line is a conflict")
-        if stations.is_labelled:
-            stations.draw(first.subplots(), colours, np.ones(len(bids), dtype=bool), notes)
-        else:
-            _draw_amounts(first, stations, np.where(bids > 0, bids, np.nan), "Bid")
+    else:
+        _title(first, "Groups", "A line is a conflict, and no group holds one")
+        count = groups.max() + 1
+        keys = dict(zip(PALETTE, map(group_name, range(count)), strict=False))
+        if count > len(PALETTE):
+            keys[PALETTE[-1]] += f" to {group_name(count - 1)}"
+        add_key(first, keys, ncols=4 if len(bids) <= _FEW else 6)
+    if stations.is_labelled or groups is not None:
+        stations.draw(first.subplots(), colours, notes=notes)
+    else:
+        _draw_amounts(first, stations, np.where(bids > 0, bids, np.nan), "Bid")
     if weighed:
         _title(middle[0], weighed.name.capitalize(), weighed.gist)
         _draw_candidates(middle[0], stations, weighed.candidates, colours)
@@ -64,28 +73,6 @@ def _title(panel: SubFigure, heading: str, gloss: str) -> None:
     panel.add_artist(Annotation(lines, (0.5, 0.64), xycoords=title, ha="center", va="top", size=11))
 
 
-def _group_colours(groups: Ints) -> list[str]:
-    return [PALETTE[min(group, len(PALETTE) - 1)] for group in groups.tolist()]
-
-
-def _draw_groups(
-    panel: SubFigure, stations: StationMap, groups: Ints, notes: dict[int, str]
-) -> None:
-    stations.draw(panel.subplots(), _group_colours(groups), np.ones(len(groups), dtype=bool), notes)
-    _title(panel, "Groups", "A line is a conflict, and no group holds one")
-    keys = {PALETTE[group]: group_name(group) for group in range(groups.max() + 1)[: len(PALETTE)]}
-    if groups.max() >= len(PALETTE):
-        keys[PALETTE[-1]] += f" to {group_name(groups.max())}"
-    panel.legend(
-        [Line2D([], [], marker="o", ms=9, ls="", color=colour) for colour in keys],
-        keys.values(),
-        loc="outside lower center",
-        ncols=4 if len(groups) <= _FEW else 6,
-        handletextpad=0,
-        columnspacing=0.8,
-    )
-
-
 def _draw_candidates(
     panel: SubFigure, stations: StationMap, candidates: tuple[Candidate, ...], colours: list[str]
 ) -> None:
@@ -95,7 +82,7 @@ def _draw_candidates(
         candidates = tuple(ranked[:_CANDIDATES_DRAWN])
     columns = min(len(candidates), 3)
     for place, candidate in enumerate(candidates, 1):
-        axes = panel.add_subplot(-(-len(candidates) // columns), columns, place)
+        axes = panel.add_subplot(math.ceil(len(candidates) / columns), columns, place)
         stations.draw(axes, colours, candidate.admitted, scale=0.52)
         axes.set_title(
             f"{short_label(candidate.label, 20)}\ntotal {candidate.total:.6g}",
@@ -127,7 +114,7 @@ def _draw_outcome(
         if name in winners:
             working = f"\n{_brief(workings[name])} = " if name in workings else " "
             notes[station] = f"pays{working}{winners[name]:.4g}"
-    _title(panel, heading, (workings and last.gist) or "Losers are hollow")
+    _title(panel, heading, last.gist if workings and last.gist else "Losers are hollow")
     stations.draw(panel.subplots(), colours, ~np.isnan(prices), notes)
 
 
@@ -139,7 +126,7 @@ def _brief(working: str) -> str:
 def _draw_amounts(panel: SubFigure, stations: StationMap, amounts: Floats, label: str) -> None:
     """A station whose amount is NaN is hollow."""
     filled = ~np.isnan(amounts)
-    low, high = min(amounts[filled].min(initial=0), 0), amounts[filled].max(initial=0) or 1
+    low, high = amounts[filled].min(initial=0), amounts[filled].max(initial=0) or 1
     scale = ScalarMappable(Normalize(low, high), colormaps["viridis"])
     colours = np.where(filled[:, None], scale.to_rgba(amounts), (0.5, 0.5, 0.5, 1))
     axes = panel.subplots()

@@ -1,8 +1,6 @@
 """The report of one explained auction, and its folder."""
 
-import json
 import os
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,7 +12,8 @@ from ..networks.network import Network
 from ..results.folder import ResultFolder
 from ..support.text import Named, counted
 from .auction_figure import draw_auction
-from .network_drawing import MAX_LAID_OUT
+from .command_line import command_line
+from .layout import MAX_LAID_OUT
 from .page import Page, Picture, Section, Table, write_page
 
 _FIGURES = ("figures/auction.png", "figures/auction.pdf")
@@ -70,19 +69,5 @@ def _section(number: int, step: Step) -> Section:
 def _command(settings: dict[str, Any], out: Path) -> str:
     if not all(isinstance(settings[key], str | os.PathLike) for key in ("network", "mechanism")):
         return "Made from Python objects, by gospal.experiments.run_auction."
-    words = ["gospal", "auction", settings["network"]]
-    for key, value in settings.items():
-        flag = key.replace("_", "-")
-        if value is True:
-            words.append(f"--{flag}")
-        elif value is False:
-            words += ["--no-header"] if key == "header" else []
-        elif key == "set":
-            words += [
-                word
-                for name in value
-                for word in ("--set", f"{name}={json.dumps(value[name], default=str)}")
-            ]
-        elif value is not None and key != "network":
-            words += [f"--{flag}", value]
-    return shlex.join(map(str, [*words, "--explain", "--out", out]))
+    options = settings | {"explain": True, "out": out}
+    return command_line("auction", options.pop("network"), options)

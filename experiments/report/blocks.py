@@ -54,7 +54,7 @@ def as_text(blocks: Iterable[str | Table]) -> str:
     lines = []
     for block in blocks:
         if isinstance(block, Table):
-            heading = [printable(block.title)] * bool(block.title) + _wrapped(block.caption, "")
+            heading = _wrapped(block.title, "") + _wrapped(block.caption, "")
             lines += ["", *heading, text_table(block.columns, block.rows, block.text_columns), ""]
         else:
             lines += _wrapped(block, "  ")

@@ -2,22 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
+from matplotlib.figure import FigureBase
+from matplotlib.lines import Line2D
 
-from ...mechanisms.support.arrays import Bools, Floats
+from ...mechanisms.support.arrays import Bools, Floats, Ints
 from ..networks.network import Network
-from .network_drawing import MAX_DRAWN_CONFLICTS, draw_conflicts, short_label, station_positions
+from ..support.text import printable
+from .layout import station_positions
 
-MAX_LABELLED = 30  # stations
+MAX_DRAWN_CONFLICTS = 200_000
 
 
 class StationMap:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, most_labelled: int = 30) -> None:
         self.network = network
-        self.is_labelled = network.graph.size <= MAX_LABELLED
+        self.is_labelled = network.graph.size <= most_labelled
         self.points = station_positions(network.graph, network.positions)
         self._is_schematic = self.is_labelled and network.positions is None
         if self._is_schematic:
@@ -27,69 +31,77 @@ class StationMap:
         self,
         axes: Axes,
         colours: Sequence[str] | Floats,
-        filled: Bools,
+        filled: Bools | None = None,
         notes: Mapping[int, str] | None = None,
         scale: float = 1.0,
+        markers: Mapping[str, str] | None = None,
     ) -> None:
-        """Stations that are not `filled` are hollow. Names and `notes` show on a small network."""
+        """Stations that are not `filled` are hollow. Names and `notes` show on a small network.
+
+        Without `notes`, only names that fit inside their stations show. `markers` gives each
+        colour a shape; without it, stations are circles.
+        """
         graph, points = self.network.graph, self.points
         if len(graph.edges) <= MAX_DRAWN_CONFLICTS:
             draw_conflicts(axes, points, graph.edges, on_map=self.network.positions is not None)
+        if filled is None:
+            filled = np.ones(graph.size, dtype=bool)
         width = scale * float(np.clip(62 / graph.size**0.4, 2, 24))  # of a station, in points
-        edges = to_rgba_array(colours)
-        faces = np.where(filled[:, None], edges, 1.0)
-        last_on_top = np.argsort(filled, kind="stable")
+        rims = to_rgba_array(colours)
+        faces = np.where(filled[:, None], rims, 1.0)
         if not self.is_labelled:
-            edges[~filled, 3] = 0.45
-        axes.scatter(
-            points[last_on_top, 0],
-            points[last_on_top, 1],
-            s=width**2,
-            c=faces[last_on_top],
-            edgecolors=edges[last_on_top],  # type: ignore[arg-type]
-            linewidths=np.clip(width / 12, 0.4, 1.6),
-            zorder=2,
-            clip_on=False,
-            rasterized=graph.size > 20_000,
-        )
+            rims[~filled, 3] = 0.45
+        shapes = np.array([markers[colour] if markers else "o" for colour in colours])
+        filled_last = np.argsort(filled, kind="stable")
+        for shape in np.unique(shapes):
+            chosen = filled_last[shapes[filled_last] == shape]
+            axes.scatter(
+                *points[chosen].T,
+                s=width**2,
+                c=faces[chosen],
+                marker=shape,
+                edgecolors=rims[chosen],  # type: ignore[arg-type]
+                linewidths=np.clip(width / 12, 0.4, 1.6),
+                zorder=2,
+                clip_on=False,
+                rasterized=graph.size > 20_000,
+            )
         if self.is_labelled:
-            self._label(axes, faces, notes, width)
+            self._label(axes, faces, notes, width, are_circles=not markers)
         axes.margins(0.12 if self.is_labelled else 0.02)
         axes.set_aspect("auto" if self._is_schematic else "equal", adjustable="datalim")
         axes.set_axis_off()
 
     def _label(
-        self, axes: Axes, faces: Floats, notes: Mapping[int, str] | None, width: float
+        self,
+        axes: Axes,
+        faces: Floats,
+        notes: Mapping[int, str] | None,
+        width: float,
+        are_circles: bool,
     ) -> None:
-        names = [short_label(name, 14) for name in self.network.stations]
-        fit_inside = max(map(len, names)) <= 2
+        names = [short_label(name, 14 if are_circles else 20) for name in self.network.stations]
+        fit_inside = are_circles and max(map(len, names)) <= 2
         for station, (name, point) in enumerate(zip(names, self.points, strict=True)):
-            lines = [] if fit_inside or notes is None else [name]
-            lines += [notes[station]] if notes and station in notes else []
             if fit_inside and width >= 9:
-                ink = "white" if faces[station, :3] @ (0.3, 0.6, 0.1) < 0.6 else "black"
+                brightness = faces[station, :3] @ (0.3, 0.6, 0.1)
+                ink = "white" if brightness < 0.6 else "black"
                 size = width * (0.62 if width < 16 else 0.52)
-                axes.text(
-                    point[0],
-                    point[1],
-                    name,
-                    size=size,
-                    color=ink,
-                    ha="center",
-                    va="center_baseline",
-                )
-            if lines:
-                right, up = self._free_directions[station]
-                axes.annotate(
-                    "\n".join(lines),
-                    point,
-                    (right * (width / 2 + 3), up * (width / 2 + 3)),
-                    textcoords="offset points",
-                    ha="center" if abs(right) < 0.4 else "left" if right > 0 else "right",
-                    va="center" if abs(up) < 0.4 else "bottom" if up > 0 else "top",
-                    size=np.clip(width / 2, 7.5, 11 if fit_inside else 8.5),
-                    annotation_clip=False,
-                )
+                axes.annotate(name, point, size=size, color=ink, ha="center", va="center_baseline")
+            if notes is None:
+                continue
+            note = notes.get(station, "")
+            right, up = side = self._free_directions[station]
+            axes.annotate(
+                note if fit_inside else f"{name}\n{note}".rstrip(),
+                point,
+                side * (width / 2 + 3),
+                textcoords="offset points",
+                ha={-1: "right", 0: "center", 1: "left"}[round(right)],
+                va={-1: "top", 0: "center", 1: "bottom"}[round(up)],
+                size=np.clip(width / 2, 7.5, 11 if fit_inside else 8.5),
+                annotation_clip=False,
+            )
 
     @cached_property
     def _free_directions(self) -> Floats:
@@ -108,6 +120,45 @@ class StationMap:
             chosen.append(room.round(1).argmax())
             taken = np.concatenate([taken, places[[chosen[-1]]]])
         return sides[chosen]
+
+
+def add_key(
+    figure: FigureBase,
+    names: Mapping[str, str],
+    markers: Mapping[str, str] | None = None,
+    **options: Any,
+) -> None:
+    """Below the drawing, say what each colour of station stands for."""
+    handles = [
+        Line2D([], [], marker=markers[colour] if markers else "o", ms=9, ls="", color=colour)
+        for colour in names
+    ]
+    # Matplotlib may leave out a label that starts with an underscore.
+    labels = [f" {name}" for name in names.values()]
+    options = {"ncols": 3, "handletextpad": 0, "columnspacing": 0.8, **options}
+    figure.legend(handles, labels, loc="outside lower center", **options)
+
+
+def draw_conflicts(axes: Axes, points: Floats, edges: Ints, on_map: bool = False) -> None:
+    """A line between the two stations of each row of `edges`, below whatever is drawn next."""
+    segments = points[edges]
+    # On a map, conflicts are short and would vanish among the stations.
+    color, width = ("#444444", 50) if on_map else ("#999999", 20)
+    style: dict[str, Any] = {
+        "color": color,
+        "lw": np.clip(width / np.sqrt(len(segments) or 1), 0.2, 1.2),
+    }
+    # One line with gaps draws far faster than a line for each conflict.
+    for start in range(0, len(segments), 500):
+        piece = segments[start : start + 500]
+        path = np.concatenate([piece, np.full((len(piece), 1, 2), np.nan)], axis=1).reshape(-1, 2)
+        axes.plot(*path.T, **style, zorder=1, rasterized=len(segments) > 20_000)
+
+
+def short_label(text: str, most: int) -> str:
+    """On one line, in at most `most` characters."""
+    text = " ".join(printable(text).split())
+    return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
 def _spread_out(points: Floats) -> Floats:

@@ -8,7 +8,7 @@ from audit.evidence import assert_real_lie
 
 from gospal.experiments.audit import audit
 from gospal.experiments.audit.families import DEFAULT_MAX_STATIONS, make_families
-from gospal.experiments.audit.probing import DEFAULT_TOLERANCE, Subject
+from gospal.experiments.audit.ledger import DEFAULT_TOLERANCE, Subject
 from gospal.experiments.audit.search import Search
 from gospal.mechanisms.registry import load_mechanism
 
