@@ -13,6 +13,7 @@ class DeferredAcceptance(CompiledMechanism):
     """Reject the lowest bid per remaining neighbour until no two conflict, at threshold prices."""
 
     name = "deferred-acceptance"
+    explained_by = "deferred_acceptance:deferred_acceptance"
     _kernel = staticmethod(clear_rows)
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Ints:

@@ -12,6 +12,7 @@ class Greedy(CompiledMechanism):
     """By falling bid, admit each station with no admitted neighbour, at its critical bid."""
 
     name = "greedy"
+    explained_by = "greedy:greedy"
     _kernel = staticmethod(clear_rows)
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Ints:
