@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..networks.network import Network
 from .delimited import Row
-from .names import clean_name
+from .names import clean_name, is_error
 from .numbered import numbered_stations
 from .numerals import is_number
 from .reading import simple_graph
@@ -121,7 +121,7 @@ def read_adjacency(table: Table, layout: MatrixLayout) -> Network:
             if cell == "0":
                 continue
             if (entry := _entry(cell)) is None or entry < 0:
-                fault = f"the entry {quoted(cell)} is no number from 0 up"
+                fault = f"{quoted(cell)} under {quoted(stations[column])} is no number from 0 up"
                 raise source.error(f"{fault}. Write 1 for a conflict and 0 for none.", line)
             if entry:
                 ends.extend((index, column))
@@ -153,7 +153,9 @@ def _is_plausible(head: list[Row], layout: MatrixLayout, forced: bool) -> bool:
     if labels and layout.left_labels and not layout.by_place and (size > 3 or forced):
         return True
     rows = [cells[layout.left_labels :] for line, cells in head if line >= layout.first_line][:20]
-    corner = [[_entry(cell) for cell in [*row, *[""] * 20][: len(rows)]] for row in rows]
+    # A spreadsheet's error counts as empty here, so that reading the matrix gets to name it.
+    padded = [[*row, *[""] * 20][: len(rows)] for row in rows]
+    corner = [[0 if is_error(cell) else _entry(cell) for cell in row] for row in padded]
     entries = {entry for row in corner for entry in row}
     if None in entries or any(len(row) > size for row in rows):
         return False

@@ -1,6 +1,5 @@
-"""Graphs whose nodes carry attributes: NetworkX's own, and the files that it parses."""
+"""Graphs whose nodes carry attributes: NetworkX's own, and GML, which it parses."""
 
-import io
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -10,17 +9,15 @@ import numpy as np
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.support.errors import suggest
 from ..networks.network import Network
+from .matching import check_filled, numbered_once
 from .names import clean_name
 from .numerals import as_cell
 from .reading import simple_graph, warn_of_unused, with_operators, with_weights
 from .source import Source, quoted
 
 Attributes = dict[str, dict[int, str]]  # name → node → value
-
-
-def refuse_entities(source: Source, xml: str) -> None:
-    if "<!ENTITY" in xml:
-        raise source.error("it defines XML entities, which can expand without bound.")
+# In GML: a string or a comment, or else the 1 of 1e-05.
+_TEXT_OR_MANTISSA = re.compile(r'("[^"]*"|#.*)|(?<![\w.])\d+(?=[eE][-+]?\d)')
 
 
 def read_gml(source: Source, text: str) -> Network:
@@ -28,27 +25,10 @@ def read_gml(source: Source, text: str) -> Network:
 
     # NetworkX would refuse a repeated edge, and read 1e-05 as 1.
     text = re.sub(r"(?m)^[ \t]*graph\s*\[", r"\g<0> multigraph 1 ", text)
-    text = re.sub(r"(?<=\s)([-+]?\d+)([eE][-+]?\d+)(?=\s)", r"\1.0\2", text)
+    text = _TEXT_OR_MANTISSA.sub(lambda found: found[1] or f"{found[0]}.0", text)
     with source.parsing("GML"):
         graph = nx.parse_gml(text, label=None)
     return read_networkx(source, graph, named_by="label")
-
-
-def read_gexf(source: Source, text: str) -> Network:
-    import networkx as nx
-
-    refuse_entities(source, text)
-    # NetworkX would refuse other versions, mixed directions and some types of attribute.
-    text = re.sub(r"""^\s*<\?xml[^<>]*>|\sxmlns\s*=\s*["'][^"']*["']""", "", text)
-    text = text.replace("<gexf", '<gexf xmlns="http://www.gexf.net/1.2draft"', 1)
-    text = re.sub(r"""\stype\s*=\s*["'](?!double|float)[^"'<>]*["']""", ' type="string"', text)
-    with source.parsing("GEXF"):
-        graph = nx.read_gexf(io.StringIO(text))
-    for node, data in graph.nodes(data=True):
-        if "label" not in data:  # which NetworkX gives to every node that is listed
-            raise source.error(f"an edge names {quoted(node)}, which is no node. Add the node.")
-        data |= graph.graph.get("node_default", {}) | data
-    return read_networkx(source, graph)
 
 
 def read_networkx(source: Source, graph: Any, named_by: str | None = None) -> Network:
@@ -93,12 +73,9 @@ def labelled_network(
     if labels and not are_names and options.name_column is None:
         source.warn(f"some nodes lack or share a {named_by}, so all are named by their number.")
     names = column("name", options.name_column or (named_by if are_names else None)) or nodes
-    stations, seen = tuple(map(clean_name, names)), set()
-    for station, line in zip(stations, lines, strict=True):
-        if not station or station in seen:
-            fault = f"two nodes are named {quoted(station)}" if station else "a node has no name"
-            raise source.error(f"{fault}. Give each a name of its own.", line)
-        seen.add(station)
+    stations = tuple(map(clean_name, names))
+    check_filled(source, stations, lines, "node's name")
+    numbered_once(source, stations, lines, lambda row: f"the name {quoted(stations[row])}")
     owners = column("operator", options.operator_column)
     network = with_operators(source, Network(stations, graph), owners)
     return with_weights(source, network, column("weight", options.weight_column), lines)

@@ -11,7 +11,7 @@ from ...mechanisms.support.arrays import Floats, Ints
 from ..networks.network import Network
 from . import headings
 from .formats import foreign_kind
-from .matching import check_filled, extra_stations
+from .matching import check_filled, extra_stations, numbered_once
 from .names import clean_name, key
 from .numerals import is_number, parse_amounts
 from .options import Column, ReadOptions
@@ -56,11 +56,8 @@ def read_bids(path: str | os.PathLike[str], network: Network, **options: Any) ->
     cells = {name: body.columns[index] for name in found for index in found[name]}
 
     check_filled(source, cells["station"], body.lines, "station's name")
-    names, rows = list(map(clean_name, cells["station"])), dict[str, int]()
-    for row, name in enumerate(names):
-        if (earlier := rows.setdefault(name, row)) != row:
-            fault = f"is listed twice, here and on {source.line_word} {body.lines[earlier]}"
-            raise source.error(f"station {quoted(name)} {fault}. Keep one bid.", body.lines[row])
+    names = list(map(clean_name, cells["station"]))
+    rows = numbered_once(source, names, body.lines, lambda row: f"station {quoted(names[row])}")
     bids = parse_amounts(source, cells["bid"], body.lines, lambda i: f"the bid of {names[i]!r}")
     network = with_isolated(network, extra_stations(source, rows, network.stations, "bid"))
     order = [rows[name] for name in network.stations]
@@ -91,8 +88,7 @@ def _no_header(table: Table, wanted: dict[str, Column], stations: set[str]) -> H
     if len(cells) == 2 and clean_name(cells[0]) in stations and is_number(cells[1]):
         source.warn("there is no header, so the columns were read as station and bid.")
         return Header(line - 1, ["station", "bid"], present=False)
-    for name in filter(None, wanted.values()):
-        Header(line, cells).named(source, name)
+    table.check_named(wanted.values())
     last, remedy = table.top[-1][1] if table.top else [], "Add or rename the headings."
     if any(clean_name(a) in stations and is_number(b) for a, b in permutations(last[:50], 2)):
         remedy = f"Name their columns: {source.setting(station_column='NAME', bid_column='NAME')}."

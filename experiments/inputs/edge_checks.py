@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from itertools import compress, islice, pairwise
+from itertools import chain, compress, islice, pairwise
 from typing import NamedTuple
 from unicodedata import normalize
 
 from ...mechanisms.support.errors import InputError
 from . import headings
 from .delimited import Trimmed
-from .edge_header import end_columns, look
-from .names import is_error, key
+from .edge_header import end_columns
+from .names import is_error, key, look
 from .numbered import is_whole
 from .numerals import is_number
 from .reading import warn_of_twins
@@ -40,10 +40,15 @@ def check_plausible(table: Table, edges: Edges) -> None:
     pairs = [pair for pair in zip(edges.first[:1000], edges.second[:1000], strict=True) if pair[1]]
     if edges.lines and (not pairs or (2 * len(pairs) < len(edges.first[:1000]) > 20)):
         raise not_edges(table, "it holds few or no pairs of stations")
-    for name in (name for pair in pairs for name in pair):
+    for name in edges.first[:1000] + edges.second[:1000]:
         if _SYNTAX.fullmatch(name) or len(name) > 100:
             raise not_edges(table, f"{quoted(name)} is unlikely to be a station")
     columns = list(zip(*pairs, strict=True))
+    if (
+        all(map(is_number, chain(*pairs)))
+        and sum(not is_number(n) for n in edges.names(0, 1000)) > 1
+    ):
+        raise not_edges(table, "it mixes lines of text with rows of numbers")
     if any(map(_are_measurements, columns)):
         raise not_edges(table, "it holds measurements where stations' names belong")
     if sorted(sum(map(is_number, column)) for column in columns) == [0, len(pairs)]:

@@ -3,7 +3,7 @@
 import re
 from itertools import product
 
-from .names import is_missing, key, keys, words
+from .names import is_missing, key, keys, look, words
 from .numerals import is_number
 from .table import Header, Table
 
@@ -70,12 +70,6 @@ def end_columns(cells: list[str]) -> tuple[int, int] | None:
         if len(twins) == 1:
             return found.index(twins[0][0]), found.index(twins[0][1])
     return None
-
-
-def look(name: str) -> str:
-    """A name's words, letters and numbers: "w9" for mast27, "a9" for n1, "w a" for site B."""
-    letters = re.sub(r"[^\W\d]+", lambda run: "w" if run[0][1:] else "a", " ".join(words(name)))
-    return re.sub(r"\d+", "9", letters)
 
 
 def _ends(row: Header, above: list[Header], below: list[Header]) -> tuple[int, int] | None:

@@ -7,7 +7,9 @@ from typing import Any
 
 from ..networks.network import Network
 from .attributed import read_networkx
+from .names import words
 from .numerals import as_cell
+from .reference_systems import unit_of
 from .site_columns import named_columns
 from .sites import read_sites
 from .source import Source, quoted
@@ -15,6 +17,7 @@ from .table import Header, Table
 
 _WEB_MERCATOR = re.compile(r"\b(3857|3785|900913|102100)\b")
 _MERCATOR_RADIUS = 6_378_137
+_BY_PLACE: Any = None  # the name of no attribute
 
 
 def read_node_link(source: Source, text: str) -> Network:
@@ -26,17 +29,22 @@ def read_node_link(source: Source, text: str) -> Network:
         nodes = list(map(_record, data["nodes"]))
         links = map(_record, data["links" if "links" in data else "edges"])
         pairs = [_ends(link) for link in links]
-    # Links name their nodes by id or name or, as in D3, by place in the list.
+    # The links tell what names the nodes: an identifier, the place in the list as in D3, or
+    # failing those any other attribute that all nodes have.
     used = {end for pair in pairs for end in pair}
-    names = [name for name in ("id", "key", "name", "label") if all(name in n for n in nodes)]
-    rolls = [[as_cell(node[name]) for node in nodes] for name in names]
-    rolls.append([str(place) for place in range(len(nodes))])
+    shared = [name for name in next(iter(nodes), ()) if all(name in node for node in nodes)]
+    names = [name for name in ("id", "key", "name", "label") if name in shared]
+    ids = [name for name in shared if words(name)[-1:] == ["id"]]
+    rolls = [
+        [as_cell(node.get(name, place)) for place, node in enumerate(nodes)]
+        for name in (*names, *ids, _BY_PLACE, *shared)
+    ]
     roll = next((roll for roll in rolls if used <= set(roll) and len(set(roll)) == len(roll)), None)
     if roll is None:
         unknown = min(used - set(rolls[0]), default=None)
         fault = "two nodes share an id" if unknown is None else f"{quoted(unknown)} is no node"
         raise source.error(f"the links cannot be matched with the nodes: {fault}.")
-    if roll is not rolls[0] and roll is rolls[-1]:
+    if names and roll is rolls[len(names + ids)]:
         source.notes.append("links name the nodes by their place in the list, from 0")
     graph = nx.MultiDiGraph() if data.get("directed") else nx.MultiGraph()
     graph.add_nodes_from(zip(roll, nodes, strict=True))
@@ -62,7 +70,8 @@ def read_geojson(source: Source, text: str) -> Network:
     with source.parsing("GeoJSON"):
         data = json.loads(text)
         features = data if isinstance(data, list) else data.get("features", [data])
-        crs = "" if isinstance(data, list) else str(data.get("crs") or "")
+        # Without a crs, GeoJSON is in degrees.
+        crs = str(data.get("crs") or "CRS84") if isinstance(data, dict) else "CRS84"
         points = [_point(feature["geometry"], crs) for feature in features]
         records = [{"fid": one.get("id")} | (one.get("properties") or {}) for one in features]
     source.line_word = "feature"
@@ -74,11 +83,14 @@ def read_geojson(source: Source, text: str) -> Network:
     source.check_limit(len(features) * len(names), "values")
     cells = ([*(p or ["", ""]), *map(r.get, names)] for p, r in zip(points, records, strict=True))
     rows = [(number, list(map(as_cell, [number, *row]))) for number, row in enumerate(cells, 1)]
-    is_plane = crs and any(abs(x) > 180 or abs(y) > 90 for x, y in filter(None, points))
-    axes = ["point x", "point y"] if is_plane else ["point longitude", "point latitude"]
-    if is_plane:
-        source.warn("the points are projected, and were read as metres on the ground.")
-    placement = {"x": [1], "y": [2]} if is_plane else {"latitude": [2], "longitude": [1]}
+    unit = "degrees" if _WEB_MERCATOR.search(crs) or named_columns(source) else unit_of(crs)
+    if unit is None:
+        fault = f"its crs {crs[:200]!r} is not known to be in degrees, metres or feet"
+        raise source.error(f"{fault}. Export the points in WGS 84 (EPSG:4326).")
+    axes, placement = ["point longitude", "point latitude"], {"latitude": [2], "longitude": [1]}
+    if unit != "degrees":
+        source.warn(f"the points are projected, and were read as true to scale, in {unit}.")
+        axes, placement = [f"point x ({unit})", f"point y ({unit})"], {"x": [1], "y": [2]}
     table, header = Table(source, rows.__iter__), Header(0, ["feature", *axes, *names], False)
     return read_sites(table, header, None if named_columns(source) else placement)
 

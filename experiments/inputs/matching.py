@@ -1,17 +1,33 @@
-"""Match the stations that a table names with those of a network."""
+"""Check the names that a file gives, and match them with the stations of a network."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import TypeVar
 
 from ...mechanisms.support.errors import suggest
 from ..support.text import counted
 from .names import is_error
 from .source import Source, quoted
 
+_Key = TypeVar("_Key")
 
-def check_filled(source: Source, cells: list[str], lines: Sequence[int], what: str) -> None:
-    for cell in (cell for cell in dict.fromkeys(cells) if not cell or is_error(cell)):
-        line = lines[cells.index(cell)]
-        raise source.error(f"the {what} is {cell or 'missing'}. Fill it in.", line)
+
+def check_filled(source: Source, cells: Sequence[str], lines: Sequence[int], what: str) -> None:
+    for cell in dict.fromkeys(cells):
+        if not cell or is_error(cell):
+            line = lines[cells.index(cell)]
+            raise source.error(f"the {what} is {cell or 'missing'}. Fill it in.", line)
+
+
+def numbered_once(
+    source: Source, keys: Iterable[_Key], lines: Sequence[int], what: Callable[[int], str]
+) -> dict[_Key, int]:
+    """The row of each key. Raises if a key repeats, which `what(row)` then names."""
+    rows: dict[_Key, int] = {}
+    for row, key in enumerate(keys):
+        if (earlier := rows.setdefault(key, row)) != row:
+            fault = f"is given twice, here and on {source.line_word} {lines[earlier]}"
+            raise source.error(f"{what(row)} {fault}. Keep one.", lines[row])
+    return rows
 
 
 def extra_stations(
@@ -33,7 +49,7 @@ def extra_stations(
         raise source.error(f"station {quoted(missing[0])} has no {what}{others}. {hint}")
     if extra:
         source.check_limit(len(stations) + len(extra), "stations")
-        some = ", ".join([*map(quoted, extra[:5]), "..."][: len(extra)])
+        some = ", ".join(map(quoted, extra[:5])) + (", ..." if len(extra) > 5 else "")
         lacks = f"the network lacks {counted(len(extra), 'station')} named here"
         source.warn(f"{lacks}: {some}. Each counts as isolated, in conflict with nobody.")
     return extra

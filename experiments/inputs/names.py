@@ -48,6 +48,12 @@ def keys(headings: str) -> tuple[str, ...]:
     return tuple(key(heading) for heading in headings.split())
 
 
+def look(name: str) -> str:
+    """A name's words, letters and numbers: "w9" for mast27, "a9" for n1, "w a" for site B."""
+    letters = re.sub(r"[^\W\d]+", lambda run: "w" if run[0][1:] else "a", " ".join(words(name)))
+    return re.sub(r"\d+", "9", letters)
+
+
 def made_unique(names: Sequence[str]) -> list[str]:
     """The second "A" becomes "A#2" and the third "A#3", passing over names that are taken."""
     taken, seen = set(names), Counter[str]()

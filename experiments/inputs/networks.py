@@ -8,14 +8,13 @@ from typing import Any
 from ...mechanisms.support.errors import InputError, suggest
 from ..networks.network import Network, paper_example
 from .adjacency import find_matrix, read_adjacency, refuse_broken_matrix
-from .attributed import read_gexf, read_gml, read_networkx
+from .attributed import read_gml, read_networkx
 from .decoding import decode
 from .dimacs import read_dimacs
 from .edge_header import find_edge_header
 from .edge_list import read_bare_edges, read_headed_edges
 from .fcc import looks_like_constraints, read_constraints
 from .formats import foreign_kind, text_format
-from .graphml import read_graphml
 from .json_files import read_geojson, read_node_link
 from .matrix_market import read_matrix_market
 from .metis import read_metis
@@ -27,13 +26,14 @@ from .sites import read_sites
 from .source import Source, quoted
 from .table import Table, open_table, text_table
 from .unpacking import unpack
+from .xml_graphs import read_xml_graph
 
 PAPER_EXAMPLE = "paper-example"
 _TEXT_READERS = {
     "geojson": read_geojson,
-    "graphml": read_graphml,
+    "graphml": read_xml_graph,
     "gml": read_gml,
-    "gexf": read_gexf,
+    "gexf": read_xml_graph,
     "pajek": read_pajek,
     "node-link": read_node_link,
     "dimacs": read_dimacs,

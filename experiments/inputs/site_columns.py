@@ -51,9 +51,8 @@ def find_site_header(table: Table) -> Header | None:
 
 def no_coordinates(table: Table) -> InputError:
     source = table.source
-    line, widest = max(table.head[:60], key=lambda row: len(row[1]), default=(1, []))
-    for wanted in named_columns(source).values():
-        Header(line, widest).named(source, wanted)
+    table.check_named(named_columns(source).values())
+    line, widest, _ = table.widest
     other = "" if source.options.format else " If this is no site list, leave the radius out."
     fault = f"no coordinates were found under the headings {quoted(', '.join(widest))}."
     return source.error(f"{fault}{coordinates_hint(table)}{other}", line)
@@ -84,11 +83,13 @@ def find_placement(table: Table, header: Header) -> Columns:
         kinds = "lat and lon, latlon, lonlat, or x and y"
         raise source.error(f"the options name columns for {', '.join(named)}. Name only {kinds}.")
     if not (named and planar):
-        lat = named.get("lat") or _angle_columns(header, headings.LATITUDE, headings.LONGITUDE)
-        lon = named.get("lon") or _angle_columns(header, headings.LONGITUDE, headings.LATITUDE)
+        lat = _angle_columns(header, headings.LATITUDE, headings.LONGITUDE)
+        lon = _angle_columns(header, headings.LONGITUDE, headings.LATITUDE)
         if named or (lat and lon):
-            lat = named.get("lat") or _one_angle(source, header, lat, "lat")
-            lon = named.get("lon") or _one_angle(source, header, lon, "lon")
+            lat = _one_angle(source, header, lat, "lat", named.get("lat"))
+            lon = _one_angle(source, header, lon, "lon", named.get("lon"))
+            if len(lat) == len(lon) == 1:
+                _refuse_unread_minutes(table, header, lat + lon)
             return _with_sides(table, header, lat, lon)
         if field := _position_field(table, header):
             return field
@@ -126,21 +127,44 @@ def _mentions(heading: str, known: Sequence[str]) -> bool:
     return whole in known or bare in known or any(part in known for part in parts)
 
 
-def _one_angle(source: Source, header: Header, found: list[int], axis: str) -> list[int]:
-    """One column, or those of its degrees, minutes, seconds and side."""
-    parts = {index: _parts(header.cells[index]) for index in found}
-    degrees, minutes, seconds, side = ([i for i in found if parts[i] & {*p}] for p in _PARTS)
-    split = degrees + minutes + seconds
+def _one_angle(
+    source: Source, header: Header, found: list[int], axis: str, named: list[int] | None
+) -> list[int]:
+    """One column, or those of its degrees, minutes, seconds and side.
+
+    `found` are the columns that mention the axis. A `named` column of degrees brings its parts.
+    """
+    degrees, minutes, seconds, side = (
+        [index for index in found if _parts(header.cells[index]) & {*known}] for known in _PARTS
+    )
     plain = [i for i in found if key(header.cells[i]) in headings.LATITUDE + headings.LONGITUDE]
+    split = degrees + minutes + seconds
     plain = [index for index in plain if index not in minutes + seconds]
     if len(degrees) == len(minutes) == 1 and len(set(split)) == len(split) <= 3:
-        if not set(plain) - set(split):
+        chosen = named or [index for index in plain if index not in split] or degrees
+        if chosen == degrees:
             return split + [index for index in side if index not in split][:1]
-        return _one(source, header, [index for index in plain if index not in split], axis)
+        return _one(source, header, chosen, axis)
     side = [index for index in side if index not in plain][:1]
     rest = [index for index in found if index not in side]
     decimal = [i for i in rest if {"dd", "dec", "decimal"} & set(words(header.cells[i]))]
-    return _one(source, header, decimal or plain or rest, axis) + side
+    return named or _one(source, header, decimal or plain or rest, axis) + side
+
+
+def _refuse_unread_minutes(table: Table, header: Header, used: list[int]) -> None:
+    """Whole degrees without their minutes would put a whole region's stations on one spot."""
+
+    def holds(index: int, pattern: str) -> bool:
+        cells = table.sample(header, index)
+        return bool(cells) and all(re.fullmatch(pattern, cell) for cell in cells)
+
+    whole = [index for index in used if holds(index, r"[-+]?\d+") and index + 1 not in used]
+    if sum(holds(index + 1, r"[0-5]?\d([.,]\d*)?|60") for index in whole) > 1:
+        raise table.source.error(
+            f"{quoted(header.cells[whole[0]])} holds whole degrees, and minutes seem to follow. "
+            "Head the columns LatDeg, LatMin, LatSec, LatDir, LonDeg and so on, or write degrees "
+            "with a decimal mark."
+        )
 
 
 def _parts(heading: str) -> set[str]:

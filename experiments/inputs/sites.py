@@ -65,8 +65,13 @@ def read_sites(table: Table, header: Header, placement: Columns | None = None) -
 def _label_columns(table: Table, header: Header) -> Columns:
     """The columns of each station's name, operator and weight. OpenCelliD needs several."""
     source, options = table.source, table.source.options
-    parts = [header.find(source, known) for known in _CELL_IDENTITY]
-    name = header.find(source, () if all(parts) else headings.SITE_NAME, options.name_column)
+
+    # A heading that repeats is a fault only where its column is used.
+    def cell_identity(parts: int) -> list[int]:
+        known = _CELL_IDENTITY[:parts]
+        return [header.find(source, one)[0] for one in known] if all(map(header.has, known)) else []
+
+    name = [] if options.name_column else cell_identity(4)
     operator = header.find(source, headings.OPERATOR, options.operator_column)
     samples = {cell: table.sample(header, i) for i, cell in enumerate(header.cells[:1000])}
     for heading in [header.cells[index] for index in operator if options.operator_column is None]:
@@ -74,8 +79,8 @@ def _label_columns(table: Table, header: Header) -> Columns:
         if key(heading) == "carrier" and all(map(is_number, samples.pop(heading, ()))):
             operator = []
     labels = {
-        "name": name or (list(chain(*parts)) if all(parts) else []),
-        "operator": operator or (parts[0] + parts[1] if all(parts[:2]) else []),
+        "name": name or header.find(source, headings.SITE_NAME, options.name_column),
+        "operator": operator or cell_identity(2),
         "weight": header.find(source, (), options.weight_column),
     }
     for purpose in ("operator", "weight"):
@@ -120,7 +125,8 @@ def _placed(source: Source, body: Body, placement: Columns, names: list[str]) ->
         row, rows = keep.index(False), counted(keep.count(False), "row")
         if not source.options.skip_unplaced or not any(keep):
             skip = f", or set {source.setting(skip_unplaced=True)}" if any(keep) else ""
-            fault = f"{quoted(names[row])} has no position ({rows} in all)"
+            found = quoted(" ".join(column[row] for column in axes))
+            fault = f"{quoted(names[row])} has no position, but {found} ({rows} in all)"
             raise source.error(f"{fault}. Fill it in{skip}.", body.lines[row])
         source.warn(f"{rows} of {len(keep):,} with no position left out.", body.lines[row])
     return keep

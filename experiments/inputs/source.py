@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator, Set
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
@@ -22,7 +22,7 @@ class Source:
     options: ReadOptions = field(default_factory=ReadOptions)
     role: Literal["network", "bids", "values"] = "network"
     line_word: str = "line"
-    expected: Collection[str] = ()  # names that the file should hold, which can prove an encoding
+    expected: Set[str] = frozenset()  # the stations that a file of bids or values should name
     details: dict[str, str] = field(default_factory=dict)  # encoding, delimiter, sheet
     columns: dict[str, str] = field(default_factory=dict)  # purpose → heading
     notes: list[str] = field(default_factory=list)  # what was dropped or merged as a rule

@@ -2,9 +2,9 @@
 
 import re
 from array import array
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from functools import cached_property, partial
-from itertools import islice
+from itertools import islice, pairwise
 from statistics import multimode
 from typing import NamedTuple
 
@@ -89,6 +89,10 @@ class Table:
         """The first rows, without comments."""
         return [row for row in self.head if not is_comment(row[1])]
 
+    @cached_property
+    def widest(self) -> Header:
+        return Header(*max(self.head[:60], key=lambda row: len(row[1]), default=(1, [])))
+
     def sample(self, header: Header, index: int) -> list[str]:
         """A few cells of a column that hold something, from below the header if any are near."""
         rows = [cells for line, cells in self.top if line > header.line]
@@ -110,6 +114,11 @@ class Table:
         wordy = (Header(*row) for row in self.rows() if not any(map(_FIGURE.match, row[1])))
         return narrow or next(filter(fits, islice(wordy, 100 if anywhere else 0)), None)
 
+    def check_named(self, wanted: Iterable[Column]) -> None:
+        """Where no header was found: raise if the likeliest one lacks a column that is wanted."""
+        for column in filter(None, wanted):
+            self.widest.named(self.source, column)
+
     def header_by_place(self, numbers: Sequence[Column], is_data: Callable[[str], bool]) -> Header:
         """The first full row, unless the columns with these `numbers` hold data from the start."""
         widths, present = [len(cells) for _, cells in self.top], self.source.options.header
@@ -129,7 +138,8 @@ class Table:
         columns: dict[int, list[str]] = {index: [] for index in wanted}
         fillers = [(index, column.append) for index, column in columns.items()]
         headings = {cell.lower() for cell in header.cells if not is_number(cell)}
-        lines, hashes, last, short_line = array("q"), array("q"), [""], None
+        lines, hashes, last = array("q"), array("q"), [""]
+        short_line = long_line = None
         skipped = {"title row": 0, "comment": 0, "repeated header": 0, "units row": 0}
         for row in self.rows():
             line, cells = row
@@ -137,17 +147,19 @@ class Table:
                 skipped["title row"] += line != header.line or not header.present
             elif cells[0][:1] in "#%" and _is_remark(cells, width) and cells[0] not in names:
                 skipped["comment"] += 1
+            elif not lines and _is_units(cells, header) and cells[0] not in names:
+                skipped["units row"] += 1
             elif cells[0].lower() in headings and (moved := self._moved(header, row, columns)):
                 skipped["repeated header"] += 1
                 width = len(cells)
                 fillers = [(moved[index], column.append) for index, column in columns.items()]
-            elif not lines and _is_units(cells) and cells[0] not in names:
-                skipped["units row"] += 1
             else:
                 if len(cells) > width and self.delimiter:
-                    fault = f"the row has {len(cells)} cells, and the table {width} columns"
-                    remedy = "Quote a cell that holds the delimiter, such as a decimal comma."
-                    raise source.error(f"{fault}. {remedy}", line)
+                    if _may_have_shifted(cells, width, max(wanted)):
+                        fault = f"the row has {len(cells)} cells, and the table {width} columns"
+                        remedy = "Quote a cell that holds the delimiter, such as a decimal comma."
+                        raise source.error(f"{fault}. {remedy}", line)
+                    long_line = long_line or line
                 if len(cells) < width:
                     if len(cells) > 1 and not isinstance(cells, Trimmed):
                         short_line = short_line or line
@@ -168,6 +180,8 @@ class Table:
             raise source.error("there are no rows below the header. Add the data.", header.line)
         if short_line and self.delimiter:
             source.warn("the row is short. If a cell is lost, later ones are misread.", short_line)
+        if long_line:
+            source.warn("the row is long. If a cell is split, later ones are misread.", long_line)
         for what, count in skipped.items():
             source.note(count, what, "skipped")
         return Body(lines, columns, int((np.diff(np.sort(hashes)) == 0).sum()))
@@ -199,8 +213,19 @@ class Table:
         return {}
 
 
-def _is_units(cells: list[str]) -> bool:
+def _may_have_shifted(cells: list[str], width: int, last_used: int) -> bool:
+    """Whether the surplus cells of a row may stem from a used column, or one before it."""
+    pairs = pairwise(cells[: last_used + 2])
+    splits_number = any(
+        whole.lstrip("+-").isdecimal() and part.isdecimal() for whole, part in pairs
+    )
+    return last_used == width - 1 or splits_number
+
+
+def _is_units(cells: list[str], header: Header) -> bool:
     """Such as ",deg,deg" or "(id),(°),(°)". A row that starts with a name is data."""
+    # A merged heading reaches down into this row. Stations' names may be numbers, as values are.
+    cells = ["" if cell in header.cells and not is_number(cell) else cell for cell in cells]
     return cells[0][:1] in ("", "-", "(", "[") and all(map(_UNIT.fullmatch, cells))
 
 

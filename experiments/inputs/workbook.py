@@ -2,6 +2,7 @@
 
 import pickle
 import re
+import struct
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +14,9 @@ from .numerals import as_cell
 from .source import Source
 
 _PROGRAM = Path(__file__).with_name("workbook_process.py")
+# Calamine gives an empty cell for these records of an .xls file: BOOLERR that holds an error, and
+# FORMULA whose result is an error or nothing. Each starts with its row and column.
+_XLS_LOST = re.compile(rb"(?s)\x05\x02\x08\0(....)...\x01|\x06\0..(...\0)..[\x02\x03].{5}\xff\xff")
 
 
 def read_sheets(source: Source, data: bytes) -> dict[str, list[Row]]:
@@ -27,17 +31,23 @@ def read_sheets(source: Source, data: bytes) -> dict[str, list[Row]]:
     if done.returncode:
         cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise source.error(f"this is no readable workbook ({cause}). Save it as .xlsx or CSV.")
-    names, sheets = pickle.loads(done.stdout)
+    names, sheets, has_unread_merges = pickle.loads(done.stdout)
     if wanted is not None and not sheets:
         raise source.error(f"there is no sheet {wanted!r}. {suggest(wanted, names)}")
     sheets = {title: rows for title in sheets if (rows := _as_text(sheets[title]))}
     if not sheets:
         raise source.error("the sheet is empty. Fill it in and save it again.")
+    if has_unread_merges:
+        source.warn("merged cells of .ods files hold only for their first row. Save it as .xlsx.")
+    if not data.startswith(b"PK") and (lost := _XLS_LOST.search(data)):
+        row, column = struct.unpack("<HH", lost[1] or lost[2])
+        fault = f"in some sheet, column {column + 1} holds an error or a formula without a value"
+        source.warn(f"{fault}. It was read as empty: check it, or save as .xlsx.", row + 1)
     return sheets
 
 
-def _as_text(values: list[tuple[int, list[object]]]) -> list[Row]:
-    rows = [(number, list(map(as_cell, row))) for number, row in values]
+def _as_text(values: dict[int, list[object]]) -> list[Row]:
+    rows = [(number, list(map(as_cell, row))) for number, row in values.items()]
     for _, cells in rows:
         while cells and not cells[-1]:
             cells.pop()

@@ -10,12 +10,22 @@ import re
 import sys
 import zipfile
 from contextlib import suppress
+from typing import Any
 from xml.etree import ElementTree
 
 import python_calamine as calamine
 
 _XLSX_ERROR = re.compile(rb'(<(?:\w+:)?c [^<>]*\bt=)"e"')
 _XLSX_WHOLE = re.compile(rb'(<c(?: r="\w+")?) s="(\d+)"(?: t="n")?>(?:<f[^/]*/f?>)?<v>(\d+)<')
+# A formula's stored value is absent or empty. Only a text formula may rightly give nothing.
+_XLSX_UNCALCULATED = (
+    rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v>%s</v>)?</c>'
+)
+_ODS_UNCALCULATED = re.compile(rb"<table:table-cell(?![^<>]*value-type)[^<>]*:formula=[^<>]*/>")
+_ODS_ERROR = (
+    b'<table:table-cell office:value-type="string">'
+    b"<text:p>#UNCALCULATED_FORMULA!</text:p></table:table-cell>"
+)
 _ODS_SHOWN = re.compile(rb'"\w+" office:[-a-z]*value="\d*"([^<>]*><text:p>(0\d+<|#|Err:))')
 
 
@@ -24,7 +34,8 @@ def main(max_cells: str, max_bytes: str, wanted: str | None = None) -> None:
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (int(max_bytes),) * 2)
-    book = calamine.load_workbook(_as_shown(sys.stdin.buffer.read()))
+    shown = _as_shown(sys.stdin.buffer.read())
+    book = calamine.load_workbook(io.BytesIO(shown))
     sheets = [one for one in book.sheets_metadata if one.typ == calamine.SheetTypeEnum.WorkSheet]
     names = [one.name for one in sheets]
     chosen = [one.name for one in sheets if one.visible == calamine.SheetVisibleEnum.Visible]
@@ -36,20 +47,41 @@ def main(max_cells: str, max_bytes: str, wanted: str | None = None) -> None:
         if (sheet.total_height + 1) * sheet.width > int(max_cells):
             raise MemoryError
         numbered = enumerate(sheet.iter_rows() if sheet.height else (), 1)
-        rows[sheet.name] = [(number, row) for number, row in numbered if row.count("") < len(row)]
-    pickle.dump((names, rows), sys.stdout.buffer)
+        rows[sheet.name] = {number: row for number, row in numbered if row.count("") < len(row)}
+        _fill_merged(sheet, rows[sheet.name])
+    # Calamine does not tell the merged cells of an .ods file.
+    has_unread_merges = bool(re.search(rb'number-rows-spanned="(?!1")', shown))
+    pickle.dump((names, rows, has_unread_merges), sys.stdout.buffer)
 
 
-def _as_shown(data: bytes) -> io.BytesIO:
-    """Turn to text the cells that calamine would lose: #N/A, and 7 that is shown as 007."""
+def _fill_merged(sheet: calamine.CalamineSheet, rows: dict[int, list[Any]]) -> None:
+    """A merged cell holds for all its rows. Ranges count from 0, and `rows` from 1."""
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        if top + 1 in rows and 0 <= (column := left - sheet.start[1]) < sheet.width:
+            for number in rows.keys() & range(top + 2, bottom + 2):
+                rows[number][column] = rows[top + 1][column]
+
+
+def _as_shown(data: bytes) -> bytes:
+    """Turn to text the cells that calamine would lose.
+
+    Those are errors such as #N/A, 7 that is shown as 007, and formulas that were never calculated.
+    Such a formula becomes an error that names its cell, so it matters only where it is used.
+    """
     if not data.startswith(b"PK"):
-        return io.BytesIO(data)
+        return data
     archive, shown, digits = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO(), {}
     if "xl/styles.xml" in archive.namelist():
         styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
         codes = {f.get("numFmtId"): f.get("formatCode", "") for f in styles.iterfind("*/{*}numFmt")}
         formats = (codes.get(xf.get("numFmtId"), "") for xf in styles.iterfind("{*}cellXfs/{*}xf"))
         digits = {b"%d" % i: len(code) for i, code in enumerate(formats) if set(code) == {"0"}}
+
+    # XlsxWriter stores 0 for every formula, and asks for them to be calculated on opening.
+    is_stale = "xl/workbook.xml" in archive.namelist() and b'fullCalcOnLoad="1"' in archive.read(
+        "xl/workbook.xml"
+    )
+    uncalculated = re.compile(_XLSX_UNCALCULATED % (b"0?" if is_stale else b""))
 
     def padded(cell: re.Match[bytes]) -> bytes:
         size = digits.get(cell[2])
@@ -58,9 +90,11 @@ def _as_shown(data: bytes) -> io.BytesIO:
     with zipfile.ZipFile(shown, "w") as copy:
         for name in archive.namelist():
             xml = _XLSX_ERROR.sub(rb'\1"str"', archive.read(name))
+            xml = uncalculated.sub(rb'<c r="\1" t="str"><v>#UNCALCULATED_FORMULA_\1!</v></c>', xml)
+            xml = _ODS_UNCALCULATED.sub(_ODS_ERROR, xml)
             xml = _ODS_SHOWN.sub(rb'"string"\1', xml)
             copy.writestr(name, _XLSX_WHOLE.sub(padded, xml) if digits else xml)
-    return io.BytesIO(shown.getvalue())
+    return shown.getvalue()
 
 
 if __name__ == "__main__":

@@ -141,6 +141,11 @@ class ValuesFile(Values):
     delimiter: str | None = None
     decimal: str | None = None
     sheet: Name | None = None
+    frame_column: Name | None = None
+    station_column: Name | None = None
+    value_column: Name | None = None
+    ignore_columns: list[Name] | None = None
+    missing: Annotated[float, Field(ge=0)] | None = None
 
 
 class Operators(Section):

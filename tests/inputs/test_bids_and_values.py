@@ -59,7 +59,7 @@ def test_a_row_of_totals_is_no_station(save, network):
         ("station,bid\nA,1_0\nB,1\n", "line 2: the bid of 'A' is '1_0'"),
         ("station;bid\nA;1.5\nB;2,5\n", "line 3: .*decimal mark"),
         ("station,bid\nA,1,5\nB,2,5\n", "line 2: .*decimal comma"),
-        ("station,bid\nA,1\nB,2\nA,3\n", "line 4: station 'A' is listed twice.*line 2"),
+        ("station,bid\nA,1\nB,2\nA,3\n", "line 4: station 'A' is given twice.*line 2"),
         ("station,bid\nA,1\n", "station 'B' has no bid"),
         ("station,bid\nA,1\nb,2\n", "Did you mean 'B'"),
         ("station,bid,Bid\nA,1,2\nB,1,2\n", "line 1: columns 2 and 3"),
@@ -159,3 +159,53 @@ def test_a_spreadsheets_error_is_no_station_group_or_operator(save, network):
             read_bids(save(f"station,bid,group\nA,1,y\n{row}\n"), network)
     table = read_bids(save("station,bid,operator\nA,1,#N/A\nB,2,#N/A\n"), network)
     assert table.network.operators == ("A", "B")
+
+
+LONG = {"frame_column": "when", "station_column": "mast", "value_column": "load"}
+BY_NUMBER = {"frame_column": 2, "station_column": 1, "value_column": 4}
+TRACE = "B,20,,4\nA,10,x,1\nA,20,,3\nB,10,-1,2\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        (f"mast,when,value,load\n{TRACE}", LONG),
+        (f"mast,when,value,load\n{TRACE}", BY_NUMBER),
+        (TRACE, BY_NUMBER),
+        (f"site,time,users,load\n{TRACE}", {"value_column": "load"}),
+        ("A,when,B\n3,20,4\n1,10,2\n", {"frame_column": "when"}),
+        ("date,hour,A,B\n2024-01-01,1,3,4\n2024-01-01,0,1,2\n", {"frame_column": "hour"}),
+        ("date,A,B\n2024-01-01,1,2\n2024-01-01,3,4\n", {"ignore_columns": ["date"]}),
+        ("A,note,B,note,,id\n1,x,2,,y,7\n3,,4,z,,7\n", {"ignore_columns": ["note", 5, "id"]}),
+        ("recorded at,A,B\n01/03/21 23:50,1,2\n02/03/21 00:00,3,4\n", {}),
+        ("x,A,B\n0.25,1,2\n0.5,3,4\n", {}),
+        ("elapsed,A,B\n0.5,3,4\n0.25,1,2\n", {}),
+    ],
+)
+def test_traces_with_their_own_headings_and_other_measures(save, text, keys):
+    assert read_values(save(text), ["A", "B"], **keys).values.tolist() == [[1, 2], [3, 4]]
+
+
+@pytest.mark.parametrize("text", ["A,B\n1,NA\n,4\n", "frame,station,value\n1,A,1\n2,B,4\n2,A,\n"])
+def test_gaps_are_filled_only_on_request(save, text):
+    assert read_values(save(text), ["A", "B"], missing=0.5).values.tolist() == [[1, 0.5], [0.5, 4]]
+    with pytest.raises(InputError, match="missing"):
+        read_values(save(text), ["A", "B"])
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "cause"),
+    [
+        (f"mast,when,users,load\n{TRACE}", {}, "frame_column.*station_column.*value_column"),
+        (f"mast,when,users,loads\n{TRACE}", LONG, "Did you mean 'loads'"),
+        (f"mast,when,users,load\n{TRACE}", LONG | {"value_column": "when"}, "column of their own"),
+        ("A,B,quality\n1,2,\n", {}, "'quality'.*ignore_columns"),
+        ("A,B,quality\n1,2,\n", {"ignore_columns": ["qualty"]}, "Did you mean 'quality'"),
+        ("A,B\n1,2\n", {"ignore_columns": ["B"]}, "'B' has no values"),
+        ("A,B\n1,2\n", {"value_column": "B"}, "name the three columns"),
+        ("A,B\n1,2\n", {"missing": -1}, "missing is -1"),
+    ],
+)
+def test_faults_in_the_keys_of_values_are_named(save, text, keys, cause):
+    with pytest.raises(InputError, match=cause):
+        read_values(save(text), ["A", "B"], **keys)

@@ -5,13 +5,16 @@ from pathlib import Path
 
 import pytest
 
-from gospal.experiments.inputs import read_network
+from gospal.experiments import run
+from gospal.experiments.inputs import read_network, read_values
 from gospal.experiments.inputs.bids import read_bids
 from gospal.experiments.networks.network import paper_example
 from gospal.mechanisms.support.errors import InputError
 
 CASES = Path(__file__).with_name("cases")
 NEAR = {"radius": "150m"}
+FRENCH_DEGREES = {"lat_column": "COR_NB_DG_LAT", "lon_column": "COR_NB_DG_LON"}
+TRAFFIC = {"frame_column": "time_hour", "station_column": "bs", "value_column": "bytes"}
 
 
 @pytest.mark.parametrize(
@@ -28,11 +31,74 @@ NEAR = {"radius": "150m"}
         ("grid_suffix.csv", NEAR, 3, "1-2"),
         ("point_headings.csv", NEAR | {"lon_column": "2", "lat_column": "3"}, 3, "1-2"),
         ("tower_vs_facility.csv", NEAR, 3, "811-812"),
+        ("compact_constraints.csv", {}, 5, "1-2 1-3 4-5"),
+        ("compact_constraints.csv", {"channel": 20}, 5, "1-2 1-3"),
+        ("compact_constraints.csv", {"channel": 24}, 5, "4-5"),
+        ("dms_french_codes.txt", NEAR, 4, "0990000001-0990000002"),
+        ("dms_french_codes.txt", NEAR | FRENCH_DEGREES, 4, "0990000001-0990000002"),
+        ("merged_operator.xlsx", NEAR, 3, "A-B"),
+        ("feet.geojson", NEAR, 3, "A-B"),
+        ("mesh_node_id.json", {}, 4, "aa01-aa02 aa02-aa03"),
+        ("mesh_node_id.json", {"name_column": "hostname"}, 4, "mill-yard roof-yard"),
+        ("study_repeated_headings.csv", NEAR | {"skip_unplaced": True}, 3, "1-3"),
     ],
 )
 def test_each_network_gives_its_answer(conflicts, name, options, stations, expected):
     reading = read_network(CASES / name, **options)
     assert (len(reading.network.stations), conflicts(reading)) == (stations, expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cause"),
+    [
+        ("formula_matrix.xlsx", {}, "row 2.*UNCALCULATED_FORMULA_C2"),
+        ("past_180.geojson", NEAR, "feature 2.*'180.1' is out of the range"),
+        ("demand_and_matrix.txt", {}, "no edge list"),
+    ],
+)
+def test_each_refusal_names_its_cause(name, options, cause):
+    with pytest.raises(InputError, match=cause):
+        read_network(CASES / name, **options)
+
+
+def test_text_among_rows_of_numbers_is_refused_without_its_colons_too(read):
+    with pytest.raises(InputError, match="no edge list"):
+        read((CASES / "demand_and_matrix.txt").read_text().replace(":", ""), "input.txt")
+
+
+def test_whole_degrees_without_headings_are_refused(read):
+    rows = (CASES / "dms_french_codes.txt").read_text().partition("\n")[2]
+    with pytest.raises(InputError, match="whole degrees, and minutes seem to follow"):
+        read(rows, lat_column=4, lon_column=8, **NEAR)
+
+
+def test_a_merged_cell_holds_for_all_its_rows():
+    network = read_network(CASES / "merged_operator.xlsx", **NEAR).network
+    assert network.operators == ("North", "North", "South")
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "values"),
+    [
+        ("values_day_fraction.csv", {}, [[5, 8, 4], [6, 7, 3], [2, 9, 1]]),
+        (
+            "values_unused_gap.csv",
+            {"ignore_columns": ["quality"]},
+            [[5, 8, 4], [6, 7, 3], [2, 9, 1]],
+        ),
+        ("values_long_traffic.csv", TRAFFIC, [[5, 8, 4], [6, 7, 3]]),
+    ],
+)
+def test_each_recording_gives_its_values_also_in_a_scenario(name, keys, values):
+    assert read_values(CASES / name, "ABC", **keys).values.tolist() == values
+    scenario = {
+        "network": {"file": str(CASES / "three_cells.csv")},
+        "values": {"file": str(CASES / name), **keys},
+        "mechanisms": [{"name": "vcg"}],
+    }
+    best = [max(a + c, b) for a, b, c in values]  # B conflicts with A and with C
+    welfare = run(scenario, replicates=1, workers=1).markets["welfare"]
+    assert list(welfare) == pytest.approx([sum(best) / len(best)])
 
 
 def test_the_network_of_three_operators():

@@ -128,6 +128,7 @@ def test_labels_that_repeat_or_lack_merge_no_stations(read, conflicts, text):
     "text",
     [
         "graph [ node [ id 1 weight 2e+03 ] node [ id 2 weight 5 ] ]",
+        "graph [ node [id 1 weight 2E3] node [id 2 weight 500000e-05]]",
         '<gexf><graph><attributes class="node"><attribute id="0" title="weight" type="integer">'
         '<default>5</default></attribute></attributes><nodes><node id="1"><attvalues>'
         '<attvalue for="0" value="2000"/></attvalues></node><node id="2"/></nodes></graph></gexf>',
@@ -137,6 +138,61 @@ def test_labels_that_repeat_or_lack_merge_no_stations(read, conflicts, text):
 )
 def test_exponents_and_defaults_of_weights(read, text):
     assert read(text).network.weights.tolist() == [2000, 5]
+
+
+def test_an_exponent_in_a_gml_string_stays_as_it_is(read):
+    assert read('graph [ node [ id 1 label "a 1e5 b" ] ]').network.stations == ("a 1e5 b",)
+
+
+def over_time(title, later):
+    """Nodes A and B, whose attribute is 1, but for B's `later` value."""
+    nodes = "".join(
+        f'<node id="{name}"><attvalues><attvalue for="0" value="1" start="{start}" end="5"/>'
+        f'<attvalue for="0" value="{value}" start="5"/></attvalues></node>'
+        for name, start, value in (("A", 1, 1), ("B", 2, later))
+    )
+    key = f'<attribute id="0" title="{title}" type="string"/>'
+    keys = f'<attributes class="node" mode="dynamic">{key}</attributes>'
+    return f'<gexf><graph mode="dynamic">{keys}<nodes>{nodes}</nodes></graph></gexf>'
+
+
+def test_a_gexf_attribute_may_have_spells_but_must_not_change_if_it_is_used(read):
+    assert read(over_time("operator", 1)).network.operators == ("1", "1")
+    assert read(over_time("weight", 1)).network.weights.tolist() == [1, 1]
+    assert read(over_time("colour", 2)).warnings == ()
+    assert "'B' is 'several values'" in read(over_time("weight", 2)).weights_fault
+    with pytest.raises(InputError, match="operator or name changes over time"):
+        read(over_time("operator", 2))
+
+
+def test_graphml_that_networkx_refuses_is_read(read, conflicts):
+    text = (
+        '<graphml><key id="h" attr.name="height" attr.type="int"/><graph edgedefault="directed">'
+        '<node id="A"><data key="h">tall</data><data key="y"><y:node/></data></node><node id="B"/>'
+        '<edge source="A" target="B" directed="false"/></graph></graphml>'
+    )
+    assert (read(text).network.stations, conflicts(read(text))) == (("A", "B"), "A-B")
+
+
+@pytest.mark.parametrize(
+    ("inside", "cause"),
+    [('<node id="A"/>', "'A' is given twice"), ('<node id="B"><graph/></node>', "several graphs")],
+)
+def test_graphml_that_networkx_misreads_is_refused(read, inside, cause):
+    with pytest.raises(InputError, match=cause):
+        read(f'<graphml><graph><node id="A"/>{inside}</graph></graphml>')
+
+
+@pytest.mark.parametrize("name", ["nodeId", "mac"])
+def test_links_tell_which_attribute_names_the_nodes(read, conflicts, name):
+    nodes = [{"kind": "roof", name: station} for station in "ABCD"]
+    assert conflicts(read(json.dumps({"nodes": nodes, "links": links("ABCD")}))) == PAW
+
+
+def test_an_identifier_comes_before_the_place_in_the_list(read, conflicts):
+    nodes = [{"node_id": number} for number in (3, 2, 1, 9)]
+    reading = read(json.dumps({"nodes": nodes, "links": [{"source": 1, "target": 3}]}))
+    assert (reading.network.stations, conflicts(reading)) == (("3", "2", "1", "9"), "1-3")
 
 
 def features(places, crs=None, **columns):
@@ -166,9 +222,11 @@ MERCATOR = [[6378137 * math.radians(x), 6378137 * math.asinh(math.sqrt(3))] for 
         features(DEGREES, "OGC:1.3:CRS84", lat=[0, 9, 0], lon=[0, 9, 0]),
         features(MERCATOR, "EPSG::3857"),
         features([[500_000, 6e6], [500_111, 6e6], [505_000, 6e6]], "EPSG::25832"),
+        features([[0, 0], [111, 0], [0, 170]], "EPSG::27700"),
+        features([[2e6, 5e5], [2e6 + 480, 5e5], [2e6, 5e5 + 500]], "ESRI::102718"),
         features([{"type": "MultiPoint", "coordinates": [place]} for place in DEGREES]),
     ],
-    ids=["plain", "geometry before properties", "mercator", "projected", "multipoint"],
+    ids=["plain", "geometry first", "mercator", "metres", "small metres", "feet", "multipoint"],
 )
 def test_geojson_points(read, conflicts, text):
     assert conflicts(read(text, radius=150)) == "1-2"
@@ -189,7 +247,7 @@ def test_geojson_properties_are_a_site_lists_columns(read):
     ("format", "text"),
     [
         ("fcc", "ADJ-1,10,9,1,4\nCO,10,10,1,2,3\nCO,9,9,3,2,4\nADJ-2,100,98,2,4"),
-        ("fcc", "CO,14,30,1,2,3,,,\r\nCO,14,30,3,4,2,,,\r\nADJ+1,14,30,2,4,,,,\r\n"),
+        ("fcc", "CO,14,30,1,2,3,,,\r\nCO,14,30,3,2,,,,\r\nADJ+1,14,30,3,4,,,,\r\n"),
         ("fcc", "type;from;to;station;peers\nCO;2;6;1;2;3\nCO;2;6;2;3\nCO;7;13;4;3\n"),
         ("edges", "  1  2 D = 238 0\n  1  3 C >  56 2\n  2  3 C >  84 1\n  4  3 F >  42 4\n"),
         ("edges", "1 2 R > 0 1\n1 3 R > 1 1\n2 3 R > 1 1\n3 4 R > 2 1\n"),
@@ -225,7 +283,7 @@ LINE = {"type": "LineString", "coordinates": [[0, 0], [1, 1]]}
         ("a.zip", zipped("doc.kml", "files/pin.png"), "KML"),
         ("a.gexf", BOMB + "<gexf/>", "entities"),
         ("a.gexf", gexf().replace('target="D"', 'target="E"'), "'E', which is no node"),
-        ("a.gexf", gexf()[:-20], "no sound GEXF"),
+        ("a.gexf", gexf()[:-20], "line 2.*XML is broken"),
         ("a.gml", f"graph [\n{GML_NODES}edge [ source 0 target 9 ] ]", "undefined target 9"),
         ("a.gml", "graph [ " + "a [ " * 5000, "no sound GML"),
         ("a.net", f"*Vertices {10**12}\n*Edges\n1 2\n", "line 1.*past the limit"),
@@ -238,6 +296,8 @@ LINE = {"type": "LineString", "coordinates": [[0, 0], [1, 1]]}
         ("a.json", '{"nodes": [], "links": [' + "[" * 100_000, "no sound node-link"),
         ("a.geojson", features([LINE]), "no feature is a point"),
         ("a.geojson", features([[500_000, 6e6]]), "feature 1.*out of the range"),
+        ("a.geojson", features(DEGREES, "EPSG::4807"), "not known to be in degrees"),  # grads
+        ("a.geojson", features(DEGREES, "site grid"), "not known to be in degrees"),
         ("a.geojson", features(DEGREES)[:-5], "no sound GeoJSON"),
         ("a.csv", "CO,2,6,1,2\nCO,2,6,2,3\nCO,2,6,3,x\n", "line 3.*'x'"),
         ("a.csv", "ADJ+1,2,3,1,2\n", "no CO rows"),

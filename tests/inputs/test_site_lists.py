@@ -193,3 +193,10 @@ def test_a_column_that_tells_the_stations_apart_names_them(read):
     text = "site,name,cell_id,lat,lon\n7,Gare,1,5,5\n7,Port,2,5,5\n"
     assert read(text, radius=150).network.stations == ("Gare", "Port")
     assert read(text, radius=150, name_column="site").network.stations == ("7", "7#2")
+
+
+def test_a_long_row_is_refused_if_a_number_may_have_been_split(read):
+    assert "row is long" in read("lat,lon,h\n48.5,2.5,30,x\n", radius=150).warnings[0]
+    for row in ("48,5,2,5,30", "48.5,2,5,30"):
+        with pytest.raises(InputError, match="decimal comma"):
+            read(f"lat,lon,h\n{row}\n", radius=150)

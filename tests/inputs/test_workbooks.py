@@ -122,3 +122,60 @@ def test_a_damaged_workbook_and_an_absent_sheet_are_named(read):
         read(xls([[1, 2]])[:700])
     with pytest.raises(InputError, match=re.escape("no sheet 'data'. Did you mean 'Data'")):
         read(xls([[1, 2]]), sheet="data")
+
+
+SITES = [["id", "operator", "x", "y"], ["A", "N", 900, 900], ["B", None, 1000, 900]]
+
+
+def test_an_uncalculated_formula_matters_only_where_it_is_used(read):
+    assert read(xlsx(SITES, B3="S", E1="height", E2="=1+1"), radius=150).warnings == ()
+    with pytest.raises(InputError, match=r"row 3.*UNCALCULATED_FORMULA_C3"):
+        read(xlsx(SITES, C3="=C2+100"), radius=150)
+
+
+def rewritten(data, old, new):
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    members = {name: archive.read(name) for name in archive.namelist()}
+    assert any(re.search(old, content) for content in members.values())
+    return zipped({name: re.sub(old, new, content) for name, content in members.items()})
+
+
+def test_a_stored_zero_is_a_value_unless_the_workbook_asks_to_be_calculated(read):
+    stale = rewritten(xlsx(SITES, C3="=C2-900"), rb"<v ?/>|<v></v>", b"<v>0</v>")
+    with pytest.raises(InputError, match="UNCALCULATED_FORMULA_C3"):
+        read(stale, radius=150)
+    calculated = rewritten(stale, b'fullCalcOnLoad="1"', b"")
+    assert read(calculated, radius=150).network.positions[1].tolist() == [0, 900]
+
+
+def test_what_calamine_loses_of_other_workbooks_is_named(read):
+    rows = [["", "A", "B"], ["A", 0, 7], ["B", 0, 0]]
+    cell = rb'<table:table-cell office:value-type="float" office:value="7">.*?</table:table-cell>'
+    with pytest.raises(InputError, match=r"row 2.*UNCALCULATED_FORMULA.*under 'B'"):
+        read(rewritten(ods(rows), cell, b'<table:table-cell table:formula="of:=1"/>'))
+    merged = rewritten(ods(rows), b'value="7"', b'value="1" table:number-rows-spanned="2"')
+    assert "merged cells" in read(merged).warnings[0]
+    rows[1][2] = xlwt.Formula("1*1")
+    assert re.search("row 2.*column 3 holds an error or a formula", read(xls(rows)).warnings[0])
+
+
+def test_an_error_in_an_xls_file_is_named(read):
+    book, file = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Data")
+    for number, row in enumerate([["source", "target"], ["A", "B"], ["B"]]):
+        for column, value in enumerate(row):
+            sheet.write(number, column, value)
+    sheet.row(2).set_cell_error(1, "#REF!")
+    book.save(file)
+    assert re.search("row 3.*column 2 holds an error", read(file.getvalue()).warnings[0])
+
+
+def test_merged_cells_in_a_table_that_starts_anywhere(read):
+    book, file = Workbook(), io.BytesIO()
+    for row in [[], SITES[0], [None, None, "m", "m"], *SITES[1:]]:
+        book.active.append([None, None, *row])
+    for cells in ("C2:C3", "D2:D3", "D4:D5"):
+        book.active.merge_cells(cells)
+    book.save(file)
+    network = read(file.getvalue(), radius=150).network
+    assert (network.stations, network.operators) == (("A", "B"), ("N", "N"))
