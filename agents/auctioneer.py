@@ -69,7 +69,7 @@ class Auctioneer:
             return
         self.values = self._without_vacant(self.dealer.deal(self.frame))
         self.draw = self.mechanism.draw(self._draws, self._groups)
-        # Until its turn, a late mover stands at its last bids. Its values would show them to rivals.
+        # Until its turn, a late mover stands at its last bids. Its values must stay hidden.
         self.bids, self.bids_by_hand = self.last.bids.copy(), {}
         self.is_open = True
 

@@ -1,6 +1,6 @@
 """The market as a PettingZoo environment, in which outside learners meet built-in strategies."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from numbers import Integral, Real
 from typing import Any, ClassVar
 
@@ -23,7 +23,6 @@ from ..mechanisms.support.errors import InputError
 from .market import Market
 from .operator import Operator
 from .registry import StrategySpec
-from .values import Recorded
 
 DEFAULT_FRAMES = 1000
 ByAgent = dict[Hashable, Any]
@@ -43,17 +42,18 @@ class MarketEnv(ParallelEnv):
     strategies: maps the opponents to what they play. All other operators are the agents.
     frames: the length of an episode. By default 1,000, or all the frames of recorded values.
     max_factor: bounds the actions, for learners that need a bound. It can cap what they gain.
+    render_mode: with "ansi", `render()` gives the last frame's winners and prices as text.
 
     An agent observes its stations' values, in the order of `stations[agent]`, and acts with a
     factor for each, by which that value is multiplied to give the bid. Its reward is its utility.
     Its info has the frame's `gain` over bidding truthfully, and its `bids`, `wins` and `prices`.
 
     An episode is one `Market`, kept as `market`, so opponents start afresh in each. `reset(seed)`
-    gives the market that seed, and `reset()` gives the seed's next replicate.
+    gives the market that seed, and `reset()` gives the seed's next replicate. Where no seed was
+    ever given, the first `reset()` takes a fresh one, so that copies meet different values.
     """
 
-    metadata: ClassVar[dict[str, Any]] = {"name": "gospal_v0", "render_modes": []}
-    render_mode = None
+    metadata: ClassVar[dict[str, Any]] = {"name": "gospal_v0", "render_modes": ["ansi"]}
 
     def __init__(
         self,
@@ -63,11 +63,20 @@ class MarketEnv(ParallelEnv):
         *,
         frames: int | None = None,
         max_factor: float = np.inf,
+        render_mode: str | None = None,
         **options: Any,
     ) -> None:
         strategies = {} if strategies is None else strategies
         if not isinstance(max_factor, float | Real) or not max_factor > 0:
             raise InputError(f"max_factor is {max_factor!r}. Give a number above 0.")
+        if render_mode not in (None, "ansi"):
+            raise InputError(f'render_mode is {render_mode!r}. Give "ansi" or None.')
+        self.render_mode = render_mode
+        if hasattr(rings := options.get("rings"), "items"):  # each episode reads them again
+            options["rings"] = {
+                ring: list(members) if isinstance(members, Iterator) else members
+                for ring, members in rings.items()  # type: ignore[union-attr]
+            }
         self.market = Market(graph, mechanism, strategies, **options)
         self.stations = {
             operator.name: operator.stations
@@ -79,14 +88,15 @@ class MarketEnv(ParallelEnv):
                 "Every operator has a strategy, so none is left to be an agent. Give strategies "
                 "as a mapping that names the opponents only."
             )
-        values = options.get("values")
-        self._recorded = len(values.table) if isinstance(values, Recorded) else None
-        self.frames = _episode_length(frames, self._recorded)
+        self.frames = _episode_length(frames, self.market.auctioneer.dealer.frames)
         self.possible_agents, self.agents = list(self.stations), list[Hashable]()
         self.observation_spaces = self._boxes(np.inf)
         self.action_spaces = self._boxes(max_factor)
+        self.state_space = Box(0, np.inf, (len(self.market.stations),), np.float64)
         self._arguments = graph, mechanism, {**strategies, **dict.fromkeys(self.stations, Outside)}
-        self._options = {"collect": False, "replicate": 0, **options, "seed": self.market.seed}
+        is_seeded = options.get("seed") is not None or options.get("rng") is not None
+        self._options = {"collect": False, "replicate": 0, **options}
+        self._options["seed"] = self.market.seed if is_seeded else None
         self._options.pop("rng", None)
         self._episodes = 0  # since the seed was set
 
@@ -99,7 +109,7 @@ class MarketEnv(ParallelEnv):
         return self.action_spaces[agent]
 
     def reset(self, seed: int | None = None, options: Any = None) -> tuple[ByAgent, ByAgent]:
-        """Start an episode. Returns the agents' first observations, and empty infos."""
+        """Start an episode. Returns the agents' first observations, and infos of zeros."""
         if seed is None:
             changes = {"replicate": self._options["replicate"] + self._episodes}
         else:
@@ -109,7 +119,7 @@ class MarketEnv(ParallelEnv):
         self._episodes = self._episodes + 1 if seed is None else 1
         self._operators = {one.name: one for one in self.market.agents if isinstance(one, Outside)}
         self.agents = list(self.possible_agents)
-        return self._observe(), {agent: {} for agent in self.agents}
+        return self._observe(), self._infos()
 
     def step(
         self, actions: Mapping[Any, Any]
@@ -128,26 +138,39 @@ class MarketEnv(ParallelEnv):
             operator.bids = np.minimum(bids, MAX_BID)
         self.market.step()
         rewards = {agent: operator.utility for agent, operator in operators.items()}
-        infos = {
-            agent: {"gain": one.gain, "bids": one.bids, "wins": one.wins, "prices": one.prices}
-            for agent, one in operators.items()
-        }
         if is_over := self.market.frame >= self.frames:
             self.agents = []
         terminated, truncated = dict.fromkeys(operators, False), dict.fromkeys(operators, is_over)
-        return self._observe(), rewards, terminated, truncated, infos
+        return self._observe(), rewards, terminated, truncated, self._infos()
+
+    def state(self) -> Floats:
+        """Every station's value, opponents' too, for a critic that is trained centrally."""
+        return self.market.auctioneer.values.copy()
+
+    def render(self) -> str | None:
+        if self.render_mode is None:
+            return None
+        return f"After {self.market.frame:,} frames, winners and prices: {self.market.winners}"
+
+    def _infos(self) -> ByAgent:
+        return {
+            agent: {"gain": one.gain, "bids": one.bids, "wins": one.wins, "prices": one.prices}
+            for agent, one in self._operators.items()
+        }
 
     def _observe(self) -> ByAgent:
-        if self.market.frame != self._recorded:  # past a recording's end, its last values stand
-            self.market.deal()
+        self.market.deal()  # past a recording's end, its last values stand
         return {agent: np.array(operator.values) for agent, operator in self._operators.items()}
 
     def _factors(self, agent: Hashable, action: Any) -> Floats:
         space = self.action_spaces[agent]
         try:
             factors = np.asarray(action, dtype=float).reshape(space.shape)
-            if (np.isfinite(factors) & (factors >= 0) & (factors <= space.high)).all():
-                return factors
+            # As a float32, the bound itself can round upward.
+            if (
+                np.isfinite(factors) & (factors >= 0) & (factors <= space.high * (1 + 2**-23))
+            ).all():
+                return np.minimum(factors, space.high)
         except (TypeError, ValueError):
             pass
         raise InputError(
@@ -164,11 +187,11 @@ class MarketEnv(ParallelEnv):
 parallel_env = MarketEnv  # PettingZoo's name for what builds an environment
 
 
-def _episode_length(frames: int | None, recorded: int | None) -> int:
+def _episode_length(frames: int | None, recorded: float) -> int:
     if frames is None:
-        return recorded or DEFAULT_FRAMES
+        return DEFAULT_FRAMES if recorded == np.inf else int(recorded)
     if not isinstance(frames, Integral) or frames < 1:
         raise InputError(f"frames is {frames!r}. Give a whole number above 0.")
-    if recorded is not None and frames > recorded:
+    if frames > recorded:
         raise InputError(f"frames is {frames:,}, but the recorded values end after {recorded:,}.")
     return frames

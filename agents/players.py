@@ -76,7 +76,10 @@ class StrategyPlayer(Player):
 
     def __init__(self, auctioneer: Auctioneer, holdings: Holdings, loaded: LoadedStrategy) -> None:
         super().__init__(auctioneer, holdings, loaded.label)
-        self.parameters, self.strategy = loaded.parameters, self.call(copy.deepcopy, loaded.strategy)
+        self.parameters, self.strategy = (
+            loaded.parameters,
+            self.call(copy.deepcopy, loaded.strategy),
+        )
         self.sees, self.learns = self.strategy.sees, loaded.learns
         self.bid_in = self.learnt_in = -1  # the last such frames
 
@@ -137,7 +140,9 @@ class BatchPlayer(StrategyPlayer):
 
     def start(self, rng: np.random.Generator, streams: StationStreams) -> None:
         auctioneer = self._auctioneer
-        batch = Batch(self.holdings, auctioneer.everyone, self._names, auctioneer.ownership, rng, streams)
+        batch = Batch(
+            self.holdings, auctioneer.everyone, self._names, auctioneer.ownership, rng, streams
+        )
         self.strategy.batch, self._stations = batch, batch.stations
         self.call(self.strategy.start)
 

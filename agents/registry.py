@@ -121,7 +121,9 @@ def _loaded(label: str, found: Any, given: dict[str, Any]) -> LoadedStrategy:
     known = strategy_parameters(found)
     given = validated(label, known, given)
     if _is_operator_class(found):
-        return LoadedStrategy(label, found, {key: one.default for key, one in known.items()} | given)
+        return LoadedStrategy(
+            label, found, {key: one.default for key, one in known.items()} | given
+        )
     try:
         return LoadedStrategy(label, *configured(f"strategy {label}", found, given))
     except InputError as error:

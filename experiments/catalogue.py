@@ -5,7 +5,6 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from ..agents import registry as strategies
-from ..agents.strategy import parameters_of
 from ..mechanisms import registry as mechanisms
 from ..mechanisms.support.errors import InputError, RunError
 from ..mechanisms.support.parameters import REQUIRED, Parameter, plain
@@ -62,7 +61,7 @@ def _mechanism(name: str) -> Entry:
 def _strategy(name: str) -> Entry:
     found = strategies.find_strategy(name)
     cls = found if isinstance(found, type) else type(found)
-    parameters = _parameters(parameters_of(cls), {} if found is cls else vars(found))
+    parameters = _parameters(strategies.strategy_parameters(found), {})
     description = mechanisms.description_of(cls)
     return {"description": description, "sees": found.sees, "parameters": parameters}
 

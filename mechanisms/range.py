@@ -60,7 +60,7 @@ class RangeMechanism(CompiledMechanism):
             raise self._refusal(
                 self.allocations,
                 f"a table whose row {row} holds the neighbours {low[edge]} and {high[edge]}, all "
-                "counted from 0. Neighbours cannot share a row"
+                "counted from 0. Neighbours cannot share a row",
             )
         return GivenRange(len(table), masks, state)
 
@@ -92,5 +92,5 @@ class RangeMechanism(CompiledMechanism):
             return table.astype(bool, copy=False)
         raise self._refusal(
             self.allocations,
-            f"{fault}. Return one or more rows, with True or False for each of the {size} stations"
+            f"{fault}. Return one or more rows, with True or False for each of the {size} stations",
         )

@@ -100,7 +100,11 @@ class Counterfactuals:
         compare(name, placed, Clearing(wins[0], prices[0]), actual, ~unknown[0], by.slack)
         chosen = self.shortcut.sample(found, unsure, actual.wins)
         rows = chosen.any(axis=1)
-        table, chosen, found = table[rows], chosen[rows], Clearing(found.wins[rows], found.prices[rows])
+        table, chosen, found = (
+            table[rows],
+            chosen[rows],
+            Clearing(found.wins[rows], found.prices[rows]),
+        )
         real = self.cleared_again(holdings, table, holdings.first_of(chosen))
         compare(name, table, found, real, chosen, by.slack)
 

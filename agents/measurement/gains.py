@@ -92,7 +92,11 @@ class Meter:
         self._frames += 1
         if mechanism.is_plugin:
             self._require_sound(auction, all_truthful)
-        utilities, truthful, earnings = np.empty(len(lied)), np.empty(len(lied)), np.empty(len(bids))
+        utilities, truthful, earnings = (
+            np.empty(len(lied)),
+            np.empty(len(lied)),
+            np.empty(len(bids)),
+        )
         hidden = _utilities(
             values, bids, *actual, *baseline, lied, everyone.stations, everyone.bounds,
             self._most_worth, utilities, truthful, earnings,

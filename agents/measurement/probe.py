@@ -32,8 +32,8 @@ class Findings(NamedTuple):
     exploitable_frames: Floats
     valued_frames: Floats  # since a frame without a value says next to nothing of its lies
     # by station: the lie that gained its bidder most in one frame, or NaN
-    best_lie_ratio: Floats
-    best_lie_gain: Floats
+    best_ratio: Floats
+    best_gain: Floats
 
 
 class Probe:

@@ -16,7 +16,8 @@ from ..measurement.counterfactuals import SMALL_MARKET
 # On a coarse grid, rivals under pay-as-bid can hold each other a whole step below the equilibrium.
 FINER_FACTORS = Default(sorted([*FACTORS, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
 RECALLED = 16  # values, unless the user says
-# Fewer where the market's bidders would recall more than this in all: by the shortcut, or by real clearings.
+# Fewer where the market's bidders would recall more than this in all. The first figure holds where
+# the shortcut serves them, and the second where each trial is a real clearing.
 RECALLED_IN_ALL = {True: 2000, False: 16}
 COMMON_EVERY = 10  # frames
 TURNS_IN_ALL = 4  # of all operators in one frame of a small market, unless the user says

@@ -33,7 +33,9 @@ class Dealer:
             name = getattr(values.process.name, "name", values.process.name)
             self._label = name if isinstance(name, str) else type(name).__name__
             self._hint = " Choose a distribution that stays there, such as truncnorm or lognorm."
-        self.frames = len(values.process.table) if isinstance(values.process, Recorded) else math.inf
+        self.frames = (
+            len(values.process.table) if isinstance(values.process, Recorded) else math.inf
+        )
         require_operators("scale", values.scale, owners)
         self.scale_for(owners)
         # A stream apart, so that a station that is not idle has the value it would have had.

@@ -96,7 +96,9 @@ class Distribution(ValueProcess):
             return family
         name, known = family.name, _parameter_names(family)
         if unknown := [key for key in self.parameters if key not in known]:
-            raise InputError(f"{name} has no parameter {unknown[0]!r}. It takes {', '.join(known)}.")
+            raise InputError(
+                f"{name} has no parameter {unknown[0]!r}. It takes {', '.join(known)}."
+            )
         if missing := [key for key in known if key not in (*self.parameters, "loc", "scale")]:
             raise InputError(
                 f"{name} needs {' and '.join(map(repr, missing))}. Give a number for each, as in "

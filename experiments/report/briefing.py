@@ -18,6 +18,7 @@ _BADGES = {
     "never": Badge("no lie gained", "good"),
     "missed": Badge("a lie would pay", "bad"),
     "unseen": Badge("no gain seen", "open"),
+    "unsold": Badge("nothing sold", "open"),
     "untested": Badge("nobody lied", "open"),
 }
 

@@ -42,7 +42,9 @@ def table_writer(path: Path) -> Iterator[AddRow]:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value + 0.0:.12g}"
+        if value.is_integer() and abs(value) < 2**53:  # counts are summed as floats
+            return int(value)
+        return "" if math.isnan(value) else f"{value:.12g}"
     if isinstance(value, str):
         return f"'{value}" if value.startswith(_GUARDED) else value
     return int(value)

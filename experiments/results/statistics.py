@@ -1,5 +1,6 @@
 """Means and intervals across independent replicates."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,14 @@ class Estimate(NamedTuple):
 def estimate_columns(name: str) -> list[str]:
     """Where a table holds an estimate's mean, low and high."""
     return [name, f"{name}_low", f"{name}_high"]
+
+
+def with_intervals(names: Iterable[str], estimates: Floats) -> dict[str, float]:
+    """A table's row, from estimates of shape (names, 3). The means come first, then the ends."""
+    means, ends = {}, {}
+    for name, (mean, low, high) in zip(names, estimates.tolist(), strict=True):
+        means[name], ends[f"{name}_low"], ends[f"{name}_high"] = mean, low, high
+    return means | ends
 
 
 class RunningMean:

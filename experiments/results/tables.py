@@ -95,10 +95,8 @@ def _require(table: pd.DataFrame, keys: list[str], numbers: list[str], path: Pat
 def _finished_manifest(folder: Path) -> dict[str, Any]:
     manifest = read_manifest(folder)
     if manifest.get("kind") != "run":
-        raise InputError(
-            f"{folder} is not from `gospal run`."
-            + " Name one of its studies/ folders." * (manifest.get("kind") == "paper")
-        )
+        hint = " Name one of its studies/ folders." if manifest.get("kind") == "paper" else ""
+        raise InputError(f"{folder} is not from `gospal run`.{hint}")
     if "tables" not in manifest:
         raise InputError(f"{folder}: this run is not finished. The same command carries it on.")
     for key, kind in (

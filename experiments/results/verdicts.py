@@ -14,6 +14,7 @@ from .statistics import estimate_columns
 
 FEW_REPLICATES = 5
 MOSTLY_FREE = 0.9
+HEAVY_TAIL = 0.15  # of `tail_share`
 SMALL_REGRET = 0.02  # of the utility
 FEW_PROBES = 40  # frames for each probed operator, over all replicates
 
@@ -33,6 +34,7 @@ def standing(rows: pd.DataFrame) -> str:
     never: none did, each was cleared again, and the probe found none either.
     unseen: none did, but some were only predicted, or the probe is missing.
     untested: nobody lied, and no probe found a lie that gains.
+    unsold: no lie was found to gain, but no station ever won.
     """
     if rows["profitable_frames"].any():
         if (rows["gain_low"] > 0).any():
@@ -40,6 +42,8 @@ def standing(rows: pd.DataFrame) -> str:
         return "pays-late" if (rows["final_gain_low"] > 0).any() else "sometimes"
     if (_column(rows, "exploitability") > 0).any():
         return "missed"
+    if (_column(rows, "wins") == 0).all():
+        return "unsold"
     if not rows["lying_frames"].any():
         return "untested"
     all_cleared = (_column(rows, "cleared_lies") == rows["lying_frames"]).all()
@@ -48,12 +52,14 @@ def standing(rows: pd.DataFrame) -> str:
 
 def verdict(rows: pd.DataFrame, swept: Sequence[str]) -> str:
     """What the strategies found, what the probe found, and whether play has settled."""
+    if standing(rows) == "unsold":
+        return "Nothing was ever sold, so this run says nothing about lying."
     parts = _on_strategies(rows, swept), _on_probe(rows, swept), _on_settling(rows, swept)
     # They move in a random order, and the earlier ones cannot know the later ones' bids.
     seers = rows[rows["sees"] == "current-bids"]
     points = seers.groupby(["mechanism", *swept], dropna=False)["players"].sum()
     caveat = "Of several clairvoyant bidders, only a frame's last mover is sure of a best reply."
-    return " ".join(filter(None, [*parts, caveat * bool((points > 1).any())]))
+    return " ".join(filter(None, [*parts, caveat if (points > 1).any() else ""]))
 
 
 def _on_strategies(rows: pd.DataFrame, swept: Sequence[str]) -> str:
@@ -62,8 +68,9 @@ def _on_strategies(rows: pd.DataFrame, swept: Sequence[str]) -> str:
         return "Nobody lied."
     counts = _counts(rows)
     if kind == "pays":
-        best = _highest(liars[liars["gain_low"] > 0], "gain", swept)
-        return f"Lying pays: {counts}. The largest mean gain is {best}."
+        clear = liars[liars["gain_low"] > 0]
+        which = "mean gain" if clear["gain"].max() == liars["gain"].max() else "gain clear of zero"
+        return f"Lying pays: {counts}. The largest {which} is {_highest(clear, 'gain', swept)}."
     if kind == "pays-late":
         best = _highest(liars[liars["final_gain_low"] > 0], "final_gain", swept)
         return (
@@ -120,7 +127,14 @@ def _on_probe(rows: pd.DataFrame, swept: Sequence[str]) -> str:
         return "No search was made for better lies, so one may still pay."
     probes = counted(int(rows["probes"].sum()), "operator-frame")
     gap = "" if _is_probed_throughout(rows) else ", but it did not cover the whole run"
-    return f"A search of {probes} found no lie that gains{gap}."
+    return f"A search of {probes}, for {_coverage(rows, swept)}, found no lie that gains{gap}."
+
+
+def _coverage(rows: pd.DataFrame, swept: Sequence[str]) -> str:
+    """At the point of the sweep where the probe covered the smallest share."""
+    counts = rows.groupby(["mechanism", *swept], dropna=False)[["probed_players", "players"]].sum()
+    probed, players = counts.iloc[(counts["probed_players"] / counts["players"]).argmin()]
+    return f"{probed:,} of {counted(players, 'operator')} in a replicate"
 
 
 def _on_settling(rows: pd.DataFrame, swept: Sequence[str]) -> str:
@@ -133,7 +147,7 @@ def _on_settling(rows: pd.DataFrame, swept: Sequence[str]) -> str:
     clear = rows[(rows["regret_low"] > 0) & ((regret > small) | is_open)]
     if not clear.empty:
         return (
-            f"Play has not settled near an equilibrium{' at every point' * bool(swept)}: "
+            f"Play has not settled near an equilibrium{' at every point' if swept else ''}: "
             f"regret is {_highest(clear, 'regret', swept, signed=False)}."
         )
     upper = rows["regret_high"].where(regret != 0, rows["regret_high"].fillna(0))
@@ -168,6 +182,7 @@ def finding(summary: pd.DataFrame) -> str:
             "pays-late": "lying pays in the last tenth of the frames",
             "sometimes": "some lies paid, though not clearly on average",
             "untested": "nobody lied",
+            "unsold": "nothing was ever sold",
         }
         sentences.append(f"Under {listed(mechanisms)}, {words[kind]}.")
     return " ".join(sentences)
@@ -184,6 +199,11 @@ def weaknesses(scenario: dict[str, Any], summary: pd.DataFrame, markets: pd.Data
         found.append(
             f"Under {sampled}, some frames had too many groups to try every ordering, so a sample "
             "was tried. That keeps the incentives, but may lower welfare: see max_orderings."
+        )
+    if (_column(markets, "tail_share") > HEAVY_TAIL).any():
+        found.append(
+            "The values are heavy-tailed: a single one makes up much of a replicate's variance. "
+            "The 95% intervals are then too narrow, and may cover the true mean far less often."
         )
     free = markets["free_winners"] >= MOSTLY_FREE
     if free.any() and summary["lying_frames"].any():

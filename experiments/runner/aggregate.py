@@ -9,47 +9,41 @@ from typing import Any
 import numpy as np
 
 from ..results.csv_tables import AddRow, table_writer
-from ..results.statistics import RunningMean, estimate_columns
+from ..results.statistics import RunningMean, estimate_columns, with_intervals
 from ..results.tables import TABLES
 from .bidder_tables import OperatorRows, conflict_rows, station_rows
-from .plan import Job, Plan
-from .sweep_point import SweepPoint
+from .columns import AGAINST_OPTIMUM, CURVES, MARKETS, SUMMARY, Column
+from .plan import Plan
+from .sweep_point import Job, SweepPoint
 from .tally import curve_edges
 
-_COUNTS = {
-    "profitable_frames", "lying_frames", "cleared_lies", "losing_frames", "gainers_at_edge",
-    "probes", "exploitable_frames", "failed_probes", "sampled_frames", "shortcut_checks",
-}  # fmt: skip
-_LARGEST = {"max_frame_gain", "probed_frames", "probed_players", "probe_budget"}
 _EXPLOITS = ("final_gain", "exploitability")
 _TRACED = ("value", "bid", "wins", "price", "operator_gain")
 LoadJob = Callable[[Job], dict[str, Any]]
 
 
 class Replicates:
-    """One row's measures: counts add up, some keep their largest, and the rest are averaged."""
+    """One row of a table, combined over the replicates as each column says."""
 
     def __init__(self) -> None:
-        self._means, self._totals = RunningMean(), dict[str, Any]()
+        self._means, self._counts = RunningMean(), dict[str, Any]()
 
-    def add(self, measures: dict[str, Any]) -> None:
+    def add(self, columns: dict[str, Column], measures: dict[str, Any]) -> None:
         self._names = list(measures)
         self._means.add(list(measures.values()))
         for name, value in measures.items():
-            if name in _COUNTS:
-                self._totals[name] = self._totals.get(name, 0) + value
-            elif name in _LARGEST:
-                self._totals[name] = max(self._totals.get(name, value), value)
+            if columns[name].combined == "total":
+                self._counts[name] = self._counts.get(name, 0) + value
+            elif columns[name].combined == "largest":
+                self._counts[name] = max(self._counts.get(name, value), value)
 
     def row(self) -> dict[str, Any]:
-        """The measures come first and their intervals last, except that of the gain."""
-        row, intervals = dict[str, Any](), dict[str, Any]()
-        for name, (mean, low, high) in zip(self._names, self._means.estimates(), strict=True):
-            row[name] = self._totals.get(name, mean)
-            if name not in self._totals:
-                ends = {f"{name}_low": low, f"{name}_high": high}
-                (row if name == "gain" else intervals).update(ends)
-        return row | intervals
+        row = with_intervals(self._names, self._means.estimates()) | self._counts
+        for name in self._counts:
+            del row[f"{name}_low"], row[f"{name}_high"]
+        # The gain's interval stands beside it, where programs that go by position have found it.
+        leading = ("utility", "truthful_utility", *estimate_columns("gain"))
+        return {name: row[name] for name in leading if name in row} | row
 
 
 class _Writers(dict[str, AddRow]):
@@ -65,7 +59,8 @@ class _Writers(dict[str, AddRow]):
 
 def table_names(plan: Plan) -> list[str]:
     """Those that a run may write."""
-    return [*TABLES, "operators", "stations", "conflicts", *["trace"] * plan.points[0].trace]
+    names = [*TABLES, "operators", "stations", "conflicts"]
+    return [*names, "trace"] if plan.points[0].settings.trace else names
 
 
 def write_tables(plan: Plan, load: LoadJob, folder: Path) -> list[str]:
@@ -97,23 +92,25 @@ def _add_rows(plan: Plan, first: Job, load: LoadJob, add: _Writers, with_optimum
     keys = [{"mechanism": first.mechanism, "strategy": label, **cells} for label in labels]
     market, strategies, curves = Replicates(), [Replicates() for _ in keys], RunningMean()
     operators, exploit = OperatorRows(point), 0.0
-    for replicate in range(point.replicates):
+    for replicate in range(point.settings.replicates):
         job = first._replace(replicate=replicate)
         played = load(job)
         if with_optimum:
             best = load(job._replace(mechanism=None)) if point.optimum_frames else None
-            played["market"] |= _against_optimum(played["first_frames"], best)
-        market.add(played["market"])
+            played["market"] |= _against_optimum(
+                played["first_frames"], played.get("optimum", best)
+            )
+        market.add(MARKETS | AGAINST_OPTIMUM, played["market"])
         add["replicate_markets"](market_key | {"replicate": replicate} | played["market"])
         for key, strategy, measures in zip(keys, strategies, played["strategies"], strict=True):
-            strategy.add(measures)
+            strategy.add(SUMMARY, measures)
             add["replicate_summary"](key | {"replicate": replicate} | measures)
-        curves.add(played["curves"])
+        curves.add([list(curve.values()) for curve in played["curves"]])
         operators.add(played["operators"])
         if "stations" in played:
             gains = [one[name] for one in played["strategies"] for name in _EXPLOITS]
             exploit = float(np.nanmax([0, *gains]))
-        if point.trace:
+        if point.settings.trace:
             _add_trace(add["trace"], market_key | {"replicate": replicate}, point, played["trace"])
     add["markets"](market_key | market.row())
     for row in operators.rows():
@@ -128,7 +125,7 @@ def _add_rows(plan: Plan, first: Job, load: LoadJob, add: _Writers, with_optimum
     return exploit
 
 
-_CURVE_COLUMNS = [one for name in ("gain", "bid_ratio", "price") for one in estimate_columns(name)]
+_CURVE_COLUMNS = [one for name in CURVES for one in estimate_columns(name)]
 
 
 def _against_optimum(reached: dict[str, float], best: dict[str, float] | None) -> dict[str, float]:

@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from ...agents.ownership import bidder_of_each, checked_rings
 from ...agents.registry import load_strategy
 from ...mechanisms.support.errors import InputError, suggest
 from ..inputs.names import clean_name
 from ..scenarios.model import Operators, StrategyEntry
 from ..support.text import counted
 from .plugin_transport import PluginSource
-from .sweep_point import Assignment, bidders
+from .sweep_point import Assignment
 
 Rings = dict[str, tuple[str, ...]]
 Warn = Callable[[str], None]
@@ -52,26 +53,12 @@ def ownership(
     return tuple(map(owner_of.get, stations, owners))
 
 
-def checked_rings(section: Operators, owners: Sequence[str]) -> Rings:
-    operators, rings, ring_of = dict.fromkeys(owners), {}, dict[str, str]()
-    for name, members in (section.rings or {}).items():
-        if (ring := clean_name(name)) in operators or ring in rings:
-            other = "an operator" if ring in operators else "another ring"
-            raise InputError(f"operators.rings: {ring!r} also names {other}. Rename the ring.")
-        rings[ring] = tuple(map(clean_name, members))
-        for member in rings[ring]:
-            if member not in operators:
-                raise InputError(
-                    f"operators.rings: {ring!r} lists {member!r}, which is no operator. "
-                    f"{suggest(member, list(operators)[:5000])}"
-                )
-            if member in ring_of:
-                raise InputError(
-                    f"operators.rings: {member!r} is listed twice, under {ring_of[member]!r} and "
-                    f"{ring!r}. An operator is in one ring at most."
-                )
-            ring_of[member] = ring
-    return rings
+def rings_in(section: Operators, owners: Sequence[str]) -> Rings:
+    given = section.rings or {}
+    rings = {clean_name(name): [*map(clean_name, members)] for name, members in given.items()}
+    if len(rings) < len(given):
+        raise InputError("operators.rings: one name also names another ring. Rename the ring.")
+    return checked_rings(rings, owners, "operators.rings")
 
 
 def assign_strategies(
@@ -85,7 +72,7 @@ def assign_strategies(
 
     `checked` has each entry's source and loaded strategy, by label.
     """
-    operators = bidders(owners, rings)  # a ring counts as one
+    operators = list(dict.fromkeys(bidder_of_each(owners, rings)))  # a ring counts as one
     named = _named(entries, operators, rings)
     free = len(operators) - sum(map(len, named))
     drawn, checked = _drawn(entries, len(operators), free, warn), dict(checked)
@@ -115,7 +102,8 @@ def _named(
     known, seen = set(operators), set()
     for number, names in enumerate(named, 1):
         for name in names:
-            for ring in [ring for ring, members in rings.items() if name in members]:
+            [ring] = bidder_of_each([name], rings)
+            if ring != name:
                 raise InputError(
                     f"strategies.{number}.operators: {name!r} is in the ring {ring!r}, which bids "
                     "for it. Name the ring."

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ...agents.ownership import bidder_of_each
 from ...mechanisms.graph import ConflictGraph
-from ..results.statistics import RunningMean, estimate_columns
+from ..results.statistics import RunningMean, with_intervals
+from .columns import OPERATORS
 from .plan import Plan
 from .sweep_point import SweepPoint
 
@@ -24,10 +26,9 @@ def listed_bidders(point: SweepPoint, bidders: list[str]) -> list[int]:
     """Those whose names mean the same in every replicate, unlike a generated network's stations."""
     if isinstance(point.network, ConflictGraph) and len(bidders) <= _MOST_UNNAMED:
         return list(range(len(bidders)))
-    pairs = zip(point.stations, point.owners, strict=True)
-    named = {owner for station, owner in pairs if owner != station or point.shuffle_owners}
-    named.update(point.rings, *(one.named for one in point.strategies))
-    return [at for at, name in enumerate(bidders) if name in named]
+    return [
+        at for at, name in enumerate(bidders) if point.shuffle_owners or name in point.named_bidders
+    ]
 
 
 class OperatorRows:
@@ -38,24 +39,20 @@ class OperatorRows:
         self._played: dict[str, set[int]] = {}
 
     def add(self, operators: dict[str, Any]) -> None:
-        names, self._measures = operators["names"], list(operators["measures"])
+        names, table = operators["names"], np.reshape(operators["measures"], (-1, len(OPERATORS)))
         for name, strategy in zip(names, operators["strategies"], strict=True):
             self._played.setdefault(name, set()).add(strategy)
         # Where owners are shuffled, each replicate has them in another order.
         place = {name: at for at, name in enumerate(names)}
-        table = np.array(list(operators["measures"].values()), float)
-        self._means.add(table.T[[place[name] for name in self._played]])
+        self._means.add(table[[place[name] for name in self._played]])
 
     def rows(self) -> Iterator[Row]:
         labels = [one.label for one in self._point.strategies]
         for (name, played), found in zip(
             self._played.items(), self._means.estimates(), strict=True
         ):
-            row = {"operator": name, "strategy": " or ".join(labels[at] for at in sorted(played))}
-            means, ends = dict(zip(self._measures, found[:, 0], strict=True)), dict[str, Any]()
-            for measure, estimate in zip(self._measures, found, strict=True):
-                ends |= zip(estimate_columns(measure)[1:], estimate[1:], strict=True)
-            yield row | means | ends
+            strategy = " or ".join(labels[at] for at in sorted(played))
+            yield {"operator": name, "strategy": strategy} | with_intervals(OPERATORS, found)
 
 
 def station_rows(plan: Plan, number: int, measures: dict[str, list[float]]) -> Iterator[Row]:
@@ -63,9 +60,8 @@ def station_rows(plan: Plan, number: int, measures: dict[str, list[float]]) -> I
     point, places = plan.points[number], plan.positions_in(number, 0)
     bidders = point.bidders_in(0)
     strategy_of = dict(zip(bidders, point.strategies_in(0, bidders).tolist(), strict=True))
-    ring_of = {member: ring for ring, members in point.rings.items() for member in members}
-    for at, (station, owner) in enumerate(zip(point.stations, point.owners_in(0), strict=True)):
-        bidder = ring_of.get(owner, owner)
+    bidder_of = bidder_of_each(point.owners_in(0), point.rings)
+    for at, (station, bidder) in enumerate(zip(point.stations, bidder_of, strict=True)):
         x, y = (math.nan, math.nan) if places is None else places[at].tolist()
         label = point.strategies[strategy_of[bidder]].label
         row = {"station": station, "operator": bidder, "strategy": label}

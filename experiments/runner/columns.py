@@ -78,6 +78,7 @@ SUMMARY = {
     ),
     "cleared_lies": Column("Lies that were cleared again", lambda s: s.cleared_lies, "total"),
     "losing_frames": Column("Lies that lost", lambda s: s.losses, "total"),
+    "wins": Column("Stations won", lambda s: s.wins / s.bidder_frames),
     "final_price": Column(
         "A winner's price in the last tenth", lambda s: ratio(s.final.prices, s.final.wins)
     ),

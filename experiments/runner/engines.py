@@ -15,9 +15,9 @@ from typing import Any
 
 from ...mechanisms.support.errors import InputError, RunError
 from .digests import code_digest
-from .plan import Job, Plan
+from .plan import Plan
 from .plugin_transport import isolated, pickled
-from .sweep_point import SweepPoint
+from .sweep_point import Job, SweepPoint
 from .worker import play
 
 RESTARTS = 2  # of a local pool whose worker died
@@ -32,7 +32,7 @@ class Engine:
 
     def play_all(self, plan: Plan, jobs: Iterable[Job]) -> Iterator[tuple[Job, str]]:
         for job in jobs:
-            yield job, _play_isolated(plan.points[job.point], job.mechanism, job.replicate)
+            yield job, _play_isolated(plan.points[job.point], job)
 
     def close(self) -> None:
         pass
@@ -52,7 +52,7 @@ class RemoteEngine(Engine):
                     if not (job := again.popleft() if again else next(waiting, None)):
                         break
                     point = packed(plan.points[job.point])
-                    task = (code_digest(), point, job.mechanism, job.replicate)
+                    task = (code_digest(), point, job)
                     running[self._submit(*task)], job = job, None
                 if not running:
                     return
@@ -184,7 +184,7 @@ def engine_for(plans: list[Plan], workers: int | None, scheduler: str | None) ->
         points = [point for plan in plans for point in plan.points]
         if workers is None:
             workers = cpu_count() if sum(map(_rough_seconds, points)) > _WORTH_A_POOL else 1
-            jobs = sum(point.replicates * len(point.mechanisms) for point in points)
+            jobs = sum(point.settings.replicates * len(point.mechanisms) for point in points)
             workers = min(workers, jobs)
         engine = Engine() if workers == 1 else PoolEngine(workers)
     try:
@@ -198,22 +198,22 @@ def _rough_seconds(point: SweepPoint) -> float:
     one_frame = 1e-4 + 1e-6 * stations
     if point.plugins or len(set(point.owners)) < stations or stations > 100:
         one_frame *= 10
-    return point.replicates * len(point.mechanisms) * (0.003 + point.frames * one_frame)
+    return point.settings.replicates * len(point.mechanisms) * (0.003 + point.frames * one_frame)
 
 
-def _play_isolated(point: SweepPoint, mechanism: str | None, replicate: int) -> str:
+def _play_isolated(point: SweepPoint, job: Job) -> str:
     with isolated(point.plugins):
-        return play(point, mechanism, replicate)
+        return play(point, job)
 
 
-def _play_pickled(code: str, point: bytes, mechanism: str | None, replicate: int) -> str:
+def _play_pickled(code: str, point: bytes, job: Job) -> str:
     if code != code_digest():
         raise RunError(
             "A worker has another version of gospal, NumPy, SciPy or NetworkX, and could give "
             "other numbers. Install the same versions on every worker, and restart them."
         )
     with _one_at_a_time:  # a cluster's worker may have threads, and plugins share its globals
-        return _play_isolated(pickle.loads(point), mechanism, replicate)
+        return _play_isolated(pickle.loads(point), job)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from ...agents.ownership import Ownership
 from ...agents.registry import load_strategy
 from ...mechanisms.registry import load_mechanism
 from ...mechanisms.support.arrays import Ints
+from ..scenarios.model import MarketKeys
 from .sweep_point import SweepPoint
 
 if TYPE_CHECKING:
@@ -26,12 +27,9 @@ def build_market(point: SweepPoint, mechanism: str, replicate: int) -> "tuple[Ma
         replace(point.mechanisms[mechanism].load(load_mechanism), name=mechanism),
         {name: loaded[number] for name, number in zip(bidders, numbers.tolist(), strict=True)},
         rings=point.rings,
-        counterfactuals=point.counterfactuals,
         values=point.values,
-        seed=point.seed,
         replicate=replicate,
-        fixed_groups=point.fixed_groups,
         collect=False,
-        **vars(point.limits),
+        **dict(MarketKeys.within(point.settings)),
     )
     return market, numbers

@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
+
+import psutil
 
 from ...agents.streams import Stream
 from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support.errors import InputError
 from ..networks import generated
 from ..scenarios import model, sweep
 from ..scenarios.reading import ScenarioSource
@@ -15,13 +18,9 @@ from ..support.text import assignments
 from .defaults import with_defaults
 from .entries import labels_for
 from .planner import Planner
-from .sweep_point import SweepPoint
+from .sweep_point import Job, SweepPoint
 
-
-class Job(NamedTuple):
-    point: int
-    mechanism: str | None  # None stands for the optimum
-    replicate: int
+_BYTES_A_TRACED_ROW = 400  # at the peak, while a run loads its own tables
 
 
 @dataclass(frozen=True)
@@ -37,9 +36,10 @@ class Plan:
 
     def jobs(self) -> Iterator[Job]:
         for number, point in enumerate(self.points):
-            mechanisms = [None] * bool(point.optimum_frames) + list(point.mechanisms)
-            for replicate in range(point.replicates):
-                yield from (Job(number, mechanism, replicate) for mechanism in mechanisms)
+            for replicate in range(point.settings.replicates):
+                if point.optimum_frames:
+                    yield Job(number, None, replicate)
+                yield from (Job(number, mechanism, replicate) for mechanism in point.mechanisms)
 
     def positions_in(self, number: int, replicate: int) -> Floats | None:
         """An (x, y) row for each station of that point, if its network has places."""
@@ -66,6 +66,7 @@ def make_plan(source: ScenarioSource) -> Plan:
                 points.append(planner.point(scenario))
             cells.append(cell)
             scenarios.append(scenario.model_copy(update={"frames": points[-1].frames}))
+        _require_room_for_trace(points)
     return Plan(
         with_defaults(table, scenarios, swept),
         planner.records("mechanisms"),
@@ -76,3 +77,16 @@ def make_plan(source: ScenarioSource) -> Plan:
         planner.inputs,
         list(planner.warnings),
     )
+
+
+def _require_room_for_trace(points: list[SweepPoint]) -> None:
+    rows = sum(
+        point.frames * len(point.stations) * point.settings.replicates * len(point.mechanisms)
+        for point in points
+        if point.settings.trace
+    )
+    if rows > (most := psutil.virtual_memory().total // _BYTES_A_TRACED_ROW):
+        raise InputError(
+            f"trace = true would give {rows:,} rows, one for each station in each frame, and this "
+            f"machine's memory holds about {most:,}. Trace fewer frames, replicates or mechanisms."
+        )

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ...agents.streams import Stream
-from ...agents.values import LoadedValues, Recorded, dealer, load_values
-from ...agents.values.dealing import scale_factors
-from ...mechanisms.base import Limits
+from ...agents.values import Dealer, LoadedValues, Recorded, load_values
+from ...agents.values.dealing import require_operators
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.registry import description_of
 from ...mechanisms.support.arrays import Floats
@@ -19,7 +18,7 @@ from ..networks.network import Network, paper_example
 from ..scenarios import model
 from ..scenarios.model import label_of
 from ..scenarios.validation import about
-from .assignment import assign_strategies, checked_rings, ownership
+from .assignment import assign_strategies, ownership, rings_in
 from .defaults import as_json, shared
 from .digests import digest
 from .entries import checked_mechanism, checked_strategy, checked_values
@@ -54,14 +53,13 @@ class Planner:
             graph = network.graph
         self.positions.append(network.positions)
         owners = ownership(scenario.operators, network.stations, network.operators)
-        rings = checked_rings(scenario.operators, owners)
+        rings = rings_in(scenario.operators, owners)
         frames = self._frames(scenario.frames, values)
         mechanisms = self._entries("mechanisms", scenario.mechanisms, checked_mechanism)
         strategies = self._entries("strategies", scenario.strategies, checked_strategy)
         point = SweepPoint(
-            seed=scenario.seed,
+            settings=model.Settings.within(scenario),
             frames=frames,
-            replicates=scenario.replicates,
             mechanisms={label: source for label, (source, _) in mechanisms.items()},
             network=graph,
             stations=network.stations,
@@ -72,12 +70,6 @@ class Planner:
             strategies=assign_strategies(
                 scenario.strategies, strategies, owners, rings, self._warn
             ),
-            fixed_groups=scenario.fixed_groups,
-            limits=Limits(scenario.max_orderings, scenario.time_limit),
-            optimum_frames=min(scenario.optimum_frames, frames),
-            counterfactuals=scenario.counterfactuals,
-            probe_frames=scenario.probe_frames and min(scenario.probe_frames, frames),
-            trace=scenario.trace,
         )
         for source in point.plugins:
             self._note_input(label_of(source.given), source.digest)
@@ -179,6 +171,6 @@ def _try_out(point: SweepPoint, values: LoadedValues) -> None:
         point.graph_in(0)
     with about("values"):
         if values.is_plugin:
-            scale_factors(values.scale, point.owners)
+            require_operators("scale", values.scale, point.owners)
         else:
-            dealer(values, point.stations, point.owners, point.rng(0, Stream.VALUES))(0)
+            Dealer(values, point.stations, point.owners, point.rng(0, Stream.VALUES)).deal(0)

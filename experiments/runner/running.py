@@ -19,11 +19,13 @@ from ..scenarios.reading import ScenarioSpec, read_scenario
 from ..scenarios.writing import inline
 from ..support.files import write_file
 from .aggregate import table_names, write_tables
+from .columns import TABLES
 from .defaults import as_json
 from .digests import code_digest, digest
 from .engines import Engine, engine_for
-from .plan import Job, Plan, make_plan
+from .plan import Plan, make_plan
 from .plugin_transport import ObjectSource
+from .sweep_point import Job
 
 Progress = Callable[[int, int], None]
 _SAYABLE = str | Integral | os.PathLike
@@ -66,7 +68,8 @@ def run(
     for key, value in flags.items():
         words += [f"--{key}", str(value) if isinstance(value, _SAYABLE) else "FILE"]
     for key, value in settings.items():
-        words += ["--set", f"{key}={inline(as_json(value))}"] * (value is not None)
+        if value is not None:
+            words += ["--set", f"{key}={inline(as_json(value))}"]
     command = shlex.join([*words, "--out", os.fspath(out or "DIR")])
     place = TemporaryDirectory(prefix="gospal-") if out is None else nullcontext(os.fspath(out))
     with engine_for([plan], workers, scheduler) as engine, place as name:
@@ -93,6 +96,10 @@ def carried_out(
     }
     details: dict[str, Any] = {"command": command, "scenario": plan.scenario}
     details |= {"mechanisms": plan.mechanisms, "strategies": plan.strategies}
+    details["columns"] = {
+        table: {name: column.meaning for name, column in columns.items()}
+        for table, columns in TABLES.items()
+    }
     folder = ResultFolder(path, "run", identity, **details, warnings=plan.warnings)
     tables = [f"{name}.csv" for name in table_names(plan)]
     with folder.claimed(tables, overwrite):

@@ -1,17 +1,18 @@
 """One point of a scenario, with its files read: all that a worker needs to play it."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ...agents.streams import Stream, stream
+from ...agents.ownership import bidder_of_each
+from ...agents.streams import Stream, Streams
 from ...agents.values import LoadedValues, load_values
-from ...mechanisms.base import Limits
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.support.arrays import Ints
 from ..networks import generated
-from ..scenarios.model import Complete, Configuration, Generated
+from ..scenarios.model import Complete, Configuration, Generated, Settings
 from .plugin_transport import PluginSource
 
 
@@ -30,17 +31,16 @@ class Assignment:
         return len(self.named) + self.drawn
 
 
-def bidders(owners: Sequence[str], rings: Mapping[str, Sequence[str]]) -> list[str]:
-    """The operators in order of their first stations, with each ring in place of its members."""
-    ring_of = {member: ring for ring, members in rings.items() for member in members}
-    return list(dict.fromkeys(map(ring_of.get, owners, owners)))
+class Job(NamedTuple):
+    point: int
+    mechanism: str | None  # None stands for the optimum
+    replicate: int
 
 
 @dataclass(frozen=True, eq=False)
 class SweepPoint:
-    seed: int
+    settings: Settings
     frames: int
-    replicates: int
     mechanisms: dict[str, PluginSource]
     network: ConflictGraph | Generated
     stations: tuple[str, ...]
@@ -49,12 +49,19 @@ class SweepPoint:
     rings: dict[str, tuple[str, ...]]
     values_source: PluginSource
     strategies: tuple[Assignment, ...]
-    fixed_groups: bool
-    limits: Limits
-    optimum_frames: int
-    counterfactuals: str
-    probe_frames: int | None
-    trace: bool
+
+    @property
+    def optimum_frames(self) -> int:
+        return min(self.settings.optimum_frames, self.frames)
+
+    @cached_property
+    def named_bidders(self) -> set[str]:
+        """Those that the scenario or its network's file singles out by a name."""
+        named = {*self.rings, *(name for one in self.strategies for name in one.named)}
+        if not self.shuffle_owners:
+            pairs = zip(self.stations, self.owners, strict=True)
+            named.update(owner for station, owner in pairs if owner != station)
+        return named
 
     @property
     def plugins(self) -> list[PluginSource]:
@@ -67,7 +74,7 @@ class SweepPoint:
         return self.values_source.load(load_values)
 
     def rng(self, replicate: int, purpose: Stream) -> np.random.Generator:
-        return stream(self.seed, replicate, purpose)
+        return Streams(self.settings.seed, replicate)(purpose)
 
     def graph_in(self, replicate: int) -> ConflictGraph:
         network, rng = self.network, self.rng(replicate, Stream.NETWORK)
@@ -89,7 +96,8 @@ class SweepPoint:
         return tuple(self.owners[at] for at in order.tolist())
 
     def bidders_in(self, replicate: int) -> list[str]:
-        return bidders(self.owners_in(replicate), self.rings)
+        """In the order of their first stations, with each ring in place of its members."""
+        return list(dict.fromkeys(bidder_of_each(self.owners_in(replicate), self.rings)))
 
     def strategies_in(self, replicate: int, bidders: list[str]) -> Ints:
         """Each bidder's strategy, by number. A larger share keeps a smaller one's players."""

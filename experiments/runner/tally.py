@@ -1,6 +1,5 @@
 """Add up one replicate's frames, in memory that does not grow with them."""
 
-from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
@@ -66,7 +65,9 @@ class Tally:
         spans = 2 if self._played > self._frames - self._final_frames else 1
         self._by_bidder[:spans] += by_bidder
         self._by_station[:spans] += by_station
-        self._curves[..., self._edges.searchsorted(self._played) - 1] += by_bidder @ self._in_strategy
+        self._curves[..., self._edges.searchsorted(self._played) - 1] += (
+            by_bidder @ self._in_strategy
+        )
         if self._played <= self._first_frames:
             self._first += by_bidder.sum(axis=1)
         gains = BY_BIDDER["gain"](block).max(axis=0)

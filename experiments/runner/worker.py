@@ -65,14 +65,19 @@ def _measures(
             left_in[gone] = np.minimum(left_in[gone], frame)
         if settings.trace:
             gains = (last.utilities - last.truthful_utilities)[auctioneer.bidder_of]
-            trace.append([one.tolist() for one in (last.values, last.bids, last.wins, last.prices, gains)])
+            trace.append(
+                [one.tolist() for one in (last.values, last.bids, last.wins, last.prices, gains)]
+            )
 
     found, by_bidder = probe.findings(), tally.of_bidders()
     capped = strategies[market.at_edge() & (by_bidder.final.gain > 0)]
     measures: dict[str, Any] = {"strategies": [], "curves": []}
     for number in range(len(point.strategies)):
         sums = tally.of_strategy(number)
-        sums.probe, sums.gainers_at_edge = probe.of_strategy(number, found), (capped == number).sum()
+        sums.probe, sums.gainers_at_edge = (
+            probe.of_strategy(number, found),
+            (capped == number).sum(),
+        )
         measures["strategies"].append(columns.evaluated(columns.SUMMARY, sums))
         measures["curves"].append(columns.evaluated(columns.CURVES, tally.of_curve(number)))
 

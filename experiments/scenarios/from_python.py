@@ -1,7 +1,7 @@
 """Turn what Python users give, such as the arguments of `Market`, into a scenario's keys."""
 
 import os
-from collections.abc import Mapping, Set
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
@@ -36,8 +36,11 @@ def as_keys(scenario: Mapping[str, Any]) -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     """What TOML would have given for what Python users write."""
     if isinstance(value, Mapping):
-        for key in [key for key in value if not isinstance(key, str) and str(key) in value]:
-            raise InputError(f"The scenario has both the keys {key!r} and {str(key)!r}. Keep one.")
+        for key in value:
+            if not isinstance(key, str) and str(key) in value:
+                raise InputError(
+                    f"The scenario has both the keys {key!r} and {str(key)!r}. Keep one."
+                )
         return {str(key): _plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
@@ -50,8 +53,8 @@ def _by_label(given: Any, section: str) -> Any:
     """A pandas Series counts as a mapping from its labels."""
     if type(given).__name__ != "Series":
         return given
-    for label in given.index[given.index.duplicated()]:
-        raise InputError(f"{section}: {label!r} is listed twice. Keep one.")
+    if len(twice := given.index[given.index.duplicated()]):
+        raise InputError(f"{section}: {twice[0]!r} is listed twice. Keep one.")
     return _plain(dict(given.dropna().items()))
 
 
@@ -96,7 +99,7 @@ def _members(groups: Any) -> Any:
         return groups
     return {
         name: _plain(sorted(one, key=str))
-        if isinstance(one, Set) or hasattr(one, "tolist")
+        if isinstance(one, Set | Iterator) or hasattr(one, "tolist")
         else one
         for name, one in groups.items()
     }

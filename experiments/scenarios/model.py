@@ -29,6 +29,11 @@ class Section(BaseModel):
     def known_keys(cls) -> list[str]:
         return list(cls.model_fields)
 
+    @classmethod
+    def within(cls, section: "Section") -> Self:
+        """This class's keys, from a section that has more."""
+        return cls(**{key: getattr(section, key) for key in cls.model_fields})
+
     def as_table(self) -> dict[str, Any]:
         """The keys with their defaults filled in, holding the very objects that were given."""
         return {key: value for key, value in self if value is not None}
@@ -202,23 +207,37 @@ DEFAULT_FRAMES = 2000
 DEFAULT_MECHANISMS = ["gospal"]
 
 
-class Scenario(Section):
+class MarketKeys(Section):
+    """The keys that `Market` takes as they are. A new one needs only a line here."""
+
+    seed: Annotated[int, Field(ge=0)] = 0
+    fixed_groups: bool = False
+    max_orderings: Annotated[int, Field(ge=1, le=10**6)] = Limits.max_orderings
+    time_limit: Positive = Limits.time_limit
+    counterfactuals: Literal["auto", "exact", "shortcut"] = "auto"
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(**{key.name: getattr(self, key.name) for key in fields(Limits)})
+
+
+class Settings(MarketKeys):
+    """A scenario's plain keys, which workers get unchanged."""
+
+    replicates: Annotated[int, Field(ge=1, le=10**6)] = 10
+    optimum_frames: Annotated[int, Field(ge=0)] = 0
+    probe_frames: Annotated[int, Field(ge=0)] | None = None  # by default, the market settles it
+    trace: bool = False
+
+
+class Scenario(Settings):
     """One point of a sweep."""
 
     format_version: int = FORMAT_VERSION
     title: str | None = None
     description: str | None = None
-    seed: Annotated[int, Field(ge=0)] = 0
     frames: Annotated[int, Field(ge=1, le=10**9)] | None = None  # recorded values may settle it
-    replicates: Annotated[int, Field(ge=1, le=10**6)] = 10
     mechanisms: Annotated[list[Entry], Field(min_length=1)]
-    fixed_groups: bool = False
-    max_orderings: Annotated[int, Field(ge=1, le=10**6)] = Limits.max_orderings
-    time_limit: Positive = Limits.time_limit
-    optimum_frames: Annotated[int, Field(ge=0)] = 0
-    counterfactuals: Literal["auto", "exact", "shortcut"] = "auto"
-    probe_frames: Annotated[int, Field(ge=0)] | None = None  # by default, the market settles it
-    trace: bool = False
     network: Generated | PaperExample | NetworkFile
     values: Values
     operators: Operators
@@ -227,6 +246,11 @@ class Scenario(Section):
     @classmethod
     def known_keys(cls) -> list[str]:
         return [*cls.model_fields, "sweep"]
+
+    def as_table(self) -> dict[str, Any]:
+        table = super().as_table()
+        leading = ("format_version", "title", "description", "frames")
+        return {key: table[key] for key in leading if key in table} | table
 
 
 def label_of(spec: Any) -> str:

@@ -85,7 +85,8 @@ def _values(table: Any) -> Section:
     kind = table.get("kind", "uniform")
     if kind == "distribution":
         misplaced = [key for key in table if key not in (*DistributionValues.known_keys(), "file")]
-        misplaced += ["scale"] * (not isinstance(table.get("scale", {}), Mapping))
+        if not isinstance(table.get("scale", {}), Mapping):
+            misplaced.append("scale")
         for key in misplaced:
             if not get_close_matches(key, ["name", "parameters", "idle"], cutoff=0.7):
                 raise InputError(
@@ -107,7 +108,9 @@ def _by_kind(
     _require_table(table, place)
     if "file" in table:
         if "kind" in table:
-            flag = " On the command line, --network FILE replaces both." * (place == "network")
+            flag = (
+                " On the command line, --network FILE replaces both." if place == "network" else ""
+            )
             raise InputError(
                 f"{place}: kind and file both say where it comes from. Keep one.{flag}"
             )

@@ -71,10 +71,12 @@ class LiveMarket(Model):
 
     def step(self) -> None:
         with self.lock:
+            if not self.market.running:
+                self.failure = f"The recorded values end after {self.market.frame:,} frames."
             if not self.failure:
                 try:
                     self.market.step()
-                except (InputError, RunError) as error:  # also the end of recorded values
+                except (InputError, RunError) as error:
                     self.failure = str(error)
                 else:
                     self.history.add(self.market.last)

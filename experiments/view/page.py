@@ -51,7 +51,7 @@ def Page() -> None:
 
 
 def _on_reset(live: LiveMarket) -> dict[str, Any]:
-    replicates = min(max(point.replicates for point in live.plan.points), _MOST_LISTED)
+    replicates = min(max(point.settings.replicates for point in live.plan.points), _MOST_LISTED)
     menus: dict[str, Any] = {"replicate": ("Replicate", range(replicates))}
     if len(live.plan.points) > 1:
         menus["point"] = "Point of the sweep", sweep_points(live.plan)

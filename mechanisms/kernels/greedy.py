@@ -43,7 +43,8 @@ def settle(
         thresholds[station] = 0.0
         for other in neighbours[starts[station] : starts[station + 1]]:
             if bids[other] > thresholds[station] and (
-                wins[other] or (wins[station] and not _is_blocked(state, other, station, bids, wins))
+                wins[other]
+                or (wins[station] and not _is_blocked(state, other, station, bids, wins))
             ):
                 thresholds[station] = bids[other]
 
@@ -52,7 +53,7 @@ def settle(
 def _is_blocked(state: State, station: int, ignored: int, bids: Floats, wins: Bools) -> bool:
     """Whether a winning neighbour, other than `ignored`, is served before the station."""
     starts, neighbours, tie_ranks, _, _, _ = state
-    for other in neighbours[starts[station] : starts[station + 1]]:  # noqa: SIM110
+    for other in neighbours[starts[station] : starts[station + 1]]:
         if wins[other] and other != ignored and _is_before(other, station, bids, tie_ranks):
             return True
     return False

@@ -31,7 +31,11 @@ def settle(
         for station in range(len(members)):
             standing_bidders[groups[station]] += standing[station] > 0
     for group in range(len(group_ties)):
-        bidders[group], lowest[group], second_lowest[group] = standing_bidders[group], np.inf, np.inf
+        bidders[group], lowest[group], second_lowest[group] = (
+            standing_bidders[group],
+            np.inf,
+            np.inf,
+        )
     for station in lowest_bidders:
         if not asked[station]:
             _note_bid(state, station, bids[station])

@@ -95,9 +95,7 @@ def _run_file(path: Path) -> ModuleType:
     return module
 
 
-def guarded(
-    who: str, function: Callable[..., Any], *arguments: Any, worded: Any = RunError
-) -> Any:
+def guarded(who: str, function: Callable[..., Any], *arguments: Any, worded: Any = RunError) -> Any:
     """Call users' code. If it fails, say that `who` did, and on which line.
 
     Errors of the `worded` classes are gospal's own, such as VCG's time limit, and pass unchanged.

@@ -38,7 +38,7 @@ class Erratic(Strategy):
 
 
 def spy_on_draws(market):
-    mechanism, draws = market._mechanism, []
+    mechanism, draws = market.auctioneer.mechanism, []
     draw = mechanism.draw
     mechanism.draw = lambda *arguments: draws.append(draw(*arguments)) or draws[-1]
     return mechanism, draws
@@ -174,7 +174,7 @@ def test_a_flaw_in_one_frame_of_a_thousand_shows_as_gaining_frames(monkeypatch, 
     flawed_frames, gaining_frames = [], []
     while not flawed_frames:
         market.step()
-        flawed_frames += [market.frame] * (market._draw.tie < 0.001)
+        flawed_frames += [market.frame] * (market.auctioneer.draw.tie < 0.001)
         gaining_frames += [market.frame] * bool(max(market.agents.get("gain")) > 0)
     assert gaining_frames == flawed_frames
 

@@ -118,7 +118,7 @@ def test_setting_a_strategy_changes_play_and_label(first, spec):
     for operator in market.agents:
         assert operator.strategy.lower() == "shade"
         assert (operator.bids == 0.8 * operator.values).all()
-    assert len(market._roster.batches) == (first is not Cautious)
+    assert len(market._lineup.players) == (4 if first is Cautious else 1)
 
 
 def test_a_learner_keeps_what_it_learnt_when_another_leaves_its_batch():

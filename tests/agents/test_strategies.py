@@ -70,7 +70,7 @@ def test_doubling_two_stations_bids(mechanism, expected):
 
 def brute_force(market, amounts):
     """Play a frame. Returns North's utility, and the best that any of these bids would have had."""
-    mechanism, draws = market._mechanism, []
+    mechanism, draws = market.auctioneer.mechanism, []
     mechanism.draw = lambda *given: (
         draws.append(type(mechanism).draw(mechanism, *given)) or draws[0]
     )

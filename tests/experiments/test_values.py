@@ -9,14 +9,14 @@ import pytest
 from scipy import stats
 
 from gospal.agents import Market, Recorded, ValueProcess, load_values
-from gospal.agents.values import dealer
+from gospal.agents.values import Dealer
 from gospal.experiments import run
 from gospal.experiments.scenarios.reading import read_scenario
 from gospal.mechanisms import InputError, RunError
 
 
 def dealt(process, stations, frames=1, owners=None, seed=0):
-    deal = dealer(process, stations, owners or stations, np.random.default_rng(seed))
+    deal = Dealer(process, stations, owners or stations, np.random.default_rng(seed)).deal
     return np.array([deal(frame) for frame in range(frames)])
 
 
@@ -71,7 +71,7 @@ def test_blocks_hold_the_draws_of_single_frames():
 
 def test_a_dealer_carries_on_after_pickling():
     values = load_values(stats.expon(), idle=0.5, scale={0: 2})
-    deal = dealer(values, range(2000), range(2000), np.random.default_rng(0))
+    deal = Dealer(values, range(2000), range(2000), np.random.default_rng(0)).deal
     deal(0)
     again = pickle.loads(pickle.dumps(deal))
     assert all(np.array_equal(deal(frame), again(frame)) for frame in range(1, 6))

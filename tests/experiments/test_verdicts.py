@@ -18,6 +18,7 @@ SOUND = {
     "mechanism": "gospal", "strategy": "s", "sees": "outcome", "players": 2, "utility": 10.0,
     "truthful_utility": 11.0, "lying_frames": 9, "cleared_lies": 9, "profitable_frames": 0,
     "losing_frames": 4, "max_frame_gain": 2.0, "probes": 40, "failed_probes": 0, "probe_budget": 0,
+    "probed_players": 1,
     **estimate("gain", -1.0), **estimate("final_gain", -1.0),
     **estimate("exploitability", 0.0), **estimate("regret", 0.0),
 }  # fmt: skip
@@ -35,7 +36,7 @@ GAINING = {"profitable_frames": 5}
         ({"failed_probes": 1}, "unseen", "did not cover the whole run"),
         (estimate("exploitability", 7.0, 9), "missed", "These strategies found nothing"),
         (HONEST | estimate("exploitability", 7.0), "missed", "lies that gain +7.00"),
-        (HONEST, "untested", "A search of 40 operator-frames found no lie"),
+        (HONEST, "untested", "A search of 40 operator-frames, for 1 of 2 operators"),
         (HONEST | UNPROBED, "untested", "says nothing about lying"),
         ({"profitable_frames": 1}, "sometimes", "paid in some frames"),
         (GAINING | estimate("gain", 1.0, np.nan), "sometimes", "one replicate gives no interval"),
