@@ -1,6 +1,7 @@
 """The PettingZoo environment is the Market, seen from outside."""
 
 import importlib
+import pickle
 import runpy
 import sys
 from pathlib import Path
@@ -13,7 +14,7 @@ pytest.importorskip("pettingzoo", reason="the extra rl is not installed")
 
 from pettingzoo.test import parallel_api_test, parallel_seed_test
 
-from gospal.agents import Market, Recorded, load_strategy
+from gospal.agents import Market, Recorded, load_strategy, load_values
 from gospal.agents.environment import parallel_env
 from gospal.mechanisms import InputError
 
@@ -79,11 +80,11 @@ def test_a_ring_is_one_agent_and_a_recording_is_played_to_its_end():
 
 @pytest.mark.parametrize("action", [[1], [1, -0.1], [1, np.nan], [1, np.inf], "high", None])
 def test_a_bad_action_is_named_and_loses_no_frame(action):
-    env = make()
+    env = make(seed=0)
     env.reset()
     with pytest.raises(InputError, match="action of 'North'"):
         env.step({"North": action, 6: [1]})
-    assert env.step({"North": [1, 1], 6: 1})[1]["North"] == episode(make(), 1)[0]["North"][1]
+    assert env.step({"North": [1, 1], 6: 1})[1]["North"] == episode(make(seed=0), 1)[0]["North"][1]
 
 
 @pytest.mark.parametrize(
@@ -112,3 +113,34 @@ def test_the_examples_learner_finds_the_lie_that_pays():
     env = example["north_among_truthful_rivals"]("pay-as-bid", [4], frames=30)
     factors = example["train"](env, np.random.default_rng(1), generations=4)
     assert factors[0] < 1 and example["play"](env, factors, seed=99)[1].mean() > 1
+
+
+@pytest.mark.parametrize(("options", "alike"), [({}, False), ({"seed": 0}, True)])
+def test_copies_meet_different_values_unless_they_were_given_a_seed(options, alike):
+    stored = pickle.dumps(make(**options))
+    first, second = (pickle.loads(stored).reset()[0]["North"] for _ in range(2))
+    assert (first == second).all() == alike
+
+
+def test_state_infos_and_rendering():
+    env = make(render_mode="ansi")
+    seen, infos = env.reset(seed=1)
+    assert env.state_space.contains(env.state())
+    assert env.state()[[1, 3]].tolist() == seen["North"].tolist()
+    *_, later = env.step({"North": [1, 1], 6: [1]})
+    for agent, info in infos.items():
+        shapes = {key: np.shape(one) for key, one in later[agent].items()}
+        assert {key: np.shape(one) for key, one in info.items()} == shapes
+    assert str(env.market.winners) in env.render()
+
+
+def test_a_float32_action_at_the_bound_is_the_bound():
+    env = make(max_factor=1.1)
+    seen, _ = env.reset(seed=1)
+    *_, infos = env.step({"North": np.float32([1.1, 1.1]), 6: [1]})
+    assert infos["North"]["bids"].tolist() == (1.1 * seen["North"]).tolist()
+
+
+def test_scaled_recorded_values_end_the_episode():
+    values = load_values(Recorded([[1] * 6] * 3), scale={"North": 2})
+    assert len(episode(make(values=values, frames=None), 1)) == 3

@@ -11,14 +11,17 @@ from gospal.agents import Market, load_strategy
 from gospal.agents.batch import Batch
 from gospal.agents.holdings import Holdings
 from gospal.agents.learning.choosing import best_columns, sample_columns
+from gospal.agents.ownership import Ownership
+from gospal.agents.streams import StationStreams
 from gospal.mechanisms import InputError
 
 
 def learners(name, members, **parameters):
     """Operators with one station each, outside any market."""
     strategy, names = load_strategy(name, **parameters).strategy, range(members)
-    holdings, network = Holdings.of_all(None, np.arange(members)), SimpleNamespace(stations=names)
-    strategy._batch = Batch(holdings, names, network, np.random.default_rng(0))
+    holdings, rng = Holdings.of_all(None, np.arange(members)), np.random.default_rng(0)
+    streams = StationStreams(rng.integers(2**63, size=members))
+    strategy.batch = Batch(holdings, holdings, names, Ownership(names, None, names), rng, streams)
     strategy.start()
     return strategy
 

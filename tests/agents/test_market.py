@@ -30,8 +30,10 @@ def test_a_frame_worked_by_hand():
     assert (market.welfare, market.revenue, market.frame) == (8, 9, 1)
     assert market.agents.get("gain") == [-2, 0, 0]
     assert market.agents.get("utility") == [-2, 0, 1]
-    with pytest.raises(InputError, match="end after 1 frames"):
+    assert not market.running
+    with pytest.warns(RuntimeWarning, match="end after 1 frames"):
         market.step()
+    assert market.frame == len(market.datacollector.model_vars["welfare"]) == 1
 
 
 def test_the_mesa_example(capsys):

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 from agents.recording import record
 
-from gospal.agents import Market, Operator, Strategy, load_strategy
+from gospal.agents import Market, Operator, Recorded, Strategy, Uniform, load_strategy, load_values
 from gospal.experiments import run
 from gospal.mechanisms import InputError, RunError
 
@@ -402,3 +402,70 @@ def test_the_example_of_a_learner_and_a_leaver():
     example = runpy.run_path(Path(__file__).parents[2] / "examples" / "mesa_operators.py")
     assert "Leaver" not in example["market"].agents.get("strategy")
     assert example["gains"].loc["Climber"].iloc[-1] > 0.3
+
+
+class WithAgentColumns(Market):
+    def __init__(self, rng):
+        super().__init__(GRAPH, "vcg", rng=rng, values=Recorded(np.arange(24).reshape(4, 6)))
+        reporters = {"frame": "frame"}, {"agents_frame": lambda one: one.model.frame}
+        self.datacollector = mesa.DataCollector(*reporters)
+
+
+def test_a_row_of_batch_run_is_of_one_frame_and_recorded_values_end_it():
+    options = {"max_steps": 9, "data_collection_period": 1, "display_progress": False}
+    rows = mesa.batch_run(WithAgentColumns, {"rng": [1]}, **options)
+    assert {(row["frame"], row["agents_frame"]) for row in rows} == {(n, n) for n in (1, 2, 3, 4)}
+
+
+@pytest.mark.parametrize("by_habit", [False, True])
+def test_a_starting_row_does_not_end_the_collection(by_habit):
+    market = Market(GRAPH)
+    market.datacollector = collector = mesa.DataCollector({"frame": "frame"}, {"gain": "gain"})
+    collector.collect(market)
+    for _ in range(3):
+        market.step()
+        if by_habit:
+            collector.collect(market)
+    assert collector.model_vars["frame"] == [0, 1, 2, 3]
+    assert len(collector.get_agent_vars_dataframe()) == 4 * 6
+
+
+def test_a_seed_may_be_typed_as_text():
+    assert Market(GRAPH, seed="42").seed == Market(GRAPH, rng="42").seed == 42
+
+
+def test_a_newcomer_does_not_inherit_the_leavers_scale():
+    market, named = market_of(values=load_values(Uniform(1, 1), scale={"North": 7}))
+    market.step()
+    named["North"].remove()
+    east, north = market.add_operator("East", [2]), market.add_operator("North", [4])
+    market.step()
+    assert (east.values[0], north.values[0]) == (1, 7)
+
+
+def test_the_optimum_is_of_those_who_remain():
+    class Leaver(Operator):
+        def advance(self):
+            if self.model.frame == 2:
+                self.remove()
+
+    scenario = {"network": GRAPH, "operators": OWNERS, "strategies": {"North": Leaver}}
+    markets = run(scenario | {"mechanisms": ["vcg"], "optimum_frames": 20}, frames=20).markets
+    assert markets[["efficiency", "relative_utilization"]].to_numpy() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("name", ["Us", 2])
+def test_a_ring_may_be_a_generator_and_take_a_members_name(name):
+    market = Market(GRAPH, rings={name: (one for one in (2, 4))})
+    assert (2, 4) in market.agents.get("stations")
+    scenario = {"network": GRAPH, "rings": {name: iter((2, 4))}, "strategies": {name: "shade"}}
+    assert run(scenario, frames=2, replicates=1).summary["players"].tolist() == [1, 4]
+
+
+def test_a_subclass_may_use_any_name_for_its_own_attributes():
+    class Busy(Cautious):
+        def __init__(self, model):
+            super().__init__(model)
+            self._seat = self._auctioneer = self._places = self.player = self.number = None
+
+    assert outcomes(market_of({"North": Busy})[0]) == outcomes(market_of({"North": "shade"})[0])

@@ -5,9 +5,11 @@ from itertools import product
 import networkx as nx
 import numpy as np
 import pytest
+from scipy import stats
 
 from gospal.agents import Market, Operator, Recorded, load_strategy
 from gospal.experiments import run
+from gospal.mechanisms import InputError
 from gospal.mechanisms.registry import BUILT_IN
 
 DUEL = {"network": {"kind": "complete", "stations": 2}, "values": {"low": 0, "high": 1}}
@@ -99,3 +101,24 @@ def test_the_clairvoyant_does_as_well_as_brute_force(mechanism, owned):
         for _ in range(2):
             market.step()
             assert north.utility >= north.brute_force - 1e-4
+
+
+@pytest.mark.parametrize(("probe_frames", "is_blank"), [(2, True), (19, True), (20, False)])
+def test_regret_is_blank_where_the_search_was_too_small(probe_frames, is_blank):
+    summary = played(NORTH, replicates=1, probe_frames=probe_frames).summary
+    assert summary["regret"].isna().item() == is_blank
+    assert summary["exploitability"].item() > 0
+
+
+@pytest.mark.parametrize(
+    ("values", "warns"),
+    [(stats.pareto(1.5), True), (stats.lognorm(0.5), False), (stats.expon(), False)],
+)
+def test_heavy_tails_draw_a_warning(values, warns):
+    results = played({"values": values}, 100, probe_frames=0)
+    assert ("heavy-tailed" in " ".join(results.warnings)) == warns
+
+
+def test_a_trace_that_cannot_fit_is_refused_at_once():
+    with pytest.raises(InputError, match="trace = true would give 210,000,000,000 rows"):
+        run({"trace": True}, frames=10**9)

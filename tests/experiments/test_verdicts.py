@@ -81,3 +81,9 @@ def test_a_folder_of_format_1_was_never_searched():
     assert stored.verdicts["gospal"].startswith("No lie was seen to gain")
     assert "No search was made" in stored.verdicts["gospal"]
     assert "equilibrium" not in stored.verdicts["gospal"]
+
+
+def test_the_largest_mean_gain_is_the_tables_largest():
+    sure, unsure = estimate("gain", 0.73, 0.1), estimate("gain", 1.47, 2)
+    said = verdict(pd.DataFrame([SOUND | GAINING | sure, SOUND | GAINING | unsure]), [])
+    assert "The largest gain clear of zero is +0.730" in said

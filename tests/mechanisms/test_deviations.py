@@ -130,3 +130,23 @@ def test_a_bidder_outside_the_network_is_refused(stations, bounds):
     spans = np.array(stations), np.array(bounds)
     with pytest.raises(IndexError):
         mechanism.clear_deviations(draw, np.ones(2), *spans, np.ones((1, 1)), wanted)
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+@pytest.mark.parametrize("in_spells", [False, True])
+def test_many_small_bidders_are_cleared_by_local_changes(monkeypatch, name, in_spells):
+    if in_spells:  # as a large table is, so that Ctrl-C is seen
+        monkeypatch.setattr("gospal.mechanisms.compiled._BRIEF_WORK", 0)
+    for seed in range(2):
+        rng, size = np.random.default_rng(seed), 240
+        graph = ConflictGraph.from_edges(size, rng.integers(size, size=(size + 20 * seed, 2)))
+        mechanism = load_mechanism(name).build(graph, (np.arange(size) // 2).tolist())
+        values = rng.integers(1, 4, size) / 10 if seed else rng.uniform(5, 15, size)
+        bids, table = values * rng.choice(FACTORS[:-1], (2, size))
+        stations, bounds = np.arange(size), np.arange(0, size + 1, 2)
+        draw, wanted = mechanism.draw(rng), np.ones((1, size // 2), bool)
+        found = mechanism.clear_deviations(draw, bids, stations, bounds, table[None], wanted)
+        for own in stations.reshape(-1, 2):
+            wins, prices = mechanism.clear(draw, np.where(np.isin(stations, own), table, bids))
+            assert found.wins[0, own].tolist() == wins[own].tolist()
+            assert found.prices[0, own] == pytest.approx(prices[own], rel=1e-12)
