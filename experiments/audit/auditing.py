@@ -79,7 +79,7 @@ def audit(
     _check("time_limit", time_limit, Real, 1e-3, math.inf, "seconds above 0, or inf")
     source = os.fspath(network) if isinstance(network, str | os.PathLike) else "GRAPH"
     settings = AuditSettings(
-        threat=threat,
+        threat=threat,  # type: ignore[arg-type]
         seed=seed,
         budget=budget,
         max_stations=max_stations,

@@ -210,7 +210,7 @@ def _from_network(
     values = (any_values if largest_part or index % 2 == 1 else everyday_values)(graph, rng)
     if network.weights is not None and index % 4 == 0:
         values = network.weights.astype(float)
-    owners = network.operators or tuple(range(graph.size))
+    owners = network.operators or network.stations
     instance = Instance(graph, owners, values, int(rng.integers(2**32)), network.stations)
     if largest_part:
         centre = int(graph.degrees.argmax() if index == 0 else rng.integers(graph.size))

@@ -51,6 +51,7 @@ class Shrinker:
                 # Rounding is dear, so it waits until the network is as small as it will get.
                 while self._accept(self._rounder(), draws=0):
                     pass
+                draws = 0  # round numbers may make a station needless, under this same draw
             if self.best is start:
                 return
 
@@ -116,6 +117,7 @@ class Shrinker:
     def _sightings(self, candidate: Fault, draws: int) -> Iterator[Fault]:
         """The fault as it shows under the candidate's own draw, and then under others."""
         built: Mechanism | None = None
+        threshold_moved = _surroundings(candidate) != _surroundings(self.best)
         for attempt in range(draws + 1):
             trial = candidate.with_instance(draw_seed=attempt - 1) if attempt else candidate
             if self._work_left <= 0:
@@ -125,7 +127,7 @@ class Shrinker:
                 ledger = Ledger(self.subject, trial.instance, built)
                 built = ledger.mechanism
                 found = retest(ledger, trial)
-                if not found and attempt < 8 and trial.property != DETERMINISM:
+                if not found and threshold_moved and attempt < 8 and trial.property != DETERMINISM:
                     found = search_again(ledger, trial, self.rng)
             except (RunError, StuckError):
                 return  # a mechanism that fails here has another fault than the one being shrunk
@@ -142,6 +144,13 @@ class Shrinker:
             if seen >= 4:
                 return min(_MOST_DRAWS, 6 * draws // seen)
         return _MOST_DRAWS
+
+
+def _surroundings(fault: Fault) -> tuple[object, ...]:
+    """All that decides the thresholds of the stations at fault."""
+    instance = fault.instance
+    rival_bids = [bid for one, bid in enumerate(instance.values) if one not in fault.stations]
+    return instance.graph, instance.operators, fault.stations, rival_bids
 
 
 def _complexity(fault: Fault) -> tuple[float, ...]:

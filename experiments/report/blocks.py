@@ -84,8 +84,9 @@ def _escaped(value: object) -> Markup:
         badge = Markup('<span class="badge {}">{} {}</span>')
         return badge.format(value.tone, _SIGNS[value.tone], printable(value))
     pieces = value.pieces() if isinstance(value, Named) else [str(value)]
+    # Pieces are prose and names by turns.
     return Markup().join(
-        Markup("<code>{}</code>" if at % 2 else "{}").format(printable(piece))
+        Markup("<code>{}</code>" if at % 2 == 1 else "{}").format(printable(piece))
         for at, piece in enumerate(pieces)
     )
 

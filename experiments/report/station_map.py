@@ -56,11 +56,12 @@ class StationMap:
         for shape in np.unique(shapes):
             chosen = filled_last[shapes[filled_last] == shape]
             axes.scatter(
-                *points[chosen].T,
+                points[chosen, 0],
+                points[chosen, 1],
                 s=width**2,
                 c=faces[chosen],
                 marker=shape,
-                edgecolors=rims[chosen],  # type: ignore[arg-type]
+                edgecolors=rims[chosen],
                 linewidths=np.clip(width / 12, 0.4, 1.6),
                 zorder=2,
                 clip_on=False,

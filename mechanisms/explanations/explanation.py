@@ -107,7 +107,7 @@ def _cell(value: Any) -> str:
         while len(names) > 1 and len(", ".join(names)) > _LIST_WIDTH:
             names.pop()
         more = f" and {len(value) - len(names):,} more" if len(names) < len(value) else ""
-        return ", ".join(names) + more or "none"
+        return ", ".join(names) + more if names else "none"
     return "" if value is None else _plain(str(value))
 
 

@@ -69,6 +69,7 @@ def test_the_folder_of_a_violation_replays_and_rebuilds_with_names_as_text(cli):
     page = Path("audit/report.html").read_bytes()
     assert b"&lt;b&gt;$x^$" in page
     assert b"<b>$x^$" not in page
+    assert re.search(rb"VIOLATED</span></td><td[^>]*>Violated if a lie gains<", page)
     assert Path("audit/figures/counterexample.png").read_bytes().startswith(b"\x89PNG")
     assert cli("replay", "audit/counterexample.json").returncode == 1
     Path("mine.py").unlink()

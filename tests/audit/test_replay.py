@@ -96,6 +96,14 @@ def test_a_file_of_format_1_keeps_opening(cli):
     assert cli("replay", STORED, "--mechanism", "gospal-operator").returncode == 0
 
 
+def test_a_file_of_format_2_replays_with_its_draws_and_parameters():
+    path = STORED.with_name("counterexample-format-2.json")
+    stored, result = json.loads(path.read_text()), replay(path)
+    assert result.as_stored and result.parameters == {"reserve": 3}
+    for key in ("draw_seed", "truthful", "second"):
+        assert result.counterexample.as_json()[key] == stored[key]
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_file_saved_again_on_windows_opens(tmp_path, encoding):
     path = tmp_path / "found.json"

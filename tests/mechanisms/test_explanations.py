@@ -121,6 +121,13 @@ def test_a_plugin_is_described_and_not_derived():
     assert "not derived" in explain(Variant, EXAMPLE, BIDS).steps[-1].text
 
 
+def test_a_built_in_rule_that_names_no_explanation_is_described(monkeypatch):
+    monkeypatch.delattr(BUILT_IN["pay-as-bid"], "explained_by")
+    explanation = explain("pay-as-bid", EXAMPLE, BIDS, GROUPS)
+    assert explanation.prices == {2: 7, 4: 9, 6: 9}
+    assert "not derived" in str(explanation) and "plugin" not in str(explanation)
+
+
 def test_a_wrapper_shows_the_rule_inside_it():
     explanation = explain(Doubled, EXAMPLE, BIDS, GROUPS)
     assert [row["total"] for row in rows_of(explanation, "orderings")] == [40, 40, 44, 50, 44, 44]
