@@ -1,13 +1,17 @@
 """The page that every report is: the finding, warnings, figures and tables, then the settings."""
 
 import base64
+import gc
 import io
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 import matplotlib as mpl
+from fontTools import subset  # type: ignore[import-untyped]
 from matplotlib.figure import Figure
 
 from ..support.files import write_file
@@ -31,7 +35,7 @@ class Page:
     sections: Sequence[Section]
     command: str  # reproduces the result
     settings: str
-    warnings: Sequence[str] = field(default_factory=tuple)
+    warnings: Sequence[str] = ()
     description: str = ""  # under the title
 
     @property
@@ -42,10 +46,12 @@ class Page:
 
 def write_page(page: Page, folder: Path) -> Path:
     """Write `report.html`, which holds its pictures, and each picture as PNG and PDF."""
-    images = {
-        picture.name: base64.b64encode(_save_picture(picture, folder / "figures")).decode()
-        for picture in page.pictures
-    }
+    images = {}
+    for picture in page.pictures:
+        png, pdf = render(picture.draw, ["png", "pdf"])
+        write_file(folder / f"figures/{picture.name}.png", png)
+        write_file(folder / f"figures/{picture.name}.pdf", pdf)
+        images[picture.name] = base64.b64encode(png).decode()
     path = folder / "report.html"
     write_file(
         path, template("page.html").render(page=page, images=images, version=version("gospal"))
@@ -58,23 +64,38 @@ def render(draw: Callable[[], Figure], formats: Sequence[str]) -> list[bytes]:
     # Without a date, the same figure gives the same bytes.
     undated: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
     rendered = []
-    with house_style():
+    with house_style(), _without_waste():
         figure = draw()
+        for axes in figure.axes:
+            for axis in axes.xaxis, axes.yaxis:
+                if not axis.get_label_text():
+                    axis.set_label_coords(0, 0)  # or every tick is measured to place no text
         # Lay it out once. With an engine set, each save would lay it out and draw it twice.
         figure.set_dpi(_DPI)
         if engine := figure.get_layout_engine():
             engine.execute(figure)
-        with mpl.rc_context({"figure.constrained_layout.use": False}):
-            figure.set_layout_engine(None)
-            for kind in formats:
-                buffer = io.BytesIO()
-                figure.savefig(buffer, format=kind, dpi=_DPI, metadata=undated.get(kind))
-                rendered.append(buffer.getvalue())
+        mpl.rcParams["figure.constrained_layout.use"] = False  # until the house style ends
+        figure.set_layout_engine(None)
+        for kind in formats:
+            buffer = io.BytesIO()
+            figure.savefig(buffer, format=kind, dpi=_DPI, metadata=undated.get(kind))
+            rendered.append(buffer.getvalue())
     return rendered
 
 
-def _save_picture(picture: Picture, folder: Path) -> bytes:
-    png, pdf = render(picture.draw, ["png", "pdf"])
-    write_file(folder / f"{picture.name}.png", png)
-    write_file(folder / f"{picture.name}.pdf", pdf)
-    return png
+@contextmanager
+def _without_waste() -> Iterator[None]:
+    """Skip the two largest costs of a figure that change nothing in how it looks.
+
+    The garbage collector would search all that pandas, Numba and Mesa have loaded, many times over.
+    And fontTools would rewrite a font's rules of typesetting, which no reader of a PDF uses.
+    """
+    options, was_collecting = subset.Options, gc.isenabled()
+    subset.Options = partial(options, drop_tables=["GSUB", "GPOS", "GDEF", "MATH", "kern"])
+    gc.disable()
+    try:
+        yield
+    finally:
+        subset.Options = options
+        if was_collecting:
+            gc.enable()

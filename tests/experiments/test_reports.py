@@ -1,4 +1,5 @@
 import csv
+import gc
 import re
 import shutil
 import subprocess
@@ -8,6 +9,7 @@ from html.parser import HTMLParser
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+from fontTools import subset
 from matplotlib.text import Text
 
 from gospal.experiments import load_results, rebuild_report, run
@@ -78,6 +80,14 @@ def test_the_report_is_rebuilt_from_the_tables_alone(awkward, tmp_path):
     for name in ("gain", "learning", "market", "who-pays"):
         assert (tmp_path / f"figures/{name}.png").read_bytes().startswith(b"\x89PNG")
         assert (tmp_path / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_pdf_embeds_its_font_as_journals_ask_and_python_is_left_as_it_was(awkward):
+    pdf = (awkward.folder / "figures/gain.pdf").read_bytes()
+    assert b"/FontFile2" in pdf
+    assert b"/Type3" not in pdf
+    assert gc.isenabled()
+    assert isinstance(subset.Options, type)
 
 
 def test_a_figure_shows_the_tables_numbers(small):
