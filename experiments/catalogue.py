@@ -1,7 +1,7 @@
 """What can be named in a command or a scenario: the built-ins, and installed plugins."""
 
-from collections.abc import Callable, Collection
-from types import NoneType, UnionType
+from collections.abc import Callable
+from types import ModuleType, NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from ..agents import registry as strategies
@@ -18,39 +18,29 @@ Entry = dict[str, Any]
 def catalogue() -> dict[str, list[Entry]]:
     """The mechanisms, strategies and scenarios, and under "broken" the plugins that do not load."""
     broken: list[Entry] = []
+
+    def entries(kind: str, registry: ModuleType, describe: Callable[[str], Entry]) -> list[Entry]:
+        found = [{"name": name, "package": None, **describe(name)} for name in registry.BUILT_IN]
+        for name, point in sorted(installed(registry.ENTRY_POINTS).items()):
+            entry = {"name": name, "package": point.dist.name if point.dist else point.module}
+            try:
+                if name in registry.BUILT_IN:
+                    raise InputError(f"A built-in {kind} has this name. Rename the entry point.")
+                found.append(entry | describe(name))
+            except (InputError, RunError) as error:
+                broken.append(entry | {"kind": kind, "error": str(error)})
+            except (Exception, SystemExit) as error:
+                broken.append(entry | {"kind": kind, "error": f"Loading it {failure(error)}"})
+        return found
+
     return {
-        "mechanisms": _entries(
-            "mechanism", mechanisms.BUILT_IN, mechanisms.ENTRY_POINTS, _mechanism, broken
-        ),
-        "strategies": _entries(
-            "strategy", strategies.BUILT_IN, strategies.ENTRY_POINTS, _strategy, broken
-        ),
+        "mechanisms": entries("mechanism", mechanisms, _mechanism),
+        "strategies": entries("strategy", strategies, _strategy),
         "scenarios": [
             {"name": name, "description": line} for name, line in built_in_scenarios().items()
         ],
         "broken": broken,
     }
-
-
-def _entries(
-    kind: str,
-    built_in: Collection[str],
-    group: str,
-    describe: Callable[[str], Entry],
-    broken: list[Entry],
-) -> list[Entry]:
-    entries = [{"name": name, "package": None, **describe(name)} for name in built_in]
-    for name, point in sorted(installed(group).items()):
-        entry = {"name": name, "package": point.dist.name if point.dist else point.module}
-        try:
-            if name in built_in:
-                raise InputError(f"A built-in {kind} has this name. Rename the entry point.")
-            entries.append(entry | describe(name))
-        except (InputError, RunError) as error:
-            broken.append(entry | {"kind": kind, "error": str(error)})
-        except (Exception, SystemExit) as error:
-            broken.append(entry | {"kind": kind, "error": f"Loading it {failure(error)}"})
-    return entries
 
 
 def _mechanism(name: str) -> Entry:

@@ -14,7 +14,6 @@ import scipy
 
 from ...mechanisms.support.plugins import LIBRARY_FOLDERS, OWN_FOLDERS
 
-_ROOT = Path(__file__).parents[2]
 _INSTALLED = OWN_FOLDERS + LIBRARY_FOLDERS
 _PLAIN = {type(None), bool, int, float, complex, str, bytes}
 _GLOBAL_GENERATOR = np.random.random.__self__  # type: ignore[attr-defined]
@@ -31,11 +30,8 @@ def is_users(module_name: str | None) -> bool:
 
 @cache
 def code_digest() -> str:
-    """Of the parts of gospal that compute a job, and of the libraries that draw and solve."""
-    folders = ("mechanisms", "agents", "experiments/networks", "experiments/runner")
-    files = [file for folder in folders for file in (_ROOT / folder).rglob("*.py")]
-    others = ("results/statistics", "support/global_generators")
-    files += [_ROOT / f"experiments/{name}.py" for name in others]
+    """Of gospal, and of the libraries that draw and solve."""
+    files = [file for folder in OWN_FOLDERS for file in Path(folder).rglob("*.py")]
     return digest(np.__version__, scipy.__version__, nx.__version__, source_digest(files))
 
 
@@ -47,11 +43,13 @@ def digest(*things: Any, within: tuple[int, ...] = ()) -> str:
     """Of data, and of the code and state of the user's functions, classes and objects.
 
     A pickle will not do, nor Dask's token: for one class, both differ from process to process.
+    `within` holds the ids of what is being digested already, so that a cycle ends.
     """
     hasher = hashlib.sha256()
     for thing in things:
         if isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
             thing = f"{thing.dtype}{thing.shape}{hashlib.sha256(thing.tobytes()).hexdigest()}"
+        # Plain data, or a tuple of it, is printed whole. Anything else is taken apart.
         elif not _PLAIN.issuperset(map(type, thing if type(thing) is tuple else [thing])):
             contents = () if id(thing) in within else _contents(thing)
             thing = type(thing).__name__, digest(*contents, within=(*within, id(thing)))
@@ -92,7 +90,7 @@ def _contents(thing: Any) -> Iterable[Any]:
         reduced = thing.__reduce_ex__(4)
     except Exception:  # a lock or an open file, which has no content to compare
         return ()
-    if type(thing).__module__.startswith("scipy.stats"):  # a copy has copied the global generator
+    if type(thing).__module__.startswith("scipy.stats"):  # a copy has a generator of its own
         reduced = [
             {**part, "_random_state": None} if type(part) is dict else part for part in reduced
         ]

@@ -1,4 +1,7 @@
-"""Keep what a plugin stores on its class from passing from one job to the next."""
+"""Keep what a plugin stores on its class from passing from one job to the next.
+
+cloudpickle does not: within a process it gives back the very same class each time.
+"""
 
 import copy
 import inspect

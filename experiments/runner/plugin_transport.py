@@ -1,4 +1,8 @@
-"""Users' plugins, in a form that reaches workers with no shared disk."""
+"""Users' plugins, in a form that reaches workers with no shared disk.
+
+cloudpickle alone would send only the name of a module that can be imported, miss what a plugin
+imports inside its functions, and not notice that a worker has another version of a package.
+"""
 
 import ast
 import atexit
@@ -81,9 +85,10 @@ class FileSource(PluginSource):
 
     def _spec(self) -> str:
         folder = self._local_folder()
-        for name in {Path(name).parts[0].removesuffix(".py") for name, _ in self.files[1:]}:
-            _forget(name, str(folder))
-        return f"{folder / self.files[0][0]}:{self.given.rpartition(':')[2]}"
+        plugin, *neighbours = dict(self.files)
+        for name in neighbours:
+            _forget(Path(name).parts[0].removesuffix(".py"), str(folder))
+        return f"{folder / plugin}:{self.given.rpartition(':')[2]}"
 
     def _local_folder(self) -> Path:
         with suppress(OSError):
@@ -126,9 +131,9 @@ def isolated(plugins: Iterable[PluginSource]) -> AbstractContextManager[None]:
 
 def code_of(thing: Any) -> Any:
     """The function, class or object inside what a loader returned."""
-    for cls, name in ((Rule, "code"), (LoadedStrategy, "strategy"), (LoadedValues, "process")):
-        if isinstance(thing, cls):
-            return getattr(thing, name)
+    match thing:
+        case Rule(code=code) | LoadedStrategy(strategy=code) | LoadedValues(process=code):
+            return code
     return thing
 
 
@@ -201,8 +206,9 @@ def _unpacked(files: tuple[tuple[str, bytes], ...]) -> Path:
 def _forget(name: str, folder: str) -> None:
     """So that the next import reads the module again, with no state and no code from before."""
     earlier, _neighbours[name] = _neighbours.get(name, folder), folder
-    for loaded in [loaded for loaded in list(sys.modules) if loaded.partition(".")[0] == name]:
-        if is_users(loaded) and _file_of(loaded).startswith((earlier, folder)):
+    for loaded in list(sys.modules):
+        is_part = loaded.partition(".")[0] == name
+        if is_part and is_users(loaded) and _file_of(loaded).startswith((earlier, folder)):
             del sys.modules[loaded]
     if earlier != folder and earlier in sys.path:
         sys.path.remove(earlier)

@@ -38,7 +38,7 @@ def _mend(stats: ModuleType) -> None:
     # SciPy does not export the distributions' base class, and before 1.15 it has none.
     for base in getattr(stats, "Normal", object).__mro__:
         if "reset_cache" in vars(base):
-            base.__reduce__ = _reduced  # type: ignore[assignment, method-assign]
+            base.__reduce__ = _reduced  # type: ignore[method-assign]
 
 
 def _reduced(distribution: Any) -> tuple[Any, ...]:
