@@ -1,56 +1,62 @@
 """The paper's claims, each with a rule that turns our measurement into a verdict."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ..audit import AuditResult
 from ..report.results import Results
-from ..results.statistics import Estimate, estimate, estimate_columns
+from ..results.statistics import Estimate, estimate
 from ..results.verdicts import with_interval
 from ..support.text import counted, number
-from .designs import CONTROL, DEGREES, large_rows
+from .designs import CONTROL, DEGREES, GROUPINGS, SIZE, at_size, large_rows
 
 HOLDS, FAILS, UNCLEAR = "holds", "does not hold", "unclear"
 PAPER, EXTENSION = "paper", "extension"  # whose setting a claim is judged in
 FOR_OPERATORS = "Strategy-proof for operators too (the paper does not claim this)"
-Row = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Setting:
+class Row(NamedTuple):
+    """A row of claims.csv."""
+
+    claim: str
+    setting: str
+    origin: str
+    verdict: str
+    measurement: str
+    value: float
+    value_low: float
+    value_high: float
+    rule: str
+
+
+class Setting(NamedTuple):
     name: str
     origin: str
     markets: pd.DataFrame  # a row for each mechanism and network
 
-    def measured(self, column: str) -> pd.DataFrame:
-        """A column for each mechanism. All met the same networks and values."""
-        return self.markets.pivot(index="replicate", columns="mechanism", values=column)
 
-
-@dataclass(frozen=True)
-class Claim:
+class Claim(NamedTuple):
     name: str
     measure: str
     column: str
-    compare: Callable[[pd.DataFrame], Any]
+    compare: Callable[[pd.DataFrame], Any]  # given a row a network and a column a mechanism
     bar: float
     above: bool = True
 
     def judge(self, setting: Setting) -> Row:
-        found = estimate(self.compare(setting.measured(self.column)))
-        side = "above" if self.above else "below"
-        shown = "{:.3f} [{:.3f}, {:.3f}]".format(*found)
-        return _row(
+        table = setting.markets.pivot(index="replicate", columns="mechanism", values=self.column)
+        found, side = estimate(self.compare(table)), "above" if self.above else "below"
+        return Row(
             self.name,
-            f"The 95% interval of {self.measure} lies {side} {self.bar:g}.",
             setting.name,
             setting.origin,
-            f"{self.measure} = {shown}",
-            found,
             against(found, self.bar, self.above),
+            "{} = {:.3f} [{:.3f}, {:.3f}]".format(self.measure, *found),
+            *found,
+            f"The 95% interval of {self.measure} lies {side} {self.bar:g}.",
         )
 
 
@@ -67,7 +73,7 @@ WELL_USED = Claim(
     lambda m: m.gospal,
     0.9,
 )
-BETTER_USED_THAN_SMALL = Claim(
+BETTER_USED = Claim(
     "Utilization well above SMALL",
     "winners ÷ SMALL's",
     "utilization",
@@ -88,7 +94,7 @@ GREEDY_LEADS = Claim(
     lambda m: m.greedy / m[["gospal", "small"]].max(axis=1),
     1,
 )
-EQUALLY_FAIR = Claim(
+AS_FAIR = Claim(
     "Similar fairness with independent values",
     "the widest gap in Jain's index",
     "fairness",
@@ -116,71 +122,74 @@ def against(found: Estimate, bar: float, above: bool) -> str:
 def judge_all(studies: Mapping[str, Results], audits: Mapping[str, AuditResult]) -> Iterator[Row]:
     yield _strategy_proof(studies["attack"].summary, audits["station"])
     small, large = _small(studies["small"]), large_rows(studies, "replicate_markets")
-    for claim in (CLOSE, WELL_USED):
+    for claim in (CLOSE, WELL_USED, ABOVE_SMALL, BETTER_USED, UTILIZATION, GREEDY_LEADS, AS_FAIR):
+        if claim is not GREEDY_LEADS:
+            yield claim.judge(small)
         # The paper compares with the optimum on its small networks only.
-        beyond = [replace(setting, origin=EXTENSION) for setting in _large(large, claim.column)]
-        yield from map(claim.judge, [small, *beyond])
-    for claim in (ABOVE_SMALL, BETTER_USED_THAN_SMALL, UTILIZATION, GREEDY_LEADS, EQUALLY_FAIR):
-        settings = [small] * (claim is not GREEDY_LEADS) + [*_large(large, claim.column)]
-        yield from map(claim.judge, settings)
+        origin = EXTENSION if claim in (CLOSE, WELL_USED) else PAPER
+        yield from map(claim.judge, _large(large.dropna(subset=claim.column), origin))
     yield from map(FAIRER.judge, _persistent(studies["fairness"]))
     yield _for_operators(studies["exploit"].summary, audits["operator"])
 
 
 def _small(study: Results) -> Setting:
-    markets = study.replicate_markets
-    size = markets["network.stations"].max()
-    rows = markets[(markets["network.stations"] == size) & (markets["mechanism"] != "vcg")]
-    return Setting(f"{size} stations", PAPER, rows)
+    rows = at_size(study.replicate_markets, "max").query("mechanism != 'vcg'")
+    return Setting(_size_of(rows), PAPER, rows)
 
 
-def _large(markets: pd.DataFrame, column: str) -> Iterator[Setting]:
+def _large(markets: pd.DataFrame, origin_of_smallest: str) -> Iterator[Setting]:
     """The paper gives its large networks no size. Our smallest stands for them."""
-    for end, origin in (("min", PAPER), ("max", EXTENSION)):
+    for end, origin in (("min", origin_of_smallest), ("max", EXTENSION)):
         for name in DEGREES:
-            rows = markets[(markets["degrees"] == name) & markets[column].notna()]
-            sizes = rows["network.stations"]
-            if origin == PAPER or sizes.nunique() > 1:
-                size = sizes.agg(end)
-                yield Setting(f"{size:,} stations, {name}", origin, rows[sizes == size])
+            every_size = markets[markets["degrees"] == name]
+            rows = at_size(every_size, end)
+            if end == "min" or len(rows) < len(every_size):
+                yield Setting(f"{_size_of(rows)}, {name}", origin, rows)
 
 
 def _persistent(study: Results) -> Iterator[Setting]:
-    markets, sizes = study.replicate_markets, study.replicate_markets["network.stations"]
-    for fixed, name in (("false", "groups redrawn each frame"), ("true", "one fixed grouping")):
-        for size in (sizes.min(), sizes.max()):
-            rows = markets[(sizes == size) & (markets["fixed_groups"] == fixed)]
-            origin = PAPER if (fixed, size) == ("false", sizes.min()) else EXTENSION
-            yield Setting(f"{size:,} stations, {name}", origin, rows)
+    for fixed, markets in study.replicate_markets.groupby("fixed_groups"):
+        for end in ("min", "max"):
+            rows = at_size(markets, end)
+            origin = PAPER if (fixed, end) == ("false", "min") else EXTENSION
+            yield Setting(f"{_size_of(rows)}, {GROUPINGS[fixed]}", origin, rows)
+
+
+def _size_of(rows: pd.DataFrame) -> str:
+    return f"{rows[SIZE].max():,} stations"
 
 
 def _strategy_proof(summary: pd.DataFrame, audit: AuditResult) -> Row:
     ours, control = (summary[summary["mechanism"] == name] for name in ("gospal", CONTROL))
     paid, frames = ours["profitable_frames"].sum(), ours["lying_frames"].sum()
     verdict = HOLDS if control["profitable_frames"].any() else UNCLEAR
-    return _row(
+    return Row(
         "Strategy-proof",
-        "No lie of a clairvoyant or a learner gains in any frame, the audit finds no violation, "
-        f"and the same attackers do gain under {CONTROL}.",
         "one station lying alone",
         PAPER,
+        FAILS if paid or audit.counterexample else verdict,
         f"{paid:,} of {counted(frames, 'lie')} gained, while under {CONTROL} "
         f"{control['profitable_frames'].sum():,} did; {_audited(audit)}",
-        Estimate(float(ours["max_frame_gain"].max()), float("nan"), float("nan")),
-        FAILS if paid or audit.counterexample else verdict,
+        ours["max_frame_gain"].max(),
+        math.nan,
+        math.nan,
+        "No lie of a clairvoyant or a learner gains in any frame, the audit finds no violation, "
+        f"and the same attackers do gain under {CONTROL}.",
     )
 
 
 def _for_operators(summary: pd.DataFrame, audit: AuditResult) -> Row:
-    row = summary[(summary["mechanism"] == "gospal") & (summary["strategy"] == "hedge")].iloc[0]
-    return _row(
+    row = summary.query("mechanism == 'gospal' and strategy == 'hedge'").iloc[0]
+    return Row(
         FOR_OPERATORS,
-        "No lie of a learner gains in any frame, and the audit finds no violation.",
         "the owner of stations 2 and 4 in the example",
         EXTENSION,
-        f"final gain = {with_interval(row, 'final_gain', True)} a frame; {_audited(audit)}",
-        Estimate(*map(float, row[estimate_columns("final_gain")])),
         FAILS if row["profitable_frames"] or audit.counterexample else HOLDS,
+        f"final gain = {with_interval(row, 'final_gain', True)} a frame; {_audited(audit)}",
+        row["final_gain"],
+        row["final_gain_low"],
+        row["final_gain_high"],
+        "No lie of a learner gains in any frame, and the audit finds no violation.",
     )
 
 
@@ -191,19 +200,3 @@ def _audited(audit: AuditResult) -> str:
             f"{counted(found.stations, 'station')}"
         )
     return f"the audit found no violation in {counted(audit.probes, 'probe')}"
-
-
-def _row(
-    claim: str, rule: str, setting: str, origin: str, told: str, found: Estimate, verdict: str
-) -> Row:
-    return {
-        "claim": claim,
-        "setting": setting,
-        "origin": origin,
-        "verdict": verdict,
-        "measurement": told,
-        "value": found.mean,
-        "value_low": found.low,
-        "value_high": found.high,
-        "rule": rule,
-    }

@@ -18,6 +18,8 @@ DEGREES = {
 # networks are run apart, and the largest of them without the optimum.
 LARGE = ("large", "high-degrees", "high-degrees-largest")
 CONTROL = "pay-as-bid"
+SIZE = "network.stations"
+GROUPINGS = {"false": "groups redrawn each frame", "true": "one fixed grouping"}  # by fixed_groups
 _WIDE = {"low": 8, "high": 30}
 _SCALABLE = ["gospal", "greedy", "small"]
 
@@ -31,14 +33,14 @@ def scenarios(quick: bool, seed: int) -> dict[str, dict[str, Any]]:
         "small": {
             "mechanisms": ["gospal", "vcg", "greedy", "small"],
             "optimum_frames": 100,
-            "sweep": {"network.stations": [6, 12, 21] if quick else [6, 9, 12, 15, 18, 21]},
+            "sweep": {SIZE: [6, 12, 21] if quick else [6, 9, 12, 15, 18, 21]},
         },
         "large": _large([uniform, low], large, optimum_frames=1 if quick else 2),
         "high-degrees": _large([high], large[:-1], optimum_frames=1 if quick else 2),
         "high-degrees-largest": _large([high], large[-1:], optimum_frames=0),
         "fairness": {
             "values": {"kind": "persistent"},
-            "sweep": {"fixed_groups": [False, True], "network.stations": large},
+            "sweep": {"fixed_groups": [False, True], SIZE: large},
         },
         "attack": {
             "mechanisms": ["gospal", "vcg", "greedy", "small", "gospal-removal", CONTROL],
@@ -50,7 +52,7 @@ def scenarios(quick: bool, seed: int) -> dict[str, dict[str, Any]]:
             "values": _WIDE,
             "frames": 30 if quick else 100,
             "replicates": fewer,
-            "sweep": {"network.stations": [10, 21, 50, 100, 200, 500, 1000]},
+            "sweep": {SIZE: [10, 21, 50, 100, 200, 500, 1000]},
         },
         "geometric": {
             "mechanisms": ["gospal", "gospal-local", "greedy", "small"],
@@ -59,7 +61,7 @@ def scenarios(quick: bool, seed: int) -> dict[str, dict[str, Any]]:
             "frames": 5 if quick else 20,
             "optimum_frames": 20,
             "replicates": fewer,
-            "sweep": {"network.stations": [21, 100, 300, 1000]},
+            "sweep": {SIZE: [21, 100, 300, 1000]},
         },
         "exploit": exploit
         | {"mechanisms": ["gospal", "gospal-operator"]}
@@ -72,7 +74,7 @@ def scenarios(quick: bool, seed: int) -> dict[str, dict[str, Any]]:
 
 
 def _large(degrees: list[list[float]], sizes: list[int], optimum_frames: int) -> dict[str, Any]:
-    sweep = {"network.degrees": degrees, "network.stations": sizes}
+    sweep = {"network.degrees": degrees, SIZE: sizes}
     return {"values": _WIDE, "optimum_frames": optimum_frames, "sweep": sweep}
 
 
@@ -81,3 +83,8 @@ def large_rows(studies: Mapping[str, Results], table: str) -> pd.DataFrame:
     rows = pd.concat([getattr(studies[name], table) for name in LARGE], ignore_index=True)
     names = {json.dumps(degrees): name for name, degrees in DEGREES.items()}
     return rows.assign(degrees=rows["network.degrees"].map(names))
+
+
+def at_size(rows: pd.DataFrame, end: str) -> pd.DataFrame:
+    """The rows of the smallest networks if `end` is "min", or of the largest if it is "max"."""
+    return rows[rows[SIZE] == rows[SIZE].agg(end)]

@@ -1,30 +1,28 @@
 """The figures of the paper's study."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from ..report.page import Picture
-from ..report.plots import Panel, dots, lines, span
+from ..report.plots import Panel, dots, lines
 from ..report.results import Results
-from ..report.run_figures import who_pays
+from ..report.run_figures import GAIN, who_pays
 from ..report.style import mechanism_styles
 from ..results.statistics import estimate_columns
 from .claims import CLOSE
-from .designs import DEGREES, large_rows
+from .designs import DEGREES, GROUPINGS, SIZE, large_rows
 
-_SIZE = "network.stations"
 _FAIRNESS = "Jain's index of wins"
 
 
 def overview(studies: Mapping[str, Results]) -> Picture:
     """Welfare against the optimum, where the paper compared them and beyond."""
-    large = large_rows(studies, "markets")
     sides = {
         "The paper's sizes": studies["small"].markets.query("mechanism != 'vcg'"),
-        "Our extension": large[large["degrees"] == next(iter(DEGREES))],
+        "Our extension": large_rows(studies, "markets").query("degrees == 'uniform degrees'"),
     }
     panels = [
         Panel(rows, "efficiency", "Welfare ÷ optimum", title, level=CLOSE.bar)
@@ -35,8 +33,7 @@ def overview(studies: Mapping[str, Results]) -> Picture:
         f"{CLOSE.bar} we call it close to optimal. Degrees are uniform on 1 to 4. Values are from "
         "U[5,15] on the left and U[8,30] on the right."
     )
-    panels = [replace(panel, limits=span(panels)) for panel in panels]
-    return _by_size("overview", caption, panels, log_x=False)
+    return _by_size("overview", caption, panels, log_x=False, shared=["efficiency"])
 
 
 def small(study: Results) -> Picture:
@@ -44,8 +41,8 @@ def small(study: Results) -> Picture:
     return _by_size("small", caption, _measures(study.markets), log_x=False)
 
 
-def large(studies: Mapping[str, Results]) -> list[Picture]:
-    pictures, study, markets = [], studies["large"], large_rows(studies, "markets")
+def large(studies: Mapping[str, Results]) -> Iterator[Picture]:
+    study, markets = studies["large"], large_rows(studies, "markets")
     for name, degrees in DEGREES.items():
         rows = markets[markets["degrees"] == name]
         caption = (
@@ -53,17 +50,15 @@ def large(studies: Mapping[str, Results]) -> list[Picture]:
             f"U[8,30]. {_method(study)} The optimum is exact, and is found for the first "
             f"{study.scenario['optimum_frames']} of those frames."
         )
-        if len(missing := rows[_SIZE][rows["efficiency"].isna()]):
+        if len(missing := rows[SIZE][rows["efficiency"].isna()]):
             caption += f" At {missing.min():,} stations it takes too long here, and is left out."
-        pictures.append(_by_size(f"large-{name.split()[-2]}", caption, _measures(rows)))
-    return pictures
+        yield _by_size(f"large-{name.split()[-2]}", caption, _measures(rows))
 
 
 def fairness(study: Results) -> Picture:
-    markets = study.markets
     panels = [
-        Panel(markets[markets["fixed_groups"] == fixed], "fairness", _FAIRNESS, title, level=1)
-        for fixed, title in (("false", "Groups redrawn each frame"), ("true", "One fixed grouping"))
+        Panel(rows, "fairness", _FAIRNESS, GROUPINGS[fixed].capitalize(), level=1)
+        for fixed, rows in study.markets.groupby("fixed_groups")
     ]
     caption = (
         "Each station has a mean value from U[8,35], plus U[−2,1] each frame. An index of 1 means "
@@ -73,9 +68,9 @@ def fairness(study: Results) -> Picture:
 
 
 def attack(study: Results) -> Picture:
-    rows = study.summary[study.summary["strategy"] != "truthful"]
+    rows = study.summary.query("strategy != 'truthful'")
     panels = [
-        Panel(own, "gain", "An operator's gain per frame", name, level=0)
+        Panel(own, "gain", GAIN, name, level=0)
         for name, own in rows.groupby("strategy", sort=False)
     ]
     caption = (
@@ -87,10 +82,9 @@ def attack(study: Results) -> Picture:
 
 
 def revenue(study: Results) -> Picture:
-    rows = _per_station(study.markets, "revenue")
     panels = [
-        Panel(rows, "revenue", "Revenue per station"),
-        Panel(rows, "free_winners", "Share of winners who pay 0"),
+        _per_station(study.markets, "revenue", "Revenue per station"),
+        Panel(study.markets, "free_winners", "Share of winners who pay 0"),
     ]
     return _by_size("revenue", f"Uniform degrees, values from U[8,30]. {_method(study)}", panels)
 
@@ -110,10 +104,10 @@ def geometric(study: Results) -> Picture:
 
 def exploit(study: Results) -> list[Picture]:
     styles = mechanism_styles(study.markets["mechanism"])
-    curves = study.curves[study.curves["strategy"] == "hedge"]
+    curves = study.curves.query("strategy == 'hedge'")
     learning = [
         Panel(curves, "gain", "The owner's gain per frame", level=0),
-        Panel(curves, "bid_ratio", "Bid ÷ value", level=1, ratio=True),
+        Panel(curves, "bid_ratio", "Bid ÷ value", level=1),
     ]
     return [
         Picture(
@@ -128,8 +122,8 @@ def exploit(study: Results) -> list[Picture]:
 
 def _measures(rows: pd.DataFrame) -> list[Panel]:
     return [
-        Panel(_per_station(rows, "welfare"), "welfare", "Welfare per station"),
-        Panel(_per_station(rows, "utilization"), "utilization", "Share who win"),
+        _per_station(rows, "welfare", "Welfare per station"),
+        _per_station(rows, "utilization", "Share who win"),
         Panel(rows, "fairness", _FAIRNESS),
         Panel(rows, "efficiency", "Welfare ÷ optimum", level=1),
         Panel(rows, "relative_utilization", "Winners ÷ optimum's", level=1),
@@ -137,14 +131,17 @@ def _measures(rows: pd.DataFrame) -> list[Panel]:
     ]
 
 
-def _per_station(rows: pd.DataFrame, column: str) -> pd.DataFrame:
-    return rows.assign(**{name: rows[name] / rows[_SIZE] for name in estimate_columns(column)})
+def _per_station(rows: pd.DataFrame, column: str, label: str) -> Panel:
+    divided = {name: rows[name] / rows[SIZE] for name in estimate_columns(column)}
+    return Panel(rows.assign(**divided), column, label)
 
 
-def _by_size(name: str, caption: str, panels: list[Panel], log_x: bool = True) -> Picture:
+def _by_size(
+    name: str, caption: str, panels: list[Panel], log_x: bool = True, **more: Any
+) -> Picture:
     styles = mechanism_styles(panels[0].rows["mechanism"])
     columns = 3 if len(panels) > 4 else 2
-    draw = partial(lines, panels, styles, _SIZE, "Stations", columns, log_x)
+    draw = partial(lines, panels, styles, SIZE, "Stations", columns, log_x, **more)
     return Picture(name, caption, draw)
 
 

@@ -19,12 +19,8 @@ _CAPTIONS = {
     EXTENSION: "Where the paper did not test its claims. None counts against it.",
 }
 _TONES: dict[str, Tone] = {HOLDS: "good", IN_PART: "mixed", UNCLEAR: "open", FAILS: "bad"}
-_VERBS = {
-    HOLDS: ("holds", "hold"),
-    IN_PART: ("holds in part", "hold in part"),
-    UNCLEAR: ("is unclear", "are unclear"),
-    FAILS: ("does not hold", "do not hold"),
-}
+_SINGULAR = {UNCLEAR: "is unclear"}
+_PLURAL = {HOLDS: "hold", IN_PART: "hold in part", UNCLEAR: "are unclear", FAILS: "do not hold"}
 
 
 def badge(verdict: str) -> Badge:
@@ -35,7 +31,11 @@ def headline(claims: pd.DataFrame) -> str:
     own, beyond = (
         Counter(_overall(rows) for _, rows in _by_claim(claims, origin)) for origin in TITLES
     )
-    parts = [f"{own[kind]} {verbs[own[kind] > 1]}" for kind, verbs in _VERBS.items() if own[kind]]
+    parts = [
+        f"{own[kind]} {plural if own[kind] > 1 else _SINGULAR.get(kind, kind)}"
+        for kind, plural in _PLURAL.items()
+        if own[kind]
+    ]
     return (
         f"Of the paper's {counted(own.total(), 'claim')}, {listed(parts)}. Of our "
         f"{beyond.total()} extensions, {beyond[FAILS] + beyond[IN_PART]} fail somewhere."
@@ -105,15 +105,15 @@ def _evidence(rows: pd.DataFrame) -> str:
     bar = re.search(r"interval of (.+) lies (\w+ [\d.]+)\.$", first["rule"])
     if not bar:
         return Named(f"For {first['setting']}: {first['measurement']}", [CONTROL])
+    measure, needed = bar.groups()
+    if len(chosen) == 1:
+        return f"At {first['setting']}: {first['measurement']}; needs {needed}"
     values = dict.fromkeys(f"{value:.3f}" for value in chosen["value"].agg(["min", "max"]))
-    found = first["measurement"] if len(chosen) == 1 else f"{bar[1]} = {' to '.join(values)}"
-    return f"At {_settings(chosen, rows)}: {found}; needs {bar[2]}"
+    return f"At {_settings(chosen, rows)}: {measure} = {' to '.join(values)}; needs {needed}"
 
 
 def _settings(chosen: pd.DataFrame, rows: pd.DataFrame) -> str:
-    """Only the sizes, where all the settings of each size are chosen."""
-    if len(chosen) == 1:
-        return chosen["setting"].iloc[0]
+    """In few words: the sizes alone, if every setting of those sizes is chosen."""
     sizes = rows["setting"].str.extract(r"^([\d,]+) stations", expand=False)
     whole = sizes[chosen.index]
     if whole.notna().all() and sizes.isin(whole).sum() == len(chosen):

@@ -14,8 +14,8 @@ from ..report.results import Results, load_results
 from ..results.csv_tables import table_writer
 from ..results.folder import OtherResultsError, ResultFolder
 from ..runner.digests import code_digest, digest
-from ..runner.engines import Engine, engine_for
-from ..runner.plan import Plan, make_plan
+from ..runner.engines import engine_for
+from ..runner.plan import make_plan
 from ..runner.running import Progress, carried_out
 from ..scenarios.reading import ScenarioSource
 from . import claims, example
@@ -40,57 +40,45 @@ def reproduce_paper(
         name: make_plan(ScenarioSource(table, "gospal paper", Path()))
         for name, table in designs.items()
     }
-    words = ["gospal", "paper", *["--quick"] * quick, "--seed", str(seed), "--out", os.fspath(out)]
-    command = shlex.join(words)
+    flag = " --quick" if quick else ""
+    command = f"gospal paper{flag} --seed {seed} --out {shlex.quote(os.fspath(out))}"
     identity = {"scenario": digest(json.dumps(designs)), "inputs": {}, "code": code_digest()}
     settings = {"quick": quick, "seed": seed}
     folder = ResultFolder(
         path, "paper", identity, command=command, scenario=settings, studies=list(designs)
     )
     tables = [f"{name}.csv" for name in TEXT_COLUMNS]
+    sizes = {name: len(list(plan.jobs())) for name, plan in plans.items()}
+    studies: dict[str, Results] = {}
+
+    def count(done: int, _: int) -> None:
+        if progress:
+            progress(sum(sizes[name] for name in studies) + done, sum(sizes.values()))
+
     engines = engine_for(list(plans.values()), workers, scheduler)
     with engines as engine, folder.claimed(tables, overwrite):
-        studies = _run_all(plans, path / "studies", engine, command, overwrite, progress)
+        for name, plan in plans.items():
+            place = path / "studies" / name
+            attempt = partial(carried_out, plan, place, engine, command, progress=count)
+            try:
+                # A finished study is kept even with --overwrite, so the same command carries on.
+                with attempt(overwrite=False):
+                    studies[name] = load_results(place)
+            except OtherResultsError:
+                with attempt(overwrite=overwrite):
+                    studies[name] = load_results(place)
         # These are quick, so they are always made anew and never outlive a change of rule.
         search = partial(
             audit, "gospal", seed=seed, budget=0.1 if quick else 1, time_limit=math.inf
         )
         audits = {threat: search(threat) for threat in ("station", "operator")}
-        _write(path / "claims.csv", claims.judge_all(studies, audits))
+        _write(path / "claims.csv", map(claims.Row._asdict, claims.judge_all(studies, audits)))
         _write(path / "orderings.csv", example.orderings())
         _write(path / "example.csv", example.outcomes())
         folder.finish(tables)
         findings = load_findings(path)
         folder.note_figures(write_paper_report(findings, path))
     return findings
-
-
-def _run_all(
-    plans: dict[str, Plan],
-    path: Path,
-    engine: Engine,
-    command: str,
-    overwrite: bool,
-    progress: Progress | None,
-) -> dict[str, Results]:
-    sizes = {name: sum(1 for _ in plan.jobs()) for name, plan in plans.items()}
-
-    def overall(before: int, done: int, _: int) -> None:
-        if progress:
-            progress(before + done, sum(sizes.values()))
-
-    studies = dict[str, Results]()
-    for name, plan in plans.items():
-        counter = partial(overall, sum(map(sizes.__getitem__, studies)))
-        attempt = partial(carried_out, plan, path / name, engine, command, progress=counter)
-        try:
-            # A finished study is kept even with --overwrite, so that the same command carries on.
-            with attempt(overwrite=False):
-                studies[name] = load_results(path / name)
-        except OtherResultsError:
-            with attempt(overwrite=overwrite):
-                studies[name] = load_results(path / name)
-    return studies
 
 
 def _write(path: Path, rows: Iterable[dict[str, Any]]) -> None:

@@ -1,6 +1,6 @@
 """A run in brief: how its report opens, and all that a terminal or a notebook shows."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
@@ -22,32 +22,29 @@ _BADGES = {
 }
 
 
-def briefing(question: Question) -> list[str | Table]:
+def briefing(question: Question) -> Iterator[str | Table]:
     """The tables that answer the question, then the verdicts."""
-    run, blocks = question.run, list[str | Table]()
     if question.is_about_market:
-        blocks += [market_card(question, MOST_ROWS)]
-    if question.is_about_learning and "final_price" in run.summary:
-        blocks.append(prices(question))
+        yield market_card(question, MOST_ROWS)
+    yield from prices(question)
     if question.liars or question.exploited:
-        blocks += [*_gains(question), *who_gains(question, _MOST_OPERATORS)]
+        yield _gains(question)
+        yield from who_gains(question, _MOST_OPERATORS)
     if question.outcome:
-        blocks.append(question.outcome)
-    return blocks + [
-        question.named(f"{names}: {verdict}") for names, verdict in merged_verdicts(question)
-    ]
+        yield question.outcome
+    for names, verdict in merged_verdicts(question):
+        yield question.named(f"{names}: {verdict}")
 
 
 def merged_verdicts(question: Question) -> list[tuple[str, str]]:
     """Each verdict once, after the mechanisms that got it."""
-    run, sharing = question.run, dict[str, list[str]]()
-    # Where nothing was found, verdicts differ only in their counts.
-    quiet = (
-        [] if question.liars else [m for m in question.mechanisms if m not in question.exploited]
-    )
+    run, sharing, quiet = question.run, dict[str, list[str]](), []
     for mechanism, verdict in run.verdicts.items():
-        if mechanism not in quiet:
+        if question.liars or mechanism in question.exploited:
             sharing.setdefault(verdict, []).append(mechanism)
+        else:
+            quiet.append(mechanism)
+    # Where nobody lied and the probe found nothing, the verdicts differ only in their counts.
     if quiet:
         rows = run.summary[run.summary["mechanism"].isin(quiet)]
         sharing[verdicts.verdict(rows, list(question.sweep))] = quiet
@@ -56,27 +53,26 @@ def merged_verdicts(question: Question) -> list[tuple[str, str]]:
 
 def lying_card(question: Question) -> Table:
     """A row for each mechanism."""
-    summary, rows = question.run.summary, []
-    probed = question.is_probed
-    for mechanism, own in summary.groupby("mechanism", sort=False):
-        standing, liars = verdicts.standing(own), own[own["lying_frames"] > 0]
-        row = [Named(mechanism), _BADGES[standing]]
+    rows = []
+    for mechanism, own in question.run.summary.groupby("mechanism", sort=False):
+        row = {"mechanism": Named(mechanism), "verdict": _BADGES[verdicts.standing(own)]}
         if question.liars:
-            row.append(f"{own['profitable_frames'].sum():,} of {own['lying_frames'].sum():,}")
-            row.append(number(liars["gain"].max(), signed=True))
-        rows.append(row + ([number(own["exploitability"].max())] if probed else []))
-    columns = ["mechanism", "verdict", *["lies that paid", "best mean gain"] * bool(question.liars)]
+            paid, lies = own["profitable_frames"].sum(), own["lying_frames"].sum()
+            row["lies that paid"] = f"{paid:,} of {lies:,}"
+            row["best mean gain"] = number(own.query("lying_frames > 0")["gain"].max(), signed=True)
+        if question.is_probed:
+            row["exploitability"] = number(own["exploitability"].max())
+        rows.append(list(row.values()))
     caption = (
         "A lie is one operator's untruthful bids in one frame, which is one auction. Its gain is "
         "over the truth in that same frame."
     )
-    if probed:
-        columns.append("exploitability")
+    if question.is_probed:
         caption += (
             " Exploitability is what the best lie found by a search would gain in a frame, given "
             "the rivals' bids and the draws. It is a lower bound, and the largest mean is shown."
         )
-    return Table(caption, columns, rows)
+    return Table(caption, list(row), rows)
 
 
 def market_card(question: Question, most_rows: int) -> Table:
@@ -87,48 +83,44 @@ def market_card(question: Question, most_rows: int) -> Table:
         best = {*by_mechanism["revenue"].idxmax(), *by_mechanism["welfare"].idxmax()}
         markets = markets.loc[sorted(best)]
         caption += " Each mechanism's points of highest welfare and of highest revenue."
-    keys = ["mechanism", *question.sweep]
-    return table(question, caption, markets, keys, overview.BRIEF_MARKETS)
+    return table(question, caption, markets, overview.BRIEF_MARKETS)
 
 
-def prices(question: Question) -> Table:
-    caption = "What a winner pays, and the bids, in the last tenth of the frames."
-    keys = ["mechanism", "strategy"]
-    return table(question, caption, question.run.summary, keys, overview.PRICES)
+def prices(question: Question) -> Iterator[Table]:
+    if question.is_about_learning and "final_price" in question.run.summary:
+        caption = "What a winner pays, and the bids, in the last tenth of the frames."
+        yield table(question, caption, question.run.summary, overview.PRICES)
 
 
 def who_gains(question: Question, most_rows: int) -> Iterator[Table]:
     """By name, where a lie gained and the operators have names."""
     operators = question.run.operators
-    if operators is None or not question.exploited:
+    if operators is None:
         return
     rows = operators[operators["mechanism"].isin(question.exploited)]
-    could_gain = (rows["gain"] > 0) | (rows.get("exploitability", rows["gain"]) > 0)
+    gains = rows.filter(["gain", "exploitability"])
+    could_gain = gains.max(axis=1) > 0
     if not could_gain.any():
         return
     rows = rows[could_gain | (rows["gain"] < 0)]
     caption = "Who gains, per frame."
     if len(rows) > most_rows:
         caption += f" The {most_rows} largest gains of {len(rows):,}; operators.csv holds all."
-        order = [column for column in ("gain", "exploitability") if column in rows]
-        rows = rows.nlargest(most_rows, order).sort_index()
-    keys = ["mechanism", "operator", "strategy", *question.sweep]
-    yield table(question, caption, rows, keys, overview.OPERATORS)
+        rows = rows.nlargest(most_rows, list(gains)).sort_index()
+    yield table(question, caption, rows, overview.OPERATORS)
 
 
 def table(
-    question: Question,
-    caption: str,
-    rows: pd.DataFrame,
-    keys: Sequence[str],
-    columns: Mapping[str, overview.Column],
+    question: Question, caption: str, rows: pd.DataFrame, columns: Mapping[str, overview.Column]
 ) -> Table:
-    headings, cells = overview.tabulated(rows, keys, columns)
+    """Each row starts with its names and its point of the sweep."""
+    names = [key for key in ("mechanism", "operator", "strategy") if key in rows]
+    headings, cells = overview.tabulated(rows, [*names, *question.sweep], columns)
     headings = [question.name_of(one) if one in question.sweep else one for one in headings]
-    return Table(caption, headings, cells, text_columns=len({*keys} - {*question.sweep}))
+    return Table(caption, headings, cells, text_columns=len(names))
 
 
-def _gains(question: Question) -> Iterator[Table]:
+def _gains(question: Question) -> Table:
     summary = question.run.summary
     # Truthful operators are of interest only where nobody else shows what a lie can gain.
     missed = summary["mechanism"].isin(question.missed)
@@ -146,4 +138,4 @@ def _gains(question: Question) -> Iterator[Table]:
     if question.sweep and len(rows) > MOST_ROWS:
         rows = overview.best_points(rows, "gain" if question.liars else "exploitability")
         caption += " Each row is the point of the sweep where lying did best."
-    yield table(question, caption, rows, ["mechanism", "strategy", *question.sweep], columns)
+    return table(question, caption, rows, columns)

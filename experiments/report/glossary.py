@@ -5,6 +5,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...agents.information import LEVELS, MEANINGS
+from ...agents.strategies import BUILT_IN as STRATEGIES
+from ...mechanisms.registry import BUILT_IN as MECHANISMS
+from ...mechanisms.registry import description_of
 from ..results.tables import RunTables
 from ..support.text import Named
 from .blocks import Table
@@ -17,29 +20,23 @@ def mechanism_entries(run: RunTables) -> dict[str, dict[str, Any]]:
 
 
 def mechanisms(runs: Iterable[RunTables]) -> Table:
-    from ...mechanisms.registry import BUILT_IN
-
     entries = {label: one for run in runs for label, one in mechanism_entries(run).items()}
     rows = [
-        [Named(label), _described(entry, BUILT_IN), _settings(entry, {"reserve": 0})]
+        [Named(label), _described(entry, MECHANISMS), _settings(entry)]
         for label, entry in entries.items()
     ]
     return _filled("", ["mechanism", "how it works", "parameters"], rows)
 
 
 def strategies(run: RunTables) -> Table:
-    from ...agents.strategies import BUILT_IN
-
     given = zip(run.scenario.get("strategies", ()), run.manifest["strategies"], strict=False)
     entries = {stored["label"]: {"name": entry.get("name")} | stored for entry, stored in given}
     rows = []
     for label, own in run.summary.groupby("strategy", sort=False):
         entry = entries.get(label, {"name": label})
-        players = " to ".join(f"{n:,}" for n in sorted({*own["players"].agg(["min", "max"])}))
+        players = " to ".join(f"{n:,}" for n in own["players"].agg(["min", "max"]).unique())
         seen = MEANINGS[max(own["sees"], key=LEVELS.index)]
-        rows.append(
-            [Named(label), _described(entry, BUILT_IN), players, seen, _settings(entry, {})]
-        )
+        rows.append([Named(label), _described(entry, STRATEGIES), players, seen, _settings(entry)])
     caption = (
         "A factor is bid ÷ value. Every strategy sees its own values, wins and prices, and one "
         "that sees the rivals' bids also sees what its other bids would have earned."
@@ -52,14 +49,14 @@ def _described(entry: Mapping[str, Any], built_in: Mapping[str, type]) -> str:
     if "description" in entry:
         return entry["description"]
     found = built_in.get(str(entry["name"]))
-    return (found.__doc__ or "").strip().partition("\n")[0] if found else ""
+    return description_of(found) if found else ""
 
 
-def _settings(entry: Mapping[str, Any], unremarkable: Mapping[str, Any]) -> str:
+def _settings(entry: Mapping[str, Any]) -> str:
     return "; ".join(
         f"{key} = {_brief(value)}"
         for key, value in entry.get("parameters", {}).items()
-        if value is not None and value != unremarkable.get(key)
+        if value is not None and (key, value) != ("reserve", 0)
     )
 
 
@@ -70,5 +67,6 @@ def _brief(value: Any) -> str:
 
 
 def _filled(caption: str, columns: list[str], rows: list[list[str]]) -> Table:
+    """Without the columns that are empty throughout."""
     kept = [at for at in range(len(columns)) if any(row[at] for row in rows)]
     return Table(caption, [columns[at] for at in kept], [[row[at] for at in kept] for row in rows])

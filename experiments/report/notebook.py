@@ -2,7 +2,6 @@
 
 import base64
 import io
-from collections.abc import Iterable
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -27,19 +26,12 @@ class ReportFigure(Figure):
 class Figures(dict[str, Any]):
     """Matplotlib figures by name. A notebook shows them all, with their captions."""
 
-    _pictures: dict[str, Picture]
-
-    @classmethod
-    def of(cls, pictures: Iterable[Picture]) -> "Figures":
-        figures = cls()
-        figures._pictures = {picture.name: picture for picture in pictures}
+    def __init__(self, pictures: list[Picture]) -> None:
+        self._pictures = pictures
         with house_style():
-            figures.update({name: one.draw() for name, one in figures._pictures.items()})
-        return figures
+            super().__init__({picture.name: picture.draw() for picture in pictures})
 
     def _repr_html_(self) -> str:
-        pictures = [picture for name, picture in self._pictures.items() if name in self]
-        images = {
-            one.name: base64.b64encode(self[one.name]._repr_png_()).decode() for one in pictures
-        }
-        return template("fragment.html").render(blocks=pictures, images=images)
+        kept = [picture for picture in self._pictures if picture.name in self]
+        images = {one.name: base64.b64encode(self[one.name]._repr_png_()).decode() for one in kept}
+        return template("fragment.html").render(blocks=kept, images=images)

@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator
 
 from ..results.statistics import estimate_columns
 from ..support.text import printable
@@ -21,6 +21,8 @@ from .style import Styles
 WIDTH = 8.6  # inches
 _MOST_MARKED = 25  # points on a line
 _LINEAR_UP_TO = 4  # a ratio beyond this gets a logarithmic axis
+_ROUND_STEPS = [1, 2, 5, 10]  # between ticks
+_LEVEL: dict[str, Any] = {"color": "#777777", "linewidth": 0.8, "zorder": 1}
 
 
 @dataclass(frozen=True)
@@ -32,55 +34,34 @@ class Panel:
     label: str
     title: str = ""
     level: float | None = None  # a line to compare with
-    paired: tuple[str, str] | None = None  # columns: one to compare with, and the difference
-    limits: tuple[float, float] | None = None  # of the measure's axis, in a figure of lines
-    ratio: bool = False  # it may span orders of magnitude
 
 
-def span(panels: Sequence[Panel]) -> tuple[float, float] | None:
-    """Limits that hold the panels' intervals and levels, so that they can share a scale."""
-    ends = np.concatenate([end for panel in panels for end in _ends(panel.rows, panel.column)])
-    ends = np.append(
-        ends[np.isfinite(ends)], [one.level for one in panels if one.level is not None]
-    )
-    if not ends.size or not np.ptp(ends) or any(map(_is_logarithmic, panels)):
-        return None
-    return ends.min() - 0.05 * np.ptp(ends), ends.max() + 0.05 * np.ptp(ends)
-
-
-def dots(panels: Sequence[Panel], styles: Styles, group: str | None = None) -> Figure:
+def dots(panels: Sequence[Panel], styles: Styles, group: str = "mechanism") -> Figure:
     """Panels side by side, with a row for each mechanism, in blocks of one `group`."""
-    keys = [*([group] if group else []), "mechanism"]
-    everything = pd.concat([panel.rows[keys] for panel in panels]).drop_duplicates()
-    places, ticks, top = dict[tuple[str, ...], float](), dict[float, str](), 0.0
-    blocks = everything.groupby(group, sort=False) if group else [(None, everything)]
-    for name, rows in blocks:
-        own = {tuple(row): top + at for at, row in enumerate(rows.itertuples(index=False))}
-        places |= own
-        if group:
-            ticks[top + (len(own) - 1) / 2] = str(name)
-        else:
-            ticks |= {place: key[-1] for key, place in own.items()}
-        top += len(own) + 1
-    height = 1.3 + (0.17 if group else 0.3) * top
-    figure = ReportFigure(figsize=(WIDTH, min(max(height, 2.2), 40)))
-    row_of_axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
-    for axes, panel in zip(row_of_axes, panels, strict=True):
-        for mechanism, rows in panel.rows.groupby("mechanism", sort=False):
-            heights = [places[tuple(row)] for row in rows[keys].itertuples(index=False)]
-            mean, low, high = _ends(rows, panel.column)
-            axes.hlines(heights, low, high, color=styles[mechanism]["color"])
-            axes.plot(mean, heights, linestyle="", markersize=5, **styles[mechanism])
+    has_blocks = group != "mechanism"
+    places = pd.concat(panel.rows for panel in panels).filter({group, "mechanism"})
+    places["block"] = pd.factorize(places[group])[0] if has_blocks else 0
+    places = places.drop_duplicates().sort_values("block", kind="stable", ignore_index=True)
+    places["place"] = places.index + places["block"]  # a row stays empty between two blocks
+    ticks, last = places.groupby(group, sort=False)["place"].mean(), places["place"].max()
+    height = 1.3 + (0.17 if has_blocks else 0.3) * (last + 2)
+    figure = ReportFigure(figsize=(WIDTH, np.clip(height, 2.2, 40)))
+    figure.subplots(1, len(panels), sharey=True)
+    for axes, panel in zip(figure.axes, panels, strict=True):
+        for mechanism, rows in panel.rows.merge(places).groupby("mechanism", sort=False):
+            mean, low, high = _estimates(rows, panel.column)
+            axes.hlines(rows["place"], low, high, color=styles[mechanism]["color"])
+            axes.plot(mean, rows["place"], linestyle="", markersize=5, **styles[mechanism])
         if panel.level is not None:
             axes.axvline(panel.level, **_LEVEL)
-        for gap in sorted({*np.arange(top - 1)} - {*places.values()}):
+        for gap in np.setdiff1d(range(last), places["place"]):
             axes.axhline(gap, color="#cccccc", linewidth=0.6)
-        axes.set(xlabel=_wrapped(panel.label, 84 // len(panels)), ylim=(top - 1.2, -0.8))
+        axes.set(xlabel=_wrapped(panel.label, 84 // len(panels)), ylim=(last + 0.8, -0.8))
         axes.set_title(_wrapped(panel.title, 80 // len(panels)))
-        axes.set_yticks(list(ticks), [_wrapped(name, 22) for name in ticks.values()])
-        axes.xaxis.set_major_locator(MaxNLocator(10 // len(panels) + 1, steps=[1, 2, 5, 10]))
+        axes.set_yticks(ticks, [_wrapped(name, 22) for name in ticks.index])
+        axes.locator_params("x", nbins=10 // len(panels) + 1, steps=_ROUND_STEPS)
         axes.grid(axis="y", visible=False)
-    if group:
+    if has_blocks:
         _legend(figure, panels, styles, "mechanism")
     return figure
 
@@ -93,37 +74,43 @@ def lines(
     columns: int = 2,
     log_x: bool = False,
     note: str = "",
+    shared: Sequence[str] = (),
     series: str = "mechanism",
-    by_rows: bool = False,
 ) -> Figure:
     """A grid of panels, each with a line and a band for each value of the column `series`.
 
-    With `by_rows`, a row of panels shares a title, and a column a label.
+    Panels whose measure is among the `shared` have one scale. Where the lines are strategies, a
+    row of panels shares a title, and a column a label.
     """
-    columns = min(columns, len(panels))
+    by_rows, columns = series == "strategy", min(columns, len(panels))
     rows = math.ceil(len(panels) / columns)
-    height = max(1.35, 4.2 / (rows + 0.6)) if by_rows else (2.8, 2.5, 1.9)[min(columns, 3) - 1]
+    height = max(1.35, 4.2 / (rows + 0.6)) if by_rows else (2.8, 2.5, 1.9)[columns - 1]
     figure = ReportFigure(figsize=(WIDTH, 0.9 + rows * height))
-    grid = figure.subplots(rows, columns, squeeze=False).ravel()
-    for at, (axes, panel) in enumerate(zip(grid, panels, strict=False)):
+    grid, scales = figure.add_gridspec(rows, columns), dict[str, Axes]()
+    for at, panel in enumerate(panels):
+        axes = figure.add_subplot(grid[at])
+        is_first, is_lowest = at % columns == 0, at >= len(panels) - columns
+        if panel.column == "bid_ratio" and panel.rows[panel.column].max() > _LINEAR_UP_TO:
+            _make_logarithmic(axes, panel.rows[panel.column])
+        else:
+            if panel.column in shared:
+                axes.sharey(scales.setdefault(panel.column, axes))
+            if by_rows:
+                axes.locator_params("y", nbins=4, min_n_ticks=3, steps=_ROUND_STEPS)
         _draw_lines(axes, panel, styles, x, log_x, series)
-        is_lowest = at >= len(panels) - columns
         if is_lowest:
             axes.set_xlabel(_wrapped(x_label, 90 // columns))
         if by_rows:
             axes.set_title(panel.label if at < columns else "")
             axes.tick_params(labelbottom=is_lowest)
-            axes.yaxis.get_major_locator().set_params(**({} if _is_logarithmic(panel) else _FEW))
-            if at % columns == 0:
+            if is_first:
                 axes.set_ylabel(_wrapped(panel.title, 15), size=11)
-            continue
-        axes.set_title(_wrapped(panel.title, 84 // columns))
-        if at % columns == 0 or panel.label != panels[at - 1].label:
-            axes.set_ylabel(_wrapped(panel.label, 28))
+        else:
+            axes.set_title(_wrapped(panel.title, 84 // columns))
+            if is_first or panel.label != panels[at - 1].label:
+                axes.set_ylabel(_wrapped(panel.label, 28))
     if note:
         figure.supxlabel(_wrapped(note, 110), fontsize=9)
-    for axes in grid[len(panels) :]:
-        axes.remove()
     if by_rows:
         figure.align_ylabels()
     if any(set(panel.rows[series]) != {panel.title} for panel in panels):
@@ -131,72 +118,63 @@ def lines(
     return figure
 
 
-_FEW: dict[str, Any] = {"nbins": 4, "min_n_ticks": 3, "steps": [1, 2, 5, 10]}
-_LEVEL: dict[str, Any] = {"color": "#777777", "linewidth": 0.8, "zorder": 1}
-
-
 def _draw_lines(axes: Axes, panel: Panel, styles: Styles, x: str, log_x: bool, series: str) -> None:
-    numeric = panel.rows[x].dtype.kind in "if"
-    steps, count = list(dict.fromkeys(panel.rows[x])), panel.rows[series].nunique()
+    """A utility is drawn with the truthful utility, and the interval of the gain between them."""
+    numeric, is_utility = panel.rows[x].dtype.kind in "if", panel.column == "utility"
+    steps, count = list(panel.rows[x].unique()), panel.rows[series].nunique()
     for at, (name, rows) in enumerate(panel.rows.groupby(series, sort=False)):
-        rows = rows.sort_values(x) if numeric else rows
-        along = rows[x].to_numpy() if numeric else [steps.index(step) for step in rows[x]]
-        mean, low, high = _ends(rows, panel.column)
-        color = styles[name]["color"]
+        color, line = styles[name]["color"], {"linewidth": 1.3, "markersize": 4, **styles[name]}
+        if numeric:
+            rows = rows.sort_values(x)
+            along = rows[x]
+        else:
+            along = rows[x].map(steps.index) + 0.04 * at  # so that intervals do not coincide
+            line["linewidth"] = 0
+        if len(rows) > _MOST_MARKED:
+            line["markevery"] = (4 + at * 7) % 25, 25  # each line starts its markers elsewhere
+        elif count > 1:
+            # Later markers are smaller, so that a line which coincides with another still shows.
+            line["markersize"] = 7.5 - 4.5 * at / (count - 1)
+        mean, low, high = _estimates(rows, panel.column)
         if numeric and len(steps) > 1:
             axes.fill_between(
-                along, low, high, color=color, alpha=0.1 if panel.paired else 0.18, linewidth=0
+                along, low, high, color=color, alpha=0.1 if is_utility else 0.18, lw=0
             )
         else:
-            along = np.add(along, 0.04 * at * (not numeric))  # so that intervals do not coincide
             axes.vlines(along, low, high, color=color)
-        marked = 1 if len(rows) <= _MOST_MARKED else ((4 + at * 7) % 25, 25)
-        # Later markers are smaller, so that a line which coincides with another still shows.
-        size = 4 if count == 1 or marked != 1 else 7.5 - 4.5 * at / (count - 1)
-        line: dict[str, Any] = {"linewidth": 1.3 * numeric, "markersize": size, "markevery": marked}
-        axes.plot(along, mean, **line, **styles[name])
-        if panel.paired:
-            other, (_, *ends) = rows[panel.paired[0]].to_numpy(), _ends(rows, panel.paired[1])
-            axes.plot(along, other, color=color, linestyle="--", linewidth=0.9)
-            axes.fill_between(along, *(other + ends), color=color, alpha=0.35, linewidth=0)
+        axes.plot(along, mean, **line)
+        if is_utility:
+            truthful = rows["truthful_utility"]
+            low, high = truthful + rows["gain_low"], truthful + rows["gain_high"]
+            axes.plot(along, truthful, color=color, linestyle="--", linewidth=0.9)
+            axes.fill_between(along, low, high, color=color, alpha=0.35, lw=0)
     if panel.level is not None:
         axes.axhline(panel.level, **_LEVEL)
-    if _is_logarithmic(panel):
-        # By the means, since an interval may reach below zero.
-        means = panel.rows[panel.column][panel.rows[panel.column] > 0]
-        axes.set(yscale="log", ylim=(min(means.min(), 1) / 1.5, means.max() * 1.5))
-        narrow = means.max() / min(means.min(), 1) < 30
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 3) if narrow else (1,), numticks=6))
-        axes.yaxis.set_major_formatter("{x:,.12g}")
-        axes.yaxis.set_minor_locator(NullLocator())
-    elif panel.limits:
-        axes.set_ylim(panel.limits)
     if not numeric:
         axes.set_xticks(range(len(steps)), [_wrapped(step, 14) for step in steps], fontsize=8)
     elif log_x:
         axes.set_xscale("log")
         axes.set_xticks(steps, [f"{step:,g}" for step in steps], fontsize=8)
-        axes.xaxis.set_minor_locator(NullLocator())
+        axes.minorticks_off()
     elif panel.rows[x].dtype.kind == "i":
-        axes.xaxis.set_major_locator(
-            MaxNLocator(4 if max(steps) > 9999 else 6, steps=[1, 2, 5, 10], integer=True)
-        )
-        axes.xaxis.set_major_formatter(lambda tick, _: _short(tick))
+        is_long = max(steps) > 9999
+        locator = MaxNLocator(4 if is_long else 6, steps=_ROUND_STEPS, integer=True)
+        axes.xaxis.set_major_locator(locator)
+        axes.xaxis.set_major_formatter(EngFormatter(sep="") if is_long else "{x:,.0f}")
 
 
-def _short(count: float) -> str:
-    for size, letter in ((1e6, "M"), (1e3, "k")):
-        if abs(count) >= max(size, 1e4):
-            return f"{count / size:,.12g}{letter}"
-    return f"{count:,.0f}"
+def _make_logarithmic(axes: Axes, means: pd.Series) -> None:
+    """The limits go by the means, since an interval may reach below zero."""
+    low, high = min(means[means > 0].min(), 1), means.max()
+    axes.set(yscale="log", ylim=(low / 1.5, high * 1.5))
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 30 * low else (1,), numticks=6))
+    axes.yaxis.set_major_formatter("{x:,.12g}")
+    axes.minorticks_off()
 
 
-def _is_logarithmic(panel: Panel) -> bool:
-    return panel.ratio and panel.rows[panel.column].max() > _LINEAR_UP_TO
-
-
-def _ends(rows: pd.DataFrame, column: str) -> list[Any]:
-    return [rows[name].to_numpy(float) for name in estimate_columns(column)]
+def _estimates(rows: pd.DataFrame, column: str) -> Any:
+    """Shape (3, rows): the means, and the low and high ends of their intervals."""
+    return rows[estimate_columns(column)].to_numpy(float).T
 
 
 def _legend(figure: Figure, panels: Sequence[Panel], styles: Styles, series: str) -> None:
@@ -204,8 +182,8 @@ def _legend(figure: Figure, panels: Sequence[Panel], styles: Styles, series: str
     names = [name for name in styles if name in shown]
     handles = [Line2D([], [], markersize=5, **styles[name]) for name in names]
     labels = [_wrapped(name, 24) for name in names]
-    wide = 5 if max(map(len, labels), default=0) <= 16 else 3
-    figure.legend(handles, labels, loc="outside upper center", ncols=wide)
+    columns = 5 if max(map(len, labels), default=0) <= 16 else 3
+    figure.legend(handles, labels, loc="outside upper center", ncols=columns)
 
 
 def _wrapped(text: object, width: int) -> str:

@@ -34,7 +34,7 @@ class Results(RunTables):
         from .notebook import Figures  # Matplotlib is slow to import
         from .run_page import run_page
 
-        return Figures.of(run_page(self).pictures)
+        return Figures(run_page(self).pictures)
 
     def save(self, folder: str | os.PathLike[str], overwrite: bool = False) -> "Results":
         """Write the tables, the report and the figures, as `run` does when it is given `out`.

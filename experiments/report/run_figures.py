@@ -1,7 +1,6 @@
 """Which figures a run gets."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -12,193 +11,185 @@ from ..results.tables import RunTables
 from ..scenarios.sweep import is_numeric
 from .blocks import Picture
 from .glossary import mechanism_entries
-from .plots import Panel, dots, lines, span
+from .plots import Panel, dots, lines
 from .style import Styles, mechanism_styles, strategy_styles
 
 MOST_STRATEGIES = 8  # in one figure
 MOST_SLICES = 4  # of a sweep over several keys
-_GAIN = "An operator's gain per frame"
+GAIN = "An operator's gain per frame"
 _INTERVALS = "95% intervals across replicates"
 _DWARFS = 3  # a gain this many times the largest loss would flatten the losses
 
 
 class RunFigures:
+    """A sweep's figures are lines along its axis, one for each *slice* through its other keys."""
+
     def __init__(self, question: Question) -> None:
-        self._question, self._run = question, question.run
+        self._question, self._run, self._sweep = question, question.run, question.sweep
         rules = {label: one["name"] for label, one in mechanism_entries(self._run).items()}
         self._styles = mechanism_styles(rules, rules)
-        self._sweep, self._x = question.sweep, question.axis
-        others = [key for key in self._sweep if key != self._x]
-        self._slices = (
-            self._run.markets[others].drop_duplicates().to_dict("records") if others else [{}]
-        )
+        others = [key for key in self._sweep if key != question.axis]
+        points = self._run.markets[others].drop_duplicates()
+        self._slices = points.to_dict("records") if others else [{}]
 
-    def left_out(self) -> list[str]:
-        notes, liars = [], self._question.liars
+    def left_out(self) -> Iterator[str]:
         if len(self._slices) > MOST_SLICES:
-            notes.append(
+            yield (
                 f"The figures show {MOST_SLICES} of the {len(self._slices):,} combinations of the "
-                f"keys other than {self._x}. The CSV files hold all."
+                f"keys other than {self._question.axis}. The CSV files hold all."
             )
-        if len(liars) > MOST_STRATEGIES:
-            notes.append(
-                f"Figures of curves show at most {MOST_STRATEGIES} of the {len(liars)} "
+        if (liars := len(self._question.liars)) > MOST_STRATEGIES:
+            yield (
+                f"Figures of curves show at most {MOST_STRATEGIES} of the {liars} "
                 "strategies. The CSV files hold all."
             )
-        return notes
 
     def gains(self) -> Iterator[Picture]:
+        summary, axis = self._run.summary, self._question.axis
+        summary = summary[summary["strategy"].isin(self._question.liars)]
+        tuned = self._question.swept_strategy(axis)
+        if tuned and is_numeric(self._sweep[axis]) and not axis.endswith(WHO_PLAYS):
+            yield from self._utility(tuned, summary[summary["strategy"] == tuned])
+
+        def panels(rows: pd.DataFrame) -> Iterator[Panel]:
+            for name, own in self._by_strategy(rows)[:MOST_STRATEGIES]:
+                yield Panel(own, "gain", GAIN, name, level=0)
+                losses = own[own.groupby(["mechanism", "strategy"])["gain"].transform("max") <= 0]
+                if own["gain"].max() > -_DWARFS * losses["gain"].min() > 0:
+                    title = f"{name}: the losses" if name else "The losses, enlarged"
+                    yield Panel(losses, "gain", GAIN, title, level=0)
+
+        side = "Above" if self._sweep else "Right of"
         caption = (
             "What lying gained over bidding truthfully in the same frame, against the same rival "
-            f"bids and draws, with {_INTERVALS}. Above zero, lying paid."
+            f"bids and draws, with {_INTERVALS}. {side} zero, lying paid."
         )
-        summary = self._run.summary
-        summary = summary[summary["strategy"].isin(self._question.liars)]
-        if summary.empty:
-            return
-        if not self._sweep:
-            panels = [Panel(summary, "gain", _GAIN, level=0)]
-            if _is_flattened(losses := summary[summary["gain"] <= 0], summary):
-                panels.append(Panel(losses, "gain", _GAIN, "The losses, enlarged", level=0))
-            draw = partial(dots, panels, self._styles, "strategy")
-            yield Picture("gain", caption.replace("Above", "Right of"), draw)
-            return
-        is_parameter = is_numeric(self._sweep[self._x]) and not self._x.endswith(WHO_PLAYS)
-        tuned = self._question.swept_strategy(self._x) if is_parameter else None
-        for suffix, where, rows in self._sliced(summary):
-            panels = []
-            for name, own in list(rows.groupby("strategy", sort=False))[:MOST_STRATEGIES]:
-                if name == tuned:
-                    yield self._utility(suffix, where, name, own)
-                panels.append(Panel(own, "gain", _GAIN, name, level=0))
-                losses = own[own.groupby("mechanism")["gain"].transform("max") <= 0]
-                if _is_flattened(losses, own):
-                    panels.append(Panel(losses, "gain", _GAIN, f"{name}: the losses", level=0))
-            if panels:
-                yield Picture(f"gain{suffix}", where + caption, self._along_sweep(panels, where))
+        yield from self._pictures("gain", caption, summary, panels, "strategy")
 
     def exploitability(self) -> Iterator[Picture]:
         """Only where the probe found what no strategy did, which the gains cannot show."""
-        summary = self._run.summary
-        if not self._question.missed or not self._question.is_probed:
-            return
+
+        def panels(rows: pd.DataFrame) -> list[Panel]:
+            return [
+                Panel(own, "exploitability", "Exploitability per frame", name, level=0)
+                for name, own in self._by_strategy(rows)
+                if own["exploitability"].max() > 0
+            ][:MOST_STRATEGIES]
+
         caption = (
             "Exploitability: what the best lie found by a search would have gained over the truth, "
             f"knowing the frame's rival bids and draws, with {_INTERVALS}. It is a lower bound."
         )
-        label = "Exploitability per frame"
-        if not self._sweep:
-            panels = [Panel(summary, "exploitability", label, level=0)]
-            group = "strategy" if summary["strategy"].nunique() > 1 else None
-            yield Picture("exploitability", caption, partial(dots, panels, self._styles, group))
-            return
-        for suffix, where, rows in self._sliced(summary):
-            panels = [
-                Panel(own, "exploitability", label, name, level=0)
-                for name, own in rows.groupby("strategy", sort=False)
-                if (own["exploitability"] > 0).any()
-            ]
-            if panels:
-                draw = self._along_sweep(panels[:MOST_STRATEGIES], where)
-                yield Picture(f"exploitability{suffix}", where + caption, draw)
+        summary = self._run.summary
+        if self._question.missed and self._question.is_probed:
+            group = "strategy" if summary["strategy"].nunique() > 1 else "mechanism"
+            yield from self._pictures("exploitability", caption, summary, panels, group)
 
     def learning(self) -> Iterator[Picture]:
         """A row of panels for each mechanism, so that none hides or flattens another."""
-        learners = self._question.learners[:MOST_STRATEGIES]
-        curves, where = self._run.curves, ""
-        curves = curves[curves["strategy"].isin(learners)]
-        if curves.empty:
+        learners, curves = self._question.learners[:MOST_STRATEGIES], self._run.curves
+        if not learners:
             return
-        if self._sweep:
-            point = curves[list(self._sweep)].tail(1).to_dict("records")[0]
-            curves, where = at_point(curves, point), self._worded(point)
-        measures = [
-            Panel(curves, "gain", "Gain per frame", level=0),
-            Panel(curves, "bid_ratio", "Bid ÷ value", level=1, ratio=True),
-        ]
+        curves = curves[curves["strategy"].isin(learners)]
+        point = {key: curves[key].iloc[-1] for key in self._sweep}
+        labels = {"gain": "Gain per frame", "bid_ratio": "Bid ÷ value"}
+        columns, shared = list(labels), []
         caption = (
             "Each panel has its own scale. A bid ratio away from 1 is no sign of profit: a bid "
             "matters only where it crosses the station's threshold."
         )
         if self._question.is_about_learning and "price" in curves:
-            price = Panel(curves, "price", "Price that a winner pays", level=0)
-            measures = [replace(one, limits=span([one])) for one in (price, measures[1])]
-            measures.append(Panel(curves, "gain", "Gain per frame", level=0))
+            labels["price"], shared = "Price that a winner pays", ["price", "bid_ratio"]
+            columns = [*shared, "gain"]
             caption = "Prices and bids have one scale under all mechanisms, and gains their own."
         panels = [
-            replace(measure, rows=rows, title=mechanism)
-            for mechanism, rows in curves.groupby("mechanism", sort=False)
-            for measure in measures
+            Panel(rows, column, labels[column], name, level=1 if column == "bid_ratio" else 0)
+            for name, rows in at_point(curves, point).groupby("mechanism", sort=False)
+            for column in columns
         ]
-        by_strategy = partial(lines, columns=len(measures), series="strategy", by_rows=True)
+        where, styles = self._worded(point), strategy_styles(learners)
+        draw = partial(lines, panels, styles, "frame", "Frame", len(columns), note=where)
         yield Picture(
             "learning",
             f"{where}Learning curves, with {_INTERVALS}. {caption}",
-            partial(by_strategy, panels, strategy_styles(learners), "frame", "Frame", note=where),
+            partial(draw, shared=shared, series="strategy"),
         )
 
     def market(self) -> Iterator[Picture]:
-        markets, caption = self._run.markets, f"The market as a whole, with {_INTERVALS}."
-        measures = {
-            "welfare": "Welfare per frame",
-            "revenue": "Revenue per frame",
-            "utilization": "Winners per frame",
-            "free_winners": "Share of winners who pay 0",
-        }
-        if self._sweep:
-            for suffix, where, rows in self._sliced(markets):
-                panels = [Panel(rows, column, label) for column, label in measures.items()]
-                yield Picture(f"market{suffix}", where + caption, self._along_sweep(panels, where))
-            return
-        del measures["utilization"]
-        panels = [Panel(markets, column, label) for column, label in measures.items()]
-        yield Picture("market", caption, partial(dots, panels, self._styles))
-        if self._question.liars:
+        def panels(rows: pd.DataFrame) -> Iterator[Panel]:
+            yield Panel(rows, "welfare", "Welfare per frame")
+            yield Panel(rows, "revenue", "Revenue per frame")
+            if self._sweep:
+                yield Panel(rows, "utilization", "Winners per frame")
+            yield Panel(rows, "free_winners", "Share of winners who pay 0")
+
+        caption = f"The market as a whole, with {_INTERVALS}."
+        yield from self._pictures("market", caption, self._run.markets, panels)
+        if self._question.liars and not self._sweep:
             yield who_pays(self._run, self._styles)
 
-    def _utility(self, suffix: str, where: str, strategy: str, rows: pd.DataFrame) -> Picture:
-        panels = [
-            Panel(own, "utility", "Utility per frame", name, paired=("truthful_utility", "gain"))
-            for name, own in rows.groupby("mechanism", sort=False)
-        ]
-        return Picture(
-            f"utility{suffix}",
-            f"{where}The utility of an operator that plays {strategy}. The dashed line is what the "
+    def _utility(self, strategy: str, summary: pd.DataFrame) -> Iterator[Picture]:
+        def panels(rows: pd.DataFrame) -> Iterator[Panel]:
+            for name, own in rows.groupby("mechanism", sort=False):
+                yield Panel(own, "utility", "Utility per frame", name)
+
+        caption = (
+            f"The utility of an operator that plays {strategy}. The dashed line is what the "
             "truth would have earned it in the same frames. The dark band is the 95% interval of "
-            "the difference, and the pale one that of the utility itself. The scales differ.",
-            self._along_sweep(panels, where, columns=2 if len(panels) == 4 else 3),
+            "the difference, and the pale one that of the utility itself. The scales differ."
         )
+        columns = 2 if len(self._styles) == 4 else 3
+        return self._pictures("utility", caption, summary, panels, columns=columns)
 
-    def _along_sweep(self, panels: list[Panel], note: str, columns: int = 2) -> Any:
-        label, values = self._question.name_of(self._x), self._sweep[self._x]
-        if label != self._x and not label.startswith(self._x.rpartition(".")[2] + " of"):
-            label = label[0].upper() + label[1:]
-        wide = is_numeric(values) and len(values) <= 8 and max(values) >= 30 * min(values) > 0
-        return partial(lines, panels, self._styles, self._x, label, columns, wide, note)
+    def _by_strategy(self, rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+        """Titles and rows. A sweep needs a panel for each strategy, while dots share one."""
+        return list(rows.groupby("strategy", sort=False)) if self._sweep else [("", rows)]
 
-    def _sliced(self, table: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    def _pictures(
+        self,
+        name: str,
+        caption: str,
+        table: pd.DataFrame,
+        panels_of: Callable[[pd.DataFrame], Any],
+        group: str = "mechanism",
+        columns: int = 2,
+    ) -> Iterator[Picture]:
+        """`group` arranges a figure of dots, and `columns` a figure of lines."""
         for number, point in enumerate(self._slices[:MOST_SLICES], 1):
-            yield f"-{number}" * (number > 1), self._worded(point), at_point(table, point)
+            rows, where = at_point(table, point), self._worded(point)
+            if len(rows) and (panels := list(panels_of(rows))):
+                draw = partial(dots, panels, self._styles, group)
+                if self._sweep:
+                    draw = self._along_sweep(panels, where, columns)
+                yield Picture(numbered(name, number), where + caption, draw)
+
+    def _along_sweep(self, panels: list[Panel], note: str, columns: int) -> Any:
+        x = self._question.axis
+        label, values = self._question.name_of(x), self._sweep[x]
+        # A key or a parameter keeps the spelling that it has in the scenario.
+        if label != x and not label.startswith(x.rpartition(".")[2] + " of"):
+            label = label[0].upper() + label[1:]
+        log_x = is_numeric(values) and len(values) <= 8 and max(values) >= 30 * min(values) > 0
+        return partial(lines, panels, self._styles, x, label, columns, log_x, note)
 
     def _worded(self, point: dict[str, Any]) -> str:
         return f"At {self._question.point(point)}. " if point else ""
 
 
+def numbered(name: str, number: int) -> str:
+    return name if number == 1 else f"{name}-{number}"
+
+
 def who_pays(run: RunTables, styles: Styles) -> Picture:
-    summary, markets = run.summary, run.markets
+    change = partial(Panel, label="Change per frame", level=0)
     panels = [
-        Panel(markets, "welfare_change", "Change per frame", "Welfare", level=0),
-        Panel(markets, "revenue_change", "Change per frame", "Revenue", level=0),
+        change(run.markets, "welfare_change", title="Welfare"),
+        change(run.markets, "revenue_change", title="Revenue"),
     ]
-    if len(rivals := summary[summary["strategy"] == "truthful"]):
-        title = "A truthful rival's utility"
-        panels.append(Panel(rivals, "utility_change", "Change per frame", title, level=0))
+    if len(rivals := run.summary.query("strategy == 'truthful'")):
+        panels.append(change(rivals, "utility_change", title="A truthful rival's utility"))
     caption = (
         "Who pays for the lies: each figure minus what it would have been, in the same frames, "
         f"had everyone been truthful. With {_INTERVALS}."
     )
     return Picture("who-pays", caption, partial(dots, panels, styles))
-
-
-def _is_flattened(losses: pd.DataFrame, rows: pd.DataFrame) -> bool:
-    return rows["gain"].max() > -_DWARFS * losses["gain"].min() > 0

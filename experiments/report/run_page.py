@@ -32,14 +32,18 @@ def run_page(run: RunTables) -> Page:
     sections: dict[str, list[Block]] = {
         "Does lying pay?": list(_lying(question, figures)),
         "Who gains": [*exploit_pictures(question), *briefing.who_gains(question, MOST_ROWS)],
-        "Learning": list(_learning(question, figures)),
-        "The market": list(_market(question, figures)),
+        "Learning": [*figures.learning(), *briefing.prices(question)],
+        "The market": list(figures.market()),
         "Mechanisms and strategies": [glossary.mechanisms([run]), glossary.strategies(run)],
         "Tables": list(_tables(question)),
     }
-    first = "The market" if question.is_about_market else "Does lying pay?"
-    first = "Learning" if question.is_about_learning else first
-    sections = {first: sections[first]} | sections
+    if question.is_about_market and question.sweep:
+        sections["The market"].append(briefing.market_card(question, 0))
+    # The section that answers the run's question comes first.
+    if question.is_about_learning:
+        sections = {"Learning": []} | sections
+    elif question.is_about_market:
+        sections = {"The market": []} | sections
     return Page(
         title=question.title,
         description=run.scenario.get("description", ""),
@@ -62,80 +66,52 @@ def _lying(question: Question, figures: RunFigures) -> Iterator[Block]:
     yield Table("", ["mechanism", "the verdict in full"], verdicts)
 
 
-def _learning(question: Question, figures: RunFigures) -> Iterator[Block]:
-    yield from figures.learning()
-    if question.is_about_learning and "final_price" in question.run.summary:
-        yield briefing.prices(question)
-
-
-def _market(question: Question, figures: RunFigures) -> Iterator[Block]:
-    yield from figures.market()
-    if question.is_about_market and question.sweep:
-        yield briefing.market_card(question, 0)
-
-
 def _tables(question: Question) -> Iterator[Block]:
     summary, markets = question.run.summary, question.run.markets
-    keys = ["mechanism", "strategy", *question.sweep]
     if question.liars:
         lying = summary[summary["strategy"].isin(question.liars)]
         caption = "Per operator and frame. Final means in the last tenth of the frames."
-        yield _by_strategy(question, caption, lying, keys, overview.GAINS, "gain")
+        yield _cut(question, caption, lying, overview.GAINS, "gain")
         caption = "Lies that neither gained nor lost changed nothing."
         if "cleared_lies" in summary:
             caption += (
                 " Those cleared again were compared with a real second auction, and the rest with "
                 "a prediction of it."
             )
-        yield _by_strategy(question, caption, lying, keys, overview.LIES, "gain")
+        yield _cut(question, caption, lying, overview.LIES, "gain")
     if (question.liars or question.exploited) and question.is_probed:
         caption = (
             "Per operator and frame, in the last frames. Regret is how much more the best fixed "
             "factor for each station would have earned against the rivals' actual bids. Where it "
             "is near 0 for all, play is near an equilibrium among such strategies."
         )
-        yield _by_strategy(question, caption, summary, keys, overview.PROBE, "exploitability")
+        yield _cut(question, caption, summary, overview.PROBE, "exploitability")
     caption = "Means per frame. Fairness is Jain's index of wins, where 1 means equal shares."
     columns = dict(overview.MARKETS)
     if not question.liars:
         del columns["if all were truthful"]
-    yield _cut(question, caption, "markets", markets, ["mechanism", *question.sweep], columns)
-    yield _checks(markets)
-
-
-def _by_strategy(
-    question: Question,
-    caption: str,
-    rows: pd.DataFrame,
-    keys: list[str],
-    columns: Mapping[str, overview.Column],
-    best_in: str,
-) -> Table:
-    if len(rows) > MOST_ROWS and question.sweep:
-        rows = overview.best_points(rows, best_in)
-        caption += f" Each row is the point of highest {best_in}; summary.csv holds all."
-    return _cut(question, caption, "summary", rows, keys, columns)
+    yield _cut(question, caption, markets, columns)
+    told = "Every utility comes from the mechanism's actual winners and prices."
+    if checks := markets["shortcut_checks"].sum():
+        told += (
+            " Where a shortcut gave what another bid would have earned, it was checked by "
+            f"clearing the auction again {counted(checks, 'time')}. A mismatch stops the run."
+        )
+    yield told
 
 
 def _cut(
     question: Question,
     caption: str,
-    file: str,
     rows: pd.DataFrame,
-    keys: list[str],
     columns: Mapping[str, overview.Column],
+    best_in: str = "",
 ) -> Table:
+    """A long sweep of summary.csv is first cut to each strategy's point of highest `best_in`."""
+    file = "summary.csv" if best_in else "markets.csv"
+    if len(rows) > MOST_ROWS and question.sweep and best_in:
+        rows = overview.best_points(rows, best_in)
+        caption += f" Each row is the point of highest {best_in}; {file} holds all."
     if len(rows) > MOST_ROWS:
-        caption += f" These are the first {MOST_ROWS} rows of {len(rows):,}; {file}.csv holds all."
-    return briefing.table(question, caption, rows.head(MOST_ROWS), keys, columns)
-
-
-def _checks(markets: pd.DataFrame) -> str:
-    checks = int(markets["shortcut_checks"].sum())
-    told = "Every utility comes from the mechanism's actual winners and prices."
-    if not checks:
-        return told
-    return (
-        f"{told} Where a shortcut gave what another bid would have earned, it was checked by "
-        f"clearing the auction again {counted(checks, 'time')}. A mismatch stops the run."
-    )
+        caption += f" These are the first {MOST_ROWS} rows of {len(rows):,}; {file} holds all."
+    return briefing.table(question, caption, rows.head(MOST_ROWS), columns)

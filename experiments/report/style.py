@@ -1,7 +1,6 @@
 """One look for every figure."""
 
 import warnings
-import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -19,20 +18,12 @@ Styles = dict[str, dict[str, Any]]
 _STRATEGY_COLOURS = (
     "#332288", "#CC6677", "#117733", "#B8A030", "#AA4499", "#44AA99", "#882255", "#777777",
 )  # fmt: skip
-_SLOTS = {
-    "gospal": 0,
-    "pay-as-bid": 1,
-    "greedy": 2,
-    "small": 3,
-    "gospal-operator": 4,
-    "gospal-local": 5,
-    "vcg": 6,
-    "gospal-removal": 7,
-    "vcg-operator": 8,
-    "deferred-acceptance": 9,
-    "posted-price": 10,
-}
-_SPARE = (7, 8, 4, 5, 9, 11, 10, 3, 2, 1, 6, 0)  # first those unlike the usual mechanisms'
+# In the order of the palette's colours and the markers.
+_BUILT_IN = (
+    "gospal", "pay-as-bid", "greedy", "small", "gospal-operator", "gospal-local", "vcg",
+    "gospal-removal", "vcg-operator", "deferred-acceptance", "posted-price",
+)  # fmt: skip
+_SPARE = (7, 8, 4, 5, 9, 11, 10, 3, 2, 1, 6, 0)  # the usual mechanisms' are taken last
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # a name such as $x$ stays text
     "text.usetex": False,
@@ -42,8 +33,8 @@ _SETTINGS: dict[Any, Any] = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.titlesize": 11,
-    "axes.titley": 1.0,  # or each drawing measures every tick to place the title
-    "axes.unicode_minus": False,  # that one sign would double the time to embed a PDF's font
+    "axes.titley": 1.0,  # otherwise each drawing measures every tick to place the title
+    "axes.unicode_minus": False,  # as in the tables
     "axes.formatter.useoffset": False,
     "grid.color": "#e6e6e6",
     "legend.frameon": False,
@@ -73,13 +64,11 @@ def mechanism_styles(names: Iterable[str], rules: Mapping[str, str] | None = Non
 
     `rules` says which mechanism a label stands for. The first label of a built-in gets its style.
     """
-    names = list(dict.fromkeys(names))
-    slots = {name: _SLOTS[name] for name in names if name in _SLOTS}
-    for label, rule in (rules or {}).items():
-        if rule in _SLOTS and _SLOTS[rule] not in slots.values():
-            slots.setdefault(label, _SLOTS[rule])
+    names, slots = list(names), dict[str, int]()
+    for label, rule in [*zip(names, names, strict=True), *(rules or {}).items()]:
+        if rule in _BUILT_IN and _BUILT_IN.index(rule) not in slots.values():
+            slots.setdefault(label, _BUILT_IN.index(rule))
     for name in names:
-        if name not in slots:
-            free = [slot for slot in _SPARE if slot not in slots.values()]
-            slots[name] = free[0] if free else zlib.crc32(name.encode()) % len(PALETTE)
+        free = (slot for slot in _SPARE if slot not in slots.values())
+        slots.setdefault(name, next(free, len(slots) % len(PALETTE)))
     return {name: {"color": PALETTE[slots[name]], "marker": MARKERS[slots[name]]} for name in names}

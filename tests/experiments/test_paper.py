@@ -38,7 +38,7 @@ def test_a_claim_compares_mechanisms_on_the_same_network():
         }
     )
     row = claims.ABOVE_SMALL.judge(claims.Setting("two", "two", rows))
-    assert (row["value_low"], row["value_high"]) == pytest.approx((1.2, 1.2))
+    assert (row.value_low, row.value_high) == pytest.approx((1.2, 1.2))
 
 
 def smaller(quick, seed):
