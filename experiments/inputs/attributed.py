@@ -1,10 +1,9 @@
 """Graphs whose nodes carry attributes: NetworkX's own, and GML, which it parses."""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
-
-import numpy as np
 
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.support.errors import suggest
@@ -15,7 +14,7 @@ from .numerals import as_cell
 from .reading import simple_graph, warn_of_unused, with_operators, with_weights
 from .source import Source, quoted
 
-Attributes = dict[str, dict[int, str]]  # name → node → value
+Nodes = Mapping[Any, Mapping[str, Any]]  # each node's attributes, by name
 # In GML: a string or a comment, or else the 1 of 1e-05.
 _TEXT_OR_MANTISSA = re.compile(r'("[^"]*"|#.*)|(?<![\w.])\d+(?=[eE][-+]?\d)')
 
@@ -32,41 +31,45 @@ def read_gml(source: Source, text: str) -> Network:
 
 
 def read_networkx(source: Source, graph: Any, named_by: str | None = None) -> Network:
+    return read_nodes_and_links(source, graph.nodes, graph.edges(), graph.is_directed(), named_by)
+
+
+def read_nodes_and_links(
+    source: Source, nodes: Nodes, links: Iterable[Any], directed: bool, named_by: str | None
+) -> Network:
     source.line_word = "node"
-    source.check_limit(len(graph), "stations")
-    number = {node: index for index, node in enumerate(graph)}
-    attributes: Attributes = {}
-    for index, (_, data) in enumerate(graph.nodes(data=True)):
-        for name, value in data.items():
-            if value is not None:
-                attributes.setdefault(str(name), {})[index] = as_cell(value)
-    ends = np.fromiter((number[end] for edge in graph.edges() for end in edge), np.int64)
-    conflicts = simple_graph(source, len(number), ends, graph.is_directed())
-    nodes, places = list(map(str, number)), range(1, len(number) + 1)
-    return labelled_network(source, nodes, places, attributes, conflicts, named_by)
+    number = {node: index for index, node in enumerate(nodes)}
+    graph = simple_graph(
+        source, len(nodes), [number[end] for link in links for end in link], directed
+    )
+    return labelled_network(source, nodes, range(1, len(nodes) + 1), graph, named_by)
 
 
 def labelled_network(
     source: Source,
-    nodes: Sequence[str],
+    nodes: Nodes,
     lines: Sequence[int],
-    attributes: Attributes,
     graph: ConflictGraph,
     named_by: str | None = None,
 ) -> Network:
     """The attribute `named_by` names the stations, if it tells them all apart."""
+    attributes = defaultdict[str, dict[Any, str]](dict)  # name → node → value
+    for node, record in nodes.items():
+        for name, value in record.items():
+            if value is not None:
+                attributes[str(name)][node] = as_cell(value)
 
-    def column(purpose: str, wanted: str | int | None) -> list[str]:
-        if wanted is not None and wanted not in attributes:
-            raise source.error(f"nodes have no attribute {wanted!r}. {suggest(wanted, attributes)}")
+    def column(purpose: str, wanted: Any) -> list[str]:
         if wanted is None and purpose != "name":
             alike = (name for name in attributes if name.strip().lower() == purpose)
             if (wanted := purpose if purpose in attributes else next(alike, None)) is None:
                 warn_of_unused(source, purpose, {k: v.values() for k, v in attributes.items()})
-        if wanted is None or not attributes[str(wanted)]:
+        if wanted is None:
             return []
-        source.columns[purpose] = str(wanted)
-        return [attributes[str(wanted)].get(index, "") for index in range(len(nodes))]
+        if wanted not in attributes:
+            raise source.error(f"nodes have no attribute {wanted!r}. {suggest(wanted, attributes)}")
+        source.columns[purpose] = wanted
+        return [attributes[wanted].get(node, "") for node in nodes]
 
     options, labels = source.options, attributes.get(named_by or "", {}).values()
     are_names = len(set(map(clean_name, labels)) - {""}) == len(nodes) > 0

@@ -1,13 +1,12 @@
 """A table of bids, which may also give operators and groups."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
 from typing import Any
 
 from ...mechanisms.base import number_labels
-from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support.arrays import Floats
 from ..networks.network import Network
 from . import headings
 from .formats import foreign_kind
@@ -17,7 +16,7 @@ from .numerals import is_number, parse_amounts
 from .options import Column, ReadOptions
 from .reading import with_isolated, with_operators
 from .source import Source, quoted
-from .table import Header, Table, open_table
+from .table import Header, MadeUpHeader, Table, open_table
 from .unpacking import unpack
 
 _KNOWN = {
@@ -44,16 +43,16 @@ def read_bids(path: str | os.PathLike[str], network: Network, **options: Any) ->
     """
     wanted = {purpose: options.pop(f"{purpose}_column", None) for purpose in _KNOWN}
     source = Source(os.fspath(path), ReadOptions.from_keywords(options), "bids")
-    source.expected = known = set(network.stations)
+    source.expected = set(network.stations)
     table = open_table(source, unpack(source), lambda sheet: _find_header(sheet, wanted))
-    header = _find_header(table, wanted) or _no_header(table, wanted, known)
-    found = {name: header.find(source, _KNOWN[name], wanted[name]) for name in _KNOWN}
-    if wanted["bid"] is None and key(heading := header.cells[found["bid"][0]]) not in headings.BID:
+    header = _find_header(table, wanted) or _no_header(table, wanted)
+    found = {name: i for name in _KNOWN for i in header.find(source, _KNOWN[name], wanted[name])}
+    if wanted["bid"] is None and key(heading := header.cells[found["bid"]]) not in headings.BID:
         source.warn(f"no column is headed 'bid', so {quoted(heading)} gave the bids.")
     if found["station"] == found["bid"]:
         raise source.error("one column cannot hold both the stations and the bids.", header.line)
-    body = table.body(header, [index for one in found.values() for index in one], known)
-    cells = {name: body.columns[index] for name in found for index in found[name]}
+    body = table.body(header, list(found.values()))
+    cells = {name: body.columns[index] for name, index in found.items()}
 
     check_filled(source, cells["station"], body.lines, "station's name")
     names = list(map(clean_name, cells["station"]))
@@ -65,9 +64,13 @@ def read_bids(path: str | os.PathLike[str], network: Network, **options: Any) ->
         network = with_operators(source, network, [cells["operator"][row] for row in order])
     if has_groups := any(cells.get("group", ())):
         check_filled(source, cells["group"], body.lines, "group")
-        labels = [clean_name(cells["group"][row]) for row in order]
-        lines = [body.lines[row] for row in order]
-        network = replace(network, groups=_groups(source, network, labels, lines))
+        groups, labels = number_labels([clean_name(cells["group"][row]) for row in order])
+        if clash := network.graph.clash(groups + 1):
+            pair = " and ".join(quoted(network.stations[index]) for index in clash)
+            fault = f"stations {pair} are neighbours, and both are in group"
+            line = max(body.lines[order[index]] for index in clash)
+            raise source.error(f"{fault} {quoted(labels[groups[clash[0]]])}. Move one.", line)
+        network = replace(network, groups=groups)
     return BidsReading(network, bids[order], has_groups, tuple(source.warnings))
 
 
@@ -80,27 +83,21 @@ def _find_header(table: Table, wanted: dict[str, Column]) -> Header | None:
     return table.find_header(fits, anywhere=True)
 
 
-def _no_header(table: Table, wanted: dict[str, Column], stations: set[str]) -> Header:
+def _no_header(table: Table, wanted: dict[str, Column]) -> Header:
     """Two columns need no headings if the first row is a station and a number."""
-    source, (line, cells) = table.source, (table.top or [(1, [])])[0]
-    if kind := foreign_kind("\n".join(" ".join(cells) for _, cells in table.top)):
+    source, stations = table.source, table.source.expected
+    rows = table.top or [Header(1, [])]
+    line, cells = rows[0]
+    if kind := foreign_kind("\n".join(" ".join(cells) for _, cells in rows)):
         raise source.error(f"this is {kind}. Give a table of stations and their bids.")
     if len(cells) == 2 and clean_name(cells[0]) in stations and is_number(cells[1]):
         source.warn("there is no header, so the columns were read as station and bid.")
-        return Header(line - 1, ["station", "bid"], present=False)
+        return MadeUpHeader(line - 1, ["station", "bid"])
     table.check_named(wanted.values())
-    last, remedy = table.top[-1][1] if table.top else [], "Add or rename the headings."
-    if any(clean_name(a) in stations and is_number(b) for a, b in permutations(last[:50], 2)):
+    remedy = "Add or rename the headings."
+    if any(
+        clean_name(a) in stations and is_number(b) for a, b in permutations(rows[-1].cells[:50], 2)
+    ):
         remedy = f"Name their columns: {source.setting(station_column='NAME', bid_column='NAME')}."
     fault = f"no row has the headings 'station' and 'bid'; this one has {quoted(', '.join(cells))}"
     raise source.error(f"{fault}. {remedy}", line)
-
-
-def _groups(source: Source, network: Network, labels: list[str], lines: Sequence[int]) -> Ints:
-    names, groups = network.stations, number_labels(labels)[0]
-    if clash := network.graph.clash(groups + 1):
-        first, second = sorted(clash, key=lambda index: lines[index])
-        one = f"{quoted(names[first])} ({source.line_word} {lines[first]})"
-        fault = f"stations {one} and {quoted(names[second])} are neighbours, and both are in group"
-        raise source.error(f"{fault} {quoted(labels[first])}. Move one elsewhere.", lines[second])
-    return groups

@@ -35,7 +35,8 @@ def parse_degrees(source: Source, cells: Sequence[str], lines: Sequence[int], ax
         sides = "NS" if axis == "latitude" else "EW"
         other = "E" if any("W" in cell for cell in cells) else "W"
         degrees = np.array([_angle(cell.upper().replace("O", other), sides) for cell in cells])
-    for index in np.flatnonzero(~(np.abs(degrees) <= _LIMITS[axis]))[:1].tolist():
+    if not (in_range := np.abs(degrees) <= _LIMITS[axis]).all():
+        index = int(in_range.argmin())
         size, cause = abs(degrees[index]), f"is out of the range ±{_LIMITS[axis]}."
         if np.isnan(size):
             side = "N" if axis == "latitude" else "E"
@@ -99,6 +100,7 @@ def _angle(cell: str, sides: str) -> float:
     if not found or len(letters) > 1 or (found[1] == "-" and letters == [sides[0]]):
         return np.nan
     parts = [part for part in found.groups()[1:4] if part]
+    # A closing sign must be that of the last part: degrees, minutes or seconds.
     unit = {"°": 1, "D": 1, "'": 2, "M": 2, '"': 3, "''": 3, None: len(parts)}[found[5]]
     # Published lists round 59.6 seconds up to 60.
     if unit != len(parts) or "." in "".join(parts[:-1]) or any(float(p) > 60 for p in parts[1:]):

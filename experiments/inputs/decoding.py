@@ -38,13 +38,9 @@ def decode(source: Source, data: bytes) -> str:
 
 
 def lines(text: str) -> Iterator[str]:
-    """The lines of decoded text, without holding them all at once."""
-    start = 0
-    while start < len(text):
-        end = text.find("\n", min(start + _SAMPLE, len(text) - 1))
-        end = len(text) if end < 0 else end
-        yield from text[start:end].split("\n")
-        start = end + 1
+    """The lines of decoded text, split a block at a time so that they are not all held at once."""
+    for block in re.finditer(r"(?s).{1,65536}(?-s:.*)\n?", text):
+        yield from block[0].removesuffix("\n").split("\n")
 
 
 def _decode_as(source: Source, data: bytes, encoding: str) -> str:
@@ -62,6 +58,7 @@ def _decode_as(source: Source, data: bytes, encoding: str) -> str:
 
 def _decode_unmarked(source: Source, data: bytes) -> str:
     sample = data[:_SAMPLE]
+    # In UTF-16, every other byte of a Latin text is zero.
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if max(even, odd) > len(sample) / 8 and min(even, odd) < max(even, odd) / 8:
         return _decode_as(source, data, "utf-16-be" if even > odd else "utf-16-le")
@@ -112,13 +109,13 @@ def _guess_code_page(data: bytes, first_fault: int) -> str:
     sample = b"\n".join([row for row in rows if not row.isascii()][:500])
     high = len(re.findall(rb"[\x80-\xff]", sample))
     if sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) < 0.3 * high:
-        # Accents here and there are too little for statistics: take the first page that spells.
+        # A few accents are too little for statistics, so take the page with the fewest odd words.
         return min(_LATIN_PAGES, key=lambda page: _oddities(sample.decode(page, "replace")))
 
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
-    # Almost any bytes are something in these two, but real text keeps to the usual letters.
+    # These two pages decode almost any bytes, so they count only if they give usual letters.
     unlikely = {
         "cp949": re.search("[^ -~가-힣·]", words.decode("cp949", "replace")),
         "cp932": 2 * len(re.findall("[\uff61-\uff9f]", words.decode("cp932", "replace"))) > high,
@@ -130,8 +127,7 @@ def _guess_code_page(data: bytes, first_fault: int) -> str:
 
 def _oddities(text: str) -> int:
     """How often a word holds something other than a letter of the right case."""
-    count = text.count("\ufffd")
-    for before, sign in re.findall(r"(?<=(.))([^\0-\x7f])(?=[a-z])", f" {text}"):
-        if sign not in "’´–—«»“”°\xa0":
-            count += not sign.isalpha() or (sign.isupper() and before.islower())
-    return count
+    inside_words = re.findall(r"(?<=(.))([^\0-\x7f’´–—«»“”°\xa0])(?=[a-z])", f" {text}")
+    return text.count("\ufffd") + sum(
+        not sign.isalpha() or (sign.isupper() and before.islower()) for before, sign in inside_words
+    )

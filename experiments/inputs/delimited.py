@@ -22,6 +22,14 @@ class Trimmed(list[str]):
     """The cells of a row that ended in empty ones, and so is not really short."""
 
 
+def trimmed(cells: list[str]) -> list[str]:
+    if cells and not cells[-1]:
+        cells = Trimmed(cells)
+        while cells and not cells[-1]:
+            cells.pop()
+    return cells
+
+
 def find_delimiter(source: Source, text: str) -> str:
     """The delimiter that gives most rows the same width. A space stands for any white space."""
     if source.options.separator:
@@ -43,21 +51,19 @@ def split_rows(source: Source, text: str, delimiter: str) -> Iterator[Row]:
     """The rows that hold something."""
     numbered = _spaced(source, text) if delimiter == " " else _separated(source, text, delimiter)
     for line, cells in numbered:
-        if cells and not cells[-1]:
-            cells = Trimmed(cells)
-            while cells and not cells[-1]:
-                cells.pop()
-        if cells and not (line == 1 and cells[0].lower().startswith("sep=")):
+        if (cells := trimmed(cells)) and not (line == 1 and cells[0].lower().startswith("sep=")):
             yield line, cells
 
 
 def _agreement(sample: list[str], delimiter: str) -> int:
+    """How many lines have the most common width above 1."""
     if delimiter == " ":
         widths = Counter(len(line.split()) for line in sample)
     else:
         try:
-            rows = csv.reader(sample, delimiter=delimiter, skipinitialspace=True)
-            widths = Counter(len(row) for row in rows)
+            widths = Counter(
+                map(len, csv.reader(sample, delimiter=delimiter, skipinitialspace=True))
+            )
         except csv.Error:
             widths = Counter(line.count(delimiter) + 1 for line in sample)
     return max((rows for width, rows in widths.items() if width > 1), default=0)

@@ -13,18 +13,18 @@ from .numerals import is_number
 from .reading import simple_graph, with_weights
 from .source import Source, quoted
 
-_COMMENTS = ("c", "C", "%", "#")
+_COMMENTS = "cC%#"
 _OTHER_PROBLEMS = ("cnf", "wcnf", "sat", "min", "max", "asn", "aux", "hs", "ocr")
 
 
 def looks_like_dimacs(text: str) -> bool:
     """Whether a `p` line comes before the first edge. Stations may be named c or p elsewhere."""
-    rows = (" ".join(tokens[:4]) for _, tokens in token_lines(text, _COMMENTS) if tokens)
+    rows = (" ".join(tokens[:4]) for _, tokens in token_lines(text, _COMMENTS))
     return any(re.match(r"p ([^\W\d]+ \S+|edge|col) \S", row) for row in islice(rows, 1000))
 
 
 def read_dimacs(source: Source, text: str) -> Network:
-    rows = (row for row in token_lines(text, _COMMENTS) if row[1])
+    rows = token_lines(text, _COMMENTS)
     top, header = next(rows, (1, [""]))
     if header[0] == "p" and (problem := "".join(header[1:2]).lower()) in _OTHER_PROBLEMS:
         raise source.error(f"this is a DIMACS {problem!r} problem, not a conflict graph.", top)
@@ -54,11 +54,10 @@ def read_dimacs(source: Source, text: str) -> Network:
         else:
             remedy = "Write 'e 1 2' for an edge, 'n 1 5' for a weight, or 'c' before a comment."
             raise source.error(f"{quoted(' '.join(tokens))} is no DIMACS line. {remedy}", line)
-    pairs, listed = np.asarray(ends), len(ends) // 2
-    first = first_number(source, np.append(pairs, np.fromiter(weights, np.int64)), size)
-    graph = simple_graph(source, size, pairs - first, directed=arcs)
+    first, listed = first_number(source, np.append(ends, list(weights)), size), len(ends) // 2
+    graph = simple_graph(source, size, np.subtract(ends, first), directed=arcs)
     # Published files count an edge once or twice, whether they list it once or twice.
-    if listed < declared != 2 * listed:
+    if listed < declared and declared != 2 * listed:
         raise source.error(miscount(declared, listed, "edges"), top)
     if declared not in (listed, len(graph.edges)):
         source.warn(f"the header declares {declared:,} edges. All {listed:,} were read.", top)

@@ -1,7 +1,7 @@
 """Almost any text can be split into pairs. These checks keep it from passing for an edge list."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, compress, islice, pairwise
 from typing import NamedTuple
 from unicodedata import normalize
@@ -16,7 +16,7 @@ from .numerals import is_number
 from .reading import warn_of_twins
 from .site_columns import coordinates_hint
 from .source import Source, quoted
-from .table import Table, is_comment
+from .table import Table
 
 _OTHER_HEADINGS = {*headings.SITE_NAME, *headings.OPERATOR, *headings.BID, *headings.VALUE}
 _OTHER_HEADINGS |= {*headings.FRAME, *headings.LATITUDE, *headings.LONGITUDE} - {"t"}
@@ -31,24 +31,26 @@ class Edges(NamedTuple):
     first: list[str]
     second: list[str]  # empty where the row names an isolated station
 
+    def pairs(self) -> Iterator[tuple[str, str]]:
+        return zip(self.first, self.second, strict=True)
+
     def names(self, start: int = 0, stop: int | None = None) -> set[str]:
         return {*self.first[start:stop], *self.second[start:stop]} - {""}
 
 
 def check_plausible(table: Table, edges: Edges) -> None:
     """Raise unless rows with no headings look like edges."""
-    pairs = [pair for pair in zip(edges.first[:1000], edges.second[:1000], strict=True) if pair[1]]
-    if edges.lines and (not pairs or (2 * len(pairs) < len(edges.first[:1000]) > 20)):
+    rows = list(islice(edges.pairs(), 1000))
+    pairs = [(first, second) for first, second in rows if second]
+    if rows and (not pairs or len(rows) > max(2 * len(pairs), 20)):
         raise not_edges(table, "it holds few or no pairs of stations")
-    for name in edges.first[:1000] + edges.second[:1000]:
+    for name in chain(*rows):
         if _SYNTAX.fullmatch(name) or len(name) > 100:
             raise not_edges(table, f"{quoted(name)} is unlikely to be a station")
-    columns = list(zip(*pairs, strict=True))
-    if (
-        all(map(is_number, chain(*pairs)))
-        and sum(not is_number(n) for n in edges.names(0, 1000)) > 1
-    ):
+    words = {name for name in edges.names(0, 1000) if not is_number(name)}
+    if len(words) > 1 and words.isdisjoint(chain(*pairs)):
         raise not_edges(table, "it mixes lines of text with rows of numbers")
+    columns = list(zip(*pairs, strict=True))
     if any(map(_are_measurements, columns)):
         raise not_edges(table, "it holds measurements where stations' names belong")
     if sorted(sum(map(is_number, column)) for column in columns) == [0, len(pairs)]:
@@ -62,7 +64,7 @@ def check_top(table: Table, edges: Edges, forced: bool) -> None:
     is_alike = all(map(_CODE.fullmatch, top)) and any(is_whole(n) or look(n) in looks for n in top)
     if not top[1] or (is_alike and top != ("0", "1")):
         return
-    rest = [pair for pair in zip(*edges[1:], strict=True) if pair[1] and pair != top]
+    rest = [pair for pair in edges.pairs() if pair[1] and pair != top]
     lefts, rights = {pair[0] for pair in rest}, {pair[1] for pair in rest}
     if len(rest) < (3 if is_alike else 1) or set(top) & (lefts | rights):
         return
@@ -79,8 +81,8 @@ def check_top(table: Table, edges: Edges, forced: bool) -> None:
 
 
 def not_edges(table: Table, cause: str, line: int | None = None) -> InputError:
-    """A flag is offered only where the rows are of one width, and their cells bear it out."""
-    rows = [cells for _, cells in islice(table.rows(), 1, 100_000) if not is_comment(cells)]
+    """The refusal. It offers flags only if the rows have one width, and their cells suit them."""
+    rows = [cells for _, cells in islice(table.data(), 1, 100_000)]
     del rows[: len(rows) // 10]  # which may hold titles
     widths = {len(cells) for cells in rows if not isinstance(cells, Trimmed)}
     columns = list(islice(zip(*rows, strict=False), 3)) if len(widths) < 2 else []
@@ -90,7 +92,7 @@ def not_edges(table: Table, cause: str, line: int | None = None) -> InputError:
 
 
 def _edges_hint(table: Table, first: Sequence[str], *others: Sequence[str]) -> str:
-    """Two columns of ends draw on one set of names. Only a kind of link may stand between."""
+    """Offer column 2 or 3 as the far end of an edge, if it shares many names with column 1."""
     if _OTHER_HEADINGS & {key(cell) for _, cells in table.top[:1] for cell in cells[1:2]}:
         return ""
     flags = {"format": "edges"}, {"source_column": "1", "target_column": "3"}
@@ -137,7 +139,7 @@ def without_headings(source: Source, edges: Edges, skip: int = 0) -> Edges:
     suspects = {n for n in edges.names(skip) if is_error(n) or n.lower() in _HEADINGS or n in top}
     keep = [False] * skip + [True] * (len(edges.lines) - skip)
     for row, (line, *pair) in enumerate(zip(*edges, strict=True) if suspects else ()):
-        for name in filter(is_error, suspects.intersection(pair)):
+        if name := next(filter(is_error, pair), None):
             raise source.error(f"{name} is a spreadsheet's error. Put the station there.", line)
         if row < max(skip, 1) or not suspects.issuperset(pair):
             continue

@@ -23,24 +23,26 @@ from .source import Source, quoted
 from .table import Header, Table, is_comment
 
 _SUFFIXES = (".edges", ".edgelist", ".el")
+_ZERO = re.compile(r"[0.,]+|false|no", re.IGNORECASE)
 _WHOLE_FLOAT = re.compile(r"\d{1,15}\.0+|\d\.\d+e\+(?:0\d|1[0-4])")
 
 
 def read_headed_edges(table: Table, header: Header, first: int, second: int) -> Network:
     source = table.source
     source.columns |= {"source": header.cells[first], "target": header.cells[second]}
-    others = [i for i, cell in enumerate(header.cells) if cell and i not in (first, second)]
-    weights = [i for i in others if key(header.cells[i]) in ("weight", "conflict", "value")][:1]
+    others = {i: cell for i, cell in enumerate(header.cells) if cell and i not in (first, second)}
+    weights = [i for i in others if key(others[i]) in ("weight", "conflict", "value")][:1]
     body = table.body(header, [first, second, *weights])
     if others:
-        source.notes.append(f"columns ignored: {', '.join(header.cells[i] for i in others[:10])}")
-    zeros = sum(map(_is_zero, body.joined(weights, "")))
+        source.notes.append(f"columns ignored: {', '.join(islice(others.values(), 10))}")
     edges = Edges(body.lines, body.columns[first], body.columns[second])
-    _warn_of_unused(source, edges, 2 * len(body.lines), zeros)
+    _warn_of_unused(source, edges, 2 * len(body.lines), body.joined(weights, ""))
     return _network(source, without_headings(source, edges))
 
 
 def read_bare_edges(table: Table, suffix: str) -> Network:
+    """An edge list without known headings. A flag is offered only after it has been tried."""
+
     def reads_soundly(**options: Any) -> bool:
         trial = Source("", replace(table.source.options, **options))
         with suppress(InputError):
@@ -54,20 +56,20 @@ def read_bare_edges(table: Table, suffix: str) -> Network:
 
 def _read_bare(table: Table, suffix: str) -> Network:
     source, options = table.source, table.source.options
-    wanted = [n for n in (options.source_column, options.target_column) if n is not None]
+    wanted = options.end_columns
     forced = options.format == "edges" or bool(wanted)
     if not (rows := table.top[_titles(source, table.top) :]):
         raise not_edges(table, "it holds no pairs of stations")
-    usual = mode([len(cells) for _, cells in rows[1:] if len(cells) > 1] or [len(rows[0][1])])
-    widest = Header(0, max((cells for _, cells in rows), key=len))
+    usual = mode([len(cells) for _, cells in rows[1:] if len(cells) > 1] or [len(rows[0].cells)])
+    widest = max(rows, key=lambda row: len(row.cells))
     left, right = [widest.named(source, name) for name in wanted] or [0, 1]
 
     lines, first, second, faults = array("q"), [], [], {}
-    size = comments = zeros = 0
+    weights, size, comments = [], 0, 0
     for line, cells in table.rows():
         if is_comment(cells):
             comments += 1
-        elif line >= rows[0][0]:
+        elif line >= rows[0].line:
             size += (width := len(cells))
             lines.append(line)
             first.append(cells[left] if left < width else "")
@@ -75,13 +77,15 @@ def _read_bare(table: Table, suffix: str) -> Network:
             if width not in (1, usual):
                 faults[line] = f"this row has {width} cells, and most have {usual}"
             elif width > 2 and not wanted:
-                zeros += _is_zero(cells[2])
+                weights.append(cells[2])
                 if not forced and not _is_edge_data(cells[2:]):
                     faults[line] = "the row is not two names and a weight"
     edges = _without_points(source, Edges(lines, first, second))
     skip, declared = _counts(source, edges, [cells for _, cells in rows[:3]], usual)
-    edges = without_headings(source, edges, skip := skip or bool(options.header))
-    for line in islice(filter(faults.get, edges.lines), 1):
+    if options.header and not skip:
+        skip = 1
+    edges = without_headings(source, edges, skip)
+    if line := next(filter(faults.get, edges.lines), 0):
         if not wanted:
             raise not_edges(table, faults[line], line)
         source.warn(f"{faults[line]}. Only two of each row were read.", line)
@@ -95,7 +99,7 @@ def _read_bare(table: Table, suffix: str) -> Network:
     source.note(comments, "comment", "skipped")
     if usual > 2:
         source.notes.append("edge weights and further columns ignored")
-    _warn_of_unused(source, edges, size - sum(len(cells) for _, cells in rows[:skip]), zeros)
+    _warn_of_unused(source, edges, size - sum(len(cells) for _, cells in rows[:skip]), weights)
     network = _network(source, edges, declared)
     _check_against_comments(table, network.stations)
     return network
@@ -106,15 +110,15 @@ def _is_edge_data(cells: list[str]) -> bool:
     return (len(cells) < 3 and all(map(is_number, cells))) or ">" in cells[:2] or "=" in cells[:2]
 
 
-def _titles(source: Source, rows: list[tuple[int, list[str]]]) -> int:
+def _titles(source: Source, rows: list[Header]) -> int:
     """How many of the first rows are words that stand apart from the edges."""
     for index, (line, cells) in enumerate(rows[:10]):
         rest = rows[index + 1 :]
         if is_number(cells[0]) or not rest or source.options.header is False:
             break
-        width = len(rest[0][1])
+        width = len(rest[0].cells)
         numeric = all(is_whole(cell) for _, row in rest for cell in row[:2])
-        gap = rest[0][0] > line + 1
+        gap = rest[0].line > line + 1
         unlike = len(cells) != width and (len(cells) > 1 or " " in cells[0])
         if width > 1 and ((numeric and (gap or len(cells) == 1)) or (gap and unlike)):
             source.warn(f"{quoted(' '.join(cells))} was skipped as a title.", line)
@@ -128,14 +132,18 @@ def _whole(cell: str) -> str:
 
 
 def _without_points(source: Source, edges: Edges) -> Edges:
-    if not edges.lines or any(_whole(cell) == cell for cell in chain(*edges[1:])):
+    if not edges.lines or any(_whole(cell) == cell for cell in edges.first + edges.second):
         return edges
     source.notes.append("stations written as 1.0 are named 1")
     return Edges(edges.lines, [*map(_whole, edges.first)], [*map(_whole, edges.second)])
 
 
 def _counts(source: Source, edges: Edges, tops: list[list[str]], width: int) -> tuple[int, int]:
-    """How many rows at the top count the stations and edges, and the stations that they count."""
+    """How many of the first rows hold counts, and how many numbered stations those declare.
+
+    The first row may be "STATIONS EDGES", or each count may have a row. They are taken as counts
+    only where the rest of the file bears them out.
+    """
     skip = 2 if [min(len(cells), 2) for cells in tops] == [1, 1, 2] else 1
     top, header, line = [*map(_whole, chain(*tops[:skip]))], source.options.header, edges.lines[0]
     like_an_edge, shown = skip == 1 and len(top) == width, quoted(" ".join(top))
@@ -143,18 +151,20 @@ def _counts(source: Source, edges: Edges, tops: list[list[str]], width: int) -> 
     if header is False or len(counts) > (2 if like_an_edge else 3) or not all(map(is_whole, top)):
         return 0, 0
     numbers = list(map(int, counts))
-    size, stated = numbers[0], numbers[:2][-1]
+    size = numbers[0]
+    stated = numbers[1] if len(numbers) > 1 else size
     names, listed = edges.names(skip), len(edges.lines) - skip
     in_range = all(is_whole(name) and int(name) <= size for name in names)
     stands_apart = names.isdisjoint(top)
     if len(top) == 1:
         fits = in_range or size in (len(names), listed)
-        in_range &= size != listed or str(size - 1) in names  # or else it counts the edges
+        if size == listed and str(size - 1) not in names:  # it counts edges, not stations
+            in_range = False
     else:
         has_room = in_range or size == len(names) > 2 or (size > len(names) > 2 and stands_apart)
         fits = has_room and listed in (stated, 2 * stated) and (listed > 0 or size > 1)
     if not fits:
-        signs = (len(names) in numbers) + (listed in numbers) + stands_apart
+        signs = [len(names) in numbers, listed in numbers, stands_apart].count(True)
         if not header and ((in_range and stated > max(size, listed)) or (signs > 1 and listed > 2)):
             remedy = f"If it counts the stations and edges, set {source.setting(header=True)}."
             source.warn(f"{shown} was read as an edge. {remedy}", line)
@@ -163,7 +173,7 @@ def _counts(source: Source, edges: Edges, tops: list[list[str]], width: int) -> 
     is_proven = listed and (stated > size if in_range else size == len(names) and stands_apart)
     if not header and (len(top) == 1 or (like_an_edge and len(top) == 2 and not is_proven)):
         choice = source.offer("For counts", header=True) + source.offer("For names", header=False)
-        if choice:  # or else a later fault is the real one
+        if choice:  # if neither reading is sound, the fault lies further down
             raise source.error(f"{shown} may count what follows, or name stations.{choice}", line)
     source.notes.append(f"{shown} read as the counts")
     if not in_range and size > len(names) and len(top) > 1:
@@ -172,7 +182,7 @@ def _counts(source: Source, edges: Edges, tops: list[list[str]], width: int) -> 
 
 
 def _network(source: Source, edges: Edges, declared: int = 0) -> Network:
-    cells = dict.fromkeys(chain.from_iterable(zip(edges.first, edges.second, strict=True)))
+    cells = dict.fromkeys(chain.from_iterable(edges.pairs()))
     names = {cell: clean_name(cell) for cell in cells}
     stations = [name for name in dict.fromkeys(names.values()) if name]
     checks.check_spellings(source, stations)
@@ -186,7 +196,9 @@ def _network(source: Source, edges: Edges, declared: int = 0) -> Network:
             source.notes.append(f"numbers that no row names, and so are no stations: {unused:,}")
     number = {name: index for index, name in enumerate(stations)}
     index_of = {cell: number.get(name, -1) for cell, name in names.items()}
-    ends = np.column_stack([np.fromiter(map(index_of.get, side), np.int64) for side in edges[1:]])
+    ends = np.fromiter(map(index_of.get, chain.from_iterable(edges.pairs())), np.int64).reshape(
+        -1, 2
+    )
     lone = np.flatnonzero((ends < 0).any(axis=1)).tolist()
     for row in lone:
         name, line = edges.first[row] or edges.second[row], edges.lines[row]
@@ -212,16 +224,12 @@ def _check_against_comments(table: Table, stations: tuple[str, ...]) -> None:
             source.warn(f"it states {stated[1]} nodes, but its edges name {len(stations):,}.", line)
 
 
-def _is_zero(cell: str) -> bool:
-    return bool(cell) and (not cell.strip("0.,") or cell.lower() in ("false", "no"))
-
-
-def _warn_of_unused(source: Source, edges: Edges, cells: int, zeros: int) -> None:
-    """A reading that was forced, and keeps little of the file, is likely to be the wrong one."""
-    if zeros:
+def _warn_of_unused(source: Source, edges: Edges, cells: int, weights: list[str]) -> None:
+    """Warn of weights of 0, and of a forced reading that keeps little of the file's `cells`."""
+    if zeros := len(list(filter(_ZERO.fullmatch, weights))):
         source.warn(f"the weight is 0 in {counted(zeros, 'row')}, each still read as a conflict.")
     if source.options.format or source.options.source_column:
-        pairs = len({pair for pair in zip(*edges[1:], strict=True) if pair[0] != pair[1]})
+        pairs = len({pair for pair in edges.pairs() if pair[0] != pair[1]})
         if 4 * pairs < cells:
             source.is_doubtful, kept = True, counted(pairs, "distinct pair")
             source.warn(f"most of the file was not used: its {cells:,} cells gave {kept}.")

@@ -9,7 +9,7 @@ from ..networks.network import Network
 from .numbered import whole_numbers
 from .reading import simple_graph
 from .source import quoted
-from .table import Table, is_comment
+from .table import Table
 
 _TYPE = re.compile(r"CO|ADJ[-+]\d", re.IGNORECASE)
 
@@ -65,13 +65,13 @@ def read_constraints(table: Table) -> Network:
 
 def _constraints(table: Table) -> Iterator[_Constraint]:
     source, has_begun = table.source, False
-    for line, cells in table.rows():
+    for line, cells in table.data():
         if _is_constraint(cells):
             has_begun = True
             filled = cells[1:4] + list(filter(None, cells[4:]))
             first, second, station, *peers = whole_numbers(source, filled, line)
             yield _Constraint(int(cells[0][3:] or 0), first, second, station, peers)
-        elif (has_begun or cells[-1].isdecimal()) and not is_comment(cells):
+        elif has_begun or cells[-1].isdecimal():
             raise source.error(f"{quoted(','.join(cells))} is no constraint. Mend the row.", line)
 
 

@@ -8,7 +8,6 @@ from .matrix_market import BANNER
 from .metis import looks_like_metis
 from .numbered import is_whole, token_lines
 from .source import Source
-from .unpacking import refuse_maps
 
 _OPENINGS = {
     r"((creator|version)\b.*\s+){0,4}graph\s*\[": "gml",
@@ -19,6 +18,7 @@ _OPENINGS = {
 _JSON = r"\{\s*[\"}]|\[\s*[\[{\"\]]|\[[-\d\s.,]*\]"
 _FOREIGN = {
     r"(<\?xml.*\s*)?(<!doctype html|<html|<table)": "a web page",
+    r"(?s)(<[?!].*?)?<kml\b": "KML",
     r"\{\\rtf": "rich text",
     r"((goods|bids|dummy)\s+\d+\s+){2}": "a CATS file of bundle bids, which names no stations",
     r"(domain([,;\t ]+\d+)+\W*){2}": "the FCC's list of channels, not its Interference_Paired.csv",
@@ -32,7 +32,7 @@ _FOREIGN_SUFFIXES = (
     ".json .geojson .jsonl .gml .gexf .dot .gv .tgf .g6 .s6 .adjlist .hgr .html .htm .pdf "
     ".toml .yaml .yml .ini .py .md .rst .tex .log .tsp .cnf"
 )
-_REMEDY = "Save the network as a table of edges or sites, or as GraphML."
+_REMEDY = "Save the network as a table of edges or sites, as GeoJSON or as GraphML."
 
 
 def foreign_kind(text: str) -> str | None:
@@ -47,8 +47,6 @@ def text_format(source: Source, text: str, suffix: str) -> str | None:
         return "matrix-market"
     if kind := foreign_kind(text):
         raise source.error(f"this is {kind}. {_REMEDY}")
-    if re.match(r"(?s)(<[?!].*?)?<kml\b", opening):
-        refuse_maps(source, ".kml")
     if re.match(_JSON, opening):
         if re.search(r'"type"\s*:\s*"Feature(Collection)?"', text):
             return "geojson"
@@ -64,8 +62,8 @@ def text_format(source: Source, text: str, suffix: str) -> str | None:
         return "metis"
     if suffix in _FOREIGN_SUFFIXES.split():
         raise source.error(f"this {suffix} file is in no format that is read. {_REMEDY}")
-    rows = list(islice((tokens for _, tokens in token_lines(text, ("%", "#")) if tokens), 200))
-    if rows and sum(row[0] == "e" and len(row) > 2 for row in rows) > max(len(rows) / 2, 2):
+    rows = list(islice((tokens for _, tokens in token_lines(text)), 200))
+    if sum(row[0] == "e" and len(row) > 2 for row in rows) > max(len(rows) / 2, 2):
         return "dimacs"  # without its p line, as the reader will say
     if not rows or not all(map(is_whole, rows[0])):
         return None

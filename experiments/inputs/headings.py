@@ -38,5 +38,13 @@ FRAME = keys(
     "frame frames round period step slot time timestamp date t "
     "timestep iteration epoch hour day week month index unnamed0"
 )
+# The two ends of an edge, each of which may also come before or after one of END_NOUNS.
+ENDS = (
+    "source/target source/destination source/dest src/dst src/dest src/tgt src/trg from/to "
+    "tail/head start/end origin/destination first/second left/right station/neighbour "
+    "station/neighbor node/neighbour node/neighbor cell/neighbour cell/neighbor "
+    "station/conflictswith source/cible von/nach quelle/ziel origen/destino u/v i/j"
+)
+END_NOUNS = keys("node nodeid vertex station stationid site siteid cell cellid id name bs index")
 GROUP = keys("group groups")
 TOTAL = keys("total totals sum summe gesamt totale totaal razem suma итого 合计 合計 grandtotal")

@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from ..networks.network import Network
-from .attributed import read_networkx
+from .attributed import read_nodes_and_links
 from .names import words
 from .numerals import as_cell
 from .reference_systems import unit_of
@@ -17,12 +17,9 @@ from .table import Header, Table
 
 _WEB_MERCATOR = re.compile(r"\b(3857|3785|900913|102100)\b")
 _MERCATOR_RADIUS = 6_378_137
-_BY_PLACE: Any = None  # the name of no attribute
 
 
 def read_node_link(source: Source, text: str) -> Network:
-    import networkx as nx
-
     with source.parsing("node-link JSON"):
         data = json.loads(text)
         data = data if "nodes" in data else data.get("elements") or data["graph"]
@@ -35,21 +32,20 @@ def read_node_link(source: Source, text: str) -> Network:
     shared = [name for name in next(iter(nodes), ()) if all(name in node for node in nodes)]
     names = [name for name in ("id", "key", "name", "label") if name in shared]
     ids = [name for name in shared if words(name)[-1:] == ["id"]]
-    rolls = [
-        [as_cell(node.get(name, place)) for place, node in enumerate(nodes)]
-        for name in (*names, *ids, _BY_PLACE, *shared)
-    ]
+    places = list(map(str, range(len(nodes))))
+    rolls = [[as_cell(node[name]) for node in nodes] for name in names + ids + shared]
+    rolls.insert(len(names + ids), places)
     roll = next((roll for roll in rolls if used <= set(roll) and len(set(roll)) == len(roll)), None)
     if roll is None:
         unknown = min(used - set(rolls[0]), default=None)
         fault = "two nodes share an id" if unknown is None else f"{quoted(unknown)} is no node"
         raise source.error(f"the links cannot be matched with the nodes: {fault}.")
-    if names and roll is rolls[len(names + ids)]:
+    if names and roll is places:
         source.notes.append("links name the nodes by their place in the list, from 0")
-    graph = nx.MultiDiGraph() if data.get("directed") else nx.MultiGraph()
-    graph.add_nodes_from(zip(roll, nodes, strict=True))
-    graph.add_edges_from(pairs)
-    return read_networkx(source, graph, named_by=names[0] if names else None)
+    records = dict(zip(roll, nodes, strict=True))
+    return read_nodes_and_links(
+        source, records, pairs, data.get("directed"), next(iter(names), None)
+    )
 
 
 def _record(item: Any) -> dict[str, Any]:
@@ -75,7 +71,6 @@ def read_geojson(source: Source, text: str) -> Network:
         points = [_point(feature["geometry"], crs) for feature in features]
         records = [{"fid": one.get("id")} | (one.get("properties") or {}) for one in features]
     source.line_word = "feature"
-    source.check_limit(len(features), "stations")
     if not any(points) and not named_columns(source):
         raise source.error("no feature is a point. Give each station as a Point.")
     filled = (name for record in records for name, value in record.items() if value is not None)
@@ -91,7 +86,7 @@ def read_geojson(source: Source, text: str) -> Network:
     if unit != "degrees":
         source.warn(f"the points are projected, and were read as true to scale, in {unit}.")
         axes, placement = [f"point x ({unit})", f"point y ({unit})"], {"x": [1], "y": [2]}
-    table, header = Table(source, rows.__iter__), Header(0, ["feature", *axes, *names], False)
+    table, header = Table(source, rows.__iter__), Header(0, ["feature", *axes, *names])
     return read_sites(table, header, None if named_columns(source) else placement)
 
 

@@ -12,13 +12,14 @@ from .reading import simple_graph
 from .source import Source, quoted
 
 BANNER = re.compile(r"\s*%+ ?MatrixMarket(.*)", re.IGNORECASE)
+_NUMBERS_PER_ENTRY = {"real": 1, "integer": 1, "double": 1, "complex": 2}
 _HIDDEN_SIZES = re.compile(r"%.*pattern.*\n% ?((\d+) \2 \d+) *\n\d+[ \t]+\d+ *\n")
 
 
 def read_matrix_market(source: Source, text: str) -> Network:
     traits = banner[1].lower().split() if (banner := BANNER.match(text)) else []
     dense, general, skew = (trait in traits for trait in ("array", "general", "skew-symmetric"))
-    rows = (row for row in token_lines(text, ("%", "#")) if row[1])
+    rows = token_lines(text)
     # Some collections put the sizes in a comment, so that the file is an edge list as well.
     hidden = _HIDDEN_SIZES.match(text)
     top, header = (2, hidden[1].split()) if hidden else next(rows, (1, []))
@@ -29,10 +30,12 @@ def read_matrix_market(source: Source, text: str) -> Network:
     if size != width:
         raise source.error(f"the matrix is {size:,} by {width:,}. Give a square one.", top)
     source.check_limit(size, "stations", top)
-    (declared,) = stated or [size * size if general else size * (size + 1 - 2 * skew) // 2]
+    # A symmetric array lists its lower triangle, and a skew-symmetric one omits the diagonal too.
+    side = size - 1 if skew else size
+    (declared,) = stated or [size * size if general else side * (side + 1) // 2]
     source.check_limit(declared, "rows", top)
 
-    parts = 2 if "complex" in traits else 1 if {"real", "integer", "double"} & {*traits} else 0
+    parts = max((_NUMBERS_PER_ENTRY.get(trait, 0) for trait in traits), default=0)
     ends, magnitudes = array("q"), array("d")
     for line, tokens in rows:
         values = tokens if dense else tokens[2:]
@@ -49,11 +52,11 @@ def read_matrix_market(source: Source, text: str) -> Network:
         raise source.error(miscount(declared, len(magnitudes), "entries"), top)
     first = first_number(source, ends, size)
     pairs = np.asarray(ends).reshape(-1, 2) - first
-    if dense:  # column after column, and only the lower triangle if it is symmetric
-        pairs = np.transpose(np.triu_indices(size, -size if general else skew))
+    if dense:  # its entries run column after column
+        pairs = np.transpose(np.triu_indices(size, -size if general else size - side))
     pairs = pairs[np.asarray(magnitudes) != 0]
     if not np.isin(magnitudes, (0, 1)).all():
         source.notes.append("every entry other than 0 is a conflict, whatever its value")
-    if len(pairs) < declared and not dense:
-        source.notes.append(f"entries of 0 dropped: {declared - len(pairs):,}")
+    if not dense:
+        source.note(declared - len(pairs), "zero", "dropped")
     return Network(numbered_stations(size, first), simple_graph(source, size, pairs, general))

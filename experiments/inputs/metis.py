@@ -12,7 +12,6 @@ from .numbered import first_number, miscount, numbered_stations, token_lines, wh
 from .reading import simple_graph, with_weights
 from .source import Source
 
-_COMMENTS = ("%", "#")
 _HEADER = re.compile(r"(\d{1,99}) (\d{1,99})(?: ([01]{1,3})(?: (\d{1,99}))?)?")
 
 
@@ -25,8 +24,8 @@ class _Counts(NamedTuple):
 
 
 def looks_like_metis(text: str) -> bool:
-    """Whether the text bears its first line out in full. Else it may well be an edge list."""
-    rows = (tokens for _, tokens in token_lines(text, _COMMENTS) if tokens)
+    """Whether the text agrees in full with the counts of its first line, as no edge list would."""
+    rows = (tokens for _, tokens in token_lines(text))
     if (counts := _counts(next(rows, []))) is None:
         return False
     total, widths = 0, set()
@@ -43,15 +42,16 @@ def looks_like_metis(text: str) -> bool:
         read_metis(trial := Source(""), text)
     except InputError:
         return False
-    # Edges below a line of counts can be symmetric by chance, but seldom without a blemish.
-    all_pairs = widths == {2} and counts[2:] == (0, 0, 1)
-    if not total:  # no edges: then only an empty line for each station marks it
+    if not total:  # without edges, only an empty line for each station marks the format
         return counts.stations > 1 and not trial.warnings
-    return not (all_pairs and (trial.notes or trial.warnings))
+    # An edge list below a line of counts may pass for METIS by chance, but then the trial reading
+    # will nearly always have something to remark.
+    could_be_edges = widths == {2} and counts.step == 1 and not counts.sizes + counts.weights
+    return not (could_be_edges and (trial.notes or trial.warnings))
 
 
 def read_metis(source: Source, text: str) -> Network:
-    rows = token_lines(text, _COMMENTS)
+    rows = token_lines(text, keep_empty=True)
     top, header = next((row for row in rows if row[1]), (1, []))
     if (counts := _counts(header)) is None:
         raise source.error("a METIS graph starts with 'STATIONS EDGES [FORMAT]'. Add that.", top)
@@ -59,7 +59,7 @@ def read_metis(source: Source, text: str) -> Network:
     source.check_limit(size, "stations", top)
     source.check_limit(counts.edges, "conflicts", top)
     # An empty line is an isolated station, unless every station has a line without it.
-    spaced_out = sum(bool(tokens) for _, tokens in token_lines(text, _COMMENTS)) == size + 1
+    spaced_out = sum(1 for _ in token_lines(text)) == size + 1
     neighbours, degrees, lines, weights = array("q"), array("q"), array("q"), []
     for line, tokens in rows:
         if not tokens and (spaced_out or len(lines) == size):
@@ -79,7 +79,8 @@ def read_metis(source: Source, text: str) -> Network:
     # One-way entries are what a lost or added line looks like: every later station has moved.
     one_way = np.flatnonzero(~np.isin(heads * size + tails, tails * size + heads))
     is_directed = counts.edges == len(heads) and len(lines) == size  # its header counts arcs
-    for entry in () if is_directed else one_way[:1]:
+    if one_way.size and not is_directed:
+        entry = one_way[0]
         fault = f"station {tails[entry] + first} lists {heads[entry] + first}, which does not"
         raise source.error(f"{fault} list it back. Is a line lost or added?", lines[tails[entry]])
     graph = simple_graph(source, size, np.column_stack([tails, heads]), directed=True)
@@ -101,5 +102,5 @@ def _counts(tokens: list[str]) -> _Counts | None:
     if not (found := _HEADER.fullmatch(" ".join(tokens[:5]))):
         return None
     sizes, weighted, edge_weighted = map(int, (found[3] or "").zfill(3))
-    weights = weighted * max(int(found[4] or 1), 1)
-    return _Counts(int(found[1]), int(found[2]), sizes, weights, 1 + edge_weighted)
+    weights = max(int(found[4] or 1), 1) if weighted else 0
+    return _Counts(int(found[1]), int(found[2]), sizes, weights, 2 if edge_weighted else 1)

@@ -9,11 +9,13 @@ from .decoding import lines
 from .source import Source, quoted
 
 
-def token_lines(text: str, comments: str | tuple[str, ...]) -> Iterator[tuple[int, list[str]]]:
-    """Each line's number and words. Empty lines are kept, and comments are not."""
+def token_lines(
+    text: str, comments: str = "%#", keep_empty: bool = False
+) -> Iterator[tuple[int, list[str]]]:
+    """Each line's number and words. A line is a comment if it starts with one of `comments`."""
     for number, line in enumerate(lines(text), 1):
         tokens = line.split()
-        if not tokens or not tokens[0].startswith(comments):
+        if (tokens and tokens[0][0] not in comments) or (keep_empty and not tokens):
             yield number, tokens
 
 
@@ -35,9 +37,9 @@ def whole_numbers(source: Source, tokens: list[str], line: int, size: float = np
 def first_number(source: Source, numbers: ArrayLike, size: int) -> int:
     """1, as these formats prescribe, unless the file names a station 0."""
     used = np.asarray(numbers)
-    if not used.size or used.min() > 0:
+    if 0 not in used:
         return 1
-    if used.max() == size:
+    if size in used:
         raise source.error(f"it names both station 0 and station {size}, but declares {size:,}.")
     source.notes.append("stations are numbered from 0")
     return 0

@@ -22,7 +22,7 @@ class Number(str):
 
 def as_cell(value: object) -> str:
     """A value from a workbook, JSON or Python."""
-    if not isinstance(value, int | float | np.number) or isinstance(value, bool):
+    if not isinstance(value, int | float | np.number | Number) or isinstance(value, bool):
         return "" if value is None else str(value).strip()
     return Number(str(value).removesuffix(".0"))
 
@@ -60,7 +60,8 @@ def parse_numbers(
     to_python = str.maketrans(dict.fromkeys(".,' ’") | {mark: "."})
     numbers = np.array([float(c.translate(to_python)) if written(c) else np.nan for c in cells])
     numbers[list(stored)] = list(stored.values())
-    for index in np.flatnonzero(~np.isfinite(numbers))[:1].tolist():
+    if not np.isfinite(numbers).all():
+        index = int(np.isfinite(numbers).argmin())
         if not cells[index]:
             raise source.error(f"{what(index)} is missing. Fill in a number.", lines[index])
         remedy = "Write a finite number, with no unit."
@@ -75,14 +76,15 @@ def parse_amounts(
 ) -> Floats:
     """Numbers that can be bid."""
     numbers = parse_numbers(source, cells, lines, what)
-    for index in np.flatnonzero((numbers < 0) | (numbers > MAX_BID))[:1].tolist():
+    if (outside := (numbers < 0) | (numbers > MAX_BID)).any():
+        index = int(outside.argmax())
         fault = f"is {cells[index]}, which is {'negative' if numbers[index] < 0 else 'too large'}"
         raise source.error(f"{what(index)} {fault}. Give from 0 to {MAX_BID:g}.", lines[index])
     return numbers + 0.0  # no negative zero
 
 
 def ascii_signs(cell: str) -> str:
-    # Not NFKC throughout, which would turn 10² into 102.
+    """Wide digits and unusual spaces in ASCII. NFKC on the whole cell would turn 10² into 102."""
     return re.sub(r"[\s\uff00-\uffef]", lambda s: normalize("NFKC", s[0]), cell.replace("−", "-"))
 
 
@@ -93,8 +95,9 @@ def _find_mark(source: Source, cells: Sequence[str], lines: Sequence[int]) -> st
     proofs = [cell for cell in texts if bool(point(cell)) != bool(comma(cell))]
     mark, other = ",." if proofs and comma(proofs[0]) else ".,"
     if not any(other in cell and _WRITTEN[mark].fullmatch(cell) for cell in proofs):
-        for cell in (cell for cell in texts if other in cell and _TWO_WAYS.fullmatch(cell)):
-            raise source.error(_doubt(source, cell), lines[cells.index(cell)])
+        for cell in texts:
+            if other in cell and _TWO_WAYS.fullmatch(cell):
+                raise source.error(_doubt(source, cell), lines[cells.index(cell)])
     return mark
 
 

@@ -51,8 +51,9 @@ class ReadOptions:
                 metres(value)
             elif not isinstance(value, kinds := get_args(ReadOptions.__annotations__[name])):
                 _expect(False, name, value, f"Give {' or '.join(_KINDS[k] for k in kinds[:-1])}.")
-        if self.format is not None:
-            _expect(self.format in FORMATS, "format", self.format, suggest(self.format, FORMATS))
+        _expect(
+            self.format in (None, *FORMATS), "format", self.format, suggest(self.format, FORMATS)
+        )
         _expect(self.decimal_mark in (None, *".,"), "decimal", self.decimal, "Give point or comma.")
         usable = self.separator is None or re.fullmatch(r'[^"\r\n\0]', self.separator)
         remedy = f"Give one character, or one of: {', '.join(DELIMITERS)}."
@@ -60,7 +61,7 @@ class ReadOptions:
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> "ReadOptions":
-        for name in sorted(keywords.keys() - cls.__annotations__):
+        if name := min(keywords.keys() - cls.__annotations__, default=None):
             raise InputError(f"There is no option {name!r}. {suggest(name, cls.__annotations__)}")
         return cls(**keywords)
 
@@ -69,12 +70,17 @@ class ReadOptions:
         return {name: value for name, value in vars(self).items() if value is not None}
 
     @property
+    def end_columns(self) -> list[str | int]:
+        """Those of the source and the target that are named."""
+        return [name for name in (self.source_column, self.target_column) if name is not None]
+
+    @property
     def separator(self) -> str | None:
         return self.delimiter and (DELIMITERS | {"\\t": "\t"}).get(self.delimiter, self.delimiter)
 
     @property
     def decimal_mark(self) -> str | None:
-        return None if self.decimal is None else DECIMALS.get(self.decimal, self.decimal)
+        return self.decimal and DECIMALS.get(self.decimal, self.decimal)
 
 
 def metres(radius: object) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..networks.network import Network
 from .attributed import labelled_network
-from .numbered import first_number, numbered_stations, token_lines, whole_numbers
+from .numbered import first_number, token_lines, whole_numbers
 from .numerals import plain_floats
 from .reading import simple_graph
 from .source import Source, quoted
@@ -21,7 +21,7 @@ _SECTIONS = ("*network", "*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix"
 def read_pajek(source: Source, text: str) -> Network:
     section, size, row, has_arcs = "", 0, 0, False
     ends, labels = array("q"), {}
-    for line, tokens in (row for row in token_lines(text, ("%", "#")) if row[1]):
+    for line, tokens in token_lines(text):
         word = tokens[0].lower()
         if word == "*vertices" and section not in _TABLES:
             if size:
@@ -33,7 +33,7 @@ def read_pajek(source: Source, text: str) -> Network:
                 break
             section, row = word, 0
         elif section == "*vertices" and word[0] != "*":
-            label = "".join(re.findall(r'^"([^"]*)|^(\S*)', " ".join(tokens[1:]))[0])
+            label = re.findall(r'^"[^"]*|^\S*', " ".join(tokens[1:]))[0].lstrip('"')
             labels[whole_numbers(source, tokens[:1], line, size)[0]] = label
         elif section == "*matrix" and len(tokens) == size > row:
             if (entries := plain_floats(tokens)) is None:
@@ -49,9 +49,8 @@ def read_pajek(source: Source, text: str) -> Network:
             raise source.error(f"{quoted(' '.join(tokens))} does not belong here in Pajek.", line)
     if section == "*matrix" and row != size:
         raise source.error(f"the matrix has {row:,} rows. Give it {size:,}.")
-    first = first_number(source, np.append(ends, np.fromiter(labels, np.int64)), size)
-    graph = simple_graph(source, size, np.asarray(ends) - first, has_arcs)
-    attributes = {"label": {number - first: label for number, label in labels.items()}}
-    source.line_word = "node"
-    stations, places = numbered_stations(size, first), range(first, first + size)
-    return labelled_network(source, stations, places, attributes, graph, named_by="label")
+    first = first_number(source, np.append(ends, list(labels)), size)
+    graph = simple_graph(source, size, np.subtract(ends, first), has_arcs)
+    source.line_word, numbers = "node", range(first, first + size)
+    nodes = {number: {"label": labels.get(number)} for number in numbers}
+    return labelled_network(source, nodes, numbers, graph, named_by="label")

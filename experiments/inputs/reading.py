@@ -29,16 +29,16 @@ def simple_graph(
     source.check_limit(size, "stations")
     ends = np.asarray(pairs, dtype=np.int64).reshape(-1, 2)
     links = ends[ends[:, 0] != ends[:, 1]]
-    conflicts = _distinct(links.min(axis=1) * size + links.max(axis=1))
-    source.check_limit(conflicts, "conflicts")
-    arcs = _distinct(links[:, 0] * size + links[:, 1])
+    graph = ConflictGraph.from_edges(size, links)
+    source.check_limit(conflicts := len(graph.edges), "conflicts")
+    arcs = int(np.count_nonzero(np.diff(np.sort(links[:, 0] * size + links[:, 1]), prepend=-1)))
     source.note(len(ends) - len(links), "self-loop", "dropped")
     source.note(len(links) - arcs, "repeated edge", "merged")
     if directed:
         source.note(2 * conflicts - arcs, "one-way edge", "taken to hold both ways")
     else:
         source.note(arcs - conflicts, "edge", "given in both directions, counted once")
-    return ConflictGraph.from_edges(size, links)
+    return graph
 
 
 def with_weights(
@@ -64,15 +64,17 @@ def with_operators(source: Source, network: Network, cells: Sequence[str]) -> Ne
         return network
     names = list(filter(None, named.values()))
     warn_of_twins(source, names, lambda name: " ".join(words(name.lower())) or name, "operators")
-    for name in (name for name in names if name.lower() in ("na", "none", "unknown")):
-        source.warn(f"{quoted(name)} counts as one operator. If it stands for none, delete it.")
+    for name in names:
+        if name.lower() in ("na", "none", "unknown"):
+            source.warn(f"{quoted(name)} counts as one operator. If it means none, delete it.")
     before = network.operators or [""] * len(cells)
     owners = [named[cell] or owner for cell, owner in zip(cells, before, strict=True)]
     if unowned := [index for index, owner in enumerate(owners) if not owner]:
-        stations, cell = [network.stations[index] for index in unowned], cells[unowned[0]]
+        stations = [network.stations[index] for index in unowned]
+        found = f" ({cells[unowned[0]]})" if cells[unowned[0]] else ""
         source.warn(
             f"no operator is given for {counted(len(unowned), 'station')}, such as "
-            f"{quoted(stations[0])}{cell and f' ({cell})'}. Each counts as an operator of its own."
+            f"{quoted(stations[0])}{found}. Each counts as an operator of its own."
         )
         own = iter(_own_operators(owners, stations))
         owners = [owner or next(own) for owner in owners]
@@ -89,8 +91,8 @@ def warn_of_twins(source: Source, names: list[str], plain: Callable[[str], str],
 
 def warn_of_unused(source: Source, purpose: str, samples: Mapping[str, Iterable[str]]) -> None:
     """Point to a column or attribute that may give the stations' operators or weights."""
-    for name in (name for name in samples if re.match(_HINTS[purpose], key(name))):
-        cells = [cell for cell in samples[name] if cell]
+    for name, sample in samples.items():
+        cells = list(filter(None, sample)) if re.match(_HINTS[purpose], key(name)) else []
         if cells and (purpose == "operator" or all(is_number(c) and c[0] != "-" for c in cells)):
             flag = source.setting(**{f"{purpose}_column": name})
             return source.warn(f"{quoted(name)} was not used. If it is the {purpose}, set {flag}.")
@@ -104,15 +106,14 @@ def with_isolated(network: Network, names: Iterable[str]) -> Network:
     added = tuple(map(clean_name, names))
     if not added:
         return network
-    stations, graph = network.stations + added, network.graph
+    stations = network.stations + added
     if len(set(stations)) < len(stations):
         raise InputError("A station to add is in the network already, or is named twice.")
     Source("The network").check_limit(len(stations), "stations")
-    starts = np.pad(graph.starts, (0, len(added)), mode="edge")
     operators, weights, groups = network.operators, network.weights, network.groups
     return Network(
         stations,
-        replace(graph, size=len(stations), starts=starts),
+        ConflictGraph.from_edges(len(stations), network.graph.edges),
         None if operators is None else (*operators, *_own_operators(operators, added)),
         None if weights is None else np.pad(weights, (0, len(added)), constant_values=1.0),
         None if groups is None else np.pad(groups, (0, len(added))),
@@ -122,7 +123,3 @@ def with_isolated(network: Network, names: Iterable[str]) -> Network:
 def _own_operators(existing: Sequence[str], stations: Sequence[str]) -> list[str]:
     """An operator for each station, named after it and distinct from those that exist."""
     return made_unique([*dict.fromkeys(existing), *stations])[-len(stations) :]
-
-
-def _distinct(keys: np.ndarray) -> int:
-    return int(np.count_nonzero(np.diff(np.sort(keys), prepend=-1)))

@@ -9,9 +9,11 @@ from .coordinates import is_angle, is_geometry, is_position
 from .names import is_missing, key, keys, words
 from .numerals import is_number
 from .source import Source, quoted
-from .table import Header, Table
+from .table import Header, MadeUpHeader, Table
 
-_OPENCELLID = "radio mcc net area cell unit lon lat range samples changeable created updated"
+_OPENCELLID = (
+    "radio mcc net area cell unit lon lat range samples changeable created updated averageSignal"
+)
 _RADIOS = ("GSM", "UMTS", "LTE", "NR", "CDMA", "NBIOT")
 _PARTS = (
     keys("d deg dg degree degrees grad"),
@@ -23,6 +25,7 @@ UNITS = {"m": 1, "metres": 1, "meters": 1, "km": 1000, "ft": 0.3048, "feet": 0.3
 _GRID = re.compile("lambert|l93|utm|coord|point|pos|loc|site|proj|grid|osgb|etrs|epsg|lv95")
 _EAST, _NORTH = r"east|\bx|x\b|\be(?= )|(?<= )e\b", {"east": "north", "x": "y", "e": "n"}
 _AROUND_ANGLES = "^(site|station|cell|tower|gps|geo|wgs84|dec)|(dd|deg|dec|wgs84|stacji|i?uke)$"
+_WHOLE, _MINUTES = re.compile(r"[-+]?\d+"), re.compile(r"[0-5]?\d([.,]\d*)?|60")
 _PLACING = ("lat", "lon", "latlon", "lonlat", "x", "y")
 
 Columns = dict[str, list[int]]  # by purpose; a latitude may take degrees, minutes, seconds and side
@@ -36,7 +39,7 @@ def named_columns(source: Source) -> dict[str, str | int]:
 
 def find_site_header(table: Table) -> Header | None:
     named, options = named_columns(table.source).values(), table.source.options
-    alike = [row for row in table.top if len(row[1]) in (13, 14) and is_number(row[1][1])]
+    alike = [row for row in table.top if len(row.cells) in (13, 14) and is_number(row.cells[1])]
     is_opencellid = any(cells[0].upper() in _RADIOS for _, cells in alike)
     anywhere = options.radius is not None and not is_opencellid
     if not all(str(wanted).isdecimal() for wanted in named):
@@ -45,14 +48,14 @@ def find_site_header(table: Table) -> Header | None:
         return header
     if is_opencellid:
         table.source.details["Layout"] = "OpenCelliD, with no header"
-        return Header(alike[0][0] - 1, [*_OPENCELLID.split(), "averageSignal"], present=False)
+        return MadeUpHeader(alike[0].line - 1, _OPENCELLID.split())
     return table.header_by_place(list(named), _is_coordinate) if named else None
 
 
 def no_coordinates(table: Table) -> InputError:
     source = table.source
     table.check_named(named_columns(source).values())
-    line, widest, _ = table.widest
+    line, widest = table.widest
     other = "" if source.options.format else " If this is no site list, leave the radius out."
     fault = f"no coordinates were found under the headings {quoted(', '.join(widest))}."
     return source.error(f"{fault}{coordinates_hint(table)}{other}", line)
@@ -60,7 +63,7 @@ def no_coordinates(table: Table) -> InputError:
 
 def coordinates_hint(table: Table) -> str:
     """The flags, if the last row in view could hold a position."""
-    setting, cells = table.source.setting, table.top[-1][1][:100] if table.top else []
+    setting, cells = table.source.setting, table.top[-1].cells[:100] if table.top else []
     if sum(is_number(cell) or is_angle(cell) for cell in cells) > 1:
         degrees = setting(lat_column="NAME", lon_column="NAME")
         flags = f"{degrees} for degrees, or {setting(x_column='NAME', y_column='NAME')} for metres"
@@ -83,11 +86,10 @@ def find_placement(table: Table, header: Header) -> Columns:
         kinds = "lat and lon, latlon, lonlat, or x and y"
         raise source.error(f"the options name columns for {', '.join(named)}. Name only {kinds}.")
     if not (named and planar):
-        lat = _angle_columns(header, headings.LATITUDE, headings.LONGITUDE)
-        lon = _angle_columns(header, headings.LONGITUDE, headings.LATITUDE)
+        lat, lon = _angle_columns(header)
         if named or (lat and lon):
-            lat = _one_angle(source, header, lat, "lat", named.get("lat"))
-            lon = _one_angle(source, header, lon, "lon", named.get("lon"))
+            lat = _one_angle(table, header, lat, "lat", named.get("lat"))
+            lon = _one_angle(table, header, lon, "lon", named.get("lon"))
             if len(lat) == len(lon) == 1:
                 _refuse_unread_minutes(table, header, lat + lon)
             return _with_sides(table, header, lat, lon)
@@ -101,8 +103,7 @@ def find_placement(table: Table, header: Header) -> Columns:
 def _has_places(table: Table, row: Header) -> bool:
     if len(row.cells) > 1000:
         return False
-    lat = _angle_columns(row, headings.LATITUDE, headings.LONGITUDE)
-    if lat and _angle_columns(row, headings.LONGITUDE, headings.LATITUDE):
+    if all(_angle_columns(row)):
         return True
     x, y = _planar_columns(row, loosely=table.source.options.radius is not None)
     if x and y:  # stations of an edge list may be named x and y
@@ -110,10 +111,13 @@ def _has_places(table: Table, row: Header) -> bool:
     return _position_field(table, row) is not None
 
 
-def _angle_columns(header: Header, known: Sequence[str], other: Sequence[str]) -> list[int]:
-    """The columns that mention one axis and not the other."""
-    short = ((index, cell) for index, cell in enumerate(header.cells) if len(cell) < 60)
-    return [i for i, cell in short if _mentions(cell, known) and not _mentions(cell, other)]
+def _angle_columns(header: Header) -> tuple[list[int], list[int]]:
+    """The columns that mention only the latitude, and those that mention only the longitude."""
+    lat, lon = (
+        {i for i, cell in enumerate(header.cells) if len(cell) < 60 and _mentions(cell, known)}
+        for known in (headings.LATITUDE, headings.LONGITUDE)
+    )
+    return sorted(lat - lon), sorted(lon - lat)
 
 
 def _mentions(heading: str, known: Sequence[str]) -> bool:
@@ -128,12 +132,14 @@ def _mentions(heading: str, known: Sequence[str]) -> bool:
 
 
 def _one_angle(
-    source: Source, header: Header, found: list[int], axis: str, named: list[int] | None
+    table: Table, header: Header, found: list[int], axis: str, named: list[int] | None
 ) -> list[int]:
     """One column, or those of its degrees, minutes, seconds and side.
 
-    `found` are the columns that mention the axis. A `named` column of degrees brings its parts.
+    The `found` columns mention the axis. A `named` one brings its parts if it has whole degrees.
     """
+    if named and not table.holds(header, named[0], _WHOLE.fullmatch):
+        return named
     degrees, minutes, seconds, side = (
         [index for index in found if _parts(header.cells[index]) & {*known}] for known in _PARTS
     )
@@ -144,22 +150,18 @@ def _one_angle(
         chosen = named or [index for index in plain if index not in split] or degrees
         if chosen == degrees:
             return split + [index for index in side if index not in split][:1]
-        return _one(source, header, chosen, axis)
+        return _one(table.source, header, chosen, axis)
     side = [index for index in side if index not in plain][:1]
     rest = [index for index in found if index not in side]
     decimal = [i for i in rest if {"dd", "dec", "decimal"} & set(words(header.cells[i]))]
-    return named or _one(source, header, decimal or plain or rest, axis) + side
+    return named or _one(table.source, header, decimal or plain or rest, axis) + side
 
 
 def _refuse_unread_minutes(table: Table, header: Header, used: list[int]) -> None:
     """Whole degrees without their minutes would put a whole region's stations on one spot."""
 
-    def holds(index: int, pattern: str) -> bool:
-        cells = table.sample(header, index)
-        return bool(cells) and all(re.fullmatch(pattern, cell) for cell in cells)
-
-    whole = [index for index in used if holds(index, r"[-+]?\d+") and index + 1 not in used]
-    if sum(holds(index + 1, r"[0-5]?\d([.,]\d*)?|60") for index in whole) > 1:
+    whole = [i for i in used if i + 1 not in used and table.holds(header, i, _WHOLE.fullmatch)]
+    if sum(table.holds(header, index + 1, _MINUTES.fullmatch) for index in whole) > 1:
         raise table.source.error(
             f"{quoted(header.cells[whole[0]])} holds whole degrees, and minutes seem to follow. "
             "Head the columns LatDeg, LatMin, LatSec, LatDir, LonDeg and so on, or write degrees "
@@ -168,7 +170,7 @@ def _refuse_unread_minutes(table: Table, header: Header, used: list[int]) -> Non
 
 
 def _parts(heading: str) -> set[str]:
-    """Its words, where the s of N/S is no second."""
+    """A heading's words. N/S and E/W stay one word each, or the S would mean seconds."""
     return set(re.sub(r"\b(n|e) (?:or )?(s|w)\b", r"\1\2", " ".join(words(heading))).split())
 
 
@@ -176,8 +178,7 @@ def _with_sides(table: Table, header: Header, lat: list[int], lon: list[int]) ->
     """Add columns of N or S, and of E or W, whose headings do not name their axis."""
 
     def holds(index: int, letters: str) -> bool:
-        cells = {cell.upper() for cell in table.sample(header, index)}
-        return bool(cells) and cells <= set(letters)
+        return table.holds(header, index, lambda cell: cell.upper() in set(letters))
 
     axes = ((lat, "NS"), (lon, "EW"))
     adjacent = all(holds(max(columns) + 1, letters) for columns, letters in axes)

@@ -74,7 +74,8 @@ def _label_columns(table: Table, header: Header) -> Columns:
     name = [] if options.name_column else cell_identity(4)
     operator = header.find(source, headings.OPERATOR, options.operator_column)
     samples = {cell: table.sample(header, i) for i, cell in enumerate(header.cells[:1000])}
-    for heading in [header.cells[index] for index in operator if options.operator_column is None]:
+    if operator and options.operator_column is None:
+        heading = header.cells[operator[0]]
         # A carrier that is a number is a frequency, not a company.
         if key(heading) == "carrier" and all(map(is_number, samples.pop(heading, ()))):
             operator = []
@@ -106,12 +107,12 @@ def _names(source: Source, cells: list[str]) -> list[str]:
             names[row] = f"row {row + 1}"
         lacking = counted(len(unnamed), "station")
         source.warn(f"no name is given for {lacking}. Each got one, such as {names[row]!r}.")
-    if len(set(names)) == len(names):
-        return names
     unique = made_unique(names)
-    changed = [new for old, new in zip(names, unique, strict=True) if old != new]
-    fault = f"a name in {quoted(source.columns['name'])} repeats in {counted(len(changed), 'row')}"
-    source.warn(f"{fault}. Each such station got a number, as in {quoted(changed[0])}.")
+    if changed := [new for old, new in zip(names, unique, strict=True) if old != new]:
+        fault = (
+            f"a name in {quoted(source.columns['name'])} repeats in {counted(len(changed), 'row')}"
+        )
+        source.warn(f"{fault}. Each such station got a number, as in {quoted(changed[0])}.")
     return unique
 
 
@@ -163,8 +164,10 @@ def _planar_positions(source: Source, cells: Cells, lines: Sequence[int]) -> Flo
     def axis(name: str, unit: float | None) -> Floats:
         what = f"the coordinate {quoted(source.columns[name])}"
         numbers = parse_numbers(source, cells[name], lines, lambda _: what)
-        for row in np.flatnonzero(np.abs(numbers) > MAX_COORDINATE / 1000)[:1]:
-            raise source.error(f"{what} is out of range. Give it in metres.", lines[row])
+        if (too_far := np.abs(numbers) > MAX_COORDINATE / 1000).any():
+            raise source.error(
+                f"{what} is out of range. Give it in metres.", lines[int(too_far.argmax())]
+            )
         return numbers * (unit or 1)
 
     points = np.column_stack(list(map(axis, "xy", units)))
@@ -182,7 +185,7 @@ def _planar_positions(source: Source, cells: Cells, lines: Sequence[int]) -> Flo
         raise source.error(f"{both} may be degrees or metres. {choice}")
     if in_range and (fine and all_near if is_stated else has_fractions or all_near):
         source.warn(f"{both} were read as metres. If they are degrees, set {as_degrees}.")
-    # Most national grids stay below this, and most of the world in Web Mercator does not.
+    # Most national grids have eastings below 1,500 km, and most places in Web Mercator do not.
     if not is_stated and (widest[0] > 1.5e6 or re.search("(?i)merc|3857", x)):
         source.warn(
             f"{both} were read as metres on the ground. If they are feet or Web Mercator, the "

@@ -32,7 +32,7 @@ class Source:
     reads_soundly: Callable[..., bool] = field(default=lambda **_: False)  # with further options
 
     def place(self, line: int | None) -> str:
-        return self.name if line is None else f"{self.name}, {self.line_word} {line}"
+        return f"{self.name}, {self.line_word} {line}" if line else self.name
 
     def error(self, message: str, line: int | None = None) -> InputError:
         encoding, _, guessed = self.details.get("Encoding", "").partition(" (a guess")
@@ -53,9 +53,13 @@ class Source:
         """Around a library's parser, which may raise anything at a damaged file."""
         try:
             yield
+        except InputError:
+            raise
         except Exception as error:
             cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
-            raise self.error(f"this is no sound {format} ({cause[:200]}). Mend it.") from None
+            raise self.error(
+                f"this is no sound {format} ({cause[:200]}). Mend or fetch it."
+            ) from None
 
     def setting(self, **values: str | bool) -> str:
         """How to give these options for this file, on the command line and in a scenario."""

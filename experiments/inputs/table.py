@@ -2,7 +2,8 @@
 
 import re
 from array import array
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import islice, pairwise
 from statistics import multimode
@@ -26,9 +27,10 @@ _FIGURE = re.compile(r"\W*[NSEW]? ?\d|POINT ?\(")
 
 
 class Header(NamedTuple):
+    """A row near the top of a table, whose cells may be headings."""
+
     line: int
     cells: list[str]
-    present: bool = True  # False where the headings were made up, for the rows below `line`
 
     def find(self, source: Source, known: Sequence[str], wanted: Column = None) -> list[int]:
         """The column that the user wants, or else that whose heading comes first in `known`."""
@@ -52,14 +54,19 @@ class Header(NamedTuple):
     def named(self, source: Source, wanted: str | int) -> int:
         if not (found := self.matches(wanted)):
             hint = suggest(wanted, [cell[:60] for cell in self.cells])
-            raise source.error(f"there is no column {wanted!r}. {hint}", self.line or None)
+            raise source.error(f"there is no column {wanted!r}. {hint}", self.line)
         return self._only(source, found)[0]
 
     def _only(self, source: Source, found: list[int]) -> list[int]:
+        """Raise if there are several."""
         if len(found) > 1:
             fault = f"columns {found[0] + 1} and {found[1] + 1} are both headed"
             raise source.error(f"{fault} {quoted(self.cells[found[0]])}. Rename one.", self.line)
         return found
+
+
+class MadeUpHeader(Header):
+    """Headings for a table that has none. Its data start below `line`."""
 
 
 class Body(NamedTuple):
@@ -80,24 +87,33 @@ class Table:
         """`rows` starts again at each call. A sheet has no delimiter."""
         self.source, self.rows, self.delimiter = source, rows, delimiter
 
-    @cached_property
-    def head(self) -> list[Row]:
-        return list(islice(self.rows(), 200))
+    def data(self, first_line: int = 0) -> Iterator[Row]:
+        """The rows from that line on, without comments."""
+        return ((n, cells) for n, cells in self.rows() if n >= first_line and not is_comment(cells))
 
     @cached_property
-    def top(self) -> list[Row]:
+    def head(self) -> list[Header]:
+        return [Header(*row) for row in islice(self.rows(), 200)]
+
+    @cached_property
+    def top(self) -> list[Header]:
         """The first rows, without comments."""
-        return [row for row in self.head if not is_comment(row[1])]
+        return [row for row in self.head if not is_comment(row.cells)]
 
     @cached_property
     def widest(self) -> Header:
-        return Header(*max(self.head[:60], key=lambda row: len(row[1]), default=(1, [])))
+        return max(self.head[:60], key=lambda row: len(row.cells), default=Header(1, []))
 
     def sample(self, header: Header, index: int) -> list[str]:
         """A few cells of a column that hold something, from below the header if any are near."""
         rows = [cells for line, cells in self.top if line > header.line]
         rows = rows or [cells for line, cells in self.top if line < header.line]
         return [cells[index] for cells in rows if index < len(cells) and cells[index]][:10]
+
+    def holds(self, header: Header, index: int, test: Callable[[str], object]) -> bool:
+        """Whether a column's sample has cells, and all of them pass the test."""
+        cells = self.sample(header, index)
+        return bool(cells) and all(map(test, cells))
 
     def find_header(self, fits: Callable[[Header], bool], anywhere: bool = False) -> Header | None:
         """The row near the top that `fits`, or if need be one further down that has no numbers."""
@@ -111,7 +127,7 @@ class Table:
                 if len(header.cells) >= len(below) and not fits(Header(line, below)):
                     return header
                 narrow = narrow or header
-        wordy = (Header(*row) for row in self.rows() if not any(map(_FIGURE.match, row[1])))
+        wordy = (Header(n, cells) for n, cells in self.rows() if not any(map(_FIGURE.match, cells)))
         return narrow or next(filter(fits, islice(wordy, 100 if anywhere else 0)), None)
 
     def check_named(self, wanted: Iterable[Column]) -> None:
@@ -123,93 +139,107 @@ class Table:
         """The first full row, unless the columns with these `numbers` hold data from the start."""
         widths, present = [len(cells) for _, cells in self.top], self.source.options.header
         usual = max(multimode(widths), default=0)
-        for row in (Header(*row) for row in self.top):
+        for row in self.top:
             cells = [row.cells[index] for number in numbers for index in row.matches(str(number))]
             holds_data = len(cells) == len(numbers) and all(map(is_data, cells))
             if not present and (holds_data or (present is False and len(row.cells) >= usual)):
-                return Header(row.line - 1, [f"column {n + 1}" for n in range(max(widths))], False)
+                return MadeUpHeader(row.line - 1, [f"column {n + 1}" for n in range(max(widths))])
             if len(row.cells) >= usual:
                 return row
         raise self.source.error("it holds nothing but comments. Add the data.")
 
-    def body(self, header: Header, wanted: Sequence[int], names: Container[str] = ()) -> Body:
-        """Leaves out titles, comments, further headers, and a last row of totals not in `names`."""
-        source, width, start = self.source, len(header.cells), self._start(header, wanted, names)
+    def body(self, header: Header, wanted: Sequence[int]) -> Body:
+        """The `wanted` columns, without titles, comments, further headers and a row of totals."""
+        source, width, start = self.source, len(header.cells), self._start(header, wanted)
         columns: dict[int, list[str]] = {index: [] for index in wanted}
-        fillers = [(index, column.append) for index, column in columns.items()]
+        places = {index: index for index in wanted}  # which a further header may change
         headings = {cell.lower() for cell in header.cells if not is_number(cell)}
-        lines, hashes, last = array("q"), array("q"), [""]
-        short_line = long_line = None
-        skipped = {"title row": 0, "comment": 0, "repeated header": 0, "units row": 0}
-        for row in self.rows():
-            line, cells = row
-            if line < start or (line == header.line and header.present):
-                skipped["title row"] += line != header.line or not header.present
-            elif cells[0][:1] in "#%" and _is_remark(cells, width) and cells[0] not in names:
+        lines, hashes, last, ragged_line = array("q"), array("q"), [""], None
+        skipped = Counter[str]()
+        for line, cells in self.rows():
+            if line == header.line and not isinstance(header, MadeUpHeader):
+                continue
+            is_station = cells[0] in source.expected
+            if line < start:
+                skipped["title row"] += 1
+            elif cells[0][:1] in "#%" and _is_remark(cells, width) and not is_station:
                 skipped["comment"] += 1
-            elif not lines and _is_units(cells, header) and cells[0] not in names:
+            elif not lines and _is_units(cells, header) and not is_station:
                 skipped["units row"] += 1
-            elif cells[0].lower() in headings and (moved := self._moved(header, row, columns)):
+            elif cells[0].lower() in headings and (
+                moved := self._moved(header, line, cells, columns)
+            ):
                 skipped["repeated header"] += 1
-                width = len(cells)
-                fillers = [(moved[index], column.append) for index, column in columns.items()]
+                width, places = len(cells), moved
             else:
-                if len(cells) > width and self.delimiter:
-                    if _may_have_shifted(cells, width, max(wanted)):
+                if len(cells) != width and self.delimiter:
+                    if len(cells) > width and _may_have_shifted(cells, width, max(places.values())):
                         fault = f"the row has {len(cells)} cells, and the table {width} columns"
                         remedy = "Quote a cell that holds the delimiter, such as a decimal comma."
                         raise source.error(f"{fault}. {remedy}", line)
-                    long_line = long_line or line
-                if len(cells) < width:
-                    if len(cells) > 1 and not isinstance(cells, Trimmed):
-                        short_line = short_line or line
-                    cells = cells + [""] * (width - len(cells))
-                for index, append in fillers:
-                    append(cells[index])
+                    if len(cells) > width or (len(cells) > 1 and not isinstance(cells, Trimmed)):
+                        ragged_line = ragged_line or line
+                last = cells + [""] * (width - len(cells))
+                for index, place in places.items():
+                    columns[index].append(last[place])
                 lines.append(line)
-                hashes.append(hash(tuple(cells)))
-                last = cells
-        label = next((cell for cell in last if cell), "")
-        is_total = key(label) in TOTAL and clean_name(label) not in names
+                hashes.append(hash(tuple(last)))
+        label = next(filter(None, last), "")
+        is_total = key(label) in TOTAL and clean_name(label) not in source.expected
         if is_total and sum(column.count(label) for column in columns.values()) < 2:
-            source.warn(f"the row {quoted(label)} was left out as a row of totals.", lines[-1])
-            short_line = None if short_line == lines[-1] else short_line
-            del lines[-1], hashes[-1]
+            source.warn(f"the row {quoted(label)} was left out as a row of totals.", lines.pop())
+            hashes.pop()
             columns = {index: column[:-1] for index, column in columns.items()}
         if not lines:
             raise source.error("there are no rows below the header. Add the data.", header.line)
-        if short_line and self.delimiter:
-            source.warn("the row is short. If a cell is lost, later ones are misread.", short_line)
-        if long_line:
-            source.warn("the row is long. If a cell is split, later ones are misread.", long_line)
+        if ragged_line and ragged_line <= lines[-1]:
+            risk = "If a cell was lost or split, those after it are misread."
+            source.warn(f"the row has more or fewer cells than the header. {risk}", ragged_line)
         for what, count in skipped.items():
             source.note(count, what, "skipped")
         return Body(lines, columns, int((np.diff(np.sort(hashes)) == 0).sum()))
 
-    def _start(self, header: Header, wanted: Sequence[int], names: Container[str]) -> int:
-        """The line where the data start. Where exports were joined, that is above the header."""
-        kinds = ((i, map(bool, map(_FIGURE.match, self.sample(header, i)))) for i in wanted[:100])
-        figures = [index for index, are_figures in kinds if True in multimode(are_figures)]
-        above = [row for row in self.top if row[0] < header.line and header.present]
-        full = [row for row in above if max(wanted) < len(row[1]) <= len(header.cells)]
-        alike = [row for row in full if figures and all(_FIGURE.match(row[1][i]) for i in figures)]
-        alike = [row for row in alike if not names or any(cell in names for cell in row[1])]
+    def _start(self, header: Header, wanted: Sequence[int]) -> int:
+        """The line where the data start.
+
+        That is above the header where an export without headings was joined to one with them.
+        Such rows have figures in the same columns as the rows below. In a file of bids or values,
+        they also name a station, unless the header does.
+        """
+        if isinstance(header, MadeUpHeader):
+            return header.line + 1
+        names = self.source.expected
+        figures = [
+            index
+            for index in wanted[:100]
+            if any(multimode(bool(_FIGURE.match(cell)) for cell in self.sample(header, index)))
+        ]
+        above = [row for row in self.top if row.line < header.line]
+        full = [row for row in above if max(wanted) < len(row.cells) <= len(header.cells)]
+        alike = [
+            row
+            for row in full
+            if figures
+            and all(_FIGURE.match(row.cells[index]) for index in figures)
+            and not (names and names.isdisjoint(row.cells + header.cells))
+        ]
         if (alike and alike == above[-len(alike) :]) or len(alike) > 1:
-            self.source.warn("the rows from here to the header were read as data.", alike[0][0])
-            return alike[0][0]
-        for line, _ in [row for row in full if sum(map(is_number, row[1])) > 1][:1]:
+            self.source.warn("the rows from here to the header were read as data.", alike[0].line)
+            return alike[0].line
+        if line := next((line for line, cells in full if sum(map(is_number, cells)) > 1), None):
             self.source.warn("this row was skipped as a title. If it is data, move it down.", line)
         return header.line + 1
 
-    def _moved(self, header: Header, row: Row, wanted: Container[int]) -> dict[int, int]:
+    def _moved(
+        self, header: Header, line: int, cells: list[str], wanted: Iterable[int]
+    ) -> dict[int, int]:
         """If the row is the header of a further export, where that has the wanted columns."""
-        old, new = ([cell.lower() for cell in cells] for cells in (header.cells, row[1]))
-        needed = [(index, name) for index, name in enumerate(old) if index in wanted]
-        if all(name in new for _, name in needed):
-            return {i: i if new[i : i + 1] == [name] else new.index(name) for i, name in needed}
+        old, new = ([cell.lower() for cell in row] for row in (header.cells, cells))
+        lacking = [old[index] for index in wanted if old[index] not in new]
+        if not lacking:
+            return {i: i if new[i : i + 1] == [old[i]] else new.index(old[i]) for i in wanted}
         if len(set(old) & set(new) - {""}) > 1 and not any(map(is_number, new)):
-            lacking = quoted(next(name for _, name in needed if name not in new))
-            raise self.source.error(f"this further header lacks {lacking}. Add it.", row[0])
+            raise self.source.error(f"this further header lacks {quoted(lacking[0])}.", line)
         return {}
 
 
@@ -224,7 +254,7 @@ def _may_have_shifted(cells: list[str], width: int, last_used: int) -> bool:
 
 def _is_units(cells: list[str], header: Header) -> bool:
     """Such as ",deg,deg" or "(id),(°),(°)". A row that starts with a name is data."""
-    # A merged heading reaches down into this row. Stations' names may be numbers, as values are.
+    # A merged heading reaches down into this row. A number that equals a heading is still data.
     cells = ["" if cell in header.cells and not is_number(cell) else cell for cell in cells]
     return cells[0][:1] in ("", "-", "(", "[") and all(map(_UNIT.fullmatch, cells))
 

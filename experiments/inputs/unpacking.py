@@ -6,17 +6,16 @@ import io
 import lzma
 import re
 import zipfile
-import zlib
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from ...mechanisms.support.errors import InputError
 from .source import Source
 
 _COMPRESSIONS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh.1AY&SY": bz2, rb"\xfd7zXZ": lzma}
 _FOREIGN = {
     rb"%PDF": "a PDF document",
     rb"\x89PNG|\xff\xd8\xff": "an image",
+    rb"\0\0\x27\x0a": "a shapefile",
     rb"PAR1\x15": "a Parquet file",
     rb"SQLite format": "a database or GeoPackage",
     rb"\x93NUMPY": "a NumPy array",
@@ -25,7 +24,6 @@ _FOREIGN = {
 }
 _MAPS = {".shp .shx .dbf": "a shapefile, or part of one", ".kml .kmz": "KML"}
 _PAPERS = re.compile(r"__MACOSX.*|.*/|(.*/)?(readme|licen[cs]e)(\.\w+)?", re.IGNORECASE)
-_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
 
 
 class Content(NamedTuple):
@@ -42,15 +40,11 @@ def unpack(source: Source) -> Content:
             data = _read_within_limit(source, file)
     except OSError as error:
         raise source.error(f"cannot be read: {error.strerror or error}. Check the path.") from None
-    try:
+    with source.parsing("archive, as it cannot be unpacked"):
         return _unpacked(source, data, path)
-    except InputError:
-        raise
-    except (*_DAMAGE, zipfile.BadZipFile) as error:
-        raise source.error(f"cannot be unpacked ({error}). Fetch or save it again.") from None
 
 
-def refuse_maps(source: Source, *suffixes: str) -> None:
+def _refuse_maps(source: Source, *suffixes: str) -> None:
     for known, kind in _MAPS.items():
         if set(known.split()) & set(suffixes):
             raise source.error(f"this is {kind}. Export its points as GeoJSON or CSV.")
@@ -72,9 +66,9 @@ def _unpacked(source: Source, data: bytes, path: Path, depth: int = 0) -> Conten
         if len(names) == 1 and depth < 2:
             data = _read_within_limit(source, archive.open(names[0]))
             return _unpacked(source, data, Path(names[0]), depth + 1)
-        refuse_maps(source, *(Path(name).suffix.lower() for name in names))
+        _refuse_maps(source, *(Path(name).suffix.lower() for name in names))
         raise source.error(f"this is an archive of {len(names)} files. Unpack it, and name one.")
-    refuse_maps(source, ".shp" if data.startswith(b"\0\0\x27\x0a") else suffix)
+    _refuse_maps(source, suffix)
     for signature, kind in _FOREIGN.items():
         if re.match(signature, data):
             raise source.error(f"this is {kind}. Save the data as CSV or as a workbook.")

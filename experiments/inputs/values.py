@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -92,10 +93,10 @@ def read_values(
 def _wide_header(table: Table) -> Header | None:
     """The first row that names most stations. It lies above all numbers, which may equal names."""
     stations = table.source.expected
-    for line, cells in table.head[:60]:
-        if 2 * len(stations & set(map(clean_name, cells))) > len(stations):
-            return Header(line, cells)
-        if len(cells) > 1 and plain_floats(cells) is not None:
+    for row in table.head[:60]:
+        if 2 * len(stations & set(map(clean_name, row.cells))) > len(stations):
+            return row
+        if len(row.cells) > 1 and plain_floats(row.cells) is not None:
             break
     return None
 
@@ -108,12 +109,10 @@ def _read_long(
     indices = [header.find(source, *column)[0] for column in zip(_LONG, wanted, strict=True)]
     if len(set(indices)) < 3:
         raise source.error("frames, stations and values each need a column of their own.")
-    body = table.body(header, indices, source.expected)
+    body = table.body(header, indices)
     frame_cells, station_cells, cells = (body.columns[index] for index in indices)
     check_filled(source, station_cells, body.lines, "station")
-    columns, spellings = number_labels(station_cells)
-    merged, names = number_labels([clean_name(name) for name in spellings])
-    columns = merged[columns]
+    columns, names = number_labels(list(map(cache(clean_name), station_cells)))
     rows, frames = _frames(source, frame_cells, body.lines)
 
     def what(index: int) -> str:
@@ -182,7 +181,7 @@ def _read_wide(
 
 
 def _may_be_a_station(table: Table, header: Header) -> bool:
-    """Whether the first column is headed like the stations, and its numbers do not rise as time's.
+    """Whether the first column is headed like the stations, and its numbers do not keep rising.
 
     An edge list does not name a station without conflicts, so the network may lack it.
     """
@@ -204,9 +203,9 @@ def _frames(source: Source, cells: list[str], lines: Sequence[int]) -> tuple[Int
     rows, labels = number_labels(cells)
     ranks: np.ndarray | None = plain_floats([label.replace(",", ".") for label in labels])
     if ranks is not None:
-        steps = np.diff(np.unique(ranks))
+        steps = np.diff(numbers := np.unique(ranks))
         if steps.size and steps.min() == 1 and steps.max() > 1:
-            before = np.unique(ranks)[np.argmax(steps > 1)]
+            before = numbers[np.argmax(steps > 1)]
             source.warn(f"frame {before + 1:.15g} is absent. Those given run one after another.")
     elif all(re.match(r"\d{4}-\d\d-\d\d($|[ T]\d\d)", label) for label in labels):
         ranks = np.array([label[:40] for label in labels])

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...mechanisms.support.errors import suggest
 from ..networks.limits import MAX_BYTES, MAX_ROWS
-from .delimited import Row
+from .delimited import Row, trimmed
 from .numerals import as_cell
 from .source import Source
 
@@ -47,10 +47,7 @@ def read_sheets(source: Source, data: bytes) -> dict[str, list[Row]]:
 
 
 def _as_text(values: dict[int, list[object]]) -> list[Row]:
-    rows = [(number, list(map(as_cell, row))) for number, row in values.items()]
-    for _, cells in rows:
-        while cells and not cells[-1]:
-            cells.pop()
+    rows = [(number, list(trimmed(list(map(as_cell, row))))) for number, row in values.items()]
     # A table may start in any column, and its title further left.
     wide = (cells for _, cells in rows if any(cells[:-1]))
     margin = min((next(i for i, cell in enumerate(cells) if cell) for cells in wide), default=0)

@@ -15,18 +15,22 @@ from xml.etree import ElementTree
 
 import python_calamine as calamine
 
-_XLSX_ERROR = re.compile(rb'(<(?:\w+:)?c [^<>]*\bt=)"e"')
+# The cells that calamine would lose or change, and the text cell that takes each one's place.
+_AS_TEXT = {
+    # .xlsx: an error such as #N/A
+    rb'(<(?:\w+:)?c [^<>]*\bt=)"e"': rb'\1"str"',
+    # .xlsx: a formula without a value. One that is typed as text may rightly give nothing.
+    rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>': (
+        rb'<c r="\1" t="str"><v>#UNCALCULATED_FORMULA_\1!</v></c>'
+    ),
+    # .ods: an error, or a number shown with leading zeros
+    rb'"\w+" office:[-a-z]*value="\d*"([^<>]*><text:p>(0\d+<|#|Err:))': rb'"string"\1',
+    # .ods: a formula without a value
+    rb"<(table:table-cell)(?![^<>]*value-type)[^<>]*:formula=[^<>]*/>": (
+        rb'<\1 office:value-type="string"><text:p>#UNCALCULATED_FORMULA!</text:p></\1>'
+    ),
+}
 _XLSX_WHOLE = re.compile(rb'(<c(?: r="\w+")?) s="(\d+)"(?: t="n")?>(?:<f[^/]*/f?>)?<v>(\d+)<')
-# A formula's stored value is absent or empty. Only a text formula may rightly give nothing.
-_XLSX_UNCALCULATED = (
-    rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v>%s</v>)?</c>'
-)
-_ODS_UNCALCULATED = re.compile(rb"<table:table-cell(?![^<>]*value-type)[^<>]*:formula=[^<>]*/>")
-_ODS_ERROR = (
-    b'<table:table-cell office:value-type="string">'
-    b"<text:p>#UNCALCULATED_FORMULA!</text:p></table:table-cell>"
-)
-_ODS_SHOWN = re.compile(rb'"\w+" office:[-a-z]*value="\d*"([^<>]*><text:p>(0\d+<|#|Err:))')
 
 
 def main(max_cells: str, max_bytes: str, wanted: str | None = None) -> None:
@@ -57,7 +61,7 @@ def main(max_cells: str, max_bytes: str, wanted: str | None = None) -> None:
 def _fill_merged(sheet: calamine.CalamineSheet, rows: dict[int, list[Any]]) -> None:
     """A merged cell holds for all its rows. Ranges count from 0, and `rows` from 1."""
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        if top + 1 in rows and 0 <= (column := left - sheet.start[1]) < sheet.width:
+        if sheet.start and top + 1 in rows and 0 <= (column := left - sheet.start[1]) < sheet.width:
             for number in rows.keys() & range(top + 2, bottom + 2):
                 rows[number][column] = rows[top + 1][column]
 
@@ -70,29 +74,25 @@ def _as_shown(data: bytes) -> bytes:
     """
     if not data.startswith(b"PK"):
         return data
-    archive, shown, digits = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO(), {}
-    if "xl/styles.xml" in archive.namelist():
-        styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-        codes = {f.get("numFmtId"): f.get("formatCode", "") for f in styles.iterfind("*/{*}numFmt")}
-        formats = (codes.get(xf.get("numFmtId"), "") for xf in styles.iterfind("{*}cellXfs/{*}xf"))
-        digits = {b"%d" % i: len(code) for i, code in enumerate(formats) if set(code) == {"0"}}
-
+    archive, shown = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
+    members = {name: archive.read(name) for name in archive.namelist()}
+    styles = ElementTree.fromstring(members.get("xl/styles.xml", "<none/>"))
+    codes = {f.get("numFmtId"): f.get("formatCode", "") for f in styles.iterfind("*/{*}numFmt")}
+    formats = (codes.get(xf.get("numFmtId"), "") for xf in styles.iterfind("{*}cellXfs/{*}xf"))
+    digits = {b"%d" % i: len(code) for i, code in enumerate(formats) if set(code) == {"0"}}
     # XlsxWriter stores 0 for every formula, and asks for them to be calculated on opening.
-    is_stale = "xl/workbook.xml" in archive.namelist() and b'fullCalcOnLoad="1"' in archive.read(
-        "xl/workbook.xml"
-    )
-    uncalculated = re.compile(_XLSX_UNCALCULATED % (b"0?" if is_stale else b""))
+    is_stale = b'fullCalcOnLoad="1"' in members.get("xl/workbook.xml", b"")
 
     def padded(cell: re.Match[bytes]) -> bytes:
         size = digits.get(cell[2])
         return b'%s t="str"><v>%s<' % (cell[1], cell[3].zfill(size)) if size else cell[0]
 
     with zipfile.ZipFile(shown, "w") as copy:
-        for name in archive.namelist():
-            xml = _XLSX_ERROR.sub(rb'\1"str"', archive.read(name))
-            xml = uncalculated.sub(rb'<c r="\1" t="str"><v>#UNCALCULATED_FORMULA_\1!</v></c>', xml)
-            xml = _ODS_UNCALCULATED.sub(_ODS_ERROR, xml)
-            xml = _ODS_SHOWN.sub(rb'"string"\1', xml)
+        for name, xml in members.items():
+            if is_stale:
+                xml = xml.replace(b"</f><v>0</v>", b"</f>")
+            for pattern, text_cell in _AS_TEXT.items():
+                xml = re.sub(pattern, text_cell, xml)
             copy.writestr(name, _XLSX_WHOLE.sub(padded, xml) if digits else xml)
     return shown.getvalue()
 

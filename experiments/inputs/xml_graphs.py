@@ -5,11 +5,13 @@ that an edge misspells. They would also refuse sound files: those of another nam
 directions, or with an ill-typed value in an attribute that is not used.
 """
 
+from collections.abc import Iterable, Iterator
+from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from ..networks.network import Network
-from .attributed import Attributes, labelled_network
+from .attributed import labelled_network
 from .matching import numbered_once
 from .names import clean_name
 from .numerals import Number, plain_floats
@@ -29,79 +31,65 @@ def read_xml_graph(source: Source, text: str) -> Network:
         raise source.error("it holds hyperedges or several graphs. Export a plain one.")
     nodes, edges = root.findall(".//node"), root.findall(".//edge")
     names = [clean_name(node.get("id", "")) for node in nodes]
-    lines = list(map(_line, nodes))
+    lines = [node.get("#line") for node in nodes]
     number = numbered_once(source, names, lines, lambda row: f"the node {quoted(names[row])}")
     ends = []
     for edge in edges:
         for end in ("source", "target"):
             if (name := clean_name(edge.get(end, ""))) not in number:
                 fault = f"an edge names {quoted(name)}, which is no node"
-                raise source.error(f"{fault}. Add the node, or mend the edge.", _line(edge))
+                raise source.error(f"{fault}. Add the node, or mend the edge.", edge.get("#line"))
             ends.append(number[name])
     is_directed = any("directed" in graph.attrib.values() for graph in root.iter("graph"))
     graph = simple_graph(source, len(nodes), ends, is_directed)
-    network = labelled_network(source, names, lines, _attributes(root, nodes), graph)
+    records = dict(zip(names, _records(root, nodes), strict=True))
+    network = labelled_network(source, records, lines, graph)
     if _SEVERAL in network.stations + (network.operators or ()):
         raise source.error("a node's operator or name changes over time. Export one moment.")
     return network
 
 
-def _parse(source: Source, text: str) -> Element:
+def _parse(source: Source, text: str) -> Any:
     """The document without namespaces. Each element has its line as the attribute "#line"."""
     if "<!ENTITY" in text:
         raise source.error("it defines XML entities, which can expand without bound.")
     parser, builder = expat.ParserCreate(), TreeBuilder()
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        attributes["#line"] = str(parser.CurrentLineNumber)
+    def start(tag: str, attributes: dict[str, Any]) -> None:
+        attributes["#line"] = parser.CurrentLineNumber
         builder.start(tag.rpartition(":")[2], attributes)
 
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
     parser.CharacterDataHandler = builder.data
-    try:
+    with source.parsing("XML"):
         parser.Parse(text.lstrip(), True)
-    except expat.ExpatError as error:
-        fault = f"the XML is broken ({expat.ErrorString(error.code)})"
-        raise source.error(f"{fault}. Mend it, or export it again.", error.lineno) from None
     return builder.close()
 
 
-def _line(element: Element) -> int:
-    return int(element.attrib["#line"])
+def _records(root: Element, nodes: list[Element]) -> Iterator[dict[str, str]]:
+    """Each node's attributes. Of two spellings, the first is GraphML's and the second GEXF's."""
+    names, numeric, defaults = {}, set(), {}
+    for key in root.findall("key") + root.findall("*/attributes[@class='node']/attribute"):
+        key_id = key.get("id")
+        names[key_id] = key.get("attr.name", key.get("title", key_id))
+        if key.get("attr.type", key.get("type")) in ("float", "double"):
+            numeric.add(key_id)
+        if key.get("for", "all") in ("node", "all") and (default := key.findtext("default")):
+            defaults[key_id] = default
 
+    def record(values: Iterable[tuple[Any, str]]) -> dict[Any, str]:
+        cells: dict[Any, str] = {}
+        for key_id, cell in values:
+            if key_id in numeric and plain_floats([cell]) is not None:
+                cell = Number(cell.strip())
+            if cells.setdefault(name := names.get(key_id, key_id), cell) != cell:
+                cells[name] = _SEVERAL
+        return cells
 
-def _attributes(root: Element, nodes: list[Element]) -> Attributes:
-    """Where two spellings are tried, the first is GraphML's and the second GEXF's."""
-    declared = root.findall("key") + root.findall("graph/attributes[@class='node']/attribute")
-    keys = {key.get("id"): key.attrib for key in declared}
-    attributes: Attributes = {}
-    defaults = [
-        (key.get("id", ""), default.text or "")
-        for key in declared
-        for default in key.findall("default")
-        if key.get("for", "all") in ("node", "all")
-    ]
-    for index, node in enumerate(nodes):
-        given = [(data.get("key", ""), data.text or "") for data in node.findall("data")]
-        given += [(one.get("for", ""), one.get("value", "")) for one in node.findall("*/attvalue")]
-        given += [(name, node.attrib[name]) for name in ("label", "pid") if name in node.attrib]
-        for name, cell in (_cells(keys, defaults) | _cells(keys, given)).items():
-            attributes.setdefault(name, {})[index] = cell
-    return attributes
-
-
-def _cells(keys: dict[str | None, dict[str, str]], values: list[tuple[str, str]]) -> dict[str, str]:
-    """One node's attributes by name, from pairs of a key's id and a value."""
-    cells: dict[str, str] = {}
-    for key_id, value in values:
-        key, cell = keys.get(key_id, {}), value.strip()
-        if (
-            key.get("attr.type", key.get("type")) in ("float", "double")
-            and plain_floats([cell]) is not None
-        ):
-            cell = Number(cell)
-        name = key.get("attr.name") or key.get("title", key_id)
-        if cells.setdefault(name, cell) != cell:
-            cells[name] = _SEVERAL
-    return cells
+    usual = record(defaults.items())
+    for node in nodes:
+        given = [(data.get("key"), data.text or "") for data in node.findall("data")]
+        given += [(one.get("for"), one.get("value", "")) for one in node.findall("*/attvalue")]
+        own = {name: cell for name, cell in node.items() if name in ("label", "pid")}
+        yield usual | record(given) | own

@@ -88,6 +88,7 @@ def test_bids_numbered_from_zero_do_not_slide(read, save):
         "B,A\n2,1\n4,3\n",
         "frame,A,B,Total\n2,3,4,7\n1,1,2,3\n",
         ",A,B\n0,1,2\n1,3,4\n",
+        "2024-01-01,1,2\ndate,A,B\n2024-01-02,3,4\n",
     ],
 )
 def test_values_come_in_order_of_frame_and_station(save, text):

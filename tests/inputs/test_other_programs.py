@@ -283,7 +283,7 @@ LINE = {"type": "LineString", "coordinates": [[0, 0], [1, 1]]}
         ("a.zip", zipped("doc.kml", "files/pin.png"), "KML"),
         ("a.gexf", BOMB + "<gexf/>", "entities"),
         ("a.gexf", gexf().replace('target="D"', 'target="E"'), "'E', which is no node"),
-        ("a.gexf", gexf()[:-20], "line 2.*XML is broken"),
+        ("a.gexf", gexf()[:-20], "no sound XML.*line 2"),
         ("a.gml", f"graph [\n{GML_NODES}edge [ source 0 target 9 ] ]", "undefined target 9"),
         ("a.gml", "graph [ " + "a [ " * 5000, "no sound GML"),
         ("a.net", f"*Vertices {10**12}\n*Edges\n1 2\n", "line 1.*past the limit"),

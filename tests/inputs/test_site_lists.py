@@ -196,7 +196,12 @@ def test_a_column_that_tells_the_stations_apart_names_them(read):
 
 
 def test_a_long_row_is_refused_if_a_number_may_have_been_split(read):
-    assert "row is long" in read("lat,lon,h\n48.5,2.5,30,x\n", radius=150).warnings[0]
+    assert "more or fewer cells" in read("lat,lon,h\n48.5,2.5,30,x\n", radius=150).warnings[0]
     for row in ("48,5,2,5,30", "48.5,2,5,30"):
         with pytest.raises(InputError, match="decimal comma"):
             read(f"lat,lon,h\n{row}\n", radius=150)
+
+
+def test_a_named_column_of_decimal_degrees_takes_no_minutes(read, conflicts):
+    text = "lat_deg,lat_min,lon_deg,lon_min\n48.5,48,2.5,2\n48.501,40,2.5,1\n"
+    assert conflicts(read(text, radius=150, lat_column=1, lon_column=3)) == "1-2"
