@@ -99,11 +99,11 @@ def _angle(cell: str, sides: str) -> float:
     found = _ANGLE.fullmatch(text) if len(text) < 60 else None
     if not found or len(letters) > 1 or (found[1] == "-" and letters == [sides[0]]):
         return np.nan
-    parts = [part for part in found.groups()[1:4] if part]
+    parts = [float(part) for part in found.groups()[1:4] if part]
     # A closing sign must be that of the last part: degrees, minutes or seconds.
     unit = {"°": 1, "D": 1, "'": 2, "M": 2, '"': 3, "''": 3, None: len(parts)}[found[5]]
-    # Published lists round 59.6 seconds up to 60.
-    if unit != len(parts) or "." in "".join(parts[:-1]) or any(float(p) > 60 for p in parts[1:]):
+    # Only the last part may have a fraction. Published lists round 59.6 seconds up to 60.
+    if unit != len(parts) or any(p % 1 for p in parts[:-1]) or any(p > 60 for p in parts[1:]):
         return np.nan
-    size = sum(float(part) / 60**place for place, part in enumerate(parts))
+    size = sum(part / 60**place for place, part in enumerate(parts))
     return -size if found[1] == "-" or letters == [sides[1]] else size

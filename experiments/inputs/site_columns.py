@@ -25,7 +25,7 @@ UNITS = {"m": 1, "metres": 1, "meters": 1, "km": 1000, "ft": 0.3048, "feet": 0.3
 _GRID = re.compile("lambert|l93|utm|coord|point|pos|loc|site|proj|grid|osgb|etrs|epsg|lv95")
 _EAST, _NORTH = r"east|\bx|x\b|\be(?= )|(?<= )e\b", {"east": "north", "x": "y", "e": "n"}
 _AROUND_ANGLES = "^(site|station|cell|tower|gps|geo|wgs84|dec)|(dd|deg|dec|wgs84|stacji|i?uke)$"
-_WHOLE, _MINUTES = re.compile(r"[-+]?\d+"), re.compile(r"[0-5]?\d([.,]\d*)?|60")
+_PLAIN = re.compile(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?")
 _PLACING = ("lat", "lon", "latlon", "lonlat", "x", "y")
 
 Columns = dict[str, list[int]]  # by purpose; a latitude may take degrees, minutes, seconds and side
@@ -138,7 +138,7 @@ def _one_angle(
 
     The `found` columns mention the axis. A `named` one brings its parts if it has whole degrees.
     """
-    if named and not table.holds(header, named[0], _WHOLE.fullmatch):
+    if named and not _holds_whole(table, header, named[0]):
         return named
     degrees, minutes, seconds, side = (
         [index for index in found if _parts(header.cells[index]) & {*known}] for known in _PARTS
@@ -160,13 +160,27 @@ def _one_angle(
 def _refuse_unread_minutes(table: Table, header: Header, used: list[int]) -> None:
     """Whole degrees without their minutes would put a whole region's stations on one spot."""
 
-    whole = [i for i in used if i + 1 not in used and table.holds(header, i, _WHOLE.fullmatch)]
-    if sum(table.holds(header, index + 1, _MINUTES.fullmatch) for index in whole) > 1:
+    if all(
+        index + 1 not in used
+        and _holds_whole(table, header, index)
+        and max(_numbers(table, header, index + 1), default=99) <= 60
+        for index in used
+    ):
         raise table.source.error(
-            f"{quoted(header.cells[whole[0]])} holds whole degrees, and minutes seem to follow. "
-            "Head the columns LatDeg, LatMin, LatSec, LatDir, LonDeg and so on, or write degrees "
-            "with a decimal mark."
+            f"{quoted(header.cells[used[0]])} holds whole degrees, and minutes seem to follow. "
+            "Head the columns LatDeg, LatMin, LatSec, LatDir, LonDeg and so on, or if those are "
+            "no minutes, move them."
         )
+
+
+def _holds_whole(table: Table, header: Header, index: int) -> bool:
+    return {number % 1 for number in _numbers(table, header, index)} == {0}
+
+
+def _numbers(table: Table, header: Header, index: int) -> list[float]:
+    """The plain numbers in a column's sample, which may also hold a unit or a gap."""
+    cells = table.sample(header, index)
+    return [float(cell.replace(",", ".")) for cell in cells if _PLAIN.fullmatch(cell)]
 
 
 def _parts(heading: str) -> set[str]:

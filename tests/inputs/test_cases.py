@@ -72,6 +72,13 @@ def test_whole_degrees_without_headings_are_refused(read):
         read(rows, lat_column=4, lon_column=8, **NEAR)
 
 
+def test_whole_degrees_are_known_with_a_point_and_below_units(read, conflicts):
+    header, rows = (CASES / "dms_french_codes.txt").read_text().split("\n", 1)
+    for text in (rows.replace(";45;", ";45.0;"), f";;;deg;;;;deg\n{rows}"):
+        reading = read(f"{header}\n{text}", **NEAR | FRENCH_DEGREES)
+        assert conflicts(reading) == "0990000001-0990000002"
+
+
 def test_a_merged_cell_holds_for_all_its_rows():
     network = read_network(CASES / "merged_operator.xlsx", **NEAR).network
     assert network.operators == ("North", "North", "South")
