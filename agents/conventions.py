@@ -99,7 +99,7 @@ class ConventionalModel(Model):
         try:
             super()._do_step()
         except BaseException:
-            self._default_schedule._schedule_next(self.time + 1)
+            self._default_schedule._schedule_next(self.time + 1)  # noqa: SLF001
             raise
 
     def _collect(self) -> None:

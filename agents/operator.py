@@ -60,7 +60,7 @@ class Operator(Agent):
         super().__init__(model)
         self.__seat, self.__auctioneer = seat, seat.lineup.auctioneer
         if seat.subclass:
-            vars(self).update(copy.deepcopy(seat.strategy.parameters))
+            self.__dict__.update(copy.deepcopy(seat.strategy.parameters))
 
     def __setattr__(self, name: str, value: Any) -> None:
         """Refuse to set what a plain operator, which only plays its strategy, would ignore."""

@@ -70,7 +70,9 @@ def _uniforms(keys: Ints, first: int, count: int) -> Floats:
             bits = np.uint64(keys[column]) + step
             bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
             bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-            table[row, column] = np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) / 2**53
+            table[row, column] = (
+                np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+            )
     return table
 
 

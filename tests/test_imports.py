@@ -1,4 +1,4 @@
-"""Imports run one way, also those inside functions. Those for type checkers alone do not run."""
+"""Imports run one way, also those inside functions. Those for type checkers count too."""
 
 import ast
 from importlib.util import resolve_name
@@ -17,13 +17,6 @@ LAYERS = [
 ]
 
 
-def nodes_that_run(node):
-    if not (isinstance(node, ast.If) and "TYPE_CHECKING" in ast.unparse(node.test)):
-        yield node
-        for child in ast.iter_child_nodes(node):
-            yield from nodes_that_run(child)
-
-
 def imports():
     files = {
         ".".join(["gospal", *file.relative_to(ROOT).with_suffix("").parts]): file
@@ -32,7 +25,7 @@ def imports():
     }
     graph = nx.DiGraph()
     for module, file in files.items():
-        for node in nodes_that_run(ast.parse(file.read_text("utf-8"))):
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
             if isinstance(node, ast.Import):
                 targets = [alias.name for alias in node.names]
             elif isinstance(node, ast.ImportFrom):

@@ -1,4 +1,4 @@
-"""Pick a column for each row. `luck`, `whether` and `which` are uniform draws from [0, 1)."""
+"""Pick a column for each row. `luck` holds uniform draws from [0, 1)."""
 
 import numpy as np
 
@@ -13,6 +13,7 @@ def best_of(scores: Floats, luck: float) -> int:
     for column in range(len(scores)):
         best = scores[column] if scores[column] > best else best
     for column in range(len(scores)):
+        # Without a branch, this runs several columns at a time.
         tied, pick = tied + (scores[column] == best), pick + column * (scores[column] == best)
     if tied == 1:
         return pick
@@ -24,11 +25,14 @@ def best_of(scores: Floats, luck: float) -> int:
 
 
 @inner
-def mostly_best_of(
-    scores: Floats, worth: float, epsilon: float, whether: float, which: float
-) -> int:
-    """With chance `epsilon` any place, except that one which loses k times `worth` is explored k
-    squared times less often. Otherwise exploring huge bids would cost more than learning gains."""
+def mostly_best_of(scores: Floats, worth: float, epsilon: float, luck: float) -> int:
+    """The best place, or with chance `epsilon` any.
+
+    A place that loses k times `worth` is explored k² times less often. Otherwise, exploring huge
+    bids would cost more than learning gains.
+    """
+    # The draw's leading and trailing digits are two independent draws.
+    whether, which = luck, luck * 2**26 - int(luck * 2**26)
     anywhere = int(which * len(scores))
     if scores[anywhere] < -worth:
         epsilon *= (worth / scores[anywhere]) ** 2
@@ -44,12 +48,10 @@ def best_columns(scores: Floats, luck: Floats) -> Ints:
 
 
 @compiled
-def mostly_best_columns(
-    scores: Floats, worth: Floats, epsilon: float, whether: Floats, which: Floats
-) -> Ints:
+def mostly_best_columns(scores: Floats, worth: Floats, epsilon: float, luck: Floats) -> Ints:
     picks = np.empty(len(scores), np.int64)
     for row in range(len(scores)):
-        picks[row] = mostly_best_of(scores[row], worth[row], epsilon, whether[row], which[row])
+        picks[row] = mostly_best_of(scores[row], worth[row], epsilon, luck[row])
     return picks
 
 

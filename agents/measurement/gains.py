@@ -79,7 +79,7 @@ class Meter:
             placed, all_true, each_true = self._parts
             actual = auction.actual = Clearing(wins[placed], prices[placed])
             all_truthful = Clearing(wins[all_true], prices[all_true])
-            baseline = Clearing(wins[each_true], prices[each_true])
+            baseline = wins[each_true], prices[each_true]
         elif lies > self._most_lies:
             actual, auction.shortcut.gave_baselines = auction.actual, True
             (wins, prices), really = auction.predicted(everyone, table[:, 2 * len(bids) :])

@@ -76,7 +76,8 @@ class Probe:
             regrets[:] = np.nan
         found = self._gains / self._frames, regrets, self._found
         by_bidder[:, self._probed] = np.array(found)[:, self._probed]
-        return Findings(*by_bidder, self._valued_frames, *self._best_lies)
+        gains, regrets, found_in = by_bidder
+        return Findings(gains, regrets, found_in, self._valued_frames, *self._best_lies)
 
     def _search(self, block: list[Played], half: int, is_middle: bool) -> None:
         if len(self._lone):

@@ -7,7 +7,7 @@ from ..learning.hindsight import HindsightLearner
 class BestResponse(HindsightLearner):
     """Plays the factor that is best for today's values against the last frame's bids and draws.
 
-    This is Cournot's adjustment. It picks at random among equally good factors, and at first.
+    This is Cournot's adjustment (1838). It picks at random at first, and among equal factors.
     """
 
     sees = "past-bids"

@@ -8,6 +8,7 @@ from ..learning.payoffs import Averages, Surplus
 class EpsilonGreedy(GridLearner):
     """Plays the factor with the best mean payoff, or with chance epsilon a random one.
 
+    The rule is from Sutton and Barto, Reinforcement Learning (2018), chapter 2.
     Where an operator learns for several stations, lasting exploration at all of them would eat its
     gain. There frame t explores with chance `epsilon` × `cooling` ÷ t.
     """
@@ -23,8 +24,8 @@ class EpsilonGreedy(GridLearner):
     def choose(self, values: Floats) -> Floats:
         self._frames += 1
         chance = self.epsilon * self.cooling / self._frames if self._near else self.epsilon
-        self._stakes, luck = self._worth(values), (self._luck(), self._luck())
-        self._played = mostly_best_columns(self._averages.means, self._stakes, float(chance), *luck)
+        self._stakes, luck = self._worth(values), self._luck()
+        self._played = mostly_best_columns(self._averages.means, self._stakes, float(chance), luck)
         return self._grid[self._played]
 
     def learn(self, feedback: BatchFeedback) -> None:

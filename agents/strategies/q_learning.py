@@ -1,14 +1,17 @@
 import math
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
-from ...mechanisms.support.arrays import Bools, Floats, Ints
+from ...mechanisms.support.arrays import Bools, Floats
 from ...mechanisms.support.compiling import compiled
 from ..batch import BatchFeedback
 from ..learning.choosing import mostly_best_of
 from ..learning.factors import Chance, GridLearner
+
+# The range of values that a row has seen, and the level and the factor's place that it last played.
+_ROW = np.dtype([("lowest", float), ("highest", float), ("level", int), ("choice", int)])
 
 
 class QLearning(GridLearner):
@@ -33,8 +36,8 @@ class QLearning(GridLearner):
         shape = rows, self.levels, len(self._grid)
         self._quality = np.full(shape, np.inf if is_plain else self.optimism, float)
         self._visits = np.full(shape, 0 if is_plain else np.inf, float)
-        self._seen = np.array([np.full(rows, np.inf), np.zeros(rows)])  # lowest, highest
-        self._played = np.full((2, rows), -1)  # level, factor
+        self._rows_state = np.zeros(rows, _ROW)
+        self._rows_state["lowest"], self._rows_state["level"] = np.inf, -1
         self._earned: Floats = np.zeros(rows)
         self._frames = 0
 
@@ -42,11 +45,10 @@ class QLearning(GridLearner):
         chance = self.epsilon * math.exp(-self.epsilon_decay * self._frames)
         self._frames += 1
         own = values if self._near else self.batch.total(values)
-        tables = self._quality, self._visits, self._seen, self._played, self._earned
-        luck = self._luck(), self._luck()
         return _step(
-            *tables, own, self._grid, *luck, chance, float(self.rate), float(self.discount)
-        )
+            self._quality, self._visits, self._rows_state, self._earned, own, self._grid,
+            self._luck(), chance, float(self.rate), float(self.discount),
+        )  # fmt: skip
 
     def learn(self, feedback: BatchFeedback) -> None:
         self._earned = self._payoffs(feedback)
@@ -60,25 +62,27 @@ class QLearning(GridLearner):
 def _step(
     quality: Floats,
     visits: Floats,
-    seen: Floats,
-    played: Ints,
+    rows: Any,
     payoffs: Floats,
     values: Floats,
     grid: Floats,
-    whether: Floats,
-    which: Floats,
+    luck: Floats,
     epsilon: float,
     rate: float,
     discount: float,
 ) -> Floats:
-    """Learn from the last frame, since only now is the state known that it led to. Then choose."""
+    """Learn from the last frame, since only now is the state known that it led to. Then choose.
+
+    `quality` and `visits` have the shape (rows, levels, factors). Returns each row's factor.
+    """
     factors, levels = np.empty(len(values)), quality.shape[1]
     for row in range(len(values)):
-        seen[0, row], seen[1, row] = min(seen[0, row], values[row]), max(seen[1, row], values[row])
-        place = (values[row] - seen[0, row]) / (seen[1, row] - seen[0, row] + 1e-300)
+        own, value = rows[row], values[row]
+        own.lowest, own.highest = min(own.lowest, value), max(own.highest, value)
+        place = (value - own.lowest) / (own.highest - own.lowest + 1e-300)
         level = min(int(place * levels), levels - 1)
-        if played[0, row] >= 0:
-            cell, future = (row, played[0, row], played[1, row]), -np.inf
+        if own.level >= 0:
+            cell, future = (row, own.level, own.choice), -np.inf
             for column in range(len(grid)):
                 is_known = visits[row, level, column] > 0
                 future = max(future, quality[row, level, column] if is_known else 0.0)
@@ -86,6 +90,9 @@ def _step(
             visits[cell] += 1
             step = max(1 / visits[cell], rate)
             quality[cell] = before + step * (payoffs[row] + discount * future - before)
-        choice = mostly_best_of(quality[row, level], values[row], epsilon, whether[row], which[row])
-        played[0, row], played[1, row], factors[row] = level, choice, grid[choice]
+        own.level, own.choice = (
+            level,
+            mostly_best_of(quality[row, level], value, epsilon, luck[row]),
+        )
+        factors[row] = grid[own.choice]
     return factors

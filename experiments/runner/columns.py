@@ -1,7 +1,7 @@
 """Every column of a run's tables, each declared once with its meaning.
 
 To add a column, add a line to its table. Its formula reads the `Sums` of one replicate. If it needs
-something else to be summed over the frames, add that to `BY_BIDDER` or `BY_STATION`.
+something else to be summed over the frames, name that amount below and add it in `add_frame`.
 """
 
 from collections.abc import Callable
@@ -10,6 +10,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ...agents.measurement.gains import Frame
+from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support.compiling import compiled
 
 # `Sums` has an attribute for each amount below, added up over some frames and some bidders. Beside
 # them are `frames`, `bidder_frames`, and `final`, which holds the same for the last tenth of the
@@ -29,28 +31,50 @@ def ratio(part: Any, whole: Any) -> Any:
     return part / np.where(whole == 0, np.nan, whole)
 
 
-# From a block of frames, whose arrays have a row a frame, to a table of the same shape.
-BY_BIDDER: dict[str, Callable[[Frame], Any]] = {
-    "utility": lambda block: block.utilities,
-    "truthful_utility": lambda block: block.truthful_utilities,
-    "gain": lambda block: block.utilities - block.truthful_utilities,
-    "lies": lambda block: block.lied,
-    "cleared_lies": lambda block: block.cleared,
-    "gains": lambda block: block.utilities > block.truthful_utilities,
-    "losses": lambda block: block.utilities < block.truthful_utilities,
-}
-BY_STATION: dict[str, Callable[[Frame], Any]] = {
-    "bid_ratio": lambda block: block.bids / np.where(block.values > 0, block.values, np.inf),
-    "valued": lambda block: block.values > 0,
-    "squared_values": lambda block: block.values**2,
-    "wins": lambda block: block.wins,
-    "free_wins": lambda block: block.wins & (np.abs(block.prices) <= 1e-9 * block.values),
-    "prices": lambda block: block.prices,
-    "welfare": lambda block: block.wins * block.values,
-    "all_truthful_welfare": lambda block: block.all_truthful_wins * block.values,
-    "all_truthful_prices": lambda block: block.all_truthful_prices,
-    "truthful_earnings": lambda block: block.truthful_earnings,
-}
+BY_BIDDER = ("utility", "truthful_utility", "gain", "lies", "cleared_lies", "gains", "losses")
+BY_STATION = (
+    "bid_ratio", "valued", "squared_values", "wins", "free_wins", "prices", "welfare",
+    "all_truthful_welfare", "all_truthful_prices", "truthful_earnings",
+)  # fmt: skip
+_BIDDER = np.dtype([(name, float) for name in BY_BIDDER])
+_STATION = np.dtype([(name, float) for name in BY_STATION])
+
+
+@compiled(error_model="numpy")
+def add_frame(arrays: tuple, by_bidder: Floats, by_station: Floats, largest: Floats) -> None:
+    """Add a frame's arrays to two tables of sums, which have a column an amount.
+
+    `largest` holds each bidder's largest gain, and after those the largest value.
+    """
+    # Names are put on here, since Numba takes plain tuples and arrays several times as fast.
+    frame = Frame(*arrays)
+    bidders, stations = by_bidder.reshape(-1).view(_BIDDER), by_station.reshape(-1).view(_STATION)
+    for at in range(len(bidders)):
+        sums, gain = bidders[at], frame.utilities[at] - frame.truthful_utilities[at]
+        sums.utility += frame.utilities[at]
+        sums.truthful_utility += frame.truthful_utilities[at]
+        sums.gain += gain
+        sums.lies += frame.lied[at]
+        sums.cleared_lies += frame.cleared[at]
+        sums.gains += gain > 0
+        sums.losses += gain < 0
+        largest[at] = max(largest[at], gain)
+    largest_value = largest[-1]
+    for at in range(len(stations)):
+        sums, value, won = stations[at], frame.values[at], frame.wins[at]
+        sums.bid_ratio += frame.bids[at] / value if value > 0 else 0.0
+        sums.valued += value > 0
+        sums.squared_values += value * value
+        sums.wins += won
+        sums.free_wins += won & (abs(frame.prices[at]) <= 1e-9 * value)
+        sums.prices += frame.prices[at]
+        sums.welfare += won * value
+        sums.all_truthful_welfare += frame.all_truthful_wins[at] * value
+        sums.all_truthful_prices += frame.all_truthful_prices[at]
+        sums.truthful_earnings += frame.truthful_earnings[at]
+        largest_value = max(largest_value, value)
+    largest[-1] = largest_value
+
 
 SUMMARY = {
     "utility": Column("Values won minus prices", lambda s: s.utility / s.bidder_frames),

@@ -9,10 +9,9 @@ from ...agents.holdings import Holdings
 from ...agents.measurement.gains import Frame
 from ...mechanisms.support.arrays import Floats, Ints
 from ...mechanisms.support.errors import RunError
-from .columns import BY_BIDDER, BY_STATION, Sums
+from .columns import BY_BIDDER, BY_STATION, Sums, add_frame
 
 CURVE_POINTS = 100
-_VALUES_IN_A_BLOCK = 16_000  # few enough to stay in the processor's cache
 _NAMES = [*BY_BIDDER, *BY_STATION]
 
 
@@ -22,7 +21,7 @@ def curve_edges(frames: int) -> Ints:
 
 
 class Tally:
-    """Frames are summed in blocks. A block ends wherever a measure or a curve's point does.
+    """Frames are summed in stretches, which end wherever a measure or a curve's point does.
 
     Its tables of sums have a row an amount, and a column a bidder, station or strategy.
     """
@@ -35,15 +34,16 @@ class Tally:
         self._final_frames, self._edges = max(frames // 10, 1), curve_edges(frames)
         self._cuts = {*self._edges.tolist(), frames - self._final_frames, first_frames}
         self._strategies, self._players = strategies, np.bincount(strategies)
-        self._block, self._played = list[Frame](), 0
-        self._block_size = _VALUES_IN_A_BLOCK // everyone.graph.size
+        self._played = 0
+        self._bidders = np.zeros((len(everyone), len(BY_BIDDER)))
+        self._stations = np.zeros((everyone.graph.size, len(BY_STATION)))
         # The first of each is over all frames, and the second over the final ones.
         self._by_bidder = np.zeros((2, len(_NAMES), len(everyone)))
         self._by_station = np.zeros((2, len(BY_STATION), everyone.graph.size))
         self._curves = np.zeros((len(_NAMES), len(self._players), len(self._edges) - 1))
         self._in_strategy = 1.0 * (strategies[:, None] == np.arange(len(self._players)))
         self._first = np.zeros(len(_NAMES))
-        self._largest_gains, self._largest_value = np.full(len(everyone), -np.inf), 0.0
+        self._largest = np.full(len(everyone) + 1, -np.inf)
 
     def add(self, frame: Frame) -> None:
         if len(frame.utilities) != len(self._strategies):
@@ -51,16 +51,13 @@ class Tally:
                 "An operator was added, and a scenario's tables have no row for it. "
                 "Step a Market yourself to study newcomers."
             )
-        self._block.append(frame)
+        add_frame(frame[:], self._bidders, self._stations, self._largest)
         self._played += 1
-        if self._played in self._cuts or len(self._block) >= self._block_size:
-            self._add_block(Frame.stacked(self._block))
-            self._block.clear()
+        if self._played in self._cuts:
+            self._close_stretch()
 
-    def _add_block(self, block: Frame) -> None:
-        everyone, each_frame = self._everyone, np.ones(len(block.values))
-        by_station = np.array([each_frame @ amount(block) for amount in BY_STATION.values()])
-        by_bidder = np.array([each_frame @ amount(block) for amount in BY_BIDDER.values()])
+    def _close_stretch(self) -> None:
+        everyone, by_bidder, by_station = self._everyone, self._bidders.T, self._stations.T
         by_bidder = np.vstack([by_bidder, everyone.total(by_station.take(everyone.stations, 1))])
         spans = 2 if self._played > self._frames - self._final_frames else 1
         self._by_bidder[:spans] += by_bidder
@@ -70,19 +67,17 @@ class Tally:
         )
         if self._played <= self._first_frames:
             self._first += by_bidder.sum(axis=1)
-        gains = BY_BIDDER["gain"](block).max(axis=0)
-        self._largest_gains = np.maximum(self._largest_gains, gains)
-        self._largest_value = max(self._largest_value, block.values.max())
+        self._bidders[:], self._stations[:] = 0, 0
 
     def of_strategy(self, strategy: int) -> Sums:
         own = self._strategies == strategy
         sums = self._sums(_NAMES, self._by_bidder[..., own].sum(axis=-1), own.sum())
-        sums.largest_gain = self._largest_gains[own].max()
+        sums.largest_gain = self._largest[:-1][own].max()
         return sums
 
     def of_market(self) -> Sums:
         sums = self._sums(_NAMES, self._by_bidder.sum(axis=-1), len(self._strategies))
-        sums.stations, sums.largest_value = self.of_stations(), self._largest_value
+        sums.stations, sums.largest_value = self.of_stations(), self._largest[-1]
         return sums
 
     def of_bidders(self) -> Sums:

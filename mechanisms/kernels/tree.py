@@ -4,7 +4,7 @@ One pass from the leaves finds the optimum. One pass back finds the best total w
 every station, and so all VCG prices. `Plan` says how the tables fit together.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,22 +38,31 @@ State = tuple[Plan, Floats, Ints, Ints]
 
 
 @inner
+def _places(first: int, middle: int, end: int) -> tuple[Any, Any, Any]:
+    """Unsigned, which spares each look-up a test for a negative place: it matters here."""
+    return np.uintp(first), np.uintp(middle), np.uintp(end)
+
+
+@inner
 def _upward(plan: Plan, component: int, weights: Ints, totals: Ints, picks: Ints) -> int:
     """Add to each state's total the best of its subtree, and return the component's optimum."""
     bounds, parents, state_bounds, taken_from, separators, link_bounds, links = plan
     root = bounds[component]
     for node in range(bounds[component + 1] - 1, root - 1, -1):
-        for state in range(state_bounds[node], taken_from[node]):
+        first, middle, end = _places(state_bounds[node], taken_from[node], state_bounds[node + 1])
+        for state in range(first, middle):
             picks[state] = state
-        for state in range(taken_from[node], state_bounds[node + 1]):
-            total = totals[state] = totals[state] + weights[node]
-            separator = separators[state]
+        weight = weights[node]
+        for state in range(middle, end):
+            total = totals[state] = totals[state] + weight
+            separator = np.uintp(separators[state])
             picks[separator] = state if total > totals[separator] else separator
         if node != root:
-            shift = state_bounds[parents[node]] - link_bounds[node]
-            for link in range(link_bounds[node], link_bounds[node + 1]):
-                total = totals[link + shift] + totals[np.uintp(picks[links[link]])]
-                totals[link + shift] = max(total, FORBIDDEN)
+            above = totals[state_bounds[parents[node]] :]
+            own_links = links[link_bounds[node] : link_bounds[node + 1]]
+            for at in range(len(own_links)):
+                below = totals[np.uintp(picks[np.uintp(own_links[at])])]
+                above[at] = max(above[at] + below, FORBIDDEN)
     return totals[picks[state_bounds[root]]]
 
 
@@ -64,9 +73,8 @@ def _weigh(members: Ints, bids: Floats, weights: Ints, root: int) -> float:
         total += bids[np.uintp(members[at])]
     scale = scale_for(total)
     for at in range(len(members)):
-        weights[root + at] = (
-            in_units(bids[np.uintp(members[at])], scale) or -1
-        )  # a zero is never taken
+        # A weight of -1 keeps a zero bidder out.
+        weights[root + at] = in_units(bids[np.uintp(members[at])], scale) or -1
     return scale
 
 
@@ -90,23 +98,25 @@ def settle(
     if root == end:
         return
     scale = _weigh(members, bids, weights, root)
-    for entry in range(state_bounds[root], state_bounds[end]):
+    for entry in range(np.uintp(state_bounds[root]), np.uintp(state_bounds[end])):
         totals[entry], outside[entry] = 0, FORBIDDEN
     best, tied = _upward(plan, component, weights, totals, picks), False
     outside[state_bounds[root]] = best
     for node in range(root, end):
-        first, middle = state_bounds[node], taken_from[node]
+        first, middle, last = _places(state_bounds[node], taken_from[node], state_bounds[node + 1])
         if node != root:
-            shift = state_bounds[parents[node]] - link_bounds[node]
-            for link in range(link_bounds[node], link_bounds[node + 1]):
-                outside[links[link]] = max(outside[links[link]], totals[link + shift])
+            above = totals[state_bounds[parents[node]] :]
+            own_links = links[link_bounds[node] : link_bounds[node + 1]]
+            for at in range(len(own_links)):
+                link = np.uintp(own_links[at])
+                outside[link] = max(outside[link], above[at])
         best_out = best_in = FORBIDDEN
         for entry in range(first, middle):
             outside[entry] -= totals[np.uintp(picks[entry])]
             totals[entry] += outside[entry]
             best_out = max(best_out, totals[entry])
-        for entry in range(middle, state_bounds[node + 1]):
-            totals[entry] += outside[separators[entry]]
+        for entry in range(middle, last):
+            totals[entry] += outside[np.uintp(separators[entry])]
             best_in = max(best_in, totals[entry])
         station, tied = members[node - root], tied or best_in == best_out
         wins[station] = best_in > best_out
@@ -114,7 +124,7 @@ def settle(
     if not tied:
         return
     # Solve again for the random weights, among the states that are part of some optimum.
-    for entry in range(state_bounds[root], state_bounds[end]):
+    for entry in range(np.uintp(state_bounds[root]), np.uintp(state_bounds[end])):
         totals[entry] = 0 if totals[entry] == best else FORBIDDEN
     for node in range(root, end):
         weights[node] = np.int64(ties[members[node - root]] * 2.0**36)
@@ -179,7 +189,8 @@ def _displaced(
 ) -> float:
     """How much more the others would get in this component if the owner bid 0."""
     plan, _, by_state, by_node = state
-    root, state_bounds = plan[0][component], plan[2]
+    bounds, _, state_bounds, _, _, _, _ = plan
+    root = bounds[component]
     weights, others, won = by_node[0], 0, False
     scale = _weigh(members, bids, weights, root)
     for at, station in enumerate(members):

@@ -34,11 +34,11 @@ def compiled(function: Any = None, /, **options: Any) -> Any:
     kernel = numba.njit(no_cfunc_wrapper=True, **options)(function)
     if is_jitted(kernel):  # it is not under NUMBA_DISABLE_JIT
         try:
-            kernel._cache = cache = FunctionCache(function)
+            kernel._cache = cache = FunctionCache(function)  # noqa: SLF001
         except RuntimeError:
             _warn_uncached()
         else:
-            cache._cache_file = _CheckedFiles(function, cache)
+            cache._cache_file = _CheckedFiles(function, cache)  # noqa: SLF001
     return kernel
 
 
@@ -60,8 +60,9 @@ class _CheckedFiles:
     def __init__(self, function: Any, cache: FunctionCache) -> None:
         enclosed = (cell.cell_contents for cell in function.__closure__ or ())
         self._modules = [one.__module__ for one in (function, *filter(is_jitted, enclosed))]
-        self._stem = Path(cache.cache_path, cache._impl.filename_base)
-        _stamps[function.__module__] = cache._impl.locator.get_source_stamp()
+        inside = cache._impl  # noqa: SLF001
+        self._stem = Path(cache.cache_path, inside.filename_base)
+        _stamps[function.__module__] = inside.locator.get_source_stamp()
 
     def load(self, key: Any) -> Any:
         with suppress(OSError):

@@ -50,6 +50,6 @@ def read_only_graph(
     attributes = (_ReadOnlyDict(operator=owner) for owner in operators)
     lent = nx.Graph()
     lent.graph, lent.frozen = _ReadOnlyDict(), True
-    lent._node = _ReadOnlyDict(zip(names, attributes, strict=True))
-    lent._adj = _ReadOnlyDict(zip(names, map(_ReadOnlyDict, adjacent), strict=True))
+    lent._node = _ReadOnlyDict(zip(names, attributes, strict=True))  # noqa: SLF001
+    lent._adj = _ReadOnlyDict(zip(names, map(_ReadOnlyDict, adjacent), strict=True))  # noqa: SLF001
     return lent

@@ -207,6 +207,7 @@ def strategy_measures(study, stations):
         "all_truthful_utility": all_truthful,
         "utility_change": bidders["utility"].mean() - all_truthful,
         "gainers_at_edge": 0,
+        "wins": stations["wins"].sum() / len(bidders),
         **first_price_probe(study, stations),
     }
 
@@ -214,6 +215,7 @@ def strategy_measures(study, stations):
 def market_measures(study, stations):
     mean = stations.select_dtypes(["number", "bool"]).groupby("frame").sum().mean()
     wins = stations.groupby("station")["wins"].sum()
+    squares = stations["value"] ** 2
     early = stations[stations["frame"] < OPTIMUM_FRAMES]
     return {
         "welfare": mean["worth"],
@@ -227,6 +229,7 @@ def market_measures(study, stations):
         "free_winners": (stations.loc[stations["wins"], "price"] < 1e-9).mean(),
         "efficiency": early["worth"].sum() / early["best_worth"].sum(),
         "relative_utilization": early["wins"].sum() / early["best_wins"].sum(),
+        "tail_share": (squares.max() / squares.sum()) if (squares > 0).sum() >= 200 else math.nan,
         "sampled_frames": 0,
         "shortcut_checks": 0,
     }
