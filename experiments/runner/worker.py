@@ -35,7 +35,7 @@ def play(point: SweepPoint, job: Job) -> str:
             try:
                 return json.dumps(_measures(point, job.replicate, market, strategies))
             finally:
-                market.__dict__.clear()  # it and its agents refer to each other, which delays freeing
+                market.__dict__.clear()  # or its agents, which refer to it, would keep it alive
     except (InputError, RunError) as error:
         message = f"Under {job.mechanism or 'the optimum'}, replicate {job.replicate}: {error}"
         for source in point.plugins:
