@@ -60,7 +60,8 @@ class Auctioneer:
         self.cleared: Counterfactuals | None = None  # the frame last settled
         self.cleared_in = -1
         self.vacant: list[int] = []  # the stations whose operators have left
-        self.frames_are_kept = False  # whether anyone may ask "what if" of an earlier frame
+        # Whether anyone may ask of an earlier frame, as `assignment` does with several channels.
+        self.frames_are_kept = limits.channels > 1
         self._shown: list[Counterfactuals] = []
 
     def deal(self) -> None:
@@ -96,6 +97,12 @@ class Auctioneer:
             for shown in self._shown:
                 shown.mechanism, shown.draw = kept
         self._shown.clear()
+
+    def assignment(self) -> Ints:
+        """Each station's channel in the last frame, or 0. It is worked out only when asked for."""
+        if not self.cleared or self._limits.channels == 1:
+            return self.last.wins.astype(np.int64)
+        return self.cleared.mechanism.assign(self.cleared.draw, self.cleared.bids)
 
     def vacate(self, bidder: int) -> None:
         """Its stations are worth nothing and bid nothing, until a newcomer takes them."""

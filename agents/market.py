@@ -25,9 +25,9 @@ from .values import ValuesSpec
 
 
 class Market(ConventionalModel):
-    """One channel, auctioned in each `step()` among the nodes of a NetworkX graph.
+    """Channels, auctioned in each `step()` among the nodes of a NetworkX graph.
 
-    graph: the stations. Two that are joined by an edge cannot both win.
+    graph: the stations. Two that are joined by an edge cannot hold the same channel.
     mechanism: a name, a function, a class, or what `load_mechanism` returns.
     strategies: one for all, or a mapping from operators and rings; those left out are truthful.
         Each is a name, a class, an object, what `load_strategy` returns, or an `Operator` subclass.
@@ -37,6 +37,7 @@ class Market(ConventionalModel):
     values: a `ValueProcess` or a SciPy distribution, by default `Uniform(5, 15)`.
     seed, rng: two spellings of the random seed, by default 0. None takes a fresh one.
     replicate: each number gives independent draws from the same seed.
+    channels: how many identical channels there are. A station wants one.
     counterfactuals: "exact" clears again for every lie's truthful baseline. "shortcut" reads a lone
         station's from its critical bid. "auto" is exact at least up to 100 stations.
     fixed_groups: draw the groups once, and not in each frame. Plugins draw as they like.
@@ -61,6 +62,7 @@ class Market(ConventionalModel):
         seed: int | None = UNSET,
         rng: Any = UNSET,
         replicate: int = 0,
+        channels: int = Limits.channels,
         counterfactuals: str = "auto",
         fixed_groups: bool = False,
         max_orderings: int = Limits.max_orderings,
@@ -73,7 +75,7 @@ class Market(ConventionalModel):
             Ownership.of(graph, operators),
             {} if rings is None else rings,
             load_mechanism(mechanism),
-            Limits(max_orderings, time_limit),
+            Limits(max_orderings, time_limit, channels),
             values,
             streams,
             counterfactuals,
@@ -207,6 +209,12 @@ class Market(ConventionalModel):
         last = self._auctioneer.last
         won = np.flatnonzero(last.wins).tolist()
         return {self.stations[at]: float(last.prices[at]) for at in won}
+
+    @Fixed
+    def assignment(self) -> dict[Any, int]:
+        """The last frame's winning stations, with their channels, counted from 1."""
+        channels = self._auctioneer.assignment()
+        return {self.stations[at]: int(channels[at]) for at in np.flatnonzero(channels).tolist()}
 
     @property
     def welfare(self) -> float:

@@ -13,19 +13,26 @@ import numpy as np
 from .graph import ConflictGraph
 from .support.arrays import Bools, Floats, Ints
 from .support.errors import InputError, PluginError
-from .support.plugins import defined_at, guarded
-from .support.read_only import read_only_graph
+from .support.plugins import defined_at, guarded, has_hook
+from .support.read_only import lend, read_only_graph
 
 # Far above any money, and low enough that sums and multiples of bids stay finite.
 MAX_BID = 1e150
+MAX_CHANNELS = 64
 
 
 @dataclass(frozen=True)
 class Limits:
     max_orderings: int = 5040  # past this many, the orderings of the groups are sampled
     time_limit: float = 60.0  # seconds that HiGHS may spend on one clearing
+    channels: int = 1
 
     def __post_init__(self) -> None:
+        is_whole = isinstance(self.channels, Integral) and not isinstance(self.channels, bool)
+        if not is_whole or not 1 <= self.channels <= MAX_CHANNELS:
+            raise InputError(
+                f"channels is {self.channels!r}. Give a whole number from 1 to {MAX_CHANNELS}."
+            )
         if not isinstance(self.max_orderings, Integral) or not 1 <= self.max_orderings <= 10**6:
             raise InputError(
                 f"max_orderings is {self.max_orderings!r}. Give a whole number from 1 to 1,000,000."
@@ -53,6 +60,9 @@ class Mechanism(ABC):
     first line of its docstring describes it. It can read `graph` (`size`, `edges`, `degrees`),
     and `owners`, which numbers each station's operator. With only parameters, as in
     `Mine(count=4)`, the object stands for the rule wherever a mechanism is named.
+
+    `clear` changes nothing. To remember earlier frames, define `record(self, bids, wins, prices)`,
+    which is called once after each frame with its real outcome.
     """
 
     name: str
@@ -90,6 +100,10 @@ class Mechanism(ABC):
     @abstractmethod
     def clear(self, draw: Any, bids: Floats) -> Clearing:
         """Winners and prices. The caller has checked that bids lie in 0..MAX_BID."""
+
+    def assign(self, draw: Any, bids: Floats) -> Ints:
+        """Each station's channel in the outcome of `clear`, counted from 1. A loser has 0."""
+        return self.clear(draw, bids).wins.astype(np.int64)
 
     def clear_deviations(
         self, draw: Any, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools
@@ -147,6 +161,18 @@ class Layer(Mechanism):
 def layers_of(mechanism: Mechanism) -> list[Mechanism]:
     """The mechanism and those that it wraps, the outermost first."""
     return [mechanism, *layers_of(mechanism.inner)] if isinstance(mechanism, Layer) else [mechanism]
+
+
+def remembers(mechanism: Mechanism) -> bool:
+    return any(has_hook(layer, "record", 3) for layer in layers_of(mechanism))
+
+
+def record_outcome(mechanism: Mechanism, bids: Floats, outcome: Clearing) -> None:
+    """Tell each layer that remembers what was really bid and paid."""
+    for layer in layers_of(mechanism):
+        if has_hook(layer, "record", 3):
+            record = layer.record  # type: ignore[attr-defined]
+            guarded(f"Mechanism {mechanism.name}", record, *map(lend, (bids, *outcome)))
 
 
 def snapshot(mechanism: Mechanism, draw: Any) -> tuple[Mechanism, Any]:

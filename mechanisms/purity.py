@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from .base import Mechanism
+from .base import Clearing, Mechanism, record_outcome
 from .support.arrays import Floats
 from .support.errors import PluginError
 
@@ -55,8 +55,7 @@ def _play(build: Callable[[], Mechanism], clears_twice: bool) -> list[Floats]:
             outcomes.append(np.array([wins, prices], dtype=float))
             if clears_twice:
                 mechanism.clear(draw, other_bids)
-            if hasattr(mechanism, "record"):
-                mechanism.record(bids, wins, prices)
+            record_outcome(mechanism, bids, Clearing(wins, prices))
     return outcomes
 
 

@@ -34,7 +34,7 @@ from .support.parameters import (
     init_parameters,
     validated,
 )
-from .support.plugins import find_code, guarded, installed
+from .support.plugins import find_code, guarded, has_hook, installed, unshare
 
 ENTRY_POINTS = "gospal.mechanisms"
 _CLASSES: tuple[type[Mechanism], ...] = (
@@ -102,6 +102,8 @@ class Rule:
             # Parameters are in place before a plugin's `__init__`, which need not pass them on.
             values = {name: value for name, value in self.parameters.items() if name in self.known}
             vars(built).update(copy.deepcopy(values), name=self.name)
+            if has_hook(built, "record", 3):
+                unshare(built)
             arguments = inspect.getfullargspec(cls.__init__)
             named = {name: own[name] for name in own if name in init_parameters(cls)}
             if "graph" in arguments.args or arguments.varargs:

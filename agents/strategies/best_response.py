@@ -20,7 +20,7 @@ class BestResponse(HindsightLearner):
         if not self._last_frame:
             return self._play(best_columns(self._table(), self._luck()))
         rows, payoffs = self._try_factors(self._last_frame, values)
-        self._played[rows] = best_columns(payoffs, self._luck())
+        self._played[rows] = best_columns(payoffs, self._luck()[rows])
         return self._play(self._played)
 
     def learn(self, feedback: BatchFeedback) -> None:

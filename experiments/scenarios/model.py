@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from ...agents.values import Persistent, Uniform
-from ...mechanisms.base import Limits
+from ...mechanisms.base import MAX_CHANNELS, Limits
 from ...mechanisms.registry import Rule
 from ..inputs import ReadOptions
 from ..networks.limits import MAX_CONFLICTS, MAX_STATIONS
@@ -211,6 +211,7 @@ class MarketKeys(Section):
     """The keys that `Market` takes as they are. A new one needs only a line here."""
 
     seed: Annotated[int, Field(ge=0)] = 0
+    channels: Annotated[int, Field(ge=1, le=MAX_CHANNELS)] = Limits.channels
     fixed_groups: bool = False
     max_orderings: Annotated[int, Field(ge=1, le=10**6)] = Limits.max_orderings
     time_limit: Positive = Limits.time_limit

@@ -1,11 +1,15 @@
 """Find users' code by `PATH.py:NAME` or by entry point, and say where it failed."""
 
+import copy
 import hashlib
+import inspect
 import os
 import sys
 import sysconfig
 import traceback
+import warnings
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from importlib.metadata import EntryPoint, entry_points
 from importlib.util import decode_source
 from pathlib import Path
@@ -106,6 +110,32 @@ def guarded(who: str, function: Callable[..., Any], *arguments: Any, worded: Any
         raise
     except (Exception, SystemExit) as error:
         raise PluginError(f"{who} {failure(error)}") from error
+
+
+def has_hook(plugin: object, name: str, arguments: int) -> bool:
+    """Whether its class has that optional method. Older plugins may use the name otherwise."""
+    method = getattr(type(plugin), name, None)
+    return inspect.isfunction(method) and _takes(method, arguments)
+
+
+@lru_cache(maxsize=64)
+def _takes(method: Callable[..., Any], arguments: int) -> bool:
+    try:
+        inspect.signature(method).bind("self", *range(arguments))
+    except TypeError:
+        message = (
+            f"gospal never calls {method.__qualname__}, which would need {arguments} arguments"
+        )
+        warnings.warn(f"{message} after self.", RuntimeWarning, stacklevel=1)
+        return False
+    return True
+
+
+def unshare(plugin: object) -> None:
+    """Give it its own copies of its class's lists, dicts and arrays, which may hold a memory."""
+    for name in set(dir(type(plugin))) - vars(plugin).keys():
+        if not name.startswith("__") and hasattr(kept := getattr(type(plugin), name), "copy"):
+            vars(plugin)[name] = copy.deepcopy(kept)
 
 
 def failure(error: BaseException) -> str:
