@@ -22,6 +22,9 @@ NetworkArgument = Annotated[
 Radius = Annotated[
     str | None, text_option("DISTANCE", "Sites nearer than this conflict: 150m or 0.15km.")
 ]
+Channels = Annotated[
+    int | None, text_option("N", "How many channels are auctioned. A station wants one of them.")
+]
 _FORMATS = (
     "sites, geojson, edges, adjacency, fcc, graphml, gml, gexf, pajek, node-link, dimacs, metis "
     "or matrix-market."
@@ -55,7 +58,10 @@ NETWORK_OPTIONS: dict[str, Any] = {
     "skip_unplaced": Annotated[
         bool | None, typer.Option("--skip-unplaced", help="Leave out sites with no position.")
     ],
-    "channel": Annotated[int | None, text_option("N", "One channel of the FCC's constraints.")],
+    "channel": Annotated[
+        int | None,
+        text_option("N", "Which channel of the FCC's constraints to read. Not --channels."),
+    ],
 }
 
 # A flag for each keyword of read_bids.

@@ -6,7 +6,7 @@ import html
 import math
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -31,6 +31,7 @@ class Outcome:
 
     `winners` maps each winning station to its price. `welfare` is the winners' total bid, and
     `revenue` their total price. `sampled` says that there were too many orderings to try all.
+    `assignment` maps each winner to its channel, counted from 1, of the `channels` auctioned.
     """
 
     mechanism: str
@@ -38,6 +39,8 @@ class Outcome:
     welfare: float
     revenue: float
     sampled: bool
+    assignment: dict[Any, int] = field(default_factory=dict, compare=False)
+    channels: int = 1
 
     def __repr__(self) -> str:
         pairs = [f"{station!r}: {price!r}" for station, price in self._shown()]
@@ -87,15 +90,17 @@ def auction(
     *,
     max_orderings: int = Limits.max_orderings,
     time_limit: float = Limits.time_limit,
+    channels: int = 1,
 ) -> Outcome:
     """Clear one auction among the nodes of a NetworkX graph, and return its `Outcome`.
 
     `mechanism` is a name, `PATH.py:NAME`, a function, a class, or what `load_mechanism` returns.
     `bids` maps each station to its bid. `groups` fixes the grouping, as sets of stations.
     `operators` maps stations to owners; without it, the nodes' `operator` attributes do. A station
-    with no owner is an operator by itself. `seed` fixes the random draws.
+    with no owner is an operator by itself. `seed` fixes the random draws. `channels` is how many
+    identical channels there are, of which a station wants one.
     """
-    limits = Limits(max_orderings, time_limit)
+    limits = Limits(max_orderings, time_limit, channels)
     done = cleared_on(mechanism, graph, bids, groups, operators, seed, limits)
     for doubt in rounding_doubts(done.bids):
         warnings.warn(doubt, RuntimeWarning, stacklevel=2)
@@ -166,19 +171,31 @@ def cleared(
     draw = prepared.draw(np.random.default_rng(seed), groups)
     wins, prices = clearing = prepared.clear(draw, bids)
     require_measurable(prepared, clearing, stations)
+    channels, winners = prepared.limits.channels, np.flatnonzero(wins).tolist()
+    assignment = prepared.assign(draw, bids) if channels > 1 else wins
+    if not np.array_equal(assignment > 0, wins):
+        raise PluginError(
+            f"Mechanism {prepared.name} gave two outcomes for the same bids and draws. Take all "
+            "chance from `rng`, and keep no state."
+        )
     outcome = Outcome(
         mechanism=prepared.name,
-        winners={stations[index]: float(prices[index]) for index in np.flatnonzero(wins).tolist()},
+        winners={stations[index]: float(prices[index]) for index in winners},
         welfare=math.fsum(bids[wins]),
         revenue=math.fsum(prices),
         sampled=prepared.sampled_draws > 0,
+        assignment={stations[index]: int(assignment[index]) for index in winners},
+        channels=channels,
     )
     return Cleared(outcome, prepared, draw, bids)
 
 
 def require_measurable(mechanism: Mechanism, clearing: Clearing, stations: Sequence[Any]) -> None:
-    """Refuse an outcome for which welfare or utility would mean nothing."""
-    if clash := mechanism.graph.clash(clearing.wins):
+    """Refuse an outcome for which welfare or utility would mean nothing.
+
+    On several channels neighbours may both win, and a plugin's `clear` has checked their channels.
+    """
+    if mechanism.limits.channels == 1 and (clash := mechanism.graph.clash(clearing.wins)):
         fault = f"let the neighbours {stations[clash[0]]!r} and {stations[clash[1]]!r} both win"
     elif not (finite := np.isfinite(clearing.prices)).all():
         index = int(finite.argmin())

@@ -31,8 +31,11 @@ class Limits:
         is_whole = isinstance(self.channels, Integral) and not isinstance(self.channels, bool)
         if not is_whole or not 1 <= self.channels <= MAX_CHANNELS:
             raise InputError(
-                f"channels is {self.channels!r}. Give a whole number from 1 to {MAX_CHANNELS}."
+                f"channels is {self.channels!r}. Give a whole number from 1 to {MAX_CHANNELS}. "
+                "It is how many are auctioned (--channels), not which one is read from the FCC's "
+                "constraints (--channel)."
             )
+        object.__setattr__(self, "channels", int(self.channels))  # NumPy's integers can overflow
         if not isinstance(self.max_orderings, Integral) or not 1 <= self.max_orderings <= 10**6:
             raise InputError(
                 f"max_orderings is {self.max_orderings!r}. Give a whole number from 1 to 1,000,000."
@@ -102,7 +105,10 @@ class Mechanism(ABC):
         """Winners and prices. The caller has checked that bids lie in 0..MAX_BID."""
 
     def assign(self, draw: Any, bids: Floats) -> Ints:
-        """Each station's channel in the outcome of `clear`, counted from 1. A loser has 0."""
+        """Each station's channel in the outcome of `clear`, counted from 1. A loser has 0.
+
+        This default serves one channel only.
+        """
         return self.clear(draw, bids).wins.astype(np.int64)
 
     def clear_deviations(

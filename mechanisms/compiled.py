@@ -15,7 +15,7 @@ from .kernels.rows import AT_MOST_BID, PRICE, THRESHOLD
 from .support.arrays import Bools, Floats, Ints
 
 LEAST_BID = np.finfo(float).tiny
-_BRIEF_WORK = 2e7  # clearings times stations, which no kernel needs a second for
+_BRIEF_WORK = 2e7  # clearings × stations × channels², which no kernel needs a second for
 _SPELL = 0.1  # seconds
 
 
@@ -106,7 +106,7 @@ class CompiledMechanism(Mechanism):
             raise ValueError(f"There are {len(bids)} bids for {size} stations.")
         wins, prices = np.zeros(table.shape, bool), np.zeros(table.shape)
         amounts = prices if question == PRICE else np.zeros(table.shape)
-        is_brief = size * wanted.size <= _BRIEF_WORK
+        is_brief = size * wanted.size * self.limits.channels**2 <= _BRIEF_WORK
         for some_bounds, some in [(bounds, wanted)] if is_brief else _in_spells(bounds, wanted):
             self._kernel(
                 state, layout[:], self._scratch, bids, stations, some_bounds, table, some,

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .support.arrays import Ints
+from .support.arrays import Bools, Ints
 from .support.errors import InputError
 
 if TYPE_CHECKING:
@@ -50,6 +51,9 @@ class ConflictGraph:
     def degrees(self) -> Ints:
         return np.diff(self.starts)
 
+    def around(self, station: int) -> Ints:
+        return self.neighbours[self.starts[station] : self.starts[station + 1]]
+
     @cached_property
     def components(self) -> Ints:
         """Each station's connected component, numbered from 0 by first appearance."""
@@ -69,6 +73,29 @@ class ConflictGraph:
         number[stations] = np.arange(len(stations))
         edges = number[self.edges]
         return ConflictGraph.from_edges(len(stations), edges[(edges >= 0).all(axis=1)])
+
+    def set_aside(self, present: Bools, channels: int) -> list[int]:
+        """Remove, again and again, present stations with fewer neighbours left than `channels`.
+
+        Each of them finds a channel, whatever the rest hold, if they come in the order returned.
+        """
+        among = self.edges[present[self.edges].all(axis=1)]
+        rivals = np.bincount(among.ravel(), minlength=self.size)
+        removed = np.flatnonzero(present & (rivals < channels)).tolist()
+        for station in removed:  # the list grows meanwhile
+            around = self.around(station)
+            rivals[around] -= 1
+            removed += around[rivals[around] == channels - 1].tolist()
+        return removed[::-1]
+
+    def take_channels(self, order: list[int], held: Ints | None = None) -> Ints:
+        """Each station's channel, once those in `order` have taken the lowest open to them."""
+        channels = np.zeros(self.size, np.int64) if held is None else held.copy()
+        channels[order] = 0
+        for station in order:
+            taken = set(channels[self.around(station)].tolist())
+            channels[station] = next(channel for channel in count(1) if channel not in taken)
+        return channels
 
     def clash(self, labels: np.ndarray) -> tuple[int, int] | None:
         """Two neighbours that share a non-zero label, if there are any."""

@@ -1,26 +1,66 @@
 """Users' own clearing code, as a mechanism: its arguments are read-only and its results checked.
 
 Neither kind has a shortcut, so that every second clearing runs the user's code.
+
+On several channels `clear` raises if two neighbours share one, since no caller could tell from the
+winners alone. To look at such an outcome instead, call `tolerate_clashes(mechanism)` once, and then
+ask `mechanism.graph.clash(mechanism.assign(draw, bids))`. `assign` itself never raises for a clash.
 """
 
+from abc import abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
 
-from .base import Clearing, Layer, Limits, Mechanism
+from .base import Clearing, Layer, Limits, Mechanism, layers_of
 from .graph import ConflictGraph
 from .support.arrays import Floats, Ints
 from .support.errors import PluginError
 from .support.plugins import defined_at
 from .support.read_only import lend
 
+Returned = tuple[np.ndarray, Floats]  # wins or channels, as the plugin gave them, and prices
+
+
+def are_channels(entries: np.ndarray, channels: int) -> bool:
+    """Whether all are whole numbers from 0 to `channels`. True counts as 1."""
+    if entries.dtype == bool:
+        return True
+    return bool((entries == entries.clip(0, channels).round()).all())
+
+
+def channels_wanted(channels: int) -> str:
+    return "True or False" if channels == 1 else f"0 or a channel from 1 to {channels}"
+
+
+def tolerate_clashes(mechanism: Mechanism) -> None:
+    """Let `clear` return outcomes in which neighbours share a channel, for a caller who checks."""
+    for layer in layers_of(mechanism):
+        if isinstance(layer, _Checked):
+            layer.refuses_clashes = False
+
 
 class _Checked(Mechanism):
-    is_plugin = True
+    is_plugin = refuses_clashes = True
     _function: Callable[..., Any]
 
-    def _cleared(self, first: Any, bids: Floats, *rest: Any) -> Clearing:
+    def clear(self, draw: Any, bids: Floats) -> Clearing:
+        given, prices = self._outcome(draw, bids)
+        if self.limits.channels > 1 and self.refuses_clashes and (pair := self.graph.clash(given)):
+            self._refuse(
+                f"one channel for the neighbours {pair[0]} and {pair[1]}, counted from 0 "
+                "(`gospal audit` finds a small case)"
+            )
+        return Clearing(given.astype(bool), prices)
+
+    def assign(self, draw: Any, bids: Floats) -> Ints:
+        return self._outcome(draw, bids)[0].astype(np.int64)
+
+    @abstractmethod
+    def _outcome(self, draw: Any, bids: Floats) -> Returned: ...
+
+    def _cleared(self, first: Any, bids: Floats, *rest: Any) -> Returned:
         # Backed by immutable bytes, so that a write fails on the line that tries it.
         lent_bids = lend(bids.astype(float, copy=False))
         before = lent_bids.tobytes()
@@ -33,7 +73,7 @@ class _Checked(Mechanism):
             )
         return self._checked(result)
 
-    def _checked(self, result: Any) -> Clearing:
+    def _checked(self, result: Any) -> Returned:
         if not isinstance(result, tuple | list) or len(result) != 2:
             self._refuse(f"{type(result).__name__}, not a pair")
         try:
@@ -45,11 +85,11 @@ class _Checked(Mechanism):
                 self._refuse(f"{name} as a {type(given).__name__} that is no array of numbers")
             if array.shape != (self.graph.size,):
                 self._refuse(f"{name} of shape {array.shape} instead of ({self.graph.size},)")
-        if wins.dtype != bool and not ((wins == 0) | (wins == 1)).all():
-            self._refuse("wins that are not all True or False")
+        if not are_channels(wins, self.limits.channels):
+            self._refuse(f"wins that are not all {channels_wanted(self.limits.channels)}")
         if prices.dtype == bool and prices.size:
             self._refuse("prices that are True or False")
-        return Clearing(wins.astype(bool), prices.astype(float))
+        return wins, prices.astype(float)
 
     def _by_station(self, given: Any) -> np.ndarray:
         if hasattr(given, "loc"):  # a pandas Series, which sorting leaves out of order
@@ -61,7 +101,8 @@ class _Checked(Mechanism):
     def _refuse(self, what: str) -> NoReturn:
         raise PluginError(
             f"Mechanism {self.name} ({defined_at(self._function)}) returned {what}. Return "
-            "(wins, prices): a bool array and a float array, with one entry for each station."
+            f"(wins, prices): two arrays, with {channels_wanted(self.limits.channels)} and a "
+            "price for each station."
         )
 
 
@@ -84,7 +125,7 @@ class FunctionMechanism(_Checked):
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> int:
         return int(rng.integers(2**63))
 
-    def clear(self, draw: int, bids: Floats) -> Clearing:
+    def _outcome(self, draw: int, bids: Floats) -> Returned:
         # Rewinding a generator is ten times as fast as seeding one, but leaves its spawn count.
         if draw != self._seed or self._rng.bit_generator.seed_seq.n_children_spawned:  # type: ignore[attr-defined]
             self._seed, self._rng = draw, np.random.default_rng(draw)
@@ -99,11 +140,42 @@ class ClassMechanism(_Checked, Layer):
     def __init__(self, inner: Mechanism) -> None:
         Layer.__init__(self, inner)
         self._function = inner.clear
+        self._wrapped: _Watched | None = None
+        if isinstance(inner, Layer) and self.limits.channels > 1:
+            inner.inner = self._wrapped = _Watched(inner.inner)
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Any:
         if groups is None:  # a plugin's `draw` need not take any
             return self._run_plugin(self.inner.draw, rng)
         return self._run_plugin(self.inner.draw, rng, groups)
 
+    def _outcome(self, draw: Any, bids: Floats) -> Returned:
+        if self._wrapped:
+            self._wrapped.clearings.clear()
+        wins, prices = self._cleared(draw, bids)
+        if wins.dtype != bool or self.limits.channels == 1:
+            return wins, prices
+        # A class that passes on the winners of a rule that it builds on keeps their channels.
+        if self._wrapped:
+            options = (self._wrapped.assign(*one) for one in self._wrapped.clearings)
+        else:
+            options = iter([self._run_plugin(self.inner.assign, draw, lend(bids))])
+        for channels in options if wins.any() else [wins]:
+            if channels[wins].all():
+                return channels * wins, prices
+        self._refuse("True for a station to which the rule that it builds on gave no channel")
+
+
+class _Watched(Layer):
+    """The rule inside a wrapper that has its own `clear`. It notes what it is asked to clear."""
+
+    def __init__(self, inner: Mechanism) -> None:
+        super().__init__(inner)
+        self.clearings: list[tuple[Any, Floats]] = []
+
+    def assign(self, draw: Any, bids: Floats) -> Ints:
+        return self.inner.assign(draw, bids)
+
     def clear(self, draw: Any, bids: Floats) -> Clearing:
-        return self._cleared(draw, bids)
+        self.clearings.append((draw, np.array(bids)))
+        return self.inner.clear(draw, bids)

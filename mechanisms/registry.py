@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from .base import MAX_BID, Limits, Mechanism
+from .base import MAX_BID, Layer, Limits, Mechanism
 from .graph import ConflictGraph
 from .plugin import ClassMechanism, FunctionMechanism
 from .range import RangeMechanism
@@ -28,6 +28,7 @@ from .rules.vcg import Vcg
 from .rules.vcg_operator import VcgOperator
 from .support.errors import WORDED, InputError
 from .support.parameters import (
+    REQUIRED,
     Parameter,
     annotated_parameters,
     further_parameters,
@@ -56,6 +57,7 @@ class Rule:
     code: Any = field(repr=False)  # the function or class
     given: dict[str, Any]  # the parameters that were set
     known: dict[str, Parameter] = field(repr=False)  # those of `code`, so without the reserve
+    takes_channels: bool = False  # a parameter of `code` that the market sets, so not in `known`
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -66,7 +68,7 @@ class Rule:
     def settable(self) -> dict[str, Parameter]:
         """A plugin with a `reserve` of its own is left to apply it. A range cannot, so it only sets
         the default."""
-        default = getattr(self.code, "reserve", 0.0) if _is_range(self.code) else 0.0
+        default = getattr(self.code, "reserve", 0.0) if _is_a(self.code, RangeMechanism) else 0.0
         return self.known | {"reserve": self.known.get("reserve", Parameter(_RESERVE, default))}
 
     @property
@@ -81,6 +83,10 @@ class Rule:
     ) -> Mechanism:
         """Prepare it for one network, on which it can then draw and clear any number of frames."""
         own = {name: value for name, value in self.given.items() if name in self.known}
+        channels = limits.channels if limits else 1
+        if self.takes_channels:
+            own["channels"] = channels
+        self.require_channels(channels)
         built: Mechanism
         if isinstance(self.code, type):
             built = self._instance(own, graph, operators, limits)
@@ -90,6 +96,22 @@ class Rule:
         built.name = self.name
         reserve = 0 if "reserve" in self.known else self.parameters["reserve"]
         return Reserve(built, reserve) if reserve else built
+
+    def require_channels(self, channels: int) -> None:
+        """Refuse a number that it cannot auction. A wrapper's rule is asked when that is built."""
+        if self.takes_channels:
+            if self.given.get("channels", channels) != channels:
+                raise InputError(
+                    f"{self.name}: parameter 'channels' is {self.given['channels']}, but the "
+                    f"market has {channels}. Leave it out, and set the market's (--channels). If "
+                    "the parameter means something else, rename it."
+                )
+        elif channels > 1 and self.code not in _CLASSES and not _is_a(self.code, Layer):
+            raise InputError(
+                f"{self.name} auctions one channel, but the market has {channels}. Give it the "
+                "parameter `channels: int = 1`, and have it return each station's channel, counted "
+                "from 1, with 0 for a loser, where it returns True and False."
+            )
 
     def _instance(self, own: dict[str, Any], *network: Any) -> Mechanism:
         cls, built = self.code, object.__new__(self.code)
@@ -101,7 +123,7 @@ class Rule:
         def initialise() -> None:
             # Parameters are in place before a plugin's `__init__`, which need not pass them on.
             values = {name: value for name, value in self.parameters.items() if name in self.known}
-            vars(built).update(copy.deepcopy(values), name=self.name)
+            vars(built).update(copy.deepcopy(values | own), name=self.name)
             if has_hook(built, "record", 3):
                 unshare(built)
             arguments = inspect.getfullargspec(cls.__init__)
@@ -118,7 +140,11 @@ class Rule:
             getattr(cls, name).__module__.startswith(f"{__package__}.")
             for name in ("draw", "clear", "clear_deviations", "critical_bids")
         )
-        return built if (cls.is_plugin or _is_range(cls)) and inherited else ClassMechanism(built)
+        return (
+            built
+            if (cls.is_plugin or _is_a(cls, RangeMechanism)) and inherited
+            else ClassMechanism(built)
+        )
 
 
 MechanismSpec = str | Callable[..., Any] | Mechanism | Rule
@@ -132,7 +158,12 @@ def load_mechanism(spec: MechanismSpec, /, **parameters: Any) -> Rule:
     a mechanism is named, and has `name` and `parameters`.
     """
     rule = spec if isinstance(spec, Rule) else find_mechanism(spec)
-    given = validated(rule.name, rule.settable, rule.given | parameters)
+    settable = rule.settable
+    if rule.takes_channels:
+        settable["channels"] = Parameter(int, 1)
+    elif "channels" in parameters and "channels" not in settable:
+        raise InputError(f"{rule.name}: channels is set for the whole market, as by --channels.")
+    given = validated(rule.name, settable, rule.given | parameters)
     return replace(rule, given=given)
 
 
@@ -151,15 +182,24 @@ def find_mechanism(spec: Any) -> Rule:
         return replace(code, name=spec, spec=spec) if isinstance(spec, str) else code
     label = getattr(code, "label", None) or getattr(code, "__name__", type(code).__name__)
     name = spec if isinstance(spec, str) else code.name if code in _CLASSES else str(label)
-    if not isinstance(code, Mechanism):
-        return Rule(name, spec, code, {}, _parameters_of(name, code))
-    known = _parameters_of(name, type(code))
+    is_object = isinstance(code, Mechanism)
+    known = _parameters_of(name, type(code) if is_object else code)
+    if takes_channels := "channels" in known and _counts_channels(known["channels"]):
+        del known["channels"]
+    if not is_object:
+        return Rule(name, spec, code, {}, known, takes_channels)
     given = {key: value for key, value in vars(code).items() if key in known}
-    return Rule(name, spec, type(code), getattr(code, "_given", {}) | given, known)
+    return Rule(name, spec, type(code), getattr(code, "_given", {}) | given, known, takes_channels)
 
 
-def _is_range(code: Any) -> bool:
-    return isinstance(code, type) and issubclass(code, RangeMechanism)
+def _counts_channels(parameter: Parameter) -> bool:
+    """A plugin from before there were several may use the name for a list, say, and keeps it."""
+    default = parameter.default
+    return default is REQUIRED or default is None or type(default) is int
+
+
+def _is_a(code: Any, kind: type) -> bool:
+    return isinstance(code, type) and issubclass(code, kind)
 
 
 def description_of(documented: object) -> str:
@@ -167,11 +207,11 @@ def description_of(documented: object) -> str:
 
 
 def _parameters_of(name: str, code: Any) -> dict[str, Parameter]:
-    if isinstance(code, type) and issubclass(code, Mechanism):
+    if _is_a(code, Mechanism):
         if missing := sorted(code.__abstractmethods__):
             raise InputError(f"{name} is not a whole mechanism: define {' and '.join(missing)}.")
         found = annotated_parameters(code) | init_parameters(code)
-        if _is_range(code):
+        if _is_a(code, RangeMechanism):
             found.pop("reserve", None)
         return {key: one for key, one in found.items() if key not in _NOT_PARAMETERS}
     try:

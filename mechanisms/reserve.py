@@ -22,6 +22,9 @@ class Reserve(Layer):
     def clear(self, draw: Any, bids: Floats) -> Clearing:
         return Clearing(*_gross(*self.inner.clear(draw, self.net(bids)), bids, self.reserve))
 
+    def assign(self, draw: Any, bids: Floats) -> Ints:
+        return np.where(bids > self.reserve, self.inner.assign(draw, self.net(bids)), 0)
+
     def clear_deviations(
         self, draw: Any, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools
     ) -> Clearing:

@@ -40,6 +40,7 @@ class Wrapper(Layer):
     All three methods are optional. `bid` and `price` see one station's numbers and keep no state,
     which is what lets second clearings stay compiled and yet be exact. The wrapped rule meets the
     draws that it would meet alone. For a change that needs all bids at once, override `clear`.
+    It runs on as many channels as the wrapped rule does.
     """
 
     is_plugin = True
@@ -94,6 +95,9 @@ class Wrapper(Layer):
 
     def clear(self, draw: WrapperDraw, bids: Floats) -> Clearing:
         return self._charged(self.inner.clear(draw.inner, self.seen(draw, bids)), bids, draw.terms)
+
+    def assign(self, draw: WrapperDraw, bids: Floats) -> Ints:
+        return self.inner.assign(draw.inner, self.seen(draw, bids))
 
     def clear_deviations(
         self,

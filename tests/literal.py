@@ -4,21 +4,26 @@ Each function returns every outcome that some way of breaking ties allows, as {w
 """
 
 from fractions import Fraction
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 import networkx as nx
 
 
-def allocation(graph, ordering):
-    admitted = set()
-    for group in ordering:
-        admitted |= {station for station in group if admitted.isdisjoint(graph[station])}
-    return frozenset(admitted)
+def take_channels(graph, order, channels):
+    held = {}
+    for station in order:
+        if free := set(range(1, channels + 1)) - {held.get(other) for other in graph[station]}:
+            held[station] = min(free)
+    return held
 
 
-def gospal_range(graph, groups, present):
+def allocation(graph, ordering, channels=1):
+    return frozenset(take_channels(graph, [s for group in ordering for s in group], channels))
+
+
+def gospal_range(graph, groups, present, channels=1):
     groups = [group & present for group in groups if group & present]
-    return {allocation(graph, ordering) for ordering in permutations(groups)}
+    return {allocation(graph, ordering, channels) for ordering in permutations(groups)}
 
 
 def independent_sets(graph, present):
@@ -28,6 +33,13 @@ def independent_sets(graph, present):
         for chosen in combinations(present, size)
         if not any(graph.has_edge(*pair) for pair in combinations(chosen, 2))
     }
+
+
+def sets_that_fit(graph, present, channels):
+    found, on_one = {frozenset()}, independent_sets(graph, present)
+    for _ in range(channels):
+        found = {chosen | more for chosen in found for more in on_one}
+    return found
 
 
 def bidders(bids):
@@ -57,88 +69,102 @@ def clarke(options, bids, operators=None):
     ]
 
 
-def gospal(graph, bids, groups, operators):
-    return clarke(gospal_range(graph, groups, bidders(bids)), bids)
+def gospal(graph, bids, groups, operators, channels=1):
+    return clarke(gospal_range(graph, groups, bidders(bids), channels), bids)
 
 
-def gospal_operator(graph, bids, groups, operators):
-    return clarke(gospal_range(graph, groups, set(graph)), bids, operators)
+def gospal_operator(graph, bids, groups, operators, channels=1):
+    return clarke(gospal_range(graph, groups, set(graph), channels), bids, operators)
 
 
-def vcg(graph, bids, groups, operators):
-    return clarke(independent_sets(graph, bidders(bids)), bids)
+def vcg(graph, bids, groups, operators, channels=1):
+    return clarke(sets_that_fit(graph, bidders(bids), channels), bids)
 
 
-def vcg_operator(graph, bids, groups, operators):
-    return clarke(independent_sets(graph, bidders(bids)), bids, operators)
+def vcg_operator(graph, bids, groups, operators, channels=1):
+    return clarke(sets_that_fit(graph, bidders(bids), channels), bids, operators)
 
 
-def gospal_local(graph, bids, groups, operators):
+def gospal_local(graph, bids, groups, operators, channels=1):
     outcomes = [{}]
     for component in nx.connected_components(graph):
-        parts = clarke(gospal_range(graph, groups, bidders(bids) & component), bids)
+        parts = clarke(gospal_range(graph, groups, bidders(bids) & component, channels), bids)
         outcomes = [outcome | part for outcome in outcomes for part in parts]
     return outcomes
 
 
-def pay_as_bid(graph, bids, groups, operators):
-    return [{s: bids[s] for s in outcome} for outcome in gospal(graph, bids, groups, operators)]
+def pay_as_bid(graph, bids, groups, operators, channels=1):
+    return [
+        {s: bids[s] for s in outcome}
+        for outcome in gospal(graph, bids, groups, operators, channels)
+    ]
 
 
-def gospal_removal(graph, bids, groups, operators):
+def gospal_removal(graph, bids, groups, operators, channels=1):
     def price(station, chosen):
-        rebuilt = gospal_range(graph, groups, bidders(bids) - {station})
+        rebuilt = gospal_range(graph, groups, bidders(bids) - {station}, channels)
         best = max(total(bids, option) for option in rebuilt)
         return max(best - total(bids, chosen, {station}), 0)
 
     return [
         {station: price(station, chosen) for station in chosen}
-        for chosen in optima(gospal_range(graph, groups, bidders(bids)), bids)
+        for chosen in optima(gospal_range(graph, groups, bidders(bids), channels), bids)
     ]
 
 
-def greedy(graph, bids, groups, operators):
+def greedy(graph, bids, groups, operators, channels=1):
     rankings = [[]]
     for level in sorted({bids[station] for station in bidders(bids)}, reverse=True):
         tied = [station for station in bids if bids[station] == level]
         rankings = [[*ranking, *order] for ranking in rankings for order in permutations(tied)]
 
     def price(station, ranking):
-        rerun = allocation(graph, [{other} for other in ranking if other != station])
-        return max((bids[other] for other in rerun & set(graph[station])), default=0)
+        rerun = take_channels(graph, [other for other in ranking if other != station], channels)
+        closed = set()
+        for other in rerun:
+            if other in graph[station]:
+                closed.add(rerun[other])
+                if len(closed) == channels:
+                    return bids[other]
+        return 0
 
     return [
-        {s: price(s, ranking) for s in allocation(graph, [{other} for other in ranking])}
+        {s: price(s, ranking) for s in take_channels(graph, ranking, channels)}
         for ranking in rankings
     ]
 
 
-def small(graph, bids, groups, operators):
+def small(graph, bids, groups, operators, channels=1):
     groups = [group & bidders(bids) for group in groups if group & bidders(bids)]
     lowest = [min(bids[station] for station in group) for group in groups]
     scores = [(len(group) - 1) * low for group, low in zip(groups, lowest, strict=True)]
-    return [
-        dict.fromkeys(group - {dropped}, low)
-        for group, low, score in zip(groups, lowest, scores, strict=True)
-        for dropped in group
-        if score == max(scores) and bids[dropped] == low
-    ] or [{}]
+    outcomes = []
+    for best in combinations(range(len(groups)), min(channels, len(groups))):
+        if sorted((scores[at] for at in best), reverse=True) == sorted(scores)[::-1][:channels]:
+            candidates = [[s for s in groups[at] if bids[s] == lowest[at]] for at in best]
+            outcomes += [
+                {s: lowest[at] for at in best for s in groups[at] if s not in dropped}
+                for dropped in product(*candidates)
+            ]
+    return outcomes
 
 
-def posted_price(graph, bids, groups, operators, price=8):
-    # Some order of the stations leads to each set that no station can be added to, and to no other.
-    offers = nx.find_cliques(nx.complement(graph))
+def posted_price(graph, bids, groups, operators, channels=1, price=8):
+    offers = {frozenset(take_channels(graph, order, channels)) for order in permutations(graph)}
     return [{s: price for s in offered if bids[s] > price} for offered in offers]
 
 
-def deferred_acceptance(graph, bids, groups, operators):
+def deferred_acceptance(graph, bids, groups, operators, channels=1):
     def outcomes(remaining, needed):
-        rivals = {s: len(remaining & set(graph[s])) for s in remaining}
-        scores = {s: Fraction(bids[s]) / count for s, count in rivals.items() if count}
+        rest = remaining
+        while aside := {s for s in rest if len(rest & set(graph[s])) < channels}:
+            rest = rest - aside
+        rivals = {s: len(rest & set(graph[s])) for s in rest}
+        scores = {s: Fraction(bids[s]) / count for s, count in rivals.items()}
         if not scores:
             return {frozenset((s, needed[s]) for s in remaining)}
         lowest = min(scores.values())
-        needed = {s: max(needed[s], lowest * rivals[s]) for s in remaining}
+        needed = {s: max(needed[s], lowest * rivals.get(s, 0)) for s in remaining}
         tied = [station for station in scores if scores[station] == lowest]
         return set().union(*(outcomes(remaining - {station}, needed) for station in tied))
 
@@ -147,9 +173,9 @@ def deferred_acceptance(graph, bids, groups, operators):
 
 
 def with_reserve(rule, reserve):
-    def wrapped(graph, bids, groups, operators):
+    def wrapped(graph, bids, groups, operators, channels=1):
         net = {station: max(bid - reserve, 0) for station, bid in bids.items()}
-        outcomes = rule(graph, net, groups, operators)
+        outcomes = rule(graph, net, groups, operators, channels)
         return [{s: price + reserve for s, price in outcome.items()} for outcome in outcomes]
 
     return wrapped

@@ -30,9 +30,12 @@ class Case:
     def names(self, stations: Bools | Ints) -> list[Any]:
         return [self.stations[index] for index in np.arange(len(self.bids))[stations].tolist()]
 
+    @property
+    def channels(self) -> int:
+        return self.mechanism.limits.channels
+
     def neighbours(self, station: int) -> Ints:
-        graph = self.mechanism.graph
-        return graph.neighbours[graph.starts[station] : graph.starts[station + 1]]
+        return self.mechanism.graph.around(station)
 
     def only(self, station: int) -> Bools:
         return np.arange(len(self.bids)) == station

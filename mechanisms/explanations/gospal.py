@@ -89,9 +89,8 @@ def gospal_local(case: Case) -> list[Step]:
     def orderings_in(component: int) -> Orderings:
         stations = np.flatnonzero(components == component)
         orderings = next(rows for batch, rows in draw.batches if component in batch)
-        local = RangeDraw(
-            graph.subgraph(stations), groups[stations], orderings, draw.ties[component]
-        )
+        tie = draw.ties[component]
+        local = RangeDraw(graph.subgraph(stations), groups[stations], orderings, tie, case.channels)
         return Orderings(case, local, case.bids > 0, stations)
 
     if len(sizes) == 1:

@@ -10,7 +10,10 @@ from .explanation import Step, amount
 
 
 def posted_price(case: Case) -> list[Step]:
-    price, offered = float(cast(PostedPrice, case.mechanism).price), np.flatnonzero(case.draw)
+    price, offered = (
+        float(cast(PostedPrice, case.mechanism).price),
+        np.flatnonzero(case.draw < case.channels),
+    )
     offers = (
         {"offer_to": case.stations[i], "bid": float(case.bids[i]), "wins": bool(case.wins[i])}
         for i in offered.tolist()

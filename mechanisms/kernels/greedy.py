@@ -1,4 +1,4 @@
-"""Greedy winners and their prices: in one pass over the conflicts, or around a few changes."""
+"""Greedy on one channel, with prices: in one pass over the conflicts, or around a few changes."""
 
 from ..support.arrays import Bools, Floats, Ints
 from ..support.compiling import inner
@@ -54,13 +54,13 @@ def _is_blocked(state: State, station: int, ignored: int, bids: Floats, wins: Bo
     """Whether a winning neighbour, other than `ignored`, is served before the station."""
     starts, neighbours, tie_ranks, _, _, _ = state
     for other in neighbours[starts[station] : starts[station + 1]]:
-        if wins[other] and other != ignored and _is_before(other, station, bids, tie_ranks):
+        if wins[other] and other != ignored and is_before(other, station, bids, tie_ranks):
             return True
     return False
 
 
 @inner
-def _is_before(first: int, second: int, bids: Floats, tie_ranks: Ints) -> bool:
+def is_before(first: int, second: int, bids: Floats, tie_ranks: Ints) -> bool:
     if bids[first] == bids[second]:
         return tie_ranks[first] < tie_ranks[second]
     return bids[first] > bids[second]
@@ -69,7 +69,7 @@ def _is_before(first: int, second: int, bids: Floats, tie_ranks: Ints) -> bool:
 @inner
 def _clear_all(state: State, ranking: Ints, bids: Floats, wins: Bools, thresholds: Floats) -> None:
     starts, neighbours, tie_ranks, blockers, seen, _ = state
-    _rank(ranking, bids, tie_ranks)
+    rank(ranking, bids, tie_ranks)
     for station in range(len(ranking)):
         blockers[station], thresholds[station], seen[station] = _FREE, 0.0, bids[station]
     for place in range(len(ranking)):
@@ -86,7 +86,7 @@ def _clear_all(state: State, ranking: Ints, bids: Floats, wins: Bools, threshold
 
 
 @inner
-def _rank(ranking: Ints, bids: Floats, tie_ranks: Ints) -> None:
+def rank(ranking: Ints, bids: Floats, tie_ranks: Ints) -> None:
     """Shell's sort: in place, and quick on the last clearing's ranking, which is nearly right."""
     gap = 1
     while 9 * gap < len(ranking):
@@ -94,7 +94,7 @@ def _rank(ranking: Ints, bids: Floats, tie_ranks: Ints) -> None:
     while gap:
         for place in range(gap, len(ranking)):
             station, hole = ranking[place], place
-            while hole >= gap and _is_before(station, ranking[hole - gap], bids, tie_ranks):
+            while hole >= gap and is_before(station, ranking[hole - gap], bids, tie_ranks):
                 ranking[hole] = ranking[hole - gap]
                 hole -= gap
             ranking[hole] = station

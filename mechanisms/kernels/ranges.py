@@ -6,6 +6,7 @@ from ..support.arrays import Bools, Floats, Ints
 from ..support.compiling import compiled, inner
 from .rebuild import (
     CHANGED,
+    CHOSEN,
     SCALE,
     TIE,
     UNITS,
@@ -55,7 +56,7 @@ def settle(
     weigh(masks, units, totals, weighed, bids, scale)
 
     best = find_tops(totals, tops)
-    chosen = _choose(totals, tops, best, floats[TIE, part])
+    chosen = ints[CHOSEN, part] = _choose(totals, tops, best, floats[TIE, part])
     is_tabulated = min(len(touched), len(bids)) >= MANY_STATIONS and count <= 128
     if is_tabulated:
         _tabulate_tops(totals, store[-SUBSETS:])

@@ -1,8 +1,9 @@
 """Keep GOSPAL's range and its totals up to date, visiting only what a change of bids touches.
 
 A range is an array of masks with a row for each station. Bit j of a row is set if ordering j of
-the groups admits that station. Totals are whole numbers and the range has one resting state, so
-neither depends on the bids that came before.
+the groups admits that station. With several channels, a station also has a mask for each channel,
+and its row of the range is their union. Totals are whole numbers and the range has one resting
+state, so neither depends on the bids that came before.
 """
 
 import numpy as np
@@ -11,12 +12,14 @@ from ..support.arrays import Floats, Ints
 from ..support.compiling import compiled, inner
 from .units import BITS, in_units, scale_for
 
-Network = tuple[Ints, Ints, Ints, Ints]  # starts, neighbours, groups, precedence
+# The graph's starts and neighbours, the groups, their precedence, and the masks by channel. Those
+# have the shape (stations + 1 of scratch, channels, words), and are empty for one channel.
+Network = tuple[Ints, Ints, Ints, Ints, Ints]
 # A part's precedence is the mask of all its orderings, then for each pair of groups the mask of
 # those in which the second comes first. Past FEW_GROUPS that is too large, and there is a mask for
 # each binary digit of each group's place.
 FEW_GROUPS = 64
-UNITS, ACTIVE, QUEUED, QUEUE, CHANGED = range(5)  # the rows of `ints`, by station
+UNITS, ACTIVE, QUEUED, QUEUE, CHANGED, CHOSEN = range(6)  # of `ints`: by station, the last by part
 SEEN, TIE, SCALE, TOTAL = range(4)  # the rows of `floats`: one by station, then three by part
 # Rounding makes a running total drift. While it stays this far from a power of two, a total
 # summed afresh would lie between the same two powers, and so give the same unit.
@@ -80,6 +83,38 @@ def _compare(digits: Ints, group_count: int, early: int, late: int, earlier: Int
 
 
 @inner
+def _take_channels(
+    network: Network, first_pair: int, group_count: int, station: int, mask: Ints, compared: Ints
+) -> int:
+    """In each ordering of `mask`, give the station the lowest channel that is open in its turn.
+
+    The orderings in which there is none leave `mask`. Returns 0 if no channel of its changed.
+    """
+    starts, neighbours, groups, precedence, held = network
+    group, blocked, channels = groups[station], held[-1], held.shape[1]
+    blocked[:] = 0
+    for other in neighbours[starts[station] : starts[station + 1]]:
+        if group_count <= FEW_GROUPS:
+            earlier = precedence[first_pair + 1 + group * group_count + groups[other]]
+        else:
+            earlier = compared
+            _compare(precedence[first_pair + 1 :], group_count, groups[other], group, earlier)
+        for channel in range(channels):
+            theirs, closed = held[other, channel], blocked[channel]
+            for word in range(len(mask)):
+                closed[word] |= theirs[word] & earlier[word]
+    difference = 0
+    for word in range(len(mask)):
+        left = mask[word]
+        for channel in range(channels):
+            taken = left & ~blocked[channel, word]
+            difference |= taken ^ held[station, channel, word]
+            held[station, channel, word], left = taken, left ^ taken
+        mask[word] ^= left
+    return difference
+
+
+@inner
 def spread(
     network: Network,
     first_pair: int,
@@ -94,29 +129,32 @@ def spread(
     In each ordering a station depends on earlier groups only, so this comes to rest. A station
     whose mask changes leaves the totals, and is listed in CHANGED. Returns how many are.
     """
-    starts, neighbours, groups, precedence = network
+    starts, neighbours, groups, precedence, held = network
     words, size = (len(totals) + 63) >> 6, ints.shape[1]
     mask, compared = masks[size - 1], masks[size]
     head, tail, changes = 0, waiting, 0
     while head != tail:
         station = ints[QUEUE, head]
         ints[QUEUED, station], head = 0, head + 1 if head + 1 < size else 0
-        group, own = groups[station], masks[station]
+        group, own, difference = groups[station], masks[station], 0
         for word in range(words):
             mask[word] = precedence[first_pair, word] & -ints[ACTIVE, station]
-        for slot in range(starts[station], starts[station + 1]):
-            other = np.uintp(neighbours[slot])
-            theirs, their_group = masks[other], groups[other]
-            if group_count <= FEW_GROUPS:
-                earlier = precedence[first_pair + 1 + group * group_count + their_group]
-            else:
-                earlier = compared
-                _compare(precedence[first_pair + 1 :], group_count, their_group, group, earlier)
+        if len(held):
+            used = mask[:words]
+            difference = _take_channels(network, first_pair, group_count, station, used, compared)
+        else:
+            for slot in range(starts[station], starts[station + 1]):
+                other = np.uintp(neighbours[slot])
+                theirs, their_group = masks[other], groups[other]
+                if group_count <= FEW_GROUPS:
+                    earlier = precedence[first_pair + 1 + group * group_count + their_group]
+                else:
+                    earlier = compared
+                    _compare(precedence[first_pair + 1 :], group_count, their_group, group, earlier)
+                for word in range(words):
+                    mask[word] &= ~(theirs[word] & earlier[word])
             for word in range(words):
-                mask[word] &= ~(theirs[word] & earlier[word])
-        difference = 0
-        for word in range(words):
-            difference |= mask[word] ^ own[word]
+                difference |= mask[word] ^ own[word]
         if not difference:
             continue
         if ints[UNITS, station]:
@@ -135,21 +173,26 @@ def spread(
 
 @compiled(_nrt=False)
 def admit_all(
-    edges: Ints, groups: Ints, precedence: Ints, count: int, masks: Ints, ints: Ints
+    edges: Ints, network: Network, count: int, channel: int, masks: Ints, ints: Ints
 ) -> None:
-    """Bring all stations into an empty range of `count` groups, as `spread` would.
+    """Give out the next channel, from 0, in a new range of `count` groups, as `spread` would.
 
     Each sweep settles one more group of each ordering. With no branch to guess, that is the quicker
     way for many stations in few orderings.
     """
+    _, _, groups, precedence, held = network
     admitted, blocked = ints[QUEUE], ints[CHANGED]
+    sweeps = count - channel  # each channel before it has served a whole group
     for word in range(masks.shape[1]):
         earlier = precedence[1:, word]
-        for sweep in range(count):
+        for sweep in range(sweeps):
             for station in range(len(groups)):
                 admitted[station] = precedence[0, word] & ~(blocked[station] if sweep else 0)
                 blocked[station] = 0
-            if sweep == count - 1:
+            if channel:
+                for station in range(len(groups)):
+                    admitted[station] &= ~masks[station, word]
+            if sweep == sweeps - 1:
                 break
             for edge in range(len(edges)):
                 low, high = np.uintp(edges[edge, 0]), np.uintp(edges[edge, 1])
@@ -157,7 +200,10 @@ def admit_all(
                 blocked[low] |= admitted[high] & high_first
                 blocked[high] |= admitted[low] & ~high_first
         for station in range(len(groups)):
-            masks[station, word], ints[ACTIVE, station] = admitted[station], 1
+            masks[station, word] |= admitted[station]
+            ints[ACTIVE, station] = 1
+            if len(held):
+                held[station, channel, word] = admitted[station]
 
 
 @inner

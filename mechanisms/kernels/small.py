@@ -7,8 +7,8 @@ from ..support.compiling import inner
 from .rows import clearing_rows
 
 # The draw, the standing bids, the stations that may be a group's lowest or second lowest bidder
-# beside those that are asked, and scratch with a column a group.
-State = tuple[Ints, Floats, Floats, Floats, Ints, Ints, Floats]
+# beside those that are asked, scratch with a column a group, and the number of channels.
+State = tuple[Ints, Floats, Floats, Floats, Ints, Ints, Floats, int]
 
 
 @inner
@@ -23,9 +23,9 @@ def settle(
     thresholds: Floats,
 ) -> None:
     """A threshold is infinite where no bid would win."""
-    groups, _, group_ties, standing, lowest_bidders, ints, floats = state
+    groups, _, group_ties, standing, lowest_bidders, ints, floats, channels = state
     bidders, sacrificed, standing_bidders = ints[0], ints[1], ints[2]
-    lowest, second_lowest = floats[0], floats[1]
+    lowest, second_lowest, totals = floats[0], floats[1], floats[2]
     if len(touched) == len(members):
         standing_bidders[:] = 0
         for station in range(len(members)):
@@ -44,23 +44,28 @@ def settle(
             bidders[groups[station]] += int(bids[station] > 0) - int(standing[station] > 0)
             _note_bid(state, station, bids[station])
 
-    best, best_score, runner_up_score = 0, (-1.0, 0.0), (-1.0, 0.0)
-    for group in range(len(group_ties)):
-        total = (bidders[group] - 1) * lowest[group] if bidders[group] else 0.0
-        score = (total, group_ties[group])
-        if score > best_score:
-            best, best_score, runner_up_score = group, score, best_score
-        elif score > runner_up_score:
-            runner_up_score = score
+    # The channels go to the best groups, one by one. In the end these are the scores of the last
+    # group to get one, and of the first that gets none.
+    last_in, first_out = (np.inf, 0.0), (-1.0, 0.0)
+    for _ in range(channels):
+        served, last_in, first_out = last_in, (-1.0, 0.0), (-1.0, 0.0)
+        for group in range(len(group_ties)):
+            totals[group] = (bidders[group] - 1) * lowest[group] if bidders[group] else 0.0
+            score = (totals[group], group_ties[group])
+            if last_in < score < served:
+                last_in, first_out = score, last_in
+            elif first_out < score < served:
+                first_out = score
 
     for at in range(len(touched)):
         station = touched[at]
         group, bidding = groups[station], bids[station] > 0
         is_lowest = bidding and sacrificed[group] == station
-        wins[station] = bidding and group == best and not is_lowest
+        is_served = (totals[group], group_ties[group]) >= last_in
+        wins[station] = bidding and is_served and not is_lowest
         others = bidders[group] - bidding
         floor = second_lowest[group] if is_lowest else lowest[group]
-        to_beat = runner_up_score if group == best else best_score
+        to_beat = first_out if is_served else last_in
         could_win = others > 0 and (others * floor, group_ties[group]) > to_beat
         thresholds[station] = floor if could_win else np.inf
 
@@ -68,7 +73,7 @@ def settle(
 @inner
 def _note_bid(state: State, station: int, bid: float) -> None:
     """Keep track of the two lowest bids in the station's group, and of who places the lowest."""
-    groups, station_ties, _, _, _, ints, floats = state
+    groups, station_ties, _, _, _, ints, floats, _ = state
     group, sacrificed, lowest, second_lowest = groups[station], ints[1], floats[0], floats[1]
     if 0 < bid <= second_lowest[group]:
         second_lowest[group] = max(bid, lowest[group])

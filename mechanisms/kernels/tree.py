@@ -1,4 +1,4 @@
-"""Best independent sets by dynamic programming over a tree decomposition.
+"""The best set that fits in the channels, by dynamic programming over a tree decomposition.
 
 One pass from the leaves finds the optimum. One pass back finds the best total with and without
 every station, and so all VCG prices. `Plan` says how the tables fit together.
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..support.arrays import Bools, Floats, Ints
-from ..support.compiling import inner
+from ..support.compiling import compiled, inner
 from .bills import UNBILLED, Owners, split_bill
 from .rows import clearing_rows
 from .units import in_units, scale_for
@@ -20,8 +20,8 @@ FORBIDDEN = -(2**61)
 class Plan(NamedTuple):
     """Nodes are stations: a component's lie together, its root first, parents before children.
 
-    A node's states are the independent subsets of its bag. Those that leave the node's own station
-    out come first, and are also the states of the separator that it shares with its parent.
+    A node's states are the ways to give channels to some of its bag. Those that leave its own
+    station out come first, and are also the states of the separator that it shares with its parent.
     """
 
     bounds: Ints  # where each component's nodes start
@@ -56,7 +56,8 @@ def _upward(plan: Plan, component: int, weights: Ints, totals: Ints, picks: Ints
         for state in range(middle, end):
             total = totals[state] = totals[state] + weight
             separator = np.uintp(separators[state])
-            picks[separator] = state if total > totals[separator] else separator
+            pick = np.uintp(picks[separator])
+            picks[separator] = state if total > totals[pick] else pick
         if node != root:
             above = totals[state_bounds[parents[node]] :]
             own_links = links[link_bounds[node] : link_bounds[node + 1]]
@@ -129,12 +130,20 @@ def settle(
     for node in range(root, end):
         weights[node] = np.int64(ties[members[node - root]] * 2.0**36)
     _upward(plan, component, weights, totals, picks)
+    trace(plan, root, end, picks, chosen)
     for node in range(root, end):
-        separator = state_bounds[node]
-        if node != root:
-            separator = links[link_bounds[node] + chosen[parents[node]]]
-        chosen[node] = picks[separator] - state_bounds[node]
-        wins[members[node - root]] = picks[separator] >= taken_from[node]
+        wins[members[node - root]] = chosen[node] >= taken_from[node]
+
+
+@compiled(_nrt=False)
+def trace(plan: Plan, first: int, end: int, picks: Ints, chosen: Ints) -> None:
+    """Note each node's state in the optimum that the last pass from the leaves picked."""
+    _, parents, state_bounds, _, _, link_bounds, links = plan
+    for node in range(first, end):
+        separator, parent = state_bounds[node], parents[node]
+        if parent >= 0:
+            separator = links[link_bounds[node] + chosen[parent] - state_bounds[parent]]
+        chosen[node] = picks[separator]
 
 
 @inner

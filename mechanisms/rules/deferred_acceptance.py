@@ -1,9 +1,11 @@
 """A deferred-acceptance auction (Milgrom and Segal, 2020), scored by bid per remaining rival."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..base import CriticalBids
-from ..compiled import CompiledMechanism, each_alone
+from ..compiled import CompiledMechanism, Layout, each_alone
 from ..kernels.rejection import State, clear_rows
 from ..support.arrays import Floats, Ints
 from .grouping import shuffled
@@ -16,15 +18,23 @@ class DeferredAcceptance(CompiledMechanism):
     explained_by = "deferred_acceptance:deferred_acceptance"
     _kernel = staticmethod(clear_rows)
 
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout.of(self.graph.components) if self.limits.channels > 1 else super().layout
+
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Ints:
         """Each station's rank in ties: the lowest is rejected first."""
         return shuffled(self.graph.size, rng)
 
+    def assign(self, draw: Ints, bids: Floats) -> Ints:
+        wins = self.clear(draw, bids).wins
+        return self.graph.take_channels(self.graph.set_aside(wins, self.limits.channels))
+
     def _state(self, draw: Ints) -> State:
         graph, size = self.graph, self.graph.size
         fates = np.zeros(size), np.zeros(size, np.int64)
-        scratch = np.zeros(size), np.zeros((2, size), np.int64)
-        return graph.starts, graph.neighbours, draw, *fates, *scratch
+        scratch = np.zeros(size), np.zeros((3, size), np.int64)
+        return graph.starts, graph.neighbours, draw, *fates, *scratch, self.limits.channels
 
     def rejections(self, draw: Ints, bids: Floats) -> Ints:
         """The rejected stations, component by component, in the order of their rejection."""

@@ -1,5 +1,6 @@
 """GOSPAL (Yadav, Chaporkar and Karandikar, VALUETOOLS 2019)."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from ..compiled import CompiledMechanism
 from ..graph import ConflictGraph
 from ..kernels.ranges import MANY_STATIONS, clear_rows
 from ..kernels.rebuild import admit_all
-from ..support.arrays import Bools, Ints
+from ..support.arrays import Bools, Floats, Ints
 from .grouping import draw_orderings, groups_for_frame, is_sampled
 from .range_state import Ranges, Tables, complete_tables, empty_ranges, tables_for
 
@@ -26,25 +27,30 @@ class RangeDraw:
         groups: Ints,
         orderings: Ints,
         tie: float,
+        channels: int,
         tables: Tables | None = None,
     ) -> None:
         self._graph, self.groups, self.orderings, self.tie = graph, groups, orderings, tie
-        self._tables = tables
+        self._channels, self._tables = channels, tables
 
     def ranges(self, keeps_zeros: bool) -> Ranges:
         """The kernels' state, which each clearing takes up where the last one left it."""
         if self._ranges is None or self._ranges.keeps_zeros != keeps_zeros:
             tables = self._tables or tables_for(self.orderings)
             groups = np.asarray(self.groups, np.int32)
-            self._ranges = empty_ranges(self._graph, groups, tables, self.tie, keeps_zeros)
-            if len(groups) >= MANY_STATIONS and (count := self.orderings.shape[1]) <= SWEPT_GROUPS:
-                masks, ints = self._ranges.masks, self._ranges.ints
-                admit_all(self._graph.edges, groups, tables.precedence, count, masks, ints)
+            count = self.orderings.shape[1]
+            channels = min(self._channels, count)  # no ordering needs more than one for each group
+            new = empty_ranges(self._graph, groups, tables, self.tie, keeps_zeros, channels)
+            if len(groups) >= MANY_STATIONS and count <= SWEPT_GROUPS:
+                for channel in range(channels):
+                    admit_all(self._graph.edges, new.network, count, channel, new.masks, new.ints)
+            self._ranges = new
         return self._ranges
 
     def range_among(self, active: Bools) -> Ints:
         """A mask for each station, whose bit j is set if ordering j admits it."""
-        draw = RangeDraw(self._graph, self.groups, self.orderings, self.tie, self._tables)
+        draw = copy.copy(self)
+        draw._ranges = None  # noqa: SLF001
         Gospal(self._graph).clear(draw, active * 1.0)
         return draw.ranges(keeps_zeros=False).masks[: len(active)]
 
@@ -55,14 +61,21 @@ class Gospal(CompiledMechanism):
     name = "gospal"
     explained_by = "gospal:gospal"
     _kernel = staticmethod(clear_rows)
+    _keeps_zeros = False
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> RangeDraw:
         groups, count = groups_for_frame(self.graph, rng, groups)
         orderings = draw_orderings(count, self.limits.max_orderings, rng)
         if is_sampled(count, self.limits.max_orderings):
             self.sampled_draws += 1
-            return RangeDraw(self.graph, groups, orderings, rng.random())
-        return RangeDraw(self.graph, groups, orderings, rng.random(), complete_tables(count))
+            tables = None
+        else:
+            tables = complete_tables(count)
+        return RangeDraw(self.graph, groups, orderings, rng.random(), self.limits.channels, tables)
+
+    def assign(self, draw: RangeDraw, bids: Floats) -> Ints:
+        wins = self.clear(draw, bids).wins
+        return draw.ranges(self._keeps_zeros).assignment(self.layout.part_of, wins)
 
     def _state(self, draw: RangeDraw) -> tuple[Any, ...]:
-        return draw.ranges(keeps_zeros=False)[:]
+        return draw.ranges(self._keeps_zeros)[:]

@@ -45,8 +45,12 @@ class GospalLocal(CompiledMechanism):
             tables = complete_tables(*kinds)
         tables, ties = tables.for_parts(np.searchsorted(kinds, counts)), rng.random(len(counts))
         batches = [((counts == one.shape[1]).nonzero()[0], one) for one in orderings]
-        ranges = empty_ranges(self.graph, groups, tables, ties, keeps_zeros=False)
+        channels = min(self.limits.channels, kinds[-1])
+        ranges = empty_ranges(self.graph, groups, tables, ties, False, channels)
         return LocalDraw(groups[stations], batches, ties, ranges)
+
+    def assign(self, draw: LocalDraw, bids: Floats) -> Ints:
+        return draw.ranges.assignment(self.layout.part_of, self.clear(draw, bids).wins)
 
     def _state(self, draw: LocalDraw) -> State:
         return draw.ranges[:]

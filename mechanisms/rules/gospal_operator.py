@@ -13,7 +13,7 @@ class GospalOperator(Gospal):
     name = "gospal-operator"
     explained_by = "gospal:gospal_operator"
     _kernel = staticmethod(billed_rows)
+    _keeps_zeros = True  # or an operator could reshape the range by withdrawing a station
 
     def _state(self, draw: RangeDraw) -> tuple[Any, ...]:
-        # Zero bidders stay in the range, or an operator could reshape it by withdrawing a station.
-        return billing(draw.ranges(keeps_zeros=True), self._by_owner)
+        return billing(draw.ranges(self._keeps_zeros), self._by_owner)

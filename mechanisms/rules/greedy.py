@@ -1,9 +1,11 @@
-"""VERITAS (Zhou et al., 2008) for one channel."""
+"""VERITAS (Zhou et al., 2008), and our own extension of it to several channels."""
+
+from typing import Any
 
 import numpy as np
 
 from ..compiled import CompiledMechanism, Layout, Rows, Settled
-from ..kernels.greedy import State, clear_rows
+from ..kernels import greedy, greedy_channels
 from ..support.arrays import Floats, Ints
 from .grouping import shuffled
 
@@ -13,15 +15,29 @@ class Greedy(CompiledMechanism):
 
     name = "greedy"
     explained_by = "greedy:greedy"
-    _kernel = staticmethod(clear_rows)
+
+    @property
+    def _kernel(self) -> Any:  # type: ignore[override]
+        return greedy_channels.clear_rows if self.limits.channels > 1 else greedy.clear_rows
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Ints:
         """The order in which equal bids are served."""
         return shuffled(self.graph.size, rng)
 
-    def _state(self, draw: Ints) -> State:
+    def ranking(self, draw: Ints, bids: Floats) -> Ints:
+        """The stations in the order in which they are served."""
+        return draw[np.argsort(-bids[draw], kind="stable")]
+
+    def assign(self, draw: Ints, bids: Floats) -> Ints:
+        ranking = self.ranking(draw, bids)
+        return self.graph.take_channels(ranking[self.clear(draw, bids).wins[ranking]].tolist())
+
+    def _state(self, draw: Ints) -> tuple[Any, ...]:
         graph, tie_ranks = self.graph, np.empty(len(draw), np.int64)
         tie_ranks[draw] = self._all_stations
+        if (channels := self.limits.channels) > 1:
+            rows = np.zeros((5, graph.size), np.int64)
+            return graph.starts, graph.neighbours, tie_ranks, channels, np.empty(graph.size), rows
         scratch = tie_ranks.copy(), np.empty(graph.size), np.zeros((2, graph.size), np.int64)
         return graph.starts, graph.neighbours, tie_ranks, *scratch
 

@@ -17,27 +17,33 @@ class PostedPrice(Mechanism):
     explained_by = "posted_price:posted_price"
     price: Annotated[float, Field(ge=0, le=MAX_BID)] = 8.0
 
-    def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Bools:
-        """Who has an offer: in a random order, each station with no neighbour that has one."""
-        return draw_groups(self.graph, rng) == 0
+    def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Ints:
+        """The channel, counted from 0, that each station takes in a random order.
 
-    def clear(self, draw: Bools, bids: Floats) -> Clearing:
-        wins = draw & (bids > self.price)
+        It is offered to the station if the market has that many.
+        """
+        return draw_groups(self.graph, rng)
+
+    def clear(self, draw: Ints, bids: Floats) -> Clearing:
+        wins = (draw < self.limits.channels) & (bids > self.price)
         return Clearing(wins, self.price * wins)
 
+    def assign(self, draw: Ints, bids: Floats) -> Ints:
+        return np.where(self.clear(draw, bids).wins, draw + 1, 0)
+
     def clear_deviations(
-        self, draw: Bools, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools
+        self, draw: Ints, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools
     ) -> Clearing:
         if self._is_overridden():
             return super().clear_deviations(draw, bids, stations, bounds, table, wanted)
         # No station's outcome depends on another's bid.
-        return self.clear(draw[stations] & np.repeat(wanted, np.diff(bounds), axis=1), table)
+        return self.clear(draw[stations], table * np.repeat(wanted, np.diff(bounds), axis=1))
 
-    def critical_bids(self, draw: Bools, bids: Floats, stations: Ints) -> CriticalBids | None:
+    def critical_bids(self, draw: Ints, bids: Floats, stations: Ints) -> CriticalBids | None:
         if self._is_overridden():
             return None
         prices = np.full(len(stations), self.price)
-        return CriticalBids(np.where(draw[stations], prices, np.inf), prices)
+        return CriticalBids(np.where(draw[stations] < self.limits.channels, prices, np.inf), prices)
 
     def _is_overridden(self) -> bool:
         return getattr(self.clear, "__func__", None) is not _CLEAR

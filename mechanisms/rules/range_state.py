@@ -8,9 +8,11 @@ import numpy as np
 from ..graph import ConflictGraph
 from ..kernels.bills import Owners
 from ..kernels.ranges import COUNT, FIRST_TOTAL, MANY_STATIONS, SUBSETS, State
-from ..kernels.rebuild import ACTIVE, FEW_GROUPS, TIE, Network
+from ..kernels.rebuild import ACTIVE, CHOSEN, FEW_GROUPS, TIE, Network
 from ..support.arrays import Bools, Floats, Ints
 from .grouping import all_orderings
+
+_ONE_CHANNEL = np.zeros((0, 1, 0), np.int64)  # which needs no masks of its own
 
 
 class Ranges(NamedTuple):
@@ -23,6 +25,15 @@ class Ranges(NamedTuple):
     floats: Floats
     totals: Ints  # of each part's allocations
     keeps_zeros: bool  # whether a station that bids 0 keeps its place
+
+    def assignment(self, part_of: Ints, wins: Bools) -> Ints:
+        """Each station's channel in the allocation last chosen, given who won it."""
+        *_, held = self.network
+        if not len(held):
+            return wins.astype(np.int64)
+        words, bits = np.divmod(self.ints[CHOSEN, part_of], 64)
+        holds = held[np.arange(len(wins)), :, words] >> bits[:, None] & 1
+        return np.where(wins, holds.argmax(axis=1) + 1, 0)
 
 
 class Tables(NamedTuple):
@@ -74,16 +85,24 @@ def packed(table: Bools, words: int) -> Ints:
 
 
 def empty_ranges(
-    graph: ConflictGraph, groups: Ints, tables: Tables, ties: Floats | float, keeps_zeros: bool
+    graph: ConflictGraph,
+    groups: Ints,
+    tables: Tables,
+    ties: Floats | float,
+    keeps_zeros: bool,
+    channels: int = 1,
 ) -> Ranges:
     """Nobody is in them yet: the first bids bring the stations in."""
     precedence, shapes, store_size = tables
     if graph.size >= MANY_STATIONS:
         store_size += SUBSETS
     masks = np.zeros((graph.size + 2, precedence.shape[1]), np.int64)
-    ints, floats = np.zeros((5, graph.size + 1), np.int64), np.zeros((4, graph.size + 1))
+    ints, floats = np.zeros((6, graph.size + 1), np.int64), np.zeros((4, graph.size + 1))
     floats[TIE, : len(shapes)] = ties
-    network = graph.starts, graph.neighbours, groups, precedence
+    held = _ONE_CHANNEL
+    if channels > 1:
+        held = np.zeros((graph.size + 1, channels, precedence.shape[1]), np.int64)
+    network = graph.starts, graph.neighbours, groups, precedence, held
     return Ranges(network, shapes, masks, ints, floats, np.zeros(store_size, np.int64), keeps_zeros)
 
 

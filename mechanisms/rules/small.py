@@ -1,4 +1,4 @@
-"""SMALL (Wu and Vaidya, 2011) for one channel."""
+"""SMALL (Wu and Vaidya, 2011), and our own extension of it to several channels."""
 
 from typing import NamedTuple
 
@@ -29,6 +29,10 @@ class Small(CompiledMechanism):
         groups, count = groups_for_frame(self.graph, rng, groups)
         return SmallDraw(groups, rng.random(len(groups)), rng.random(count))
 
+    def assign(self, draw: SmallDraw, bids: Floats) -> Ints:
+        wins = self.clear(draw, bids).wins
+        return np.where(wins, np.searchsorted(np.unique(draw.groups[wins]), draw.groups) + 1, 0)
+
     def _state(self, draw: SmallDraw) -> SmallDraw:
         return draw
 
@@ -41,5 +45,6 @@ class Small(CompiledMechanism):
             order = np.lexsort((draw.station_ties, bids, bids == 0, draw.groups))
             places = self._all_stations - np.searchsorted(draw.groups[order], draw.groups[order])
             lowest_bidders = order[places < sizes[sizes < len(bids)].max(initial=0) + 2]
-        scratch = np.zeros((3, group_count), np.int64), np.zeros((2, group_count))
-        return self._run((*draw, bids, lowest_bidders, *scratch), self.layout, bids, rows, question)
+        scratch = np.zeros((3, group_count), np.int64), np.zeros((3, group_count))
+        state = *draw, bids, lowest_bidders, *scratch, self.limits.channels
+        return self._run(state, self.layout, bids, rows, question)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..compiled import CompiledMechanism, Layout, Rows, Settled
 from ..kernels.rows import THRESHOLD
-from ..kernels.tree import clear_rows
+from ..kernels.tree import clear_rows, trace
 from ..solvers.decomposition import Decomposition, decompose
 from ..solvers.highs import Deadline
 from ..solvers.wide import WideComponent
@@ -16,7 +16,7 @@ from ..support.arrays import Bools, Floats, Ints
 
 
 class Vcg(CompiledMechanism):
-    """The independent set with the highest total bid, exactly, at Clarke prices."""
+    """The set that fits with the highest total bid, exactly, at Clarke prices."""
 
     name = "vcg"
     explained_by = "vcg:vcg"
@@ -25,7 +25,7 @@ class Vcg(CompiledMechanism):
 
     @cached_property
     def _decomposition(self) -> Decomposition:
-        return decompose(self.graph, self.expected_solves)
+        return decompose(self.graph, self.expected_solves, self.limits.channels)
 
     @cached_property
     def layout(self) -> Layout:
@@ -55,6 +55,17 @@ class Vcg(CompiledMechanism):
             wins[component.stations] = component.wins
         return wins
 
+    def assign(self, draw: Floats, bids: Floats) -> Ints:
+        self._planned(draw, np.array(bids, float))  # which leaves its picks in the tables
+        decomposition = self._decomposition
+        plan, (_, picks, _), (_, chosen) = self._tables
+        trace(plan, 0, len(chosen), picks, chosen)
+        held = np.zeros(self.graph.size, np.int64)
+        held[decomposition.stations] = decomposition.channels[chosen]
+        for component in self._wide(draw, bids, self._all_stations, {}):
+            held[component.stations] = component.assignment
+        return self.graph.take_channels([one for one in decomposition.set_aside if held[one]], held)
+
     def _state(self, draw: Floats) -> tuple[Any, ...]:
         plan, by_state, by_node = self._tables
         return plan, draw, by_state, by_node
@@ -82,12 +93,14 @@ class Vcg(CompiledMechanism):
         self, draw: Floats, bids: Floats, among: Ints, solved: dict[Any, WideComponent]
     ) -> Iterator[WideComponent]:
         """The wide components that hold any of these stations, under one clearing's time limit."""
-        deadline = Deadline(self.limits.time_limit)
+        deadline, channels = Deadline(self.limits.time_limit), self.limits.channels
         for number, stations in enumerate(self._decomposition.wide):
             if np.isin(stations, among).any():
                 key = number, bids[stations].tobytes()
                 if key not in solved:
-                    solved[key] = WideComponent(self.graph, stations, draw, bids, deadline)
+                    solved[key] = WideComponent(
+                        self.graph, stations, draw, bids, channels, deadline
+                    )
                 solved[key].deadline = deadline
                 yield solved[key]
 

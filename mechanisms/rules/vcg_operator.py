@@ -23,6 +23,10 @@ class VcgOperator(Vcg):
     def layout(self) -> Layout:
         return Layout.of(np.zeros(self.graph.size, np.int64))
 
+    def assign(self, draw: Floats, bids: Floats) -> Ints:
+        # The winners are the same, and working out bills would overwrite the tables that show them.
+        return Vcg(self.graph, limits=self.limits).assign(draw, bids)
+
     def _state(self, draw: Floats) -> tuple[Any, ...]:
         size = self.graph.size
         scratch = np.full(size, np.nan), np.zeros(size), np.zeros(size + 1, np.int64)

@@ -24,17 +24,25 @@ class Decomposition:
     plan: Plan
     stations: Ints  # the station of each of the plan's nodes
     wide: list[Ints]  # the stations of each component that the plan leaves out
+    channels: Ints  # for each state, that of its node's station, or 0
+    set_aside: list[int]  # who always fit, if they choose last and in this order
 
 
-def decompose(graph: ConflictGraph, solves: int | None = None) -> Decomposition:
+def decompose(graph: ConflictGraph, solves: int | None = None, channels: int = 1) -> Decomposition:
     """Where only a few `solves` are to come, a long planning would not repay itself."""
     budget = min(TABLE_BUDGET, solves * BUDGET_PER_SOLVE) if solves else TABLE_BUDGET
-    return _decompose(graph.size, graph.edges.tobytes(), budget, BUDGET_PER_ITEM)
+    return _decompose(graph.size, graph.edges.tobytes(), budget, BUDGET_PER_ITEM, channels)
 
 
 @lru_cache(maxsize=4)
-def _decompose(size: int, edges: bytes, base_budget: int, per_item: int) -> Decomposition:
+def _decompose(
+    size: int, edges: bytes, base_budget: int, per_item: int, channels: int
+) -> Decomposition:
     graph = ConflictGraph.from_edges(size, np.frombuffer(edges, np.int32))
+    set_aside = graph.set_aside(np.ones(size, bool), channels)
+    if channels > 1:  # their conflicts do not matter
+        kept = ~np.isin(graph.edges, set_aside).any(axis=1)
+        graph = ConflictGraph.from_edges(size, graph.edges[kept])
     flat = graph.neighbours.tolist()
     adjacent = [flat[first:end] for first, end in pairwise(graph.starts.tolist())]
     members, bounds = graph.by_component()
@@ -42,16 +50,17 @@ def _decompose(size: int, edges: bytes, base_budget: int, per_item: int) -> Deco
     for first, end in pairwise(bounds.tolist()):
         component = members[first:end].tolist()
         budget = base_budget + per_item * sum(1 + len(adjacent[one]) for one in component)
-        eliminated = eliminate(component, adjacent, budget)
-        if eliminated is None or not builder.add(eliminated, budget):
+        eliminated = eliminate(component, adjacent, budget, channels)
+        if eliminated is None or not builder.add(eliminated, budget, min(channels, end - first)):
             wide.append(members[first:end])
-    return Decomposition(builder.plan(), np.array(builder.stations, dtype=np.int64), wide)
+    stations = np.array(builder.stations, dtype=np.int64)
+    return Decomposition(builder.plan(), stations, wide, np.array(builder.channels), set_aside)
 
 
 class _PlanBuilder:
     def __init__(self, adjacent: list[list[int]]) -> None:
         self._adjacent = adjacent
-        self.stations = array("q")
+        self.stations, self.channels = array("q"), array("b")
         self._bounds = array("q", [0])
         # Unsigned, which spares each look-up in the kernels a test for a negative place.
         self._parents, self._taken_from = array("q"), array("I")
@@ -64,38 +73,44 @@ class _PlanBuilder:
     def _columns(self) -> list["array[int]"]:
         return [getattr(self, f"_{field}") for field in Plan._fields]
 
-    def add(self, eliminated: Elimination, budget: int) -> bool:
+    def add(self, eliminated: Elimination, budget: int, channels: int) -> bool:
         """Add one component, unless its tables outgrow the budget."""
-        columns = [self.stations, *self._columns()]
+        columns = [self.stations, self.channels, *self._columns()]
         lengths = [len(column) for column in columns]
         most = len(self._separators) + len(self._links) + budget
-        # A state is an integer. A station takes a bit that none of its separator has.
+        # A state is an integer. A station takes a run of bits, one for each channel, that none of
+        # its separator has. `bits` holds the lowest.
         bits: dict[int, int] = {}
         nodes: dict[int, int] = {}
         states: dict[int, list[int]] = {}
         for station, separator in reversed(eliminated):
-            shared = sum(bits[other] for other in separator)
+            shared = sum(bits[other] for other in separator) * (2**channels - 1)
             conflicts = sum(bits[other] for other in self._adjacent[station] if other in separator)
             bit = bits[station] = ~shared & (shared + 1)
             parent = max((nodes[other] for other in separator), default=-1)
             projected = [state & shared for state in states.get(parent, [])]
             first = len(self._separators)
             numbers = {state: first + at for at, state in enumerate(dict.fromkeys([0, *projected]))}
-            open_to_it = [state for state in numbers if not state & conflicts]
             node = nodes[station] = len(self.stations)
-            states[node] = [*numbers, *(state | bit for state in open_to_it)]
+            states[node] = [*numbers]
 
             self.stations.append(station)
             self._parents.append(parent)
-            self._separators.extend(numbers.values())
-            self._taken_from.append(len(self._separators))
-            self._separators.extend(map(numbers.__getitem__, open_to_it))
-            self._state_bounds.append(len(self._separators))
             self._links.extend(map(numbers.__getitem__, projected))
             self._link_bounds.append(len(self._links))
-            if len(self._separators) + len(self._links) > most:
-                for column, length in zip(columns, lengths, strict=True):
-                    del column[length:]
-                return False
+            self._separators.extend(numbers.values())
+            self._taken_from.append(len(self._separators))
+            self.channels.frombytes(bytes(len(numbers)))
+            for channel in range(1, channels + 1):
+                open_to_it = [state for state in numbers if not state & conflicts]
+                states[node] += [state | bit for state in open_to_it]
+                self._separators.extend(map(numbers.__getitem__, open_to_it))
+                self.channels.frombytes(bytes([channel]) * len(open_to_it))
+                bit, conflicts = bit << 1, conflicts << 1
+                if len(self._separators) + len(self._links) > most:
+                    for column, length in zip(columns, lengths, strict=True):
+                        del column[length:]
+                    return False
+            self._state_bounds.append(len(self._separators))
         self._bounds.append(len(self.stations))
         return True

@@ -11,7 +11,9 @@ MODEST = 60
 STEPS_PER_TABLE_ENTRY = 5
 
 
-def eliminate(component: list[int], adjacent: list[list[int]], budget: int) -> Elimination | None:
+def eliminate(
+    component: list[int], adjacent: list[list[int]], budget: int, channels: int
+) -> Elimination | None:
     """A good order, or None where the tables would plainly have more than `budget` entries."""
     steps = STEPS_PER_TABLE_ENTRY * budget
     quick = _eliminate(component, adjacent, steps, by_fill=False)
@@ -20,10 +22,12 @@ def eliminate(component: list[int], adjacent: list[list[int]], budget: int) -> E
     widest = max((separator for _, separator in quick), key=len)
     if len(widest) <= NARROW or len(widest) == len(component) - 1:
         return quick
-    # m independent stations in a separator make 2^m states. Going by fill takes up to a third off
-    # a modest separator, and is too slow to try on a large one.
+    # m independent stations in a separator make (channels + 1)^m states. Going by fill takes up to
+    # a third off a modest separator, and is too slow to try on a large one.
     hope = 1.5 if len(widest) <= MODEST else 1
-    if _independent_count(widest, adjacent) > hope * math.log2(budget + 1):
+    if _independent_count(widest, adjacent) > hope * math.log2(budget + 1) / math.log2(
+        channels + 1
+    ):
         return None
     return _eliminate(component, adjacent, steps, by_fill=True) or quick
 

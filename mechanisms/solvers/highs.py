@@ -72,7 +72,7 @@ def best_set(graph: ConflictGraph, bids: Floats, deadline: Deadline) -> Bools:
             return free | best
         tried.append(chosen)
     raise RunError(
-        f"Exact VCG cannot tell the best allocation among {graph.size:,} stations: bids run from "
+        "Exact VCG cannot tell the best allocation: bids run from "
         f"{amounts[-1]:g} to {amounts[0]:g}, and the large ones tie in many ways. Keep bids within "
         f"a ratio of {WIDEST_RATIO:g}, or use another mechanism."
     )
@@ -97,12 +97,11 @@ def _solve(graph: ConflictGraph, bids: Floats, tried: list[Bools], deadline: Dea
     if status == _OPTIMAL:
         return chosen > 0.5
     if status != _OUT_OF_TIME:
-        raise RunError(f"HiGHS found no optimum among {graph.size:,} stations: {message}")
+        raise RunError(f"HiGHS found no optimum: {message}")
     raise TimeLimitError(
-        f"Exact VCG reached its time limit of {deadline.seconds:g} s among {graph.size:,} stations "
-        f"with {len(graph.edges):,} conflicts. It gives no approximate answer, since that could "
-        "be manipulated. Raise the limit (time_limit in a scenario, or --time-limit of gospal "
-        "auction), or use another mechanism."
+        f"Exact VCG reached its time limit of {deadline.seconds:g} s. It gives no approximate "
+        "answer, since that could be manipulated. Raise the limit (time_limit in a scenario, or "
+        "--time-limit of gospal auction), or use another mechanism."
     )
 
 

@@ -46,48 +46,51 @@ def assert_deviations_are_clearings(mechanism, seed, rows=6):
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
-def test_deviations_are_clearings(name):
-    for seed in range(60):
+@pytest.mark.parametrize("channels", [1, 2, 3])
+def test_deviations_are_clearings(name, channels):
+    for seed in range(60 if channels == 1 else 30):
         rng = np.random.default_rng(seed)
-        size = int(rng.integers(1, 30))
+        size = int(rng.integers(1, 12 if channels > 1 and "vcg" in name else 30))
         graph = ConflictGraph.from_edges(size, rng.integers(size, size=(size * (seed % 7) // 2, 2)))
-        limits = Limits(max_orderings=[5040, 100, 3][seed % 11 % 3])
+        limits = Limits(max_orderings=[5040, 100, 3][seed % 11 % 3], channels=channels)
         mechanism = load_mechanism(name).build(graph, rng.integers(6, size=size).tolist(), limits)
         assert_deviations_are_clearings(mechanism, seed)
 
 
 @pytest.mark.parametrize("name", ["gospal", "gospal-local"])
 @pytest.mark.parametrize("size", [12, 170])
-def test_the_range_of_many_groups_is_what_its_orderings_admit(name, size):
+@pytest.mark.parametrize("channels", [1, 3])
+def test_the_range_of_many_groups_is_what_its_orderings_admit(name, size, channels):
     network = nx.gnp_random_graph(size, 0.95, seed=1)
     graph, bids = ConflictGraph.from_networkx(network), np.random.default_rng(2).random(size)
-    mechanism = load_mechanism(name).build(graph, limits=Limits(max_orderings=100))
+    mechanism = load_mechanism(name).build(graph, limits=Limits(100, channels=channels))
     draw = mechanism.draw(np.random.default_rng(0))
     orderings = draw.orderings if name == "gospal" else draw.batches[0][1]
     assert (orderings.shape[1] > 64) == (size > 64)
-    for _ in range(3):
+    for _ in range(3 if channels == 1 else 2):
         allocations = []
         for ordering in orderings:
-            allocations.append(admitted := set())
-            for station in np.argsort(np.argsort(ordering)[draw.groups]).tolist():
-                if bids[station] and admitted.isdisjoint(network[station]):
-                    admitted.add(station)
+            order = np.argsort(np.argsort(ordering)[draw.groups])
+            allocations.append(
+                set(literal.take_channels(network, order[bids[order] > 0], channels))
+            )
         wins = mechanism.clear(draw, bids).wins
         assert set(np.flatnonzero(wins)) == max(allocations, key=lambda one: bids[[*one]].sum())
         bids[wins] = 0
 
 
 @pytest.mark.parametrize("name", ["gospal", "gospal-local", "gospal-operator"])
-def test_the_faster_ways_for_many_stations_change_nothing(name):
+@pytest.mark.parametrize("channels", [1, 2])
+def test_the_faster_ways_for_many_stations_change_nothing(name, channels):
     network = nx.random_regular_graph(3, 260, seed=0)
     rng, graph = np.random.default_rng(0), ConflictGraph.from_networkx(network)
     network = nx.convert_node_labels_to_integers(network)
-    mechanism = load_mechanism(name).build(graph)
+    mechanism = load_mechanism(name).build(graph, None, Limits(channels=channels))
     groups = draw_groups(graph, rng)
     draw, bids = mechanism.draw(rng, groups), rng.lognormal(0, 2, 260) * (rng.random(260) < 0.9)
     bids[graph.edges[::40]] = rng.uniform(900, 1000, (10, 2))  # so that some winners pay
     sets = [set(np.flatnonzero(groups == group).tolist()) for group in np.unique(groups)]
-    [expected] = literal.RULES[name](network, dict(enumerate(bids.tolist())), sets, None)
+    [expected] = literal.RULES[name](network, dict(enumerate(bids.tolist())), sets, None, channels)
     wins, prices = mechanism.clear(draw, bids)
     assert {at: prices[at] for at in np.flatnonzero(wins)} == pytest.approx(expected, abs=1e-8)
     assert prices.any()
@@ -140,7 +143,8 @@ def test_many_small_bidders_are_cleared_by_local_changes(monkeypatch, name, in_s
     for seed in range(2):
         rng, size = np.random.default_rng(seed), 240
         graph = ConflictGraph.from_edges(size, rng.integers(size, size=(size + 20 * seed, 2)))
-        mechanism = load_mechanism(name).build(graph, (np.arange(size) // 2).tolist())
+        limits = Limits(channels=2 if in_spells and "vcg" not in name else 1)
+        mechanism = load_mechanism(name).build(graph, (np.arange(size) // 2).tolist(), limits)
         values = rng.integers(1, 4, size) / 10 if seed else rng.uniform(5, 15, size)
         bids, table = values * rng.choice(FACTORS[:-1], (2, size))
         stations, bounds = np.arange(size), np.arange(0, size + 1, 2)

@@ -13,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gospal.mechanisms import auction
+from gospal.mechanisms.base import Limits
 from gospal.mechanisms.graph import ConflictGraph
 from gospal.mechanisms.registry import BUILT_IN, load_mechanism
 
@@ -49,29 +50,68 @@ def test_outcome_is_one_that_the_literal_rule_allows(name, market, seed, reserve
     assert winners in [pytest.approx(outcome, abs=1e-12) for outcome in allowed]
 
 
+def assert_feasible(outcome, graph, channels):
+    held = outcome.assignment
+    assert held.keys() == outcome.winners.keys()
+    assert set(held.values()) <= set(range(1, channels + 1))
+    assert all(held[one] != held[other] for one, other in graph.subgraph(held).edges)
+
+
+@every_mechanism
+def test_several_channels_follow_the_literal_rule(name):
+    for seed in range(90):
+        rng = np.random.default_rng(seed)
+        size, channels = int(rng.integers(3, 7)), [2, 2, 3, 2, 3, 4, 64][seed % 7]
+        graph = nx.gnp_random_graph(size, rng.uniform(0.5, 1), seed=seed)
+        amounts = rng.integers(0, 4, size) * 5 if seed % 2 else rng.integers(0, 400, size) / 16
+        bids, reserve = dict(enumerate(amounts.tolist())), [0, 0, 5][seed % 3]
+        colours = literal.take_channels(graph, rng.permutation(size).tolist(), size)
+        groups = [{s for s in graph if colours[s] == colour} for colour in set(colours.values())]
+        market = graph, bids, groups, dict(enumerate(rng.integers(3, size=size).tolist()))
+        rule = load_mechanism(name, reserve=reserve)
+        outcome = auction(rule, *market, seed=seed, channels=channels)
+        allowed = literal.with_reserve(literal.RULES[name], reserve)(*market, min(channels, 7))
+        assert outcome.winners in [pytest.approx(one, abs=1e-12) for one in allowed], seed
+        assert_feasible(outcome, graph, channels)
+
+
+@pytest.mark.parametrize("name", ["greedy", "vcg", "deferred-acceptance", "gospal"])
+def test_the_last_of_64_channels_is_sold_like_the_first(name):
+    graph = nx.complete_graph(65 if name != "vcg" else 64)
+    outcome = auction(name, graph, {s: s + 1 for s in graph}, channels=64, max_orderings=1)
+    assert sorted(outcome.assignment.values()) == list(range(1, 65))
+    if name in ("greedy", "deferred-acceptance"):
+        assert outcome.winners == pytest.approx(dict.fromkeys(range(1, 65), 1))
+
+
+@pytest.mark.parametrize("channels", [1, 2, 3])
 @pytest.mark.parametrize(
     "name", [name for name in BUILT_IN if not name.startswith(("vcg", "posted"))]
 )
-def test_larger_networks_follow_the_literal_rule(name):
+def test_larger_networks_follow_the_literal_rule(name, channels):
     rng = np.random.default_rng(5)
-    for seed in range(4):
+    for seed in range(channels - 1, 4):
         graph = nx.gnm_random_graph(30, 30 + 12 * seed, seed=seed)
         colours = nx.greedy_color(graph, "connected_sequential")
         groups = [{s for s in graph if colours[s] == colour} for colour in set(colours.values())]
         bids = {s: int(rng.integers(1, 10**6)) * (s % 9 != 0) for s in graph}
         market = graph, bids, groups, {station: station % 5 for station in graph}
-        expected = literal.RULES[name](*market)
-        assert auction(name, *market).winners in [pytest.approx(outcome) for outcome in expected]
+        expected = literal.RULES[name](*market, channels)
+        outcome = auction(name, *market, channels=channels)
+        assert outcome.winners in [pytest.approx(one) for one in expected]
+        assert_feasible(outcome, graph, channels)
 
 
-def test_reference_vectors():
-    cases = json.loads(Path(__file__).with_name("vectors.json").read_text())
+@pytest.mark.parametrize("file", ["vectors.json", "channel_vectors.json"])
+def test_reference_vectors(file):
+    cases = json.loads(Path(__file__).with_name(file).read_text())
     assert cases
     for case in cases:
         graph = nx.empty_graph(case["stations"])
         graph.add_edges_from(case["edges"])
         for name, expected in case["winners"].items():
-            outcome = auction(name, graph, case["bids"], case["groups"], case["operators"])
+            market = graph, case["bids"], case["groups"], case["operators"]
+            outcome = auction(name, *market, channels=case.get("channels", 1))
             assert outcome.winners == pytest.approx(expected, abs=1e-7), name
 
 
@@ -123,7 +163,9 @@ def test_ties_favour_no_station(name, fixed):
 @given(market=markets(), seed=st.integers(0, 99), reserve=st.sampled_from([0, 0, 1, 2.5]))
 def test_critical_bids_predict_real_clearings(name, market, seed, reserve):
     graph, bids = ConflictGraph.from_networkx(market[0]), np.array([*market[1].values()], float)
-    mechanism = load_mechanism(name, reserve=reserve).build(graph)
+    mechanism = load_mechanism(name, reserve=reserve).build(
+        graph, None, Limits(channels=seed % 3 + 1)
+    )
     draw = mechanism.draw(np.random.default_rng(seed))
     thresholds, prices = mechanism.critical_bids(draw, bids, np.arange(graph.size))
     for station in np.flatnonzero(~np.isnan(thresholds)):
@@ -137,6 +179,7 @@ def test_critical_bids_predict_real_clearings(name, market, seed, reserve):
 
 
 @every_mechanism
-def test_empty_market_and_silent_market(name):
-    assert auction(name, nx.Graph(), {}).winners == {}
-    assert auction(name, PAPER, dict.fromkeys(PAPER, 0)).winners == {}
+@pytest.mark.parametrize("channels", [1, 2])
+def test_empty_market_and_silent_market(name, channels):
+    assert auction(name, nx.Graph(), {}, channels=channels).winners == {}
+    assert auction(name, PAPER, dict.fromkeys(PAPER, 0), channels=channels).winners == {}

@@ -12,6 +12,7 @@ import pytest
 import scipy
 
 from gospal.mechanisms import RunError, auction
+from gospal.mechanisms.base import Limits
 from gospal.mechanisms.graph import ConflictGraph
 from gospal.mechanisms.registry import load_mechanism
 from gospal.mechanisms.solvers import decomposition, highs
@@ -55,6 +56,29 @@ def test_highs_and_the_tree_agree_even_on_narrow_margins(name, only_highs):
     by_tree = results()
     only_highs()
     assert decomposition.decompose(graph).wide
+    for found, expected in zip(results(), by_tree, strict=True):
+        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-8)
+
+
+@pytest.mark.parametrize("name", ["vcg", "vcg-operator"])
+@pytest.mark.parametrize("channels", [2, 3])
+def test_highs_and_the_tree_agree_on_several_channels(name, channels, only_highs):
+    network = nx.gnp_random_graph(8, 0.8, seed=1)
+    network.add_edge(0, 8)  # who is set aside
+    graph, rng = ConflictGraph.from_networkx(network), np.random.default_rng(2)
+    bids = rng.uniform(5, 15, 9) * (np.arange(9) != 4)
+
+    def results():
+        mechanism = load_mechanism(name).build(graph, "AABCDEFGH", Limits(channels=channels))
+        draw = mechanism.draw(np.random.default_rng(0))
+        critical = mechanism.critical_bids(draw, bids, np.arange(2, 9)).thresholds
+        (wins, prices), held = mechanism.clear(draw, bids), mechanism.assign(draw, bids)
+        assert graph.clash(held) is None and held.max() == channels and prices.any()
+        return [wins, prices, critical, held > 0, mechanism.optimum(draw, bids)]
+
+    by_tree = results()
+    only_highs()
+    assert decomposition.decompose(graph, None, channels).wide
     for found, expected in zip(results(), by_tree, strict=True):
         np.testing.assert_allclose(found, expected, rtol=0, atol=1e-8)
 
