@@ -7,13 +7,14 @@ from .batch import Batch, BatchFeedback
 from .information import Feedback, View
 from .registry import load_strategy
 from .strategy import BatchStrategy, Strategy
-from .values import Persistent, Recorded, Uniform, ValueProcess, load_values
+from .values import Backlog, Persistent, Recorded, Uniform, ValueProcess, load_values
 
 if TYPE_CHECKING:
     from .market import Market
     from .operator import Operator
 
 __all__ = [
+    "Backlog",
     "Batch",
     "BatchFeedback",
     "BatchStrategy",

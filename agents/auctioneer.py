@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ..mechanisms.base import Limits, number_labels, snapshot
+from ..mechanisms.base import Clearing, Limits, number_labels, record_outcome, remembers, snapshot
 from ..mechanisms.purity import require_no_memory
 from ..mechanisms.registry import Rule
+from ..mechanisms.rules.gospal_removal import GospalRemoval
 from ..mechanisms.rules.grouping import draw_groups
 from ..mechanisms.support.arrays import Floats, Ints
 from ..mechanisms.support.errors import InputError
+from .budgets import Budgets, BudgetSpec, within_budgets
 from .holdings import Holdings
 from .measurement.counterfactuals import Counterfactuals
 from .measurement.gains import Frame, Meter
@@ -22,7 +24,7 @@ from .values import Dealer, ValuesSpec
 
 
 class Auctioneer:
-    """It knows the values, the draws, the owners and the mechanism, and nothing of strategies.
+    """It knows the values, the draws, the owners, the budgets and the mechanism.
 
     A bidder is an operator or a ring. Bidders are numbered in the order in which they entered, and
     one that has left keeps its number. `values`, `bids` and `bidder_of` have an entry a station.
@@ -38,6 +40,8 @@ class Auctioneer:
         streams: Streams,
         counterfactuals: str,
         fixed_groups: bool,
+        budget: BudgetSpec,
+        budget_frames: int | None,
     ) -> None:
         self.ownership, self.rule, self._limits = replace(ownership), rule, limits
         self.bidder_of, self.names = number_labels(ownership.bidders(rings))
@@ -45,6 +49,13 @@ class Auctioneer:
         if self.mechanism.is_plugin:
             require_no_memory(lambda: rule.build(ownership.conflicts, ownership.owners, limits))
         self.dealer = Dealer(values, ownership.stations, ownership.owners, streams(Stream.VALUES))
+        self.budgets = Budgets(budget, budget_frames, self.names)
+        self.budgets.run_frames = self.dealer.frames
+        if self.budgets.exist and rule.code is GospalRemoval:
+            raise InputError(f"{rule.name} can charge more than was bid, so it takes no budgets.")
+        self._remembers = remembers(self.mechanism)
+        self.links_frames = self.budgets.exist or self.dealer.remembers or self._remembers
+        self.measures_gains = True  # a rerun needs only the outcomes
         self.shortcut = Shortcut(streams(Stream.CHECKS))
         self._meter = Meter(counterfactuals, ownership.stations)
         self._draws, self._groups = streams(Stream.MECHANISM), None
@@ -73,6 +84,8 @@ class Auctioneer:
         # Until its turn, a late mover stands at its last bids. Its values must stay hidden.
         self.bids, self.bids_by_hand = self.last.bids.copy(), {}
         self.is_open = True
+        if self.budgets.exist:
+            self.budgets.open_frame(self.frame)
 
     def gather_bids(self) -> Floats:
         """Every station's bid, as things stand."""
@@ -86,17 +99,32 @@ class Auctioneer:
         self.standing = self._what_if(self.gather_bids().copy(), own.lone_stations)
 
     def settle(self, bids: Floats) -> None:
-        """Clear the bids, and measure what each bidder's truth would have earned it."""
+        """Clear the bids, measure what each bidder's truth would have earned it, and record."""
         self.values = self._without_vacant(self.values)  # of any who left during the bidding
         self.is_open, self.standing, self.bids_by_hand = False, None, {}
         cleared = self._what_if(bids, self.everyone.lone_stations)
-        self.last = self._meter.measure(self.values, cleared, self.everyone)
+        if self.measures_gains:
+            truths = self._affordable(self.values)
+            self.last = self._meter.measure(self.values, truths, cleared, self.everyone)
+        else:
+            self.last = self._meter.outcome_only(self.values, cleared, self.everyone)
         self.cleared, self.cleared_in = cleared, self.frame
         if self.frames_are_kept and self.mechanism.is_plugin:
             kept = snapshot(self.mechanism, self.draw)
             for shown in self._shown:
                 shown.mechanism, shown.draw = kept
         self._shown.clear()
+        if self.links_frames:
+            self._record(self.last)
+
+    def _record(self, frame: Frame) -> None:
+        """The one place that changes what carries over to later frames."""
+        if self.budgets.exist:
+            bills = self.everyone.total(frame.prices[self.everyone.stations])
+            self.budgets.charge(bills, self.rule.name)
+        self.dealer.record(self.frame, frame.wins)
+        if self._remembers:
+            record_outcome(self.mechanism, frame.bids, Clearing(frame.wins, frame.prices))
 
     def assignment(self) -> Ints:
         """Each station's channel in the last frame, or 0. It is worked out only when asked for."""
@@ -112,12 +140,15 @@ class Auctioneer:
         """Give a newcomer vacant stations. Returns its number."""
         if self.is_open:
             raise InputError("A frame is open. Add an operator between frames, or in advance().")
+        if self._remembers:
+            raise InputError(f"{self.rule.name} would lose its memory, so it takes no newcomers.")
         places = self.ownership.vacancies_for(name, stations, self.vacant)
         self.ownership.hand_over(places, name)
         self.dealer.scale_for(self.ownership.owners)
         self.vacant = sorted({*self.vacant} - {*places})
         self.bidder_of[places] = len(self.names)
         self.names.append(name)
+        self.budgets.admit(name)
         sampled = self.mechanism.sampled_draws
         self._prepare_mechanism()
         self.mechanism.sampled_draws = sampled
@@ -130,8 +161,18 @@ class Auctioneer:
         self.everyone = Holdings.of_all(conflicts, self.bidder_of)
 
     def _what_if(self, bids: Floats, lone: Ints) -> Counterfactuals:
-        self._shown.append(Counterfactuals(self.mechanism, self.draw, bids, lone, self.shortcut))
-        return self._shown[-1]
+        left = self.budgets.left if self.budgets.exist else None
+        bids = self._affordable(bids)
+        shown = Counterfactuals(self.mechanism, self.draw, bids, lone, self.shortcut, left)
+        self._shown.append(shown)
+        return shown
+
+    def _affordable(self, bids: Floats) -> Floats:
+        if not self.budgets.exist:
+            return bids
+        stations, scaled = self.everyone.stations, np.empty(len(bids))
+        scaled[stations] = within_budgets(bids[stations], self.everyone, self.budgets.left)
+        return scaled
 
     def _without_vacant(self, amounts: Floats) -> Floats:
         if self.vacant:

@@ -13,6 +13,7 @@ from ..mechanisms.base import Clearing
 from ..mechanisms.support.arrays import Bools, Floats, Ints
 from ..mechanisms.support.read_only import lend
 from .bids import as_trials
+from .budgets import Budgets
 from .holdings import Holdings
 from .information import Sees, UndeclaredError, may_see
 from .measurement.counterfactuals import Counterfactuals
@@ -40,9 +41,10 @@ class Batch:
         ownership: Ownership,
         rng: np.random.Generator,
         streams: StationStreams,
+        budgets: Budgets,
     ) -> None:
         self.holdings, self.everyone = holdings, everyone
-        self._ownership, self._streams = ownership, streams
+        self._ownership, self._streams, self._budgets = ownership, streams, budgets
         self.operators, self.rng = tuple(operators), rng
         self.stations = ownership.names_of(holdings.stations)
         self.holder: Ints = lend(holdings.holder)
@@ -51,6 +53,16 @@ class Batch:
     def graph(self) -> nx.Graph:
         """The read-only conflict graph, whose nodes have an `operator`."""
         return self._ownership.graph
+
+    @property
+    def budget_left(self) -> Floats:
+        """What each operator may still spend. Infinite for one without a budget."""
+        return self._budgets.left[self.holdings.bidders]
+
+    @property
+    def frames_left(self) -> float:
+        """How many frames, this one included, the budgets must last. Infinite with no limit."""
+        return self._budgets.frames_left
 
     def total(self, by_station: Floats) -> Floats:
         """Sum the last axis, which has an entry a station, over each operator's stations."""

@@ -65,7 +65,7 @@ class Fixed:
 
     def __set__(self, model: Any, value: Any) -> None:
         if type(model) is self._home:
-            raise AttributeError(f"market.{self._name} is fixed. Create another market.")
+            raise AttributeError(f"{self._name} is fixed by the market. Create another market.")
         vars(model)[self._name] = value
 
 

@@ -36,7 +36,7 @@ class Outside(Operator):
 
 
 class MarketEnv(ParallelEnv):
-    """One channel, auctioned in each step of a PettingZoo `ParallelEnv`.
+    """Channels, auctioned in each step of a PettingZoo `ParallelEnv`.
 
     graph, mechanism, and further keywords such as operators, rings, values and seed: as for Market.
     strategies: maps the opponents to what they play. All other operators are the agents.
@@ -45,7 +45,9 @@ class MarketEnv(ParallelEnv):
     render_mode: with "ansi", `render()` gives the last frame's winners and prices as text.
 
     An agent observes its stations' values, in the order of `stations[agent]`, and acts with a
-    factor for each, by which that value is multiplied to give the bid. Its reward is its utility.
+    factor for each, by which that value is multiplied to give the bid. One with a budget also
+    observes, after the values, what it has left and how many frames that must last.
+    Its reward is its utility.
     Its info has the frame's `gain` over bidding truthfully, and its `bids`, `wins` and `prices`.
 
     An episode is one `Market`, kept as `market`, so opponents start afresh in each. `reset(seed)`
@@ -90,8 +92,12 @@ class MarketEnv(ParallelEnv):
             )
         self.frames = _episode_length(frames, self.market.auctioneer.dealer.frames)
         self.possible_agents, self.agents = list(self.stations), list[Hashable]()
-        self.observation_spaces = self._boxes(np.inf)
-        self.action_spaces = self._boxes(max_factor)
+        self._budgeted = {one.name for one in self.market.agents if one.budget_left < np.inf}
+        self.observation_spaces, self.action_spaces = {}, {}
+        for agent, own in self.stations.items():
+            observed = len(own) + 2 if agent in self._budgeted else len(own)
+            self.observation_spaces[agent] = Box(0, np.inf, (observed,), np.float64)
+            self.action_spaces[agent] = Box(0, max_factor, (len(own),), np.float64)
         self.state_space = Box(0, np.inf, (len(self.market.stations),), np.float64)
         self._arguments = graph, mechanism, {**strategies, **dict.fromkeys(self.stations, Outside)}
         is_seeded = options.get("seed") is not None or options.get("rng") is not None
@@ -101,7 +107,7 @@ class MarketEnv(ParallelEnv):
         self._episodes = 0  # since the seed was set
 
     def observation_space(self, agent: Hashable) -> Box:
-        """A value for each of the agent's stations."""
+        """A value for each of the agent's stations, and two more numbers if it has a budget."""
         return self.observation_spaces[agent]
 
     def action_space(self, agent: Hashable) -> Box:
@@ -115,6 +121,7 @@ class MarketEnv(ParallelEnv):
         else:
             changes = {"seed": seed}
         self.market = Market(*self._arguments, **self._options | changes)
+        self.market.auctioneer.budgets.run_frames = self.frames
         self._options["seed"] = self.market.seed
         self._episodes = self._episodes + 1 if seed is None else 1
         self._operators = {one.name: one for one in self.market.agents if isinstance(one, Outside)}
@@ -160,7 +167,13 @@ class MarketEnv(ParallelEnv):
 
     def _observe(self) -> ByAgent:
         self.market.deal()  # past a recording's end, its last values stand
-        return {agent: np.array(operator.values) for agent, operator in self._operators.items()}
+        frames_left = self.market.auctioneer.budgets.frames_left
+        return {
+            agent: np.append(
+                one.values, [one.budget_left, frames_left] if agent in self._budgeted else []
+            )
+            for agent, one in self._operators.items()
+        }
 
     def _factors(self, agent: Hashable, action: Any) -> Floats:
         space = self.action_spaces[agent]
@@ -177,11 +190,6 @@ class MarketEnv(ParallelEnv):
             f"In frame {self.market.frame}, the action of {agent!r} is {action!r:.80}. Give a "
             f"finite factor from 0 to {space.high[0]:g} for each station: shape {space.shape}."
         )
-
-    def _boxes(self, high: float) -> ByAgent:
-        return {
-            agent: Box(0, high, (len(own),), np.float64) for agent, own in self.stations.items()
-        }
 
 
 parallel_env = MarketEnv  # PettingZoo's name for what builds an environment

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, get_args
@@ -61,6 +62,8 @@ class View:
     operator, stations: its name, and its stations' names.
     values: what the channel is worth to each station in this frame.
     rng: its own NumPy generator, from which it takes all chance.
+    budget_left: what it may still spend. Infinite if it has no budget.
+    frames_left: how many frames, this one included, that must last. Infinite with no limit.
     """
 
     frame: int
@@ -71,6 +74,8 @@ class View:
     _rival_bids: Floats | None = field(default=None, repr=False)
     _outcome_if: OutcomeIf | None = field(default=None, repr=False)
     _ownership: Ownership = field(default=None, repr=False)  # type: ignore[assignment]
+    budget_left: float = math.inf
+    frames_left: float = math.inf
 
     @property
     def graph(self) -> nx.Graph:
@@ -139,6 +144,7 @@ class Window:
             rival_bids = auctioneer.standing.bids.copy()
             rival_bids[own] = np.nan
             rival_bids, outcome_if = lend(rival_bids), self._outcome_if(auctioneer.standing)
+        left = auctioneer.budgets.left.item(self._bidder)
         return View(
             auctioneer.frame,
             auctioneer.names[self._bidder],
@@ -148,6 +154,8 @@ class Window:
             rival_bids,
             outcome_if,
             auctioneer.ownership,
+            left,
+            auctioneer.budgets.frames_left if left < math.inf else math.inf,
         )
 
     def feedback(self) -> Feedback:

@@ -13,6 +13,7 @@ from ..mechanisms.registry import MechanismSpec, load_mechanism
 from ..mechanisms.support.arrays import Bools
 from ..mechanisms.support.errors import InputError, RunError
 from .auctioneer import Auctioneer
+from .budgets import BudgetSpec
 from .conventions import UNSET, ConventionalModel, Fixed, seed_from
 from .lineup import Lineup, Seat
 from .measurement.gains import Frame
@@ -35,6 +36,9 @@ class Market(ConventionalModel):
         station with no owner is an operator of the same name.
     rings: maps a name to operators that bid as one agent. The mechanism still bills them apart.
     values: a `ValueProcess` or a SciPy distribution, by default `Uniform(5, 15)`.
+    budget: what an operator or ring may spend: a mapping from them, or one amount for each. Bids
+        that add up to more than is left are scaled down.
+    budget_frames: budgets are restored after this many frames. By default they never are.
     seed, rng: two spellings of the random seed, by default 0. None takes a fresh one.
     replicate: each number gives independent draws from the same seed.
     channels: how many identical channels there are. A station wants one.
@@ -48,7 +52,7 @@ class Market(ConventionalModel):
     Its `agents` are the operators. `running` turns False when recorded values run out.
     """
 
-    strategies, rings, values = Fixed(), Fixed(), Fixed()
+    strategies, rings, values, budget, channels = (Fixed() for _ in range(5))
 
     def __init__(
         self,
@@ -59,6 +63,8 @@ class Market(ConventionalModel):
         operators: Mapping[Any, Hashable] | None = None,
         rings: Rings | None = None,
         values: ValuesSpec = None,
+        budget: BudgetSpec = None,
+        budget_frames: int | None = None,
         seed: int | None = UNSET,
         rng: Any = UNSET,
         replicate: int = 0,
@@ -80,6 +86,8 @@ class Market(ConventionalModel):
             streams,
             counterfactuals,
             fixed_groups,
+            budget,
+            budget_frames,
         )
         self._lineup = Lineup(self._auctioneer, streams)
         self._operators: dict[Agent, Seat] = {}
@@ -89,7 +97,7 @@ class Market(ConventionalModel):
         self._lineup.update()
 
     def step(self) -> None:
-        """Play one frame: deal, bid, clear and measure, learn."""
+        """Play one frame: deal, bid, clear, measure, record, learn."""
         auctioneer, lineup = self._auctioneer, self._lineup
         if auctioneer.frame >= auctioneer.dealer.frames:
             message = f"The recorded values end after {self.frame:,} frames, so nothing was played."

@@ -139,10 +139,9 @@ class BatchPlayer(StrategyPlayer):
     _remains: Bools | None = None  # by station, once a bidder has left
 
     def start(self, rng: np.random.Generator, streams: StationStreams) -> None:
-        auctioneer = self._auctioneer
-        batch = Batch(
-            self.holdings, auctioneer.everyone, self._names, auctioneer.ownership, rng, streams
-        )
+        everyone, ownership = self._auctioneer.everyone, self._auctioneer.ownership
+        budgets = self._auctioneer.budgets
+        batch = Batch(self.holdings, everyone, self._names, ownership, rng, streams, budgets)
         self.strategy.batch, self._stations = batch, batch.stations
         self.call(self.strategy.start)
 

@@ -42,6 +42,11 @@ class LoadedStrategy:
         ignoring = Strategy.learn, BatchStrategy.learn
         return self.is_operator or type(self.strategy).learn not in ignoring
 
+    @property
+    def reacts(self) -> bool:
+        """Whether its bids can depend on what its rivals bid."""
+        return self.learns or self.strategy.sees == "current-bids"
+
     def create(self, market: Any) -> Any:
         named = init_parameters(self.strategy)
         given = {name: value for name, value in self.parameters.items() if name in named}

@@ -27,6 +27,7 @@ class Stream(IntEnum):
     MESA = 9
     PROBES = 10
     STATIONS = 11
+    RERUNS = 12
 
 
 class Streams(NamedTuple):

@@ -7,7 +7,7 @@ import typer
 
 from .output import say
 
-_KINDS = "strategy, batch-strategy, mechanism, range, wrapper or scenario."
+_KINDS = "strategy, batch-strategy, mechanism, range, wrapper, memory or scenario."
 
 
 def command(

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from .base import MAX_BID, Limits, Mechanism
+from .base import MAX_BID, Layer, Limits, Mechanism
 from .graph import ConflictGraph
 from .plugin import ClassMechanism, FunctionMechanism
 from .range import RangeMechanism
@@ -68,6 +68,15 @@ class Rule:
         the default."""
         default = getattr(self.code, "reserve", 0.0) if _is_range(self.code) else 0.0
         return self.known | {"reserve": self.known.get("reserve", Parameter(_RESERVE, default))}
+
+    @property
+    def remembers(self) -> bool:
+        """Whether it, or a rule that it wraps, defines `record`."""
+        wraps = self.parameters.get("wraps") or inspect.getattr_static(self.code, "wraps", None)
+        is_wrapper = isinstance(self.code, type) and issubclass(self.code, Layer) and wraps
+        return has_hook(self.code, "record", 3) or bool(
+            is_wrapper and find_mechanism(wraps).remembers
+        )
 
     @property
     def description(self) -> str:

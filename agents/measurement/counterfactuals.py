@@ -10,6 +10,7 @@ from ...mechanisms.support.arrays import Bools, Floats, Ints
 from ...mechanisms.support.compiling import compiled
 from ...mechanisms.support.errors import PluginError
 from ...mechanisms.support.read_only import lend
+from ..budgets import within_budgets
 from ..holdings import Holdings
 from .shortcut import Shortcut, Thresholds, predict
 
@@ -24,9 +25,19 @@ class Counterfactuals:
     """
 
     def __init__(
-        self, mechanism: Mechanism, draw: Any, bids: Floats, lone: Ints, shortcut: Shortcut
+        self,
+        mechanism: Mechanism,
+        draw: Any,
+        bids: Floats,
+        lone: Ints,
+        shortcut: Shortcut,
+        budgets: Floats | None = None,
     ) -> None:
-        """The shortcut serves the `lone` stations, each of which is its bidder's only one."""
+        """The shortcut serves the `lone` stations, each of which is its bidder's only one.
+
+        `budgets` is what each bidder had left. Bids that are tried are scaled down to that.
+        """
+        self._budgets = budgets
         self.mechanism, self.draw, self.bids = mechanism, draw, bids
         self._lone, self.shortcut = lone, shortcut
         self._thresholds: Thresholds | None = None
@@ -52,6 +63,8 @@ class Counterfactuals:
     ) -> Clearing:
         """Real clearings. `wanted` may pick some, by row and bidder."""
         stations, bounds = holdings.stations, holdings.bounds
+        if self._budgets is not None:
+            table = within_budgets(table, holdings, self._budgets)
         changed = differences(table, self.bids, stations, bounds)
         if wanted is not None:
             changed &= wanted
@@ -71,6 +84,8 @@ class Counterfactuals:
         thresholds = self.thresholds() if len(holdings.lone_stations) else None
         if thresholds is None:
             return self.cleared_again(holdings, table), None
+        if self._budgets is not None:
+            table = within_budgets(table, holdings, self._budgets)
         wins, prices, unsure, any_unsure = predict(table, holdings.stations, *thresholds)
         found = Clearing(wins, prices)
         if self.shortcut.check_is_due():

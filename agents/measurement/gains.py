@@ -65,12 +65,15 @@ class Meter:
         self._table = np.empty((1, 3 * len(stations)))
         self._everyone: Holdings | None = None
 
-    def measure(self, values: Floats, auction: Counterfactuals, everyone: Holdings) -> Frame:
+    def measure(
+        self, values: Floats, truths: Floats, auction: Counterfactuals, everyone: Holdings
+    ) -> Frame:
+        """`truths` are the truthful bids, which are the values unless a budget is too short."""
         if everyone is not self._everyone:
             self._lay_out(everyone)
         mechanism, bids, table = auction.mechanism, auction.bids, self._table
         wanted = np.empty((1, len(self._bounds) - 1), bool)
-        lies = _tabulate(values, bids, everyone.stations, everyone.bounds, table, wanted)
+        lies = _tabulate(truths, bids, everyone.stations, everyone.bounds, table, wanted)
         cleared = lied = wanted[0, 2:]
         if 1 < lies <= self._most_lies:
             wins, prices = mechanism.clear_deviations(
@@ -83,11 +86,11 @@ class Meter:
         elif lies > self._most_lies:
             actual, auction.shortcut.gave_baselines = auction.actual, True
             (wins, prices), really = auction.predicted(everyone, table[:, 2 * len(bids) :])
-            all_truthful, baseline = mechanism.clear(auction.draw, values), (wins[0], prices[0])
+            all_truthful, baseline = mechanism.clear(auction.draw, truths), (wins[0], prices[0])
             cleared = lied if really is None else lied & really[0]
         else:  # a single liar's truth is everyone's
             actual = auction.actual
-            all_truthful = mechanism.clear(auction.draw, values) if lies else actual
+            all_truthful = mechanism.clear(auction.draw, truths) if lies else actual
             baseline = all_truthful.wins[everyone.stations], all_truthful.prices[everyone.stations]
         self._frames += 1
         if mechanism.is_plugin:
@@ -105,6 +108,21 @@ class Meter:
             self._require_measured(hidden, values, auction)
         return Frame(
             values, bids, *actual, *all_truthful, utilities, truthful, lied, cleared, earnings
+        )
+
+    def outcome_only(self, values: Floats, auction: Counterfactuals, everyone: Holdings) -> Frame:
+        """With no second clearing, so every bid passes for the truth."""
+        wins, prices = outcome = auction.actual
+        self._frames += 1
+        if auction.mechanism.is_plugin:
+            self._require_sound(auction, outcome)
+        earnings = wins * values - prices
+        utilities, nobody = (
+            everyone.total(earnings[everyone.stations]),
+            np.zeros(len(everyone), bool),
+        )
+        return Frame(
+            values, auction.bids, *outcome, *outcome, utilities, utilities, nobody, nobody, earnings
         )
 
     def _lay_out(self, everyone: Holdings) -> None:

@@ -7,6 +7,7 @@ from .epsilon_greedy import EpsilonGreedy
 from .exp3 import Exp3
 from .fictitious_play import FictitiousPlay
 from .hedge import Hedge
+from .pacing import Pacing
 from .policy_gradient import PolicyGradient
 from .q_learning import QLearning
 from .random_factor import RandomFactor
@@ -19,6 +20,7 @@ BUILT_IN: dict[str, type[AnyStrategy]] = {
     "truthful": Truthful,
     "shade": Shade,
     "random": RandomFactor,
+    "pacing": Pacing,
     "epsilon-greedy": EpsilonGreedy,
     "ucb": Ucb,
     "exp3": Exp3,

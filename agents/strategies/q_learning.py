@@ -18,7 +18,8 @@ class QLearning(GridLearner):
     """Learns a factor for each level of its value.
 
     Tabular Q-learning (Watkins, 1989). The levels split evenly the range of values seen so far.
-    Bids never change later values, so by default the future is not counted. Frame t explores with
+    By default the future is not counted: set `discount` where winning changes later values.
+    Frame t explores with
     chance `epsilon` × exp(−`epsilon_decay` × t). Each entry is first tried once, and its first
     steps are larger than `rate`. With `optimism` it starts there instead, and each step is `rate`.
     """

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support.arrays import Bools, Floats
 from ...mechanisms.support.errors import WORDED, InputError, PluginError, suggest
-from ...mechanisms.support.plugins import guarded
+from ...mechanisms.support.plugins import guarded, unshare
+from ...mechanisms.support.read_only import lend
 from .drawn import Distribution
 from .labels import in_order
 from .process import MAX_VALUE, Blocks
@@ -44,6 +45,9 @@ class Dealer:
         self._fault: Exception | None = None  # in a frame that was drawn ahead
         when = "before the first frame"
         process = self._call(when, copy.deepcopy, values.process)
+        self._process, self.remembers = process, values.remembers
+        if self.remembers:
+            unshare(process)
         vars(process).update(station_names=self._stations, station_owners=tuple(owners))
         self._sample = self._call(when, process.sampler, len(stations), rng)
         if not callable(self._sample):
@@ -56,6 +60,10 @@ class Dealer:
         """A value for each station."""
         values = self._blocks(frame)
         return values * self._factors if self._values.scale else values
+
+    def record(self, frame: int, wins: Bools) -> None:
+        if self.remembers:
+            self._call(f"after frame {frame}", self._process.record, lend(wins))
 
     def scale_for(self, owners: Sequence[Hashable]) -> None:
         """A scale belongs to an operator, so it does not pass to a station's next owner."""

@@ -21,6 +21,9 @@ class ValueProcess(Configurable, ABC):
 
     Annotated attributes are parameters, which a scenario can set. Write `sampler`. From then on
     `station_names` and `station_owners` list the market's stations and their operators, in order.
+
+    For values that depend on winning, also define `record(self, wins)`. It is called once after
+    each frame, with a bool for each station.
     """
 
     if TYPE_CHECKING:  # at run time, annotations would make them parameters

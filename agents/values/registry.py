@@ -8,13 +8,19 @@ from pydantic import Field
 
 from ...mechanisms.support.errors import InputError
 from ...mechanisms.support.parameters import Parameter, configured, parameters_of, validated
-from ...mechanisms.support.plugins import find_code
+from ...mechanisms.support.plugins import find_code, has_hook
+from .backlog import Backlog
 from .drawn import Distribution, Persistent, Uniform
 from .process import ValueProcess
 from .recorded import Recorded
 
 ENTRY_POINTS = "gospal.values"
-BUILT_IN = {"uniform": Uniform, "persistent": Persistent, "distribution": Distribution}
+BUILT_IN = {
+    "uniform": Uniform,
+    "persistent": Persistent,
+    "distribution": Distribution,
+    "backlog": Backlog,
+}
 _FOR_ANY_KIND = {
     "idle": Parameter(Annotated[float, Field(ge=0, le=1)], 0.0),
     "scale": Parameter(dict[Any, Annotated[float, Field(ge=0, le=1e12)]], {}),
@@ -30,6 +36,10 @@ class LoadedValues:
     parameters: dict[str, Any]
     idle: float = 0.0
     scale: dict[Any, float] = field(default_factory=dict)
+
+    @property
+    def remembers(self) -> bool:
+        return has_hook(self.process, "record", 1)
 
     @property
     def is_plugin(self) -> bool:

@@ -16,6 +16,9 @@ _BADGES = {
     "pays-late": Badge("lying pays late", "bad"),
     "sometimes": Badge("some lies paid", "bad"),
     "never": Badge("no lie gained", "good"),
+    "not-in-frames": Badge("no gain in a frame", "open"),
+    "pays-over-run": Badge("lying pays over the run", "bad"),
+    "missed-over-run": Badge("a lie would pay over the run", "bad"),
     "missed": Badge("a lie would pay", "bad"),
     "unseen": Badge("no gain seen", "open"),
     "unsold": Badge("nothing sold", "open"),
@@ -25,7 +28,7 @@ _BADGES = {
 
 def briefing(question: Question) -> Iterator[str | Table]:
     """The tables that answer the question, then the verdicts."""
-    if question.is_about_market:
+    if question.is_about_market or len(question.mechanisms) > 1:
         yield market_card(question, MOST_ROWS)
     yield from prices(question)
     if question.liars or question.exploited:
@@ -61,6 +64,9 @@ def lying_card(question: Question) -> Table:
             paid, lies = own["profitable_frames"].sum(), own["lying_frames"].sum()
             row["lies that paid"] = f"{paid:,} of {lies:,}"
             row["best mean gain"] = number(own.query("lying_frames > 0")["gain"].max(), signed=True)
+        if verdicts.has_own_run_gain(question.run.summary).any():
+            best = own.query("lying_frames > 0")["run_gain"].max()
+            row["best gain over the run"] = number(best, signed=True)
         if question.is_probed:
             row["exploitability"] = number(own["exploitability"].max())
         rows.append(list(row.values()))
@@ -71,7 +77,8 @@ def lying_card(question: Question) -> Table:
     if question.is_probed:
         caption += (
             " Exploitability is what the best lie found by a search would gain in a frame, given "
-            "the rivals' bids and the draws. It is a lower bound, and the largest mean is shown."
+            "the rivals' bids and the draws. It is a lower bound from the last few frames, so a "
+            "strategy's mean gain over all frames can exceed it. The largest mean is shown."
         )
     return Table(caption, list(row), rows)
 
@@ -79,6 +86,12 @@ def lying_card(question: Question) -> Table:
 def market_card(question: Question, most_rows: int) -> Table:
     """Every point, or where they are too many, each mechanism's best for revenue and welfare."""
     markets, caption = question.run.markets, "Means per frame, with 95% intervals."
+    if question.is_probed:
+        summary, keys = question.run.summary, ["mechanism", *question.sweep]
+        weights = summary["players"] / summary.groupby(keys)["players"].transform("sum")
+        weighted = summary.assign(exploitability=summary["exploitability"] * weights)
+        markets = markets.join(weighted.groupby(keys)["exploitability"].sum(min_count=1), on=keys)
+        caption += " Exploitability is what an operator's best lie found would gain in a frame."
     if question.sweep and len(markets) > most_rows:
         by_mechanism = markets.groupby("mechanism")
         best = {*by_mechanism["revenue"].idxmax(), *by_mechanism["welfare"].idxmax()}
@@ -127,6 +140,8 @@ def _gains(question: Question) -> Table:
     missed = summary["mechanism"].isin(question.missed)
     rows = summary[summary["strategy"].isin(question.liars) | missed]
     caption = "Per operator and frame. The gain is over bidding truthfully in that same frame."
+    if verdicts.has_own_run_gain(rows).any():
+        caption += " The gain over the run is over a rerun in which that operator never lies."
     columns = overview.BRIEF_GAINS
     if not question.liars:
         rows, columns = summary, {"utility": columns["utility"], **overview.PROBE}

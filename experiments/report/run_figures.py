@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..results.question import WHO_PLAYS, Question, at_point
 from ..results.tables import RunTables
+from ..results.verdicts import has_own_run_gain
 from ..scenarios.sweep import is_numeric
 from .blocks import Picture
 from .glossary import mechanism_entries
@@ -18,6 +19,10 @@ MOST_STRATEGIES = 8  # in one figure
 MOST_SLICES = 4  # of a sweep over several keys
 GAIN = "An operator's gain per frame"
 _INTERVALS = "95% intervals across replicates"
+SPLIT_BILLS = (
+    " Winners who pay 0 are counted by station. Where an operator's one bill is split over its "
+    "winners, few of them pay 0 even at the same revenue."
+)
 _DWARFS = 3  # a gain this many times the largest loss would flatten the losses
 
 
@@ -47,12 +52,19 @@ class RunFigures:
     def gains(self) -> Iterator[Picture]:
         summary, axis = self._run.summary, self._question.axis
         summary = summary[summary["strategy"].isin(self._question.liars)]
+        both_gains = has_own_run_gain(summary).any()
         tuned = self._question.swept_strategy(axis)
         if tuned and is_numeric(self._sweep[axis]) and not axis.endswith(WHO_PLAYS):
             yield from self._utility(tuned, summary[summary["strategy"] == tuned])
 
         def panels(rows: pd.DataFrame) -> Iterator[Panel]:
             for name, own in self._by_strategy(rows)[:MOST_STRATEGIES]:
+                if both_gains:
+                    yield Panel(own, "gain", GAIN, f"{name} within frames".strip(), level=0)
+                    yield Panel(
+                        own, "run_gain", GAIN, f"{name} over the whole run".strip(), level=0
+                    )
+                    continue
                 yield Panel(own, "gain", GAIN, name, level=0)
                 losses = own[own.groupby(["mechanism", "strategy"])["gain"].transform("max") <= 0]
                 if own["gain"].max() > -_DWARFS * losses["gain"].min() > 0:
@@ -64,16 +76,23 @@ class RunFigures:
             "What lying gained over bidding truthfully in the same frame, against the same rival "
             f"bids and draws, with {_INTERVALS}. {side} zero, lying paid."
         )
+        if both_gains:
+            caption += " Over the whole run, it is compared with a rerun in which it never lies."
         yield from self._pictures("gain", caption, summary, panels, "strategy")
 
     def exploitability(self) -> Iterator[Picture]:
         """Only where the probe found what no strategy did, which the gains cannot show."""
 
         def panels(rows: pd.DataFrame) -> list[Panel]:
+            labels = {
+                "exploitability": "Exploitability per frame",
+                "run_exploitability": "The best fixed factor's gain over the run, per frame",
+            }
             return [
-                Panel(own, "exploitability", "Exploitability per frame", name, level=0)
+                Panel(own, column, label, name, level=0)
                 for name, own in self._by_strategy(rows)
-                if own["exploitability"].max() > 0
+                for column, label in labels.items()
+                if column in own and own[column].max() > 0
             ][:MOST_STRATEGIES]
 
         caption = (
@@ -119,13 +138,20 @@ class RunFigures:
         def panels(rows: pd.DataFrame) -> Iterator[Panel]:
             yield Panel(rows, "welfare", "Welfare per frame")
             yield Panel(rows, "revenue", "Revenue per frame")
+            yield Panel(rows, "fairness", "Fairness (Jain's index)")
             if self._sweep:
                 yield Panel(rows, "utilization", "Winners per frame")
             yield Panel(rows, "free_winners", "Share of winners who pay 0")
 
-        caption = f"The market as a whole, with {_INTERVALS}."
+        caption = f"The market as a whole, with {_INTERVALS}.{SPLIT_BILLS}"
         yield from self._pictures("market", caption, self._run.markets, panels)
-        if self._question.liars and not self._sweep:
+        changes = self._run.markets.get("welfare_change")  # blank where frames are linked
+        if (
+            self._question.liars
+            and not self._sweep
+            and changes is not None
+            and changes.notna().any()
+        ):
             yield who_pays(self._run, self._styles)
 
     def _utility(self, strategy: str, summary: pd.DataFrame) -> Iterator[Picture]:

@@ -14,7 +14,7 @@ from . import briefing, glossary
 from .blocks import Block, Table
 from .exploit_figure import exploit_pictures
 from .page import Page, Section, write_page
-from .run_figures import RunFigures
+from .run_figures import SPLIT_BILLS, RunFigures
 
 MOST_ROWS = 60
 
@@ -39,6 +39,8 @@ def run_page(run: RunTables) -> Page:
     }
     if question.is_about_market and question.sweep:
         sections["The market"].append(briefing.market_card(question, 0))
+    elif len(question.mechanisms) > 1:
+        sections["The market"].insert(0, briefing.market_card(question, briefing.MOST_ROWS))
     # The section that answers the run's question comes first.
     if question.is_about_learning:
         sections = {"Learning": []} | sections
@@ -87,6 +89,7 @@ def _tables(question: Question) -> Iterator[Block]:
         )
         yield _cut(question, caption, summary, overview.PROBE, "exploitability")
     caption = "Means per frame. Fairness is Jain's index of wins, where 1 means equal shares."
+    caption += SPLIT_BILLS
     columns = dict(overview.MARKETS)
     if not question.liars:
         del columns["if all were truthful"]

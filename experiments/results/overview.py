@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..support.text import Named, number
 from .question import shown
-from .verdicts import with_interval
+from .verdicts import has_own_run_gain, with_interval
 
 
 class Column(NamedTuple):
@@ -38,6 +38,7 @@ def _share(source: str) -> Column:
 BRIEF_GAINS = {
     "utility": _mean("utility"),
     "gain [95% interval]": _estimate("gain", signed=True),
+    "gain over the run": _estimate("run_gain", signed=True),
     "lies paid": _count("profitable_frames"),
     "lost": _count("losing_frames"),
     "exploitability": _mean("exploitability"),
@@ -46,6 +47,7 @@ BRIEF_GAINS = {
 GAINS = {
     "utility": _mean("utility"),
     "gain [95% interval]": _estimate("gain", signed=True),
+    "gain over the run": _estimate("run_gain", signed=True),
     "final gain": _estimate("final_gain", signed=True),
     "final bid ÷ value": _estimate("final_bid_ratio"),
 }
@@ -56,7 +58,11 @@ LIES = {
     "lost": _count("losing_frames"),
     "best frame": _mean("max_frame_gain", signed=True),
 }
-PROBE = {"exploitability": _estimate("exploitability"), "regret": _estimate("regret")}
+PROBE = {
+    "exploitability": _estimate("exploitability"),
+    "regret": _estimate("regret"),
+    "best factor's gain over the run": _estimate("run_exploitability", signed=True),
+}
 PRICES = {"final price": _estimate("final_price"), "final bid ÷ value": GAINS["final bid ÷ value"]}
 OPERATORS = {
     "utility": _mean("utility"),
@@ -65,9 +71,11 @@ OPERATORS = {
     "win share": _share("win_share"),
 }
 BRIEF_MARKETS = {
-    "revenue": _estimate("revenue"),
     "welfare": _estimate("welfare"),
+    "revenue": _estimate("revenue"),
     "winners": _mean("utilization"),
+    "fairness": _mean("fairness"),
+    "exploitability": _mean("exploitability"),
 }
 MARKETS = {
     "welfare": _estimate("welfare"),
@@ -84,6 +92,8 @@ def tabulated(
     table: pd.DataFrame, keys: Sequence[str], columns: Mapping[str, Column]
 ) -> tuple[list[str], list[list[str]]]:
     """The headings and the rows, with the `keys` first."""
+    if "run_gain" in table and not has_own_run_gain(table).any():
+        table = table.drop(columns="run_gain")  # it would repeat the gain
     cells = {
         heading: cell
         for heading, (source, cell) in columns.items()

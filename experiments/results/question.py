@@ -18,6 +18,7 @@ _AXIS_NAMES = {
     ("strategies", "name"): "strategy",
     ("strategies", "how_many"): "number of operators who play {which}",
     ("mechanisms", "reserve"): "reserve price",
+    ("channels", ""): "number of channels",
     ("network", "stations"): "number of stations",
     ("operators", "count"): "number of operators",
     ("values", "idle"): "chance of no demand",
@@ -45,13 +46,15 @@ class Question:
         """The mechanisms under which a lie gained, be it a strategy's or the probe's."""
         summary = self.run.summary
         gained = (summary["profitable_frames"] > 0) | (summary.get("exploitability", 0) > 0)
+        gained |= summary.get("run_exploitability_low", 0) > 0
+        gained |= verdicts.has_own_run_gain(summary) & (summary.get("run_gain_low", 0) > 0)
         return list(dict.fromkeys(summary["mechanism"][gained]))
 
     @cached_property
     def missed(self) -> list[str]:
         """Of those, the ones under which no strategy gained on average."""
         summary = self.run.summary
-        gaining = set(summary["mechanism"][summary["gain"] > 0])
+        gaining = set(summary["mechanism"][summary.filter(["gain", "run_gain"]).max(axis=1) > 0])
         return [mechanism for mechanism in self.exploited if mechanism not in gaining]
 
     @property

@@ -27,6 +27,7 @@ OPTIONAL_TABLES = {
     "operators": (["mechanism", "operator", "strategy"], ["utility", "gain", "win_share"]),
     "stations": (["mechanism", "station", "operator", "strategy"], ["final_bid_ratio", "x", "y"]),
     "conflicts": (["station", "other"], []),
+    "comparison": (["mechanism", "measure"], ["difference"]),
     "trace": (["mechanism", "station", "operator", "strategy"], ["frame"]),
 }
 
@@ -45,6 +46,7 @@ class RunTables:
     stations: pd.DataFrame | None = None
     conflicts: pd.DataFrame | None = None
     files: dict[str, bytes] = field(default_factory=dict)  # the CSV files, as they were read
+    comparison: pd.DataFrame | None = None
 
     @property
     def scenario(self) -> dict[str, Any]:

@@ -29,37 +29,68 @@ def with_interval(row: Any, column: str, signed: bool = False) -> str:
 def standing(rows: pd.DataFrame) -> str:
     """Of one mechanism's summary rows, one of these.
 
-    pays, pays-late, sometimes: some lies of the strategies gained.
-    missed: none did, or nobody lied, but the probe found one that gains.
-    never: none did, each was cleared again, and the probe found none either.
-    unseen: none did, but some were only predicted, or the probe is missing.
-    untested: nobody lied, and no probe found a lie that gains.
+    pays, pays-late, sometimes: some lies of the strategies gained within a frame.
+    pays-over-run: a strategy gained over the whole run, though not clearly within frames.
+    missed, missed-over-run: none gained, but a search found a lie that does.
+    never: no lie gained in a frame or over the run. Each was cleared again, and no search found one.
+    not-in-frames: the same within frames, but the whole run was not measured or is unclear.
+    unseen: none gained in a frame, but some were only predicted, or the probe is missing.
+    untested: nobody lied, and no search found a lie that gains.
     unsold: no lie was found to gain, but no station ever won.
     """
+    if rows["profitable_frames"].any() and (rows["gain_low"] > 0).any():
+        return "pays"
+    if (_over_run(rows, "run_gain_low") > 0).any():
+        return "pays-over-run"
     if rows["profitable_frames"].any():
-        if (rows["gain_low"] > 0).any():
-            return "pays"
         return "pays-late" if (rows["final_gain_low"] > 0).any() else "sometimes"
     if (_column(rows, "exploitability") > 0).any():
         return "missed"
+    if (_column(rows, "run_exploitability_low") > 0).any():
+        return "missed-over-run"
     if (_column(rows, "wins") == 0).all():
         return "unsold"
     if not rows["lying_frames"].any():
         return "untested"
-    all_cleared = (_column(rows, "cleared_lies") == rows["lying_frames"]).all()
-    return "never" if all_cleared and _is_probed_throughout(rows) else "unseen"
+    if not (
+        _column(rows, "cleared_lies") == rows["lying_frames"]
+    ).all() or not _is_probed_throughout(rows):
+        return "unseen"
+    return "never" if _is_loss_over_run(rows).all() else "not-in-frames"
+
+
+def has_own_run_gain(rows: pd.DataFrame) -> pd.Series:
+    """Which rows have a gain over the run that is not just the sum of their frames' gains."""
+    run_gain = _column(rows, "run_gain")
+    return run_gain.notna() & ((run_gain - rows["gain"]).abs() > 1e-9 * rows["utility"].abs())
+
+
+def _over_run(rows: pd.DataFrame, column: str) -> pd.Series:
+    return _column(rows, column).where(has_own_run_gain(rows))
+
+
+def _is_loss_over_run(rows: pd.DataFrame) -> pd.Series:
+    """Which rows are known not to gain over the run, given that they gained in no frame."""
+    is_linked = _column(rows, "carried_over") == "state"
+    is_searched = ~is_linked | (_column(rows, "run_exploitability") <= 0)
+    is_sum = _column(rows, "run_gain").notna() & ~has_own_run_gain(rows)
+    return is_searched & (
+        is_sum | (_column(rows, "run_gain_high") <= 0) | (rows["lying_frames"] == 0)
+    )
 
 
 def verdict(rows: pd.DataFrame, swept: Sequence[str]) -> str:
-    """What the strategies found, what the probe found, and whether play has settled."""
-    if standing(rows) == "unsold":
+    """What lying did within frames and over the run, and whether play has settled."""
+    if (kind := standing(rows)) == "unsold":
         return "Nothing was ever sold, so this run says nothing about lying."
-    parts = _on_strategies(rows, swept), _on_probe(rows, swept), _on_settling(rows, swept)
+    parts = [_on_strategies(rows, swept), _on_probe(rows, swept), *_on_whole_run(rows, swept)]
+    if kind.endswith("over-run"):  # the news comes first
+        parts = [*parts[2:], *parts[:2]]
     # They move in a random order, and the earlier ones cannot know the later ones' bids.
     seers = rows[rows["sees"] == "current-bids"]
-    points = seers.groupby(["mechanism", *swept], dropna=False)["players"].sum()
-    caveat = "Of several clairvoyant bidders, only a frame's last mover is sure of a best reply."
-    return " ".join(filter(None, [*parts, caveat if (points > 1).any() else ""]))
+    if (seers.groupby(["mechanism", *swept], dropna=False)["players"].sum() > 1).any():
+        parts.append("Of several clairvoyants, only a frame's last mover is sure of a best reply.")
+    return " ".join(filter(None, [*parts, _on_settling(rows, swept)]))
 
 
 def _on_strategies(rows: pd.DataFrame, swept: Sequence[str]) -> str:
@@ -70,7 +101,9 @@ def _on_strategies(rows: pd.DataFrame, swept: Sequence[str]) -> str:
     if kind == "pays":
         clear = liars[liars["gain_low"] > 0]
         which = "mean gain" if clear["gain"].max() == liars["gain"].max() else "gain clear of zero"
-        return f"Lying pays: {counts}. The largest {which} is {_highest(clear, 'gain', swept)}."
+        where = " within frames" if has_own_run_gain(rows).any() else ""
+        best = _highest(clear, "gain", swept)
+        return f"Lying pays{where}: {counts}. The largest {which} is {best}."
     if kind == "pays-late":
         best = _highest(liars[liars["final_gain_low"] > 0], "final_gain", swept)
         return (
@@ -84,14 +117,36 @@ def _on_strategies(rows: pd.DataFrame, swept: Sequence[str]) -> str:
             f"{counts}. The best mean gain is {_highest(liars, 'gain', swept)}, and {doubt}."
         )
     opening = {
-        "never": "Lying never paid",
-        "missed": "These strategies found nothing, but a better lie pays",
-        "unseen": "No lie was seen to gain",
-    }[kind]
-    if kind == "missed" or not liars["gain"].any():
-        return f"{opening}: {counts}."
-    worst = _amount(liars.loc[liars["gain"].idxmin()], "gain", swept)
-    return f"{opening}: {counts}. The worst mean gain is {worst}."
+        "never": "Lying never paid:",
+        "not-in-frames": "No lie gained within a frame:",
+        "missed": "These strategies found nothing, but a better lie pays:",
+        "unseen": "No lie was seen to gain within a frame:",
+    }.get(kind, "Within frames,")
+    return f"{opening} {counts}."
+
+
+def _on_whole_run(rows: pd.DataFrame, swept: Sequence[str]) -> Iterator[str]:
+    kind, own = standing(rows), rows[has_own_run_gain(rows)]
+    if kind == "pays-over-run":
+        best = _highest(own[own["run_gain_low"] > 0], "run_gain", swept)
+        yield f"Lying pays over the whole run, by {best}."
+    elif len(own):
+        yield f"Over the whole run, the best gain is {_highest(own, 'run_gain', swept)}."
+    elif (_column(rows, "run_gain").isna() & (rows["lying_frames"] > 0)).any():
+        yield "The whole run was not measured: set reruns = 1."
+    links, searched = _column(rows, "carried_over"), _column(rows, "run_exploitability")
+    # A fixed factor is news only if it does better than the strategy in that seat.
+    better = rows[(searched > 0) & ~(_column(rows, "run_gain_high") >= searched)]
+    if len(better):
+        best = better.loc[better["run_exploitability"].idxmax()]
+        gains = "gains" if best["run_exploitability_low"] > 0 else "may gain"
+        amount = _amount(best, "run_exploitability", swept).replace(" for ", " in the seat of ", 1)
+        yield f"Over the run, always bidding {best['run_factor']:.2g} × value {gains} {amount}."
+    elif kind in ("never", "untested", "not-in-frames"):
+        if ((links == "state") & searched.isna()).any():
+            yield "The frames are linked, but no search of the run was made: it needs reruns and two replicates."
+        elif (links == "rivals").any() and kind != "not-in-frames":
+            yield "Rivals react, so an untried lie may still pay over a run."
 
 
 def _counts(rows: pd.DataFrame) -> str:
@@ -114,7 +169,9 @@ def _on_probe(rows: pd.DataFrame, swept: Sequence[str]) -> str:
             f"A search found lies that gain {_highest(rows, 'exploitability', swept)}, "
             "knowing the rivals' bids and the draws."
         )
-    if rows["profitable_frames"].any():
+    if kind.endswith("over-run") and not (exploitability > 0).any():
+        return ""
+    if rows["profitable_frames"].any() or kind.endswith("over-run"):
         # The probe's frames are few, so only a clear lead says that the strategies fell short.
         ahead = rows[_column(rows, "exploitability_low") > rows["final_gain_high"].clip(lower=0)]
         if ahead.empty:
@@ -126,21 +183,21 @@ def _on_probe(rows: pd.DataFrame, swept: Sequence[str]) -> str:
             return "No search was made either, so this run says nothing about lying."
         return "No search was made for better lies, so one may still pay."
     probes = counted(int(rows["probes"].sum()), "operator-frame")
-    gap = "" if _is_probed_throughout(rows) else ", but it did not cover the whole run"
-    return f"A search of {probes}, for {_coverage(rows, swept)}, found no lie that gains{gap}."
+    gap = "" if _is_probed_throughout(rows) else ", but it did not cover every strategy"
+    return f"A search for a gaining lie in {probes} ({_coverage(rows, swept)}) found none{gap}."
 
 
 def _coverage(rows: pd.DataFrame, swept: Sequence[str]) -> str:
     """At the point of the sweep where the probe covered the smallest share."""
     counts = rows.groupby(["mechanism", *swept], dropna=False)[["probed_players", "players"]].sum()
     probed, players = counts.iloc[(counts["probed_players"] / counts["players"]).argmin()]
-    return f"{probed:,} of {counted(players, 'operator')} in a replicate"
+    return f"{probed:,} of {counted(players, 'operator')}"
 
 
 def _on_settling(rows: pd.DataFrame, swept: Sequence[str]) -> str:
     regret = _column(rows, "regret")
-    if regret.isna().all():
-        return ""
+    if regret.isna().all() or (_column(rows, "carried_over") == "state").any():
+        return ""  # regret holds each frame's state fixed, so it says nothing of linked frames
     small = SMALL_REGRET * rows[["utility", "truthful_utility"]].abs().max(axis=1)
     # With several stations the factors come from a short search, which can miss what is there.
     is_open = (rows["probe_budget"] > 0) & (rows["exploitability"] > rows["final_gain"].clip(0))
@@ -151,15 +208,13 @@ def _on_settling(rows: pd.DataFrame, swept: Sequence[str]) -> str:
             f"regret is {_highest(clear, 'regret', swept, signed=False)}."
         )
     upper = rows["regret_high"].where(regret != 0, rows["regret_high"].fillna(0))
-    is_settled = (upper <= small) & ~is_open & ~_is_thin(rows)
+    is_settled = (
+        (upper <= small) & ~is_open & ~_is_thin(rows) & (_column(rows, "regret_levels") > 1)
+    )
     if is_settled.all() and _is_probed_throughout(rows):
         most = f"at most {number(upper.max())} a frame" if upper.max() > 0 else "0"
-        return f"Play has settled near an equilibrium of fixed factors: the regret found is {most}."
-    rows = rows[~is_settled] if regret[~is_settled].notna().any() else rows
-    return (
-        "Whether play has settled near an equilibrium is open: regret is "
-        f"{_highest(rows, 'regret', swept, signed=False)}, from too short a search to tell."
-    )
+        return f"Play has settled near an equilibrium: the regret found is {most}."
+    return ""
 
 
 def finding(summary: pd.DataFrame) -> str:
@@ -174,8 +229,13 @@ def finding(summary: pd.DataFrame) -> str:
         cost = f", and lying cost up to {number(loss)} a frame on average" if loss > 0 else ""
         tried = "these strategies found nothing" if rows["lying_frames"].any() else "nobody lied"
         better = number(_column(rows, "exploitability").max())
+        over_run = number(_column(rows, "run_gain")[_over_run(rows, "run_gain_low") > 0].max())
+        factor = number(_column(rows, "run_exploitability").max())
         words = {
-            "never": f"no operator gained by lying in any frame{cost}",
+            "never": f"no operator gained by lying, in a frame or over the run{cost}",
+            "not-in-frames": f"no lie gained within a frame{cost}",
+            "pays-over-run": f"lying pays over the whole run: up to {over_run} a frame",
+            "missed-over-run": f"{tried}, but a fixed factor gains up to {factor} a frame over the run",
             "unseen": "no lie was seen to gain, though not every check was made",
             "missed": f"{tried}, but a search found lies that gain up to {better} a frame",
             "pays": f"lying pays: up to {number(gain)} a frame on average",

@@ -1,7 +1,7 @@
 """Turn saved jobs into the result tables, always in one order, whoever played them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -12,12 +12,14 @@ from ..results.csv_tables import AddRow, table_writer
 from ..results.statistics import RunningMean, estimate_columns, with_intervals
 from ..results.tables import TABLES
 from .bidder_tables import OperatorRows, conflict_rows, station_rows
-from .columns import AGAINST_OPTIMUM, CURVES, MARKETS, SUMMARY, Column
+from .columns import AGAINST_OPTIMUM, CURVES, MARKETS, SUMMARY, WHOLE_RUN, Column
 from .plan import Plan
+from .reruns import carried_over, whole_run_measures
 from .sweep_point import Job, SweepPoint
 from .tally import curve_edges
 
 _EXPLOITS = ("final_gain", "exploitability")
+_COMPARED = ("welfare", "revenue", "fairness", "utilization")
 _TRACED = ("value", "bid", "wins", "price", "operator_gain")
 LoadJob = Callable[[Job], dict[str, Any]]
 
@@ -59,19 +61,21 @@ class _Writers(dict[str, AddRow]):
 
 def table_names(plan: Plan) -> list[str]:
     """Those that a run may write."""
-    names = [*TABLES, "operators", "stations", "conflicts"]
+    names = [*TABLES, "operators", "stations", "conflicts", "comparison"]
     return [*names, "trace"] if plan.points[0].settings.trace else names
 
 
 def write_tables(plan: Plan, load: LoadJob, folder: Path) -> list[str]:
     """Returns the names of those that it wrote."""
-    with_optimum = any(point.optimum_frames for point in plan.points)
+    with_optimum = plan.with_optimum
     drawn: dict[str | None, tuple[float, Job]] = {}  # of a sweep, each mechanism's best exploit
     with ExitStack() as stack:
         add = _Writers(folder, stack)
         for number, point in enumerate(plan.points):
             for mechanism in point.mechanisms:
                 job = Job(number, mechanism, 0)
+                for row in _comparison(plan, job, load):
+                    add["comparison"](row)
                 exploit = _add_rows(plan, job, load, add, with_optimum)
                 if exploit > drawn.get(mechanism, (0, job))[0]:
                     drawn[mechanism] = exploit, job
@@ -92,7 +96,7 @@ def _add_rows(plan: Plan, first: Job, load: LoadJob, add: _Writers, with_optimum
     keys = [{"mechanism": first.mechanism, "strategy": label, **cells} for label in labels]
     market, strategies, curves = Replicates(), [Replicates() for _ in keys], RunningMean()
     operators, exploit = OperatorRows(point), 0.0
-    for replicate in range(point.settings.replicates):
+    for replicate, whole_run in enumerate(whole_run_measures(point, first, load)):
         job = first._replace(replicate=replicate)
         played = load(job)
         if with_optimum:
@@ -102,8 +106,9 @@ def _add_rows(plan: Plan, first: Job, load: LoadJob, add: _Writers, with_optimum
             )
         market.add(MARKETS | AGAINST_OPTIMUM, played["market"])
         add["replicate_markets"](market_key | {"replicate": replicate} | played["market"])
-        for key, strategy, measures in zip(keys, strategies, played["strategies"], strict=True):
-            strategy.add(SUMMARY, measures)
+        for at, (key, strategy) in enumerate(zip(keys, strategies, strict=True)):
+            measures = played["strategies"][at] | whole_run[at]
+            strategy.add(SUMMARY | WHOLE_RUN, measures)
             add["replicate_summary"](key | {"replicate": replicate} | measures)
         curves.add([list(curve.values()) for curve in played["curves"]])
         operators.add(played["operators"])
@@ -116,16 +121,30 @@ def _add_rows(plan: Plan, first: Job, load: LoadJob, add: _Writers, with_optimum
     for row in operators.rows():
         add["operators"](market_key | row)
     last_frames = (curve_edges(point.frames)[1:] - 1).tolist()
-    for key, assignment, strategy, curve in zip(
-        keys, point.strategies, strategies, curves.estimates(), strict=True
-    ):
-        add["summary"](key | strategy.row() | {"players": assignment.size, "sees": assignment.sees})
+    for at, (key, curve) in enumerate(zip(keys, curves.estimates(), strict=True)):
+        about = {"players": point.strategies[at].size, "sees": point.strategies[at].sees}
+        about["carried_over"] = carried_over(point, first.mechanism, at)
+        add["summary"](key | strategies[at].row() | about)
         for frame, ends in zip(last_frames, np.hstack(curve).tolist(), strict=True):
             add["curves"](key | {"frame": frame} | dict(zip(_CURVE_COLUMNS, ends, strict=True)))
     return exploit
 
 
 _CURVE_COLUMNS = [one for name in CURVES for one in estimate_columns(name)]
+
+
+def _comparison(plan: Plan, first: Job, load: LoadJob) -> Iterator[dict[str, Any]]:
+    """Differences from the first mechanism, which met the same networks and values."""
+    point, differences = plan.points[first.point], RunningMean()
+    if first.mechanism == (baseline := next(iter(point.mechanisms))):
+        return
+    for replicate in range(point.settings.replicates):
+        job = first._replace(replicate=replicate)
+        own, other = load(job)["market"], load(job._replace(mechanism=baseline))["market"]
+        differences.add([own[measure] - other[measure] for measure in _COMPARED])
+    for measure, found in zip(_COMPARED, differences.estimates(), strict=True):
+        key = {"mechanism": first.mechanism, **plan.cells[first.point], "measure": measure}
+        yield key | with_intervals(["difference"], found[None])
 
 
 def _against_optimum(reached: dict[str, float], best: dict[str, float] | None) -> dict[str, float]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...agents.ownership import bidder_of_each, checked_rings
 from ...agents.registry import load_strategy
+from ...agents.strategies import Truthful
 from ...mechanisms.support.errors import InputError, suggest
 from ..inputs.names import clean_name
 from ..scenarios.model import Operators, StrategyEntry
@@ -84,9 +85,13 @@ def assign_strategies(
     assignments = []
     for at, (label, (source, loaded)) in enumerate(checked.items()):
         if named[at] or drawn[at]:
+            is_singled_out = bool(named[at]) or entries[at].how_many == 1
             assignments.append(
-                Assignment(label, source, loaded.strategy.sees, named[at], drawn[at])
-            )
+                Assignment(
+                    label, source, loaded.strategy.sees, loaded.reacts,
+                    type(loaded.strategy) is Truthful, named[at], drawn[at], is_singled_out,
+                )
+            )  # fmt: skip
         elif 0 not in (entries[at].share, entries[at].how_many):
             warn(
                 f"Nobody plays {label}: among {counted(len(operators), 'operator')}, none is "

@@ -126,6 +126,11 @@ SUMMARY = {
         "total",
     ),
 }
+WHOLE_RUN = {
+    "run_gain": Column("The utility, minus that in a rerun with this bidder truthful throughout"),
+    "run_exploitability": Column("The run_gain of the best of a few fixed factors"),
+    "run_factor": Column("That factor"),
+}
 MARKETS = {
     "welfare": Column("The winners' true values", lambda s: s.welfare / s.frames),
     "truthful_welfare": Column(
@@ -182,7 +187,7 @@ STATIONS = {
     "best_reply_gain": Column("Its part of that lie's gain", lambda s: s.probe.best_gain),
 }
 TABLES = {
-    "summary": SUMMARY,
+    "summary": SUMMARY | WHOLE_RUN,
     "markets": MARKETS | AGAINST_OPTIMUM,
     "curves": CURVES,
     "operators": OPERATORS,

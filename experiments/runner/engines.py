@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
 from functools import lru_cache, partial
+from itertools import islice
 from typing import Any
 
 from ...mechanisms.support.errors import InputError, RunError
@@ -181,11 +182,10 @@ def engine_for(plans: list[Plan], workers: int | None, scheduler: str | None) ->
     else:
         from loky import cpu_count
 
-        points = [point for plan in plans for point in plan.points]
         if workers is None:
-            workers = cpu_count() if sum(map(_rough_seconds, points)) > _WORTH_A_POOL else 1
-            jobs = sum(point.settings.replicates * len(point.mechanisms) for point in points)
-            workers = min(workers, jobs)
+            some = islice((plan.points[job.point] for plan in plans for job in plan.jobs()), 2000)
+            seconds = list(map(_rough_seconds, some))
+            workers = min(cpu_count(), len(seconds)) if sum(seconds) > _WORTH_A_POOL else 1
         engine = Engine() if workers == 1 else PoolEngine(workers)
     try:
         yield engine
@@ -194,11 +194,12 @@ def engine_for(plans: list[Plan], workers: int | None, scheduler: str | None) ->
 
 
 def _rough_seconds(point: SweepPoint) -> float:
+    """Of one job."""
     stations = len(point.stations)
     one_frame = 1e-4 + 1e-6 * stations
     if point.plugins or len(set(point.owners)) < stations or stations > 100:
         one_frame *= 10
-    return point.settings.replicates * len(point.mechanisms) * (0.003 + point.frames * one_frame)
+    return 0.003 + point.frames * one_frame
 
 
 def _play_isolated(point: SweepPoint, job: Job) -> str:

@@ -8,28 +8,42 @@ from ...agents.registry import load_strategy
 from ...mechanisms.registry import load_mechanism
 from ...mechanisms.support.arrays import Ints
 from ..scenarios.model import MarketKeys
-from .sweep_point import SweepPoint
+from .sweep_point import Job, SweepPoint
 
 if TYPE_CHECKING:
     from ...agents.market import Market
 
 
-def build_market(point: SweepPoint, mechanism: str, replicate: int) -> "tuple[Market, Ints]":
+def build_market(point: SweepPoint, job: Job) -> "tuple[Market, Ints]":
     """The market, and for each of its bidders a place in `point.strategies`."""
     from ...agents.market import Market  # Mesa is slow to import, and only workers need it
 
-    owners = point.owners_in(replicate)
+    assert job.mechanism
+    mechanism, replicate, owners = job.mechanism, job.replicate, point.owners_in(job.replicate)
     bidders = point.bidders_in(replicate)
     numbers = point.strategies_in(replicate, bidders)
-    loaded = [replace(one.source.load(load_strategy), label=one.label) for one in point.strategies]
+    if job.field is not None:
+        numbers[:] = job.field
+    for bidder, strategy in job.swaps:
+        numbers[bidder] = strategy
+    played = {number: point.strategy(number) for number in sorted(set(numbers.tolist()))}
+    loaded = {
+        number: replace(one.source.load(load_strategy), label=one.label)
+        for number, one in played.items()
+    }
     market = Market(
         Ownership(point.stations, point.graph_in(replicate), owners),
         replace(point.mechanisms[mechanism].load(load_mechanism), name=mechanism),
         {name: loaded[number] for name, number in zip(bidders, numbers.tolist(), strict=True)},
         rings=point.rings,
         values=point.values,
+        budget=point.budget,
+        budget_frames=point.budget_frames,
         replicate=replicate,
         collect=False,
         **dict(MarketKeys.within(point.settings)),
     )
+    market.auctioneer.budgets.run_frames = point.frames
+    if job.swaps:  # but a subclass of Operator may read its own `gain`
+        market.auctioneer.measures_gains = any(one.is_operator for one in loaded.values())
     return market, numbers

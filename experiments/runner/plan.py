@@ -18,6 +18,7 @@ from ..support.text import assignments
 from .defaults import with_defaults
 from .entries import labels_for
 from .planner import Planner
+from .reruns import rerun_jobs
 from .sweep_point import Job, SweepPoint
 
 _BYTES_A_TRACED_ROW = 400  # at the peak, while a run loads its own tables
@@ -33,20 +34,24 @@ class Plan:
     positions: list[Floats | None]  # of each point's network file; workers have no use for them
     inputs: dict[str, str]  # digests of the files and plugins
     warnings: list[str]
+    with_optimum: bool
 
     def jobs(self) -> Iterator[Job]:
         for number, point in enumerate(self.points):
             for replicate in range(point.settings.replicates):
                 if point.optimum_frames:
                     yield Job(number, None, replicate)
-                yield from (Job(number, mechanism, replicate) for mechanism in point.mechanisms)
+                for mechanism in point.mechanisms:
+                    yield (job := Job(number, mechanism, replicate))
+                    yield from rerun_jobs(point, job)
 
     def positions_in(self, number: int, replicate: int) -> Floats | None:
         """An (x, y) row for each station of that point, if its network has places."""
         point = self.points[number]
+        places = self.positions[number]
         if isinstance(point.network, model.Geometric):
-            return generated.places(len(point.stations), point.rng(replicate, Stream.NETWORK))
-        return self.positions[number]
+            places = generated.places(len(point.sites), point.rng(replicate, Stream.NETWORK))
+        return None if places is None else places.repeat(point.radios, axis=0)
 
 
 def make_plan(source: ScenarioSource) -> Plan:
@@ -76,6 +81,7 @@ def make_plan(source: ScenarioSource) -> Plan:
         planner.positions,
         planner.inputs,
         list(planner.warnings),
+        any(scenario.optimum_frames for scenario in scenarios),
     )
 
 

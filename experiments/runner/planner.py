@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from ...agents.budgets import Budgets
+from ...agents.ownership import bidder_of_each
 from ...agents.streams import Stream
 from ...agents.values import Dealer, LoadedValues, Recorded, load_values
 from ...agents.values.dealing import require_operators
@@ -15,6 +17,7 @@ from ...mechanisms.support.errors import InputError
 from ..inputs import read_network, read_values, with_isolated
 from ..inputs.names import clean_name
 from ..networks.network import Network, paper_example
+from ..networks.radios import stations_at
 from ..scenarios import model
 from ..scenarios.model import label_of
 from ..scenarios.validation import about
@@ -41,8 +44,15 @@ class Planner:
 
     def point(self, scenario: model.Scenario) -> SweepPoint:
         network, graph = self._network(scenario.network)
+        radios = scenario.network.radios or 1
         with about("values"):
-            source, values, extra = self._values(scenario.values, network.stations)
+            stations = stations_at(network.stations, radios)
+            source, values, extra = self._values(scenario.values, stations)
+            if extra and radios > 1:
+                raise InputError(
+                    f"the file names the station {extra[0]!r}, but with radios the stations have "
+                    f"names such as {stations[0]!r}. Give each radio its column."
+                )
             if extra and not isinstance(graph, ConflictGraph):
                 raise InputError(
                     f"the file names the station {extra[0]!r}, but a generated network has the "
@@ -57,12 +67,28 @@ class Planner:
         frames = self._frames(scenario.frames, values)
         mechanisms = self._entries("mechanisms", scenario.mechanisms, checked_mechanism)
         strategies = self._entries("strategies", scenario.strategies, checked_strategy)
+        budget, budget_frames = scenario.operators.budget, scenario.operators.budget_frames
+        if isinstance(budget, dict):
+            budget = {clean_name(name): amount for name, amount in budget.items()}
+        with about("operators"):
+            has_budgets = Budgets(budget, budget_frames, bidder_of_each(owners, rings)).exist
+        linked = [
+            label
+            for label, (_, rule) in mechanisms.items()
+            if has_budgets or values.remembers or rule.remembers
+        ]
+        if values.remembers and scenario.optimum_frames:
+            self._warn(
+                "The values depend on who wins, so no one optimum holds: efficiency is blank."
+            )
+            scenario = scenario.model_copy(update={"optimum_frames": 0})
         point = SweepPoint(
             settings=model.Settings.within(scenario),
             frames=frames,
             mechanisms={label: source for label, (source, _) in mechanisms.items()},
             network=graph,
-            stations=network.stations,
+            sites=network.stations,
+            radios=radios,
             owners=owners,
             shuffle_owners=scenario.operators.count is not None,
             rings=rings,
@@ -70,6 +96,9 @@ class Planner:
             strategies=assign_strategies(
                 scenario.strategies, strategies, owners, rings, self._warn
             ),
+            budget=budget,
+            budget_frames=budget_frames,
+            linked=frozenset(linked),
         )
         for source in point.plugins:
             self._note_input(label_of(source.given), source.digest)
@@ -173,4 +202,4 @@ def _try_out(point: SweepPoint, values: LoadedValues) -> None:
         if values.is_plugin:
             require_operators("scale", values.scale, point.owners)
         else:
-            Dealer(values, point.stations, point.owners, point.rng(0, Stream.VALUES)).deal(0)
+            Dealer(values, point.stations, point.owners_in(0), point.rng(0, Stream.VALUES)).deal(0)

@@ -139,6 +139,8 @@ class _SavedJobs:
 
     def _path(self, job: Job) -> Path:
         name = f"{job.point}-{self._numbers[job.mechanism]}-{job.replicate}"
+        if job.swaps:
+            name += f"-{digest(job.swaps, job.field)}"
         return self._folder.job_path(name)
 
     def has(self, job: Job) -> bool:

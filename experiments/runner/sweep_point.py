@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,11 @@ from ...agents.values import LoadedValues, load_values
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.support.arrays import Ints
 from ..networks import generated
+from ..networks.radios import stations_at, with_radios
 from ..scenarios.model import Complete, Configuration, Generated, Settings
 from .plugin_transport import PluginSource
+
+RUN_FACTORS = (0.25, 0.5, 0.7, 0.9, 1.25, 2)  # that `run_exploitability` tries
 
 
 @dataclass(frozen=True)
@@ -22,9 +25,12 @@ class Assignment:
 
     label: str
     source: PluginSource
-    sees: str
-    named: tuple[str, ...]  # the bidders that the scenario names for it
-    drawn: int  # how many more are drawn in each replicate
+    sees: str = "outcome"
+    reacts: bool = False  # to what its rivals bid
+    is_truthful: bool = False
+    named: tuple[str, ...] = ()  # the bidders that the scenario names for it
+    drawn: int = 0  # how many more are drawn in each replicate
+    is_singled_out: bool = False  # by `operators`, or by `how_many = 1`
 
     @property
     def size(self) -> int:
@@ -35,6 +41,10 @@ class Job(NamedTuple):
     point: int
     mechanism: str | None  # None stands for the optimum
     replicate: int
+    # A rerun gives some bidders other strategies, as pairs of their numbers. With a `field`, all
+    # other bidders play that one.
+    swaps: tuple[tuple[int, int], ...] = ()
+    field: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +53,33 @@ class SweepPoint:
     frames: int
     mechanisms: dict[str, PluginSource]
     network: ConflictGraph | Generated
-    stations: tuple[str, ...]
-    owners: tuple[str, ...]
+    sites: tuple[str, ...]
+    radios: int  # stations at each site
+    owners: tuple[str, ...]  # by site
     shuffle_owners: bool  # in each replicate
     rings: dict[str, tuple[str, ...]]
     values_source: PluginSource
     strategies: tuple[Assignment, ...]
+    budget: Any
+    budget_frames: int | None
+    linked: frozenset[str]  # the mechanisms under which a budget, values or a memory link frames
+
+    @cached_property
+    def stations(self) -> tuple[str, ...]:
+        return stations_at(self.sites, self.radios)
+
+    def strategy(self, number: int) -> Assignment:
+        """After the scenario's own come the fixed factors, and then the truth."""
+        if number < len(self.strategies):
+            return self.strategies[number]
+        factor = (*RUN_FACTORS, 1)[number - len(self.strategies)]
+        return Assignment(f"{factor:g} × value", PluginSource("shade", {"factor": factor}))
+
+    def number_of_factor(self, factor: float) -> int:
+        return len(self.strategies) + (*RUN_FACTORS, 1).index(factor)
+
+    def has_budget(self, bidder: str) -> bool:
+        return bidder in self.budget if isinstance(self.budget, dict) else self.budget is not None
 
     @property
     def optimum_frames(self) -> int:
@@ -59,8 +90,8 @@ class SweepPoint:
         """Those that the scenario or its network's file singles out by a name."""
         named = {*self.rings, *(name for one in self.strategies for name in one.named)}
         if not self.shuffle_owners:
-            pairs = zip(self.stations, self.owners, strict=True)
-            named.update(owner for station, owner in pairs if owner != station)
+            pairs = zip(self.sites, self.owners, strict=True)
+            named.update(owner for site, owner in pairs if owner != site)
         return named
 
     @property
@@ -77,6 +108,9 @@ class SweepPoint:
         return Streams(self.settings.seed, replicate)(purpose)
 
     def graph_in(self, replicate: int) -> ConflictGraph:
+        return with_radios(self._sites_in(replicate), self.radios)
+
+    def _sites_in(self, replicate: int) -> ConflictGraph:
         network, rng = self.network, self.rng(replicate, Stream.NETWORK)
         if isinstance(network, ConflictGraph):
             return network
@@ -90,10 +124,11 @@ class SweepPoint:
         return generated.geometric(network.stations, radius, rng)
 
     def owners_in(self, replicate: int) -> tuple[str, ...]:
-        if not self.shuffle_owners:
-            return self.owners
-        order = self.rng(replicate, Stream.OWNERSHIP).permutation(len(self.owners))
-        return tuple(self.owners[at] for at in order.tolist())
+        """By station."""
+        order = np.arange(len(self.owners))
+        if self.shuffle_owners:
+            order = self.rng(replicate, Stream.OWNERSHIP).permutation(order)
+        return tuple(self.owners[at] for at in order.repeat(self.radios).tolist())
 
     def bidders_in(self, replicate: int) -> list[str]:
         """In the order of their first stations, with each ring in place of its members."""

@@ -69,6 +69,11 @@ class Tally:
             self._first += by_bidder.sum(axis=1)
         self._bidders[:], self._stations[:] = 0, 0
 
+    def forget_all_truthful(self) -> None:
+        """Where frames are linked, everyone's truth would have led to other frames than these."""
+        for name in "all_truthful_welfare", "all_truthful_prices":
+            self._by_bidder[:, _NAMES.index(name)] = np.nan
+
     def of_strategy(self, strategy: int) -> Sums:
         own = self._strategies == strategy
         sums = self._sums(_NAMES, self._by_bidder[..., own].sum(axis=-1), own.sum())

@@ -31,16 +31,32 @@ def play(point: SweepPoint, job: Job) -> str:
         with globals_seeded(seed) if point.plugins else nullcontext():
             if job.mechanism is None:
                 return json.dumps(_optimum(point, job.replicate, np.inf))
-            market, strategies = build_market(point, job.mechanism, job.replicate)
+            market, strategies = build_market(point, job)
             try:
+                if job.swaps:
+                    return json.dumps(_rerun(point, job, market))
                 return json.dumps(_measures(point, job.replicate, market, strategies))
             finally:
                 market.__dict__.clear()  # or its agents, which refer to it, would keep it alive
     except (InputError, RunError) as error:
-        message = f"Under {job.mechanism or 'the optimum'}, replicate {job.replicate}: {error}"
+        message = f"Under {job.mechanism or 'the optimum'}, replicate {job.replicate}"
+        message += f", played again with other strategies: {error}" if job.swaps else f": {error}"
         for source in point.plugins:
             message = source.restore_paths(message)
         raise type(error)(message) from error
+
+
+def _rerun(point: SweepPoint, job: Job, market: "Market") -> dict[str, Any]:
+    """Means per frame: the swapped bidders' utilities, the welfare and the revenue."""
+    auctioneer, earnings, prices = market.auctioneer, 0.0, 0.0
+    for _ in range(point.frames):
+        market.step()
+        last = auctioneer.last
+        earnings, prices = earnings + last.wins * last.values - last.prices, prices + last.prices
+    utilities = np.bincount(auctioneer.bidder_of, earnings) / point.frames
+    revenue = np.sum(prices) / point.frames
+    swapped = [utilities[bidder] for bidder, _ in job.swaps]
+    return {"utilities": swapped, "welfare": utilities.sum() + revenue, "revenue": revenue}
 
 
 def _measures(
@@ -69,9 +85,12 @@ def _measures(
                 [one.tolist() for one in (last.values, last.bids, last.wins, last.prices, gains)]
             )
 
+    if auctioneer.links_frames:
+        tally.forget_all_truthful()
     found, by_bidder = probe.findings(), tally.of_bidders()
     capped = strategies[market.at_edge() & (by_bidder.final.gain > 0)]
-    measures: dict[str, Any] = {"strategies": [], "curves": []}
+    measures: dict[str, Any] = {"strategies": [], "curves": [], "linked": auctioneer.links_frames}
+    measures["utilities"] = (by_bidder.utility / frames).tolist()
     for number in range(len(point.strategies)):
         sums = tally.of_strategy(number)
         sums.probe, sums.gainers_at_edge = (

@@ -13,7 +13,7 @@ from .model import WHO_PLAYS, Scenario
 from .reading import ScenarioSource
 from .validation import about
 
-_ALIASES = {"rings": "operators.rings"}
+_ALIASES = {key: f"operators.{key}" for key in ("rings", "budget", "budget_frames")}
 
 
 def changed(source: ScenarioSource, changes: Mapping[str, Any]) -> ScenarioSource:

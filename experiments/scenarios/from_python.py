@@ -28,8 +28,9 @@ def as_keys(scenario: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(sweep, dict) and isinstance(sweep.get(key), list):
             sweep[key] = list(map(convert, sweep[key]))
     operators = table.get("operators", {})
-    if "rings" in table and isinstance(operators, dict) and "rings" not in operators:
-        table["operators"] = _operators(operators | {"rings": table.pop("rings")})
+    for key in ("rings", "budget", "budget_frames"):
+        if key in table and isinstance(operators, dict) and key not in operators:
+            operators = table["operators"] = _operators(operators | {key: table.pop(key)})
     return table
 
 

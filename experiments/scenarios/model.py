@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from ...agents.values import Persistent, Uniform
+from ...agents.values import Backlog, Persistent, Uniform
 from ...mechanisms.base import MAX_CHANNELS, Limits
 from ...mechanisms.registry import Rule
 from ..inputs import ReadOptions
@@ -39,7 +39,13 @@ class Section(BaseModel):
         return {key: value for key, value in self if value is not None}
 
 
-class Configuration(Section):
+class NetworkKeys(Section):
+    """The keys that go with every kind of network."""
+
+    radios: Annotated[int, Field(ge=1, le=MAX_CHANNELS)] | None = None
+
+
+class Configuration(NetworkKeys):
     kind: str = "configuration"
     stations: Stations = 21
     degrees: Annotated[list[Share], Field(min_length=1)] = [0.25] * 4
@@ -56,7 +62,7 @@ class Configuration(Section):
         return self
 
 
-class Complete(Section):
+class Complete(NetworkKeys):
     kind: str = "complete"
     stations: Stations = 5
 
@@ -66,7 +72,7 @@ class Complete(Section):
         return self
 
 
-class Geometric(Section):
+class Geometric(NetworkKeys):
     kind: str = "geometric"
     stations: Stations = 21
     radius: Positive | None = None
@@ -87,11 +93,11 @@ class Geometric(Section):
         return table if "radius" in table else {"mean_degree": 2.5} | table
 
 
-class PaperExample(Section):
+class PaperExample(NetworkKeys):
     kind: str = "paper-example"
 
 
-class NetworkFile(Section):
+class NetworkFile(NetworkKeys):
     """Its other keys say how to read the file."""
 
     model_config = ConfigDict(extra="allow")
@@ -99,7 +105,7 @@ class NetworkFile(Section):
 
     @classmethod
     def known_keys(cls) -> list[str]:
-        return ["file", *(option.name for option in fields(ReadOptions))]
+        return ["file", "radios", *(option.name for option in fields(ReadOptions))]
 
 
 class Values(Section):
@@ -125,6 +131,14 @@ class PersistentValues(Values):
     high: float = Persistent.high
     noise_low: float = Persistent.noise_low
     noise_high: float = Persistent.noise_high
+
+
+class BacklogValues(Values):
+    kind: str = "backlog"
+    arrivals: Any = Backlog.arrivals
+    buffer: int = Backlog.buffer
+    capacity: int = Backlog.capacity
+    worth: float = Backlog.worth
 
 
 class DistributionValues(Values):
@@ -158,6 +172,8 @@ class Operators(Section):
     count: Annotated[int, Field(ge=1)] | None = None
     each: bool | None = None
     rings: dict[str, Annotated[list[Name], Field(min_length=1)]] | None = None
+    budget: Any = None  # an amount for each, or a table of amounts. The market checks it
+    budget_frames: Annotated[int, Field(ge=1)] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -202,6 +218,7 @@ VALUE_KINDS: Mapping[str, type[Section]] = {
     "uniform": UniformValues,
     "persistent": PersistentValues,
     "distribution": DistributionValues,
+    "backlog": BacklogValues,
 }
 DEFAULT_FRAMES = 2000
 DEFAULT_MECHANISMS = ["gospal"]
@@ -228,6 +245,7 @@ class Settings(MarketKeys):
     replicates: Annotated[int, Field(ge=1, le=10**6)] = 10
     optimum_frames: Annotated[int, Field(ge=0)] = 0
     probe_frames: Annotated[int, Field(ge=0)] | None = None  # by default, the market settles it
+    reruns: Literal["auto"] | Annotated[int, Field(ge=0)] = "auto"
     trace: bool = False
 
 

@@ -28,7 +28,15 @@ from .model import (
 
 S = TypeVar("S", bound=Section)
 _MECHANISMS = 'mechanisms = ["greedy", { name = "gospal", reserve = 8 }]'
-_SECTION_OF = {"rings": "operators", "own": "operators", "idle": "values", "scale": "values"}
+_SECTION_OF = {
+    "rings": "operators",
+    "own": "operators",
+    "idle": "values",
+    "scale": "values",
+    "budget": "operators",
+    "budget_frames": "operators",
+    "radios": "network",
+}
 _IN_A_SCENARIO = {"graph": "network", "rng": "seed"}  # for these arguments of Market
 _FORMS = {
     "scale": "{ North = 2 }, with a factor for each of some operators",

@@ -15,6 +15,7 @@ _KINDS = {
     "mechanism": ("audit", "rule"),
     "range": ("audit", "MyRange"),
     "wrapper": ("audit", "MyWrapper"),
+    "memory": ("audit", "FavourLosers"),
     "scenario": ("run", ""),
 }
 
@@ -22,7 +23,7 @@ _KINDS = {
 def write_starter(kind: str, path: str | PathLike[str]) -> Path:
     """Write a starter to a new file, adding a missing suffix, and return its path.
 
-    `kind` is "strategy", "batch-strategy", "mechanism", "range", "wrapper" or "scenario".
+    `kind` is "strategy", "batch-strategy", "mechanism", "range", "wrapper", "memory" or "scenario".
     """
     if kind not in _KINDS:
         raise InputError(f"There is no starter for {kind!r}. {suggest(kind, _KINDS)}")

@@ -16,6 +16,7 @@ from ..networks.network import Network
 from ..runner.markets import build_market
 from ..runner.plan import Plan
 from ..runner.plugin_transport import PluginSource
+from ..runner.sweep_point import Job
 from ..support.text import assignments
 from .history import History
 
@@ -46,7 +47,9 @@ class LiveMarket(Model):
         offered = _with_built_ins(chosen.mechanisms, MECHANISMS)
         self.mechanisms = list(offered)
         mechanism = choices.mechanism if choices.mechanism in offered else self.mechanisms[0]
-        self.market, _ = build_market(replace(chosen, mechanisms=offered), mechanism, replicate)
+        self.market, _ = build_market(
+            replace(chosen, mechanisms=offered), Job(number, mechanism, replicate)
+        )
         self.network = Network(
             chosen.stations,
             chosen.graph_in(replicate),

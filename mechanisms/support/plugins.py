@@ -113,8 +113,8 @@ def guarded(who: str, function: Callable[..., Any], *arguments: Any, worded: Any
 
 
 def has_hook(plugin: object, name: str, arguments: int) -> bool:
-    """Whether its class has that optional method. Older plugins may use the name otherwise."""
-    method = getattr(type(plugin), name, None)
+    """Whether a class, or an object's, has that optional method. The name may be in other use."""
+    method = getattr(plugin if isinstance(plugin, type) else type(plugin), name, None)
     return inspect.isfunction(method) and _takes(method, arguments)
 
 

@@ -21,7 +21,9 @@ def learners(name, members, **parameters):
     strategy, names = load_strategy(name, **parameters).strategy, range(members)
     holdings, rng = Holdings.of_all(None, np.arange(members)), np.random.default_rng(0)
     streams = StationStreams(rng.integers(2**63, size=members))
-    strategy.batch = Batch(holdings, holdings, names, Ownership(names, None, names), rng, streams)
+    strategy.batch = Batch(
+        holdings, holdings, names, Ownership(names, None, names), rng, streams, None
+    )
     strategy.start()
     return strategy
 
