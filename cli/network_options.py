@@ -75,7 +75,7 @@ Command = Callable[..., None]
 
 def with_network_options(command: Command) -> Command:
     """Give a command the network's flags. Those that the user sets arrive in its `**options`."""
-    return _with_flags(command, NETWORK_OPTIONS, dict)
+    return with_flags(command, NETWORK_OPTIONS, dict)
 
 
 def with_bids_options(command: Command) -> Command:
@@ -84,10 +84,10 @@ def with_bids_options(command: Command) -> Command:
     def gather(given: dict[str, Any]) -> dict[str, Any]:
         return {"bids_options": {name.removeprefix("bids_"): given[name] for name in given}}
 
-    return _with_flags(command, BIDS_OPTIONS, gather, hidden="bids_options")
+    return with_flags(command, BIDS_OPTIONS, gather, hidden="bids_options")
 
 
-def _with_flags(
+def with_flags(
     command: Command,
     flags: dict[str, Any],
     gather: Callable[[dict[str, Any]], dict[str, Any]],

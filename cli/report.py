@@ -15,7 +15,8 @@ def command(
 ) -> None:
     """Write the report and figures again from saved results, without running anything."""
     from ..experiments import rebuild_report
-    from ..experiments.results.folder import edits_in, read_manifest
+    from ..experiments.results.folder import edits_in
+    from ..experiments.support.manifests import read_manifest
 
     report = rebuild_report(folder)
     for warning in edits_in(folder, read_manifest(folder)):

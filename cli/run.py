@@ -1,65 +1,77 @@
 """`gospal run`: a manipulation experiment."""
 
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from .network_options import text_option, with_network_options
+from .network_options import NETWORK_OPTIONS, Command, text_option, with_flags
 from .output import progress, say, warn
 from .settings import parameters_in
 from .study_options import Overwrite, Scheduler, Workers, resumable
 
-Replacement = Annotated[int | None, typer.Option(metavar="N", help="In place of the scenario's.")]
-
-
-@with_network_options
-def command(
-    scenario: Annotated[
-        str, typer.Argument(metavar="[SCENARIO]", help="A TOML file, or a built-in scenario.")
-    ] = "demo",
-    out: Annotated[
+_Replacement = Annotated[int | None, typer.Option(metavar="N", help="In place of the scenario's.")]
+_STUDY_OPTIONS: dict[str, Any] = {
+    "out": Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="For the tables and report.  [default: results/NAME]"),
-    ] = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    overwrite: Overwrite = False,
-    seed: Replacement = None,
-    frames: Replacement = None,
-    replicates: Replacement = None,
-    settings: Annotated[
+    ],
+    "workers": Workers,
+    "scheduler": Scheduler,
+    "overwrite": Overwrite,
+    "seed": _Replacement,
+    "frames": _Replacement,
+    "replicates": _Replacement,
+    "channels": _Replacement,
+    "settings": Annotated[
         list[str] | None,
         typer.Option(
             "--set", metavar="KEY=VALUE", help="Any other key: mechanisms.gospal.reserve=8."
         ),
-    ] = None,
-    network: Annotated[str | None, text_option("FILE", "In place of the scenario's.")] = None,
+    ],
+    "network": Annotated[str | None, text_option("FILE", "In place of the scenario's.")],
+}
+
+
+def with_study_options(command: Command) -> Command:
+    """Give a command the flags of `gospal run`. Those that are set arrive in its `**options`."""
+    return with_flags(command, _STUDY_OPTIONS | NETWORK_OPTIONS, dict)
+
+
+@with_study_options
+def command(
+    scenario: Annotated[
+        str,
+        typer.Argument(
+            metavar="[SCENARIO]",
+            help="A TOML file, a built-in scenario, or a result folder to repeat.",
+        ),
+    ] = "demo",
     **options: Any,
 ) -> None:
     """Measure what lying gains or costs. A run that was cut off carries on."""
-    out = out or Path("results", Path(scenario).stem)
-    with resumable(), progress("Jobs") as update:
-        from ..experiments import run
-        from ..experiments.report.blocks import as_text
-        from ..experiments.report.briefing import briefing
-        from ..experiments.results.question import Question
+    carry_out("run", scenario, {}, **options)
 
-        results = run(
-            scenario,
-            out,
-            workers=workers,
-            scheduler=scheduler,
-            overwrite=overwrite,
-            seed=seed,
-            frames=frames,
-            replicates=replicates,
-            network=network,
-            settings={f"network.{key}": value for key, value in options.items()}
-            | parameters_in(settings, "mechanisms.gospal.reserve=8"),
-            progress=update,
-        )
-    say(as_text(briefing(Question(results))))
+
+def carry_out(function: str, scenario: str, own: dict[str, Any], **options: Any) -> None:
+    """Call that function of `gospal.experiments` with its `own` arguments, and print the result."""
+    name = Path(scenario).stem
+    if Path(scenario, "manifest.json").exists():
+        name += "-again"
+    elif function != "run" and name != function:
+        name += f"-{function}"
+    out = options.pop("out", Path("results", name))
+    settings = {f"network.{key}": options.pop(key) for key in NETWORK_OPTIONS if key in options}
+    if "channels" in options:
+        settings["channels"] = options.pop("channels")
+    settings |= parameters_in(options.pop("settings", None), "mechanisms.gospal.reserve=8")
+    with resumable(), progress("Jobs") as update:
+        from ..experiments.report.blocks import as_text
+
+        study = getattr(import_module("..experiments", __package__), function)
+        results = study(scenario, out, settings=settings, progress=update, **own, **options)
+    say(as_text(results.briefing()))
     say()
     for warning in results.warnings:
         warn(warning)

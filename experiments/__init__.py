@@ -10,10 +10,11 @@ if TYPE_CHECKING:
     from .rebuilding import rebuild_report
     from .report.results import Results, load_results
     from .runner.running import run
+    from .runner.tournament import tournament
 
 __all__ = [
     "Results", "describe_network", "load_results", "rebuild_report", "reproduce_paper", "run",
-    "run_auction",
+    "run_auction", "tournament",
 ]  # fmt: skip
 _HOMES = {
     "Results": "report.results",
@@ -23,6 +24,7 @@ _HOMES = {
     "reproduce_paper": "paper.study",
     "run": "runner.running",
     "run_auction": "auction",
+    "tournament": "runner.tournament",
 }
 
 

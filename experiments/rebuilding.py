@@ -4,19 +4,18 @@ import os
 from pathlib import Path
 
 from ..mechanisms.support.errors import InputError
-from .results.folder import read_manifest
 from .support.files import MANIFEST
+from .support.manifests import read_manifest
 
 
 def rebuild_report(folder: str | os.PathLike[str]) -> Path:
-    """For a folder from `run`, `audit` or `paper`. Returns the path of `report.html`."""
+    """For a folder from a run, a tournament, an audit or `paper`. Returns the report's path."""
     folder = Path(folder)
     match read_manifest(folder).get("kind"):
-        case "run":
+        case "run" | "tournament":
             from .report.results import load_results
-            from .report.run_page import write_run_report
 
-            write_run_report(load_results(folder), folder)
+            load_results(folder).write_report(folder)
         case "audit":
             from .audit.report import rebuild_report as rebuild_audit
 

@@ -12,8 +12,8 @@ from ...mechanisms.base import Clearing
 from ...mechanisms.support.arrays import Floats
 from ...mechanisms.support.errors import InputError
 from ...mechanisms.support.plugins import split_file_spec
-from ..results.folder import read_stored
 from ..support.files import write_file
+from ..support.manifests import read_stored
 from . import wording
 from .cases import DETERMINISM, Fault
 from .display import Block, Displayed

@@ -10,8 +10,9 @@ from ...mechanisms.support.errors import InputError
 from ..report.blocks import as_html, as_text
 from ..report.results import Results, load_results
 from ..results.csv_tables import read_table
-from ..results.folder import edits_in, read_manifest
+from ..results.folder import edits_in
 from ..support.files import MANIFEST
+from ..support.manifests import read_manifest
 from . import scorecard
 from .claims import EXTENSION, PAPER
 

@@ -56,9 +56,9 @@ def dots(panels: Sequence[Panel], styles: Styles, group: str = "mechanism") -> F
             axes.axvline(panel.level, **_LEVEL)
         for gap in np.setdiff1d(range(last), places["place"]):
             axes.axhline(gap, color="#cccccc", linewidth=0.6)
-        axes.set(xlabel=_wrapped(panel.label, 84 // len(panels)), ylim=(last + 0.8, -0.8))
-        axes.set_title(_wrapped(panel.title, 80 // len(panels)))
-        axes.set_yticks(ticks, [_wrapped(name, 22) for name in ticks.index])
+        axes.set(xlabel=wrapped(panel.label, 84 // len(panels)), ylim=(last + 0.8, -0.8))
+        axes.set_title(wrapped(panel.title, 80 // len(panels)))
+        axes.set_yticks(ticks, [wrapped(name, 22) for name in ticks.index])
         axes.locator_params("x", nbins=10 // len(panels) + 1, steps=_ROUND_STEPS)
         axes.grid(axis="y", visible=False)
     if has_blocks:
@@ -99,18 +99,18 @@ def lines(
                 axes.locator_params("y", nbins=4, min_n_ticks=3, steps=_ROUND_STEPS)
         _draw_lines(axes, panel, styles, x, log_x, series)
         if is_lowest:
-            axes.set_xlabel(_wrapped(x_label, 90 // columns))
+            axes.set_xlabel(wrapped(x_label, 90 // columns))
         if by_rows:
             axes.set_title(panel.label if at < columns else "")
             axes.tick_params(labelbottom=is_lowest)
             if is_first:
-                axes.set_ylabel(_wrapped(panel.title, 15), size=11)
+                axes.set_ylabel(wrapped(panel.title, 15), size=11)
         else:
-            axes.set_title(_wrapped(panel.title, 84 // columns))
+            axes.set_title(wrapped(panel.title, 84 // columns))
             if is_first or panel.label != panels[at - 1].label:
-                axes.set_ylabel(_wrapped(panel.label, 28))
+                axes.set_ylabel(wrapped(panel.label, 28))
     if note:
-        figure.supxlabel(_wrapped(note, 110), fontsize=9)
+        figure.supxlabel(wrapped(note, 110), fontsize=9)
     if by_rows:
         figure.align_ylabels()
     if any(set(panel.rows[series]) != {panel.title} for panel in panels):
@@ -151,7 +151,7 @@ def _draw_lines(axes: Axes, panel: Panel, styles: Styles, x: str, log_x: bool, s
     if panel.level is not None:
         axes.axhline(panel.level, **_LEVEL)
     if not numeric:
-        axes.set_xticks(range(len(steps)), [_wrapped(step, 14) for step in steps], fontsize=8)
+        axes.set_xticks(range(len(steps)), [wrapped(step, 14) for step in steps], fontsize=8)
     elif log_x:
         axes.set_xscale("log")
         axes.set_xticks(steps, [f"{step:,g}" for step in steps], fontsize=8)
@@ -181,10 +181,10 @@ def _legend(figure: Figure, panels: Sequence[Panel], styles: Styles, series: str
     shown = {name for panel in panels for name in panel.rows[series]}
     names = [name for name in styles if name in shown]
     handles = [Line2D([], [], markersize=5, **styles[name]) for name in names]
-    labels = [_wrapped(name, 24) for name in names]
+    labels = [wrapped(name, 24) for name in names]
     columns = 5 if max(map(len, labels), default=0) <= 16 else 3
     figure.legend(handles, labels, loc="outside upper center", ncols=columns)
 
 
-def _wrapped(text: object, width: int) -> str:
+def wrapped(text: object, width: int) -> str:
     return textwrap.fill(printable(text), width, max_lines=3, placeholder="…")

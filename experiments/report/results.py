@@ -4,15 +4,17 @@ import os
 import shlex
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...mechanisms.support.errors import InputError
 from ..results.folder import OtherResultsError, ResultFolder
 from ..results.question import Question
 from ..results.tables import RunTables
 from ..support.files import write_file
+from ..support.manifests import read_manifest
 from .blocks import Table, as_html, as_text
 from .briefing import briefing
+from .tournament_results import TournamentResults
 
 if TYPE_CHECKING:
     from .notebook import Figures
@@ -43,10 +45,9 @@ class Results(RunTables):
         folder that holds other results is an InputError, unless `overwrite` is set. Returns the
         same results with their `folder`, which `load_results` and `gospal report` open.
         """
-        from .run_page import write_run_report
-
         path = Path(folder)
         details = {key: one for key, one in self.manifest.items() if key not in _OF_THE_FOLDER}
+        details.pop("inputs_in", None)  # it led from the earlier folder
         details["command"] = (
             f"{details['command'].rpartition(' --out ')[0]} --out {shlex.quote(str(path))}"
         )
@@ -61,14 +62,23 @@ class Results(RunTables):
                     write_file(path / name, content)
                 place.manifest |= details
                 place.finish(self.files)
-                saved = load_results(path)
-                place.note_figures(write_run_report(saved, path))
+                saved = Results.read(path)
+                place.note_figures(saved.write_report(path))
         except OtherResultsError as error:
             raise InputError(
                 f"{path} holds other results. Choose another folder, or pass overwrite=True to "
                 "replace them."
             ) from error
         return replace(saved, manifest=place.manifest)
+
+    def write_report(self, folder: Path) -> list[str]:
+        """Returns the names of the figures."""
+        from .run_page import write_run_report
+
+        return write_run_report(self, folder)
+
+    def briefing(self) -> list[str | Table]:
+        return list(briefing(Question(self)))
 
     def __repr__(self) -> str:
         return as_text(self._display())
@@ -87,6 +97,7 @@ class Results(RunTables):
         ]
 
 
-def load_results(folder: str | os.PathLike[str]) -> Results:
-    """Open a folder that `gospal run`, `run` or `Results.save` filled."""
-    return Results.read(Path(folder))
+def load_results(folder: str | os.PathLike[str]) -> Any:
+    """Open a folder that a run, `Results.save` or a tournament filled."""
+    is_tournament = read_manifest(Path(folder)).get("kind") == "tournament"
+    return (TournamentResults if is_tournament else Results).read(Path(folder))

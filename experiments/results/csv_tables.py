@@ -4,7 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +38,19 @@ def table_writer(path: Path) -> Iterator[AddRow]:
             put(map(row.__getitem__, columns))
 
         yield add
+
+
+@contextmanager
+def table_writers(folder: Path) -> Iterator[dict[str, AddRow]]:
+    """Yields such functions by the tables' names. A table is opened by its first row."""
+
+    class Writers(dict[str, AddRow]):
+        def __missing__(self, name: str) -> AddRow:
+            self[name] = stack.enter_context(table_writer(folder / f"{name}.csv"))
+            return self[name]
+
+    with ExitStack() as stack:
+        yield Writers()
 
 
 def _cell(value: Any) -> Any:

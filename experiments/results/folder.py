@@ -14,9 +14,9 @@ from filelock import FileLock, Timeout
 
 from ...mechanisms.support.errors import InputError, RunError
 from ..support.files import MANIFEST, PARTIAL_SUFFIX, require_folder, write_file
+from ..support.manifests import FORMAT_VERSION, read_manifest
 
-FORMAT_VERSION = 1
-_NEWEST = {"audit": 2, "counterexample": 2}  # format 2 adds the mechanism's parameters
+PLUGINS = "plugins"
 JOBS = ".pieces"
 _PARTIAL = f".*{PARTIAL_SUFFIX}"
 _REPORT = "report.html"
@@ -24,32 +24,6 @@ _REPORT = "report.html"
 
 class OtherResultsError(InputError):
     """The folder holds results that only --overwrite may replace."""
-
-
-def read_manifest(folder: Path) -> dict[str, Any]:
-    return read_stored(folder / MANIFEST, remedy=" Name a folder that --out has filled.")
-
-
-def read_stored(path: Path, remedy: str = "") -> dict[str, Any]:
-    """A JSON file that gospal wrote, in a format that this version reads."""
-    try:
-        content = json.loads(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it: {error.strerror}.{remedy}") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON: {error}.") from error
-    found: Any = content.get("format_version") if isinstance(content, dict) else None
-    if type(found) not in (int, float) or not found >= 1:
-        raise InputError(
-            f"{path} is not from gospal: it has no format_version, or that is no version number."
-        )
-    newest = _NEWEST.get(str(content.get("kind")), FORMAT_VERSION)
-    if found > newest:
-        raise InputError(
-            f"{path} has format version {found}, and this gospal reads up to {newest}. "
-            "Upgrade gospal to open it."
-        )
-    return content
 
 
 def edits_in(folder: Path, manifest: dict[str, Any]) -> list[str]:
@@ -143,7 +117,7 @@ class ResultFolder:
 
     def _is_bare(self, found: dict[str, Any], taken: list[str]) -> bool:
         """A run that failed before its first job, as with a faulty plugin, left nothing."""
-        is_unfinished_run = found.get("kind") == "run" and "tables" not in found
+        is_unfinished_run = found.get("kind") in ("run", "tournament") and "tables" not in found
         return is_unfinished_run and taken == [MANIFEST] and not (self.path / JOBS).exists()
 
     def _obstacle(self, found: dict[str, Any], taken: str) -> str | None:
@@ -173,8 +147,11 @@ class ResultFolder:
             write_file(self.path / MANIFEST, json.dumps({"format_version": FORMAT_VERSION}))
         self._drop_jobs()
         figures = [f"{name}.{kind}" for name in found.get("figures", ()) for kind in ("png", "pdf")]
-        # Only the last part of a stored name counts, so that nothing outside the folder is hit.
-        tables = [Path(name).name for name in found.get("tables", ())]
+        # A stored name is not trusted to stay inside the folder.
+        tables = [name for name in found.get("tables", ()) if name == Path(name).name]
+        for name in found.get("tables", ()):
+            if (self.path / name).resolve().is_relative_to((self.path / PLUGINS).resolve()):
+                (self.path / name).unlink(missing_ok=True)
         for name in (_REPORT, *ours, *tables, *(f"figures/{Path(one).name}" for one in figures)):
             (self.path / name).unlink(missing_ok=True)
 

@@ -70,6 +70,18 @@ OPERATORS = {
     "exploitability": _mean("exploitability"),
     "win share": _share("win_share"),
 }
+RANKING = {
+    "rank": _count("rank"),
+    "gain over the truth": _estimate("run_gain", signed=True),
+    "against its worst rivals": _mean("worst_run_gain", signed=True),
+    "dominant": Column("dominant", lambda row: row["dominant"]),
+}
+PROFILES = {
+    "equilibrium": Column("equilibrium", lambda row: row["equilibrium"]),
+    "regret": _mean("regret"),
+    "welfare": _estimate("welfare"),
+    "revenue": _estimate("revenue"),
+}
 BRIEF_MARKETS = {
     "welfare": _estimate("welfare"),
     "revenue": _estimate("revenue"),
@@ -92,7 +104,7 @@ def tabulated(
     table: pd.DataFrame, keys: Sequence[str], columns: Mapping[str, Column]
 ) -> tuple[list[str], list[list[str]]]:
     """The headings and the rows, with the `keys` first."""
-    if "run_gain" in table and not has_own_run_gain(table).any():
+    if {"gain", "run_gain"} <= {*table} and not has_own_run_gain(table).any():
         table = table.drop(columns="run_gain")  # it would repeat the gain
     cells = {
         heading: cell

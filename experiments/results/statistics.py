@@ -1,7 +1,7 @@
 """Means and intervals across independent replicates."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,7 +52,20 @@ class RunningMean:
 
 
 def estimate(observations: ArrayLike) -> Estimate:
-    running = RunningMean()
-    for observed in np.asarray(observations, dtype=float):
-        running.add(observed)
-    return Estimate(*running.estimates().tolist())
+    observed = np.asarray(observations, dtype=float)
+    observed = observed[~np.isnan(observed)]
+    if len(observed) < 2:
+        return Estimate(observed.item() if len(observed) else np.nan, np.nan, np.nan)
+    mean, error = observed.mean(), observed.std(ddof=1) / np.sqrt(len(observed))
+    reach = stdtrit(len(observed) - 1, 0.975) * error
+    return Estimate(float(mean), float(mean - reach), float(mean + reach))
+
+
+def mean_over_replicates(measures: dict[str, Floats]) -> dict[str, float]:
+    """A table's row, from measures that each have an entry a replicate."""
+    return with_intervals(measures, np.array([estimate(one) for one in measures.values()]))
+
+
+def difference(utility: Any, other: Any) -> Floats:
+    """Two sums of the same frames may differ in their rounding, which is no gain."""
+    return np.where(np.abs(utility - other) > 1e-9 * np.abs(other), utility - other, 0.0)

@@ -9,9 +9,10 @@ import pandas as pd
 from ...mechanisms.support.errors import InputError
 from ..scenarios.sweep import is_numeric
 from ..support.files import MANIFEST
+from ..support.manifests import read_manifest
 from . import verdicts
 from .csv_tables import read_file, read_table
-from .folder import edits_in, read_manifest
+from .folder import PLUGINS, edits_in
 
 # What each table must hold for a report. The first are text, and the rest numbers.
 TABLES = {
@@ -70,19 +71,30 @@ class RunTables:
 
     @classmethod
     def read(cls, folder: Path) -> Self:
-        manifest = _finished_manifest(folder)
-        sweep = manifest["scenario"].get("sweep", {})
-        swept_text = [key for key, values in sweep.items() if not is_numeric(values)]
-        tables, files = {}, {}
-        for name, (text, numbers) in (TABLES | OPTIONAL_TABLES).items():
-            path = folder / f"{name}.csv"
-            if name in TABLES or (path.name in manifest["tables"] and path.exists()):
-                content = files[path.name] = read_file(path)
-                if content or name in TABLES:
-                    tables[name] = read_table(path, [*text, *swept_text], content)
-                    _require(tables[name], [*text, *sweep], numbers, path)
-        manifest["warnings"] += edits_in(folder, manifest)
+        manifest, tables, files = read_tables(folder, "run", TABLES, OPTIONAL_TABLES)
         return cls(**tables, manifest=manifest, folder=folder, files=files)
+
+
+def read_tables(
+    folder: Path, kind: str, required: dict[str, Any], optional: dict[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any], dict[str, bytes]]:
+    """A finished folder's manifest, its tables, and the bytes of those and of its plugins."""
+    manifest = _finished_manifest(folder, kind)
+    sweep = manifest["scenario"].get("sweep", {})
+    swept_text = [key for key, values in sweep.items() if not is_numeric(values)]
+    tables, files = {}, {}
+    for name, (text, numbers) in (required | optional).items():
+        path = folder / f"{name}.csv"
+        if name in required or (path.name in manifest["tables"] and path.exists()):
+            content = files[path.name] = read_file(path)
+            if content or name in required:
+                tables[name] = read_table(path, [*text, *swept_text], content)
+                _require(tables[name], [*text, *sweep], numbers, path)
+    for path in (folder / PLUGINS).rglob("*.py"):
+        if (name := path.relative_to(folder).as_posix()) in manifest["tables"]:
+            files[name] = read_file(path)
+    manifest["warnings"] += edits_in(folder, manifest)
+    return manifest, tables, files
 
 
 def _require(table: pd.DataFrame, keys: list[str], numbers: list[str], path: Path) -> None:
@@ -94,19 +106,19 @@ def _require(table: pd.DataFrame, keys: list[str], numbers: list[str], path: Pat
             )
 
 
-def _finished_manifest(folder: Path) -> dict[str, Any]:
+def _finished_manifest(folder: Path, kind: str) -> dict[str, Any]:
     manifest = read_manifest(folder)
-    if manifest.get("kind") != "run":
+    if manifest.get("kind") != kind:
         hint = " Name one of its studies/ folders." if manifest.get("kind") == "paper" else ""
-        raise InputError(f"{folder} is not from `gospal run`.{hint}")
+        raise InputError(f"{folder} is not from `gospal {kind}`.{hint}")
     if "tables" not in manifest:
         raise InputError(f"{folder}: this run is not finished. The same command carries it on.")
-    for key, kind in (
+    for key, cls in (
         ("scenario", dict),
         ("strategies", list),
         ("warnings", list),
         ("command", str),
     ):
-        if not isinstance(manifest.get(key), kind):
+        if not isinstance(manifest.get(key), cls):
             raise InputError(f"{folder / MANIFEST} is damaged: it lacks {key!r}.")
     return manifest

@@ -32,7 +32,7 @@ def standing(rows: pd.DataFrame) -> str:
     pays, pays-late, sometimes: some lies of the strategies gained within a frame.
     pays-over-run: a strategy gained over the whole run, though not clearly within frames.
     missed, missed-over-run: none gained, but a search found a lie that does.
-    never: no lie gained in a frame or over the run. Each was cleared again, and no search found one.
+    never: no lie gained in a frame or over the run. Each was cleared again, and searches agree.
     not-in-frames: the same within frames, but the whole run was not measured or is unclear.
     unseen: none gained in a frame, but some were only predicted, or the probe is missing.
     untested: nobody lied, and no search found a lie that gains.
@@ -144,7 +144,7 @@ def _on_whole_run(rows: pd.DataFrame, swept: Sequence[str]) -> Iterator[str]:
         yield f"Over the run, always bidding {best['run_factor']:.2g} × value {gains} {amount}."
     elif kind in ("never", "untested", "not-in-frames"):
         if ((links == "state") & searched.isna()).any():
-            yield "The frames are linked, but no search of the run was made: it needs reruns and two replicates."
+            yield "No lie was sought over the whole run: that needs reruns and two replicates."
         elif (links == "rivals").any() and kind != "not-in-frames":
             yield "Rivals react, so an untried lie may still pay over a run."
 
@@ -198,6 +198,8 @@ def _on_settling(rows: pd.DataFrame, swept: Sequence[str]) -> str:
     regret = _column(rows, "regret")
     if regret.isna().all() or (_column(rows, "carried_over") == "state").any():
         return ""  # regret holds each frame's state fixed, so it says nothing of linked frames
+    if standing(rows) == "pays-over-run":
+        return ""  # nor of a lie that pays by how the rivals react
     small = SMALL_REGRET * rows[["utility", "truthful_utility"]].abs().max(axis=1)
     # With several stations the factors come from a short search, which can miss what is there.
     is_open = (rows["probe_budget"] > 0) & (rows["exploitability"] > rows["final_gain"].clip(0))
@@ -235,7 +237,7 @@ def finding(summary: pd.DataFrame) -> str:
             "never": f"no operator gained by lying, in a frame or over the run{cost}",
             "not-in-frames": f"no lie gained within a frame{cost}",
             "pays-over-run": f"lying pays over the whole run: up to {over_run} a frame",
-            "missed-over-run": f"{tried}, but a fixed factor gains up to {factor} a frame over the run",
+            "missed-over-run": f"{tried}, but over the run a factor gains up to {factor} a frame",
             "unseen": "no lie was seen to gain, though not every check was made",
             "missed": f"{tried}, but a search found lies that gain up to {better} a frame",
             "pays": f"lying pays: up to {number(gain)} a frame on average",
@@ -248,13 +250,17 @@ def finding(summary: pd.DataFrame) -> str:
     return " ".join(sentences)
 
 
-def weaknesses(scenario: dict[str, Any], summary: pd.DataFrame, markets: pd.DataFrame) -> list[str]:
-    found = []
+def on_replicates(scenario: dict[str, Any]) -> list[str]:
     replicates = min(scenario.get("sweep", {}).get("replicates", [scenario["replicates"]]))
     if replicates == 1:
-        found.append("One replicate gives no intervals. Use 10 or more.")
-    elif replicates < FEW_REPLICATES:
-        found.append(f"Intervals from {replicates} replicates are rough. Use 10 or more.")
+        return ["One replicate gives no intervals. Use 10 or more."]
+    if replicates < FEW_REPLICATES:
+        return [f"Intervals from {replicates} replicates are rough. Use 10 or more."]
+    return []
+
+
+def weaknesses(scenario: dict[str, Any], summary: pd.DataFrame, markets: pd.DataFrame) -> list[str]:
+    found = on_replicates(scenario)
     if sampled := _mechanisms(markets, markets["sampled_frames"] > 0):
         found.append(
             f"Under {sampled}, some frames had too many groups to try every ordering, so a sample "

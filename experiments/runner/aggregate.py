@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..results.csv_tables import AddRow, table_writer
+from ..results.csv_tables import AddRow, table_writers
 from ..results.statistics import RunningMean, estimate_columns, with_intervals
-from ..results.tables import TABLES
 from .bidder_tables import OperatorRows, conflict_rows, station_rows
 from .columns import AGAINST_OPTIMUM, CURVES, MARKETS, SUMMARY, WHOLE_RUN, Column
 from .plan import Plan
@@ -48,29 +46,11 @@ class Replicates:
         return {name: row[name] for name in leading if name in row} | row
 
 
-class _Writers(dict[str, AddRow]):
-    """Opens each table for its first row, so that none is left empty."""
-
-    def __init__(self, folder: Path, stack: ExitStack) -> None:
-        self._folder, self._stack = folder, stack
-
-    def __missing__(self, name: str) -> AddRow:
-        self[name] = self._stack.enter_context(table_writer(self._folder / f"{name}.csv"))
-        return self[name]
-
-
-def table_names(plan: Plan) -> list[str]:
-    """Those that a run may write."""
-    names = [*TABLES, "operators", "stations", "conflicts", "comparison"]
-    return [*names, "trace"] if plan.points[0].settings.trace else names
-
-
 def write_tables(plan: Plan, load: LoadJob, folder: Path) -> list[str]:
-    """Returns the names of those that it wrote."""
+    """Returns the names of the files that it wrote."""
     with_optimum = plan.with_optimum
     drawn: dict[str | None, tuple[float, Job]] = {}  # of a sweep, each mechanism's best exploit
-    with ExitStack() as stack:
-        add = _Writers(folder, stack)
+    with table_writers(folder) as add:
         for number, point in enumerate(plan.points):
             for mechanism in point.mechanisms:
                 job = Job(number, mechanism, 0)
@@ -85,10 +65,12 @@ def write_tables(plan: Plan, load: LoadJob, folder: Path) -> list[str]:
         for number in sorted({job.point for _, job in drawn.values()}):
             for row in conflict_rows(plan.points[number]):
                 add["conflicts"](plan.cells[number] | row)
-    return list(add)
+    return [f"{name}.csv" for name in add]
 
 
-def _add_rows(plan: Plan, first: Job, load: LoadJob, add: _Writers, with_optimum: bool) -> float:
+def _add_rows(
+    plan: Plan, first: Job, load: LoadJob, add: dict[str, AddRow], with_optimum: bool
+) -> float:
     """Returns how much there is to draw: the most that lying gains in the first replicate."""
     point, cells = plan.points[first.point], plan.cells[first.point]
     market_key = {"mechanism": first.mechanism, **cells}

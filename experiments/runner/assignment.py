@@ -68,6 +68,7 @@ def assign_strategies(
     owners: Sequence[str],
     rings: Rings,
     warn: Warn,
+    keeps_unplayed: bool,
 ) -> tuple[Assignment, ...]:
     """Leaves out a strategy that nobody plays, and adds `truthful` for whoever is left over.
 
@@ -84,7 +85,7 @@ def assign_strategies(
     drawn[list(checked).index("truthful")] += free - sum(drawn)
     assignments = []
     for at, (label, (source, loaded)) in enumerate(checked.items()):
-        if named[at] or drawn[at]:
+        if named[at] or drawn[at] or keeps_unplayed:
             is_singled_out = bool(named[at]) or entries[at].how_many == 1
             assignments.append(
                 Assignment(

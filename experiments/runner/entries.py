@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from ...agents import registry as strategies
@@ -13,6 +12,7 @@ from ...mechanisms import registry as mechanisms
 from ...mechanisms.support.errors import InputError, suggest
 from ..scenarios import sweep
 from ..scenarios.model import WHO_PLAYS, Entry, Scenario, StrategyEntry, label_of
+from ..scenarios.reading import ScenarioSource
 from ..scenarios.validation import remedy_for
 from .plugin_transport import PluginSource, isolated, locate
 
@@ -50,15 +50,17 @@ def labels_for(
     return labels
 
 
-def checked_mechanism(entry: Entry, folder: Path) -> tuple[PluginSource, mechanisms.Rule]:
+def checked_mechanism(
+    entry: Entry, scenario: ScenarioSource
+) -> tuple[PluginSource, mechanisms.Rule]:
     source = locate(
-        entry.name, entry.parameters, folder, mechanisms.BUILT_IN, mechanisms.ENTRY_POINTS
+        entry.name, entry.parameters, scenario, mechanisms.BUILT_IN, mechanisms.ENTRY_POINTS
     )
     return source, _loaded(source, mechanisms.load_mechanism, entry.known_keys())
 
 
-def checked_strategy(entry: StrategyEntry, folder: Path) -> tuple[PluginSource, Any]:
-    source = locate(entry.name, entry.parameters, folder, STRATEGIES, strategies.ENTRY_POINTS)
+def checked_strategy(entry: StrategyEntry, scenario: ScenarioSource) -> tuple[PluginSource, Any]:
+    source = locate(entry.name, entry.parameters, scenario, STRATEGIES, strategies.ENTRY_POINTS)
     loaded = _loaded(source, strategies.load_strategy, entry.known_keys())
     for key in loaded.parameters.keys() & WHO_PLAYS:
         if getattr(entry, key) is not None:
@@ -72,9 +74,11 @@ def checked_strategy(entry: StrategyEntry, folder: Path) -> tuple[PluginSource, 
     return source, loaded
 
 
-def checked_values(keys: dict[str, Any], folder: Path) -> tuple[PluginSource, LoadedValues]:
+def checked_values(
+    keys: dict[str, Any], scenario: ScenarioSource
+) -> tuple[PluginSource, LoadedValues]:
     kind = keys.pop("kind")
-    source = locate(kind, keys, folder, values.BUILT_IN, values.ENTRY_POINTS)
+    source = locate(kind, keys, scenario, values.BUILT_IN, values.ENTRY_POINTS)
     return source, _loaded(source, values.load_values, [])
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Any, ClassVar
 
 import psutil
 
@@ -11,13 +12,17 @@ from ...agents.streams import Stream
 from ...mechanisms.support.arrays import Floats
 from ...mechanisms.support.errors import InputError
 from ..networks import generated
+from ..results.folder import PLUGINS
+from ..results.tables import OPTIONAL_TABLES, TABLES
 from ..scenarios import model, sweep
 from ..scenarios.reading import ScenarioSource
 from ..scenarios.validation import about, validate
 from ..support.text import assignments
+from . import columns
 from .defaults import with_defaults
 from .entries import labels_for
 from .planner import Planner
+from .plugin_transport import FileSource
 from .reruns import rerun_jobs
 from .sweep_point import Job, SweepPoint
 
@@ -35,6 +40,9 @@ class Plan:
     inputs: dict[str, str]  # digests of the files and plugins
     warnings: list[str]
     with_optimum: bool
+    folder: Path  # where its paths start
+
+    kind: ClassVar[str] = "run"
 
     def jobs(self) -> Iterator[Job]:
         for number, point in enumerate(self.points):
@@ -45,6 +53,29 @@ class Plan:
                     yield (job := Job(number, mechanism, replicate))
                     yield from rerun_jobs(point, job)
 
+    def table_names(self) -> list[str]:
+        """Those that it may write."""
+        is_traced = self.points[0].settings.trace
+        return [name for name in TABLES | OPTIONAL_TABLES if is_traced or name != "trace"]
+
+    def details(self) -> dict[str, Any]:
+        """What the manifest says of this kind of plan."""
+        meanings = {
+            table: {name: column.meaning for name, column in own.items()}
+            for table, own in columns.TABLES.items()
+        }
+        return {"columns": meanings}
+
+    def plugin_copies(self) -> tuple[dict[str, str], dict[str, bytes]]:
+        """Where in a result folder each plugin file is kept, and what to write there."""
+        sources, copies = {}, dict[str, bytes]()
+        for source in (one for point in self.points for one in point.plugins):
+            if isinstance(source, FileSource):
+                own = {f"{PLUGINS}/{source.digest[:8]}/{name}": text for name, text in source.files}
+                sources[source.given] = next(iter(own))
+                copies |= own
+        return sources, copies
+
     def positions_in(self, number: int, replicate: int) -> Floats | None:
         """An (x, y) row for each station of that point, if its network has places."""
         point = self.points[number]
@@ -54,7 +85,8 @@ class Plan:
         return None if places is None else places.repeat(point.radios, axis=0)
 
 
-def make_plan(source: ScenarioSource) -> Plan:
+def make_plan(source: ScenarioSource, keeps_unplayed: bool = False) -> Plan:
+    """With `keeps_unplayed`, a strategy that nobody plays stays among the points' strategies."""
     table = dict(source.table)
     cells, points, scenarios = list[dict[str, Any]](), [], list[model.Scenario]()
     with about(source.place):
@@ -67,11 +99,15 @@ def make_plan(source: ScenarioSource) -> Plan:
                         section: labels_for(section, getattr(scenario, section), table, swept)
                         for section in sweep.ENTRIES
                     }
-                    planner = Planner(source.folder, labels)
+                    planner = Planner(source, labels, keeps_unplayed)
                 points.append(planner.point(scenario))
             cells.append(cell)
             scenarios.append(scenario.model_copy(update={"frames": points[-1].frames}))
         _require_room_for_trace(points)
+        earlier = source.manifest.get("identity", {}).get("inputs", {})
+        for name, content in planner.inputs.items():
+            if earlier.get(name, content) != content:
+                raise InputError(f"{name} has changed since that run, so this would not repeat it.")
     return Plan(
         with_defaults(table, scenarios, swept),
         planner.records("mechanisms"),
@@ -82,6 +118,7 @@ def make_plan(source: ScenarioSource) -> Plan:
         planner.inputs,
         list(planner.warnings),
         any(scenario.optimum_frames for scenario in scenarios),
+        source.folder,
     )
 
 

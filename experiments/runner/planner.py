@@ -20,6 +20,7 @@ from ..networks.network import Network, paper_example
 from ..networks.radios import stations_at
 from ..scenarios import model
 from ..scenarios.model import label_of
+from ..scenarios.reading import ScenarioSource
 from ..scenarios.validation import about
 from .assignment import assign_strategies, ownership, rings_in
 from .defaults import as_json, shared
@@ -34,8 +35,10 @@ _QUICK_TO_TRY = 10_000  # stations
 class Planner:
     """Makes the points one by one, and gathers what the manifest says of them all."""
 
-    def __init__(self, folder: Path, labels: dict[str, list[str]]) -> None:
-        self._folder, self._labels = folder, labels
+    def __init__(
+        self, source: ScenarioSource, labels: dict[str, list[str]], keeps_unplayed: bool
+    ) -> None:
+        self._source, self._labels, self._keeps_unplayed = source, labels, keeps_unplayed
         self.inputs: dict[str, str] = {}
         self.warnings: dict[str, None] = {}
         self.positions: list[Floats | None] = []
@@ -94,7 +97,7 @@ class Planner:
             rings=rings,
             values_source=source,
             strategies=assign_strategies(
-                scenario.strategies, strategies, owners, rings, self._warn
+                scenario.strategies, strategies, owners, rings, self._warn, self._keeps_unplayed
             ),
             budget=budget,
             budget_frames=budget_frames,
@@ -118,7 +121,7 @@ class Planner:
         checked = {}
         for at, (label, entry) in enumerate(zip(self._labels[section], entries, strict=True)):
             with about(f"{section}.{at + 1}"):
-                _, loaded = checked[label] = check(entry, self._folder)
+                _, loaded = checked[label] = check(entry, self._source)
             record = {"label": label, "name": label_of(entry.name)}
             record |= {"parameters": as_json(loaded.parameters)}
             record |= {"description": description_of(code_of(loaded))}
@@ -150,7 +153,7 @@ class Planner:
         if section.scale:
             keys["scale"] = {clean_name(name): factor for name, factor in section.scale.items()}
         if not isinstance(section, model.ValuesFile):
-            return *checked_values(keys, self._folder), ()
+            return *checked_values(keys, self._source), ()
         afterwards = {key: keys.pop(key) for key in model.Values.known_keys() if key in keys}
         if not isinstance(file := keys.pop("file"), str):
             raise InputError(
@@ -184,7 +187,7 @@ class Planner:
     def _path(self, file: Any) -> Any:
         if not isinstance(file, str) or file == "paper-example":
             return file
-        return self._folder / Path(file).expanduser()
+        return self._source.folder / Path(file).expanduser()
 
     def _note_input(self, name: str, content: str) -> None:
         earlier = self.inputs.get(name, content)

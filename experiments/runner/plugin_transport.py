@@ -26,6 +26,7 @@ from ...mechanisms.registry import Rule
 from ...mechanisms.support.errors import InputError, RunError
 from ...mechanisms.support.plugins import installed, split_file_spec
 from ..scenarios.model import label_of
+from ..scenarios.reading import ScenarioSource
 from .digests import digest, is_users, source_digest
 from .isolation import classes_of, on_copies
 
@@ -108,13 +109,17 @@ class ObjectSource(PluginSource):
 
 
 def locate(
-    spec: Any, parameters: dict[str, Any], folder: Path, built_in: Container[str], group: str
+    spec: Any,
+    parameters: dict[str, Any],
+    scenario: ScenarioSource,
+    built_in: Container[str],
+    group: str,
 ) -> PluginSource:
-    """`folder` is what a plugin's path is relative to. An unknown name fails when it is loaded."""
+    """An unknown name fails when it is loaded."""
     if not isinstance(spec, str):
         return ObjectSource(spec, parameters, digest(spec))
-    if file_spec := split_file_spec(spec):
-        path = folder / file_spec[0]
+    if split_file_spec(spec):
+        path = scenario.plugin_file(spec)
         try:
             files = tuple(_with_imports(path.resolve()).items())
         except OSError as error:

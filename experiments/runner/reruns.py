@@ -8,6 +8,7 @@ import numpy as np
 
 from ...agents.streams import Stream
 from ...mechanisms.support.arrays import Floats
+from ..results.statistics import difference
 from .sweep_point import RUN_FACTORS, Job, SweepPoint
 
 _ALL_SEARCHED = 3  # a strategy with at most this many candidates has each of them searched
@@ -116,8 +117,3 @@ def _cross_validated(tried: list[tuple[int, Floats]]) -> list[tuple[int, float, 
     for replicate, own, half in zip(replicates.tolist(), gains, halves, strict=True):
         scored.append((replicate, own[best[half]], factors[best[half]]))
     return scored
-
-
-def difference(utility: Any, other: Any) -> Floats:
-    """Two sums of the same frames may differ in their rounding, which is no gain."""
-    return np.where(np.abs(utility - other) > 1e-9 * np.abs(other), utility - other, 0.0)

@@ -11,15 +11,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..report.results import Results, load_results
+from ..report.results import Results
 from ..results.folder import ResultFolder
 from ..scenarios.changes import changed, network_keys
 from ..scenarios.model import label_of
-from ..scenarios.reading import ScenarioSpec, read_scenario
+from ..scenarios.reading import ScenarioSource, ScenarioSpec, read_scenario
 from ..scenarios.writing import inline
 from ..support.files import write_file
-from .aggregate import table_names, write_tables
-from .columns import TABLES
+from .aggregate import LoadJob, write_tables
 from .defaults import as_json
 from .digests import code_digest, digest
 from .engines import Engine, engine_for
@@ -28,6 +27,7 @@ from .plugin_transport import ObjectSource
 from .sweep_point import Job
 
 Progress = Callable[[int, int], None]
+WriteTables = Callable[[Any, LoadJob, Path], list[str]]  # returns the names of its files
 _SAYABLE = str | Integral | os.PathLike
 
 
@@ -45,7 +45,7 @@ def run(
     settings: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
 ) -> Results:
-    """Run a TOML file, a built-in scenario, or a mapping with a scenario's keys.
+    """Run a TOML file, a built-in scenario or a mapping of keys, or repeat a result folder.
 
     In a mapping, `network`, `mechanisms`, `strategies`, `values`, `operators` and `rings` also take
     what `Market` does: graphs, functions, classes and objects.
@@ -59,55 +59,84 @@ def run(
     settings: any other keys, spelled as in a sweep: {"mechanisms.gospal.reserve": 8}.
     progress: called with the number of finished jobs, and of all.
     """
-    source = read_scenario(scenario)
     flags = {"seed": seed, "frames": frames, "replicates": replicates, "network": network}
-    flags, settings = {key: one for key, one in flags.items() if one is not None}, settings or {}
-    replaced = flags | {"network": network_keys(network, source.folder)}
-    plan = make_plan(changed(changed(source, replaced), settings))
-    words = ["gospal", "run", source.argument or "SCENARIO.toml"]
+    source, words, _ = with_options(read_scenario(scenario), "run", settings, **flags)
+    plan = make_plan(source)
+    return carry_out(
+        plan, out, words, write_tables, Results, workers, scheduler, overwrite, progress
+    )
+
+
+def with_options(
+    source: ScenarioSource, command: str, settings: Mapping[str, Any] | None = None, **options: Any
+) -> tuple[ScenarioSource, list[str], dict[str, Any]]:
+    """The scenario with `run`'s replacements, a command that makes them, and the other options."""
+    given = {key: options.pop(key, None) for key in ("seed", "frames", "replicates", "network")}
+    flags, settings = {key: one for key, one in given.items() if one is not None}, settings or {}
+    replaced = flags | {"network": network_keys(given["network"], source.folder)}
+    words = ["gospal", command, source.argument or "SCENARIO.toml"]
     for key, value in flags.items():
         words += [f"--{key}", str(value) if isinstance(value, _SAYABLE) else "FILE"]
     for key, value in settings.items():
         if value is not None:
             words += ["--set", f"{key}={inline(as_json(value))}"]
+    return changed(changed(source, replaced), settings), words, options
+
+
+def carry_out(
+    plan: Plan,
+    out: str | os.PathLike[str] | None,
+    words: list[str],
+    write: WriteTables,
+    results_class: Any,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> Any:
+    """Play the plan, `write` its tables, and read them back. A saved folder also gets a report."""
     command = shlex.join([*words, "--out", os.fspath(out or "DIR")])
     place = TemporaryDirectory(prefix="gospal-") if out is None else nullcontext(os.fspath(out))
     with engine_for([plan], workers, scheduler) as engine, place as name:
         path = Path(name)
-        with carried_out(plan, path, engine, command, overwrite, progress) as folder:
-            results = load_results(path)
+        with carried_out(plan, path, engine, command, overwrite, progress, write) as folder:
+            results = results_class.read(path)
             if out is None:
                 return replace(results, folder=None)
-            from ..report.run_page import write_run_report  # Matplotlib is slow to import
-
-            folder.note_figures(write_run_report(results, path))
+            folder.note_figures(results.write_report(path))
         return results
 
 
 @contextmanager
 def carried_out(
-    plan: Plan, path: Path, engine: Engine, command: str, overwrite: bool, progress: Progress | None
+    plan: Plan,
+    path: Path,
+    engine: Engine,
+    command: str,
+    overwrite: bool,
+    progress: Progress | None,
+    write: WriteTables = write_tables,
 ) -> Iterator[ResultFolder]:
     """Yields the folder, still locked, once it holds the plan's tables."""
+    experiment = _results_depend_on(plan.scenario) | {"players": plan.details().get("players")}
     identity = {
-        "scenario": digest(json.dumps(_results_depend_on(plan.scenario), sort_keys=True)),
+        "scenario": digest(json.dumps(experiment, sort_keys=True)),
         "inputs": plan.inputs,
         "code": code_digest(),
     }
-    details: dict[str, Any] = {"command": command, "scenario": plan.scenario}
-    details |= {"mechanisms": plan.mechanisms, "strategies": plan.strategies}
-    details["columns"] = {
-        table: {name: column.meaning for name, column in columns.items()}
-        for table, columns in TABLES.items()
-    }
-    folder = ResultFolder(path, "run", identity, **details, warnings=plan.warnings)
-    tables = [f"{name}.csv" for name in table_names(plan)]
-    with folder.claimed(tables, overwrite):
+    sources, copies = plan.plugin_copies()
+    details: dict[str, Any] = {"command": command, "scenario": plan.scenario, "sources": sources}
+    details |= {"mechanisms": plan.mechanisms, "strategies": plan.strategies, **plan.details()}
+    details["inputs_in"] = os.path.relpath(plan.folder.resolve(), path.resolve())
+    folder = ResultFolder(path, plan.kind, identity, **details, warnings=plan.warnings)
+    with folder.claimed([f"{name}.csv" for name in plan.table_names()], overwrite):
         if not folder.is_finished:
             saved = _SavedJobs(plan, folder)
             _play_missing(plan, engine, saved, progress or (lambda done, total: None))
             folder.manifest["warnings"] = plan.warnings + _shared_state(plan)
-            folder.finish(f"{name}.csv" for name in write_tables(plan, saved.load, path))
+            for name, content in copies.items():
+                write_file(path / name, content)
+            folder.finish([*write(plan, saved.load, path), *copies])
         folder.manifest |= details
         yield folder
 

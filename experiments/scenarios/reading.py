@@ -1,16 +1,21 @@
 """Get a scenario's keys from a file, a built-in name or a mapping."""
 
+import json
 import os
 import re
+import sys
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ...mechanisms.support.errors import InputError, suggest
+from ...mechanisms.support.plugins import split_file_spec
 from ..inputs.decoding import decode
 from ..inputs.source import Source
+from ..support.manifests import read_manifest
+from ..support.text import printable
 from .built_in import built_in_tables
 from .from_python import as_keys
 
@@ -25,13 +30,20 @@ class ScenarioSource:
     table: dict[str, Any]
     argument: str | None  # what `gospal run` takes to find it, unless it came from Python
     folder: Path  # paths are relative to this
+    manifest: dict[str, Any] = field(default_factory=dict)  # of a result folder that is repeated
+
+    def plugin_file(self, spec: str) -> Path:
+        """Where `PATH.py:NAME` is read from. A result folder holds its own copy."""
+        if copy := self.manifest.get("sources", {}).get(spec):
+            return Path(self.place, copy)
+        return self.folder / split_file_spec(spec)[0]  # type: ignore[index]
 
     @property
     def place(self) -> str:
         return self.argument or "The scenario"
 
 
-def read_scenario(spec: ScenarioSpec) -> ScenarioSource:
+def read_scenario(spec: ScenarioSpec, kind: str = "run") -> ScenarioSource:
     if isinstance(spec, Mapping):
         return ScenarioSource(as_keys(spec), None, Path())
     if not isinstance(spec, str | os.PathLike):
@@ -39,6 +51,8 @@ def read_scenario(spec: ScenarioSpec) -> ScenarioSource:
     name, path, built_in = os.fspath(spec), Path(spec).expanduser(), built_in_tables()
     if name in built_in and not path.is_file():
         return ScenarioSource(built_in[name], name, Path())
+    if path.is_dir():
+        return _repeated(path, kind)
     if not path.exists():
         beside = [str(file) for file in path.parent.glob("*.toml")]
         raise InputError(
@@ -46,6 +60,22 @@ def read_scenario(spec: ScenarioSpec) -> ScenarioSource:
             f"{suggest(name, [*built_in, *beside])}"
         )
     return ScenarioSource(_parse(name, path), name, path.parent)
+
+
+def _repeated(folder: Path, kind: str) -> ScenarioSource:
+    """The scenario of a result folder. It may come from anyone, so its code is named first."""
+    manifest = read_manifest(folder)
+    if manifest.get("kind") != kind or not isinstance(table := manifest.get("scenario"), dict):
+        raise InputError(f"{folder} is not from `gospal {kind}`, so that cannot repeat it.")
+    text = json.dumps(table, ensure_ascii=False)
+    if found := re.search(r'"<([^"]*) from Python, \w{8}>"', text):
+        raise InputError(f"{folder}: {found[1]} came from Python. Run that program again instead.")
+    inputs = Path(os.path.normpath(folder.resolve() / manifest.get("inputs_in", Path.cwd())))
+    source = ScenarioSource(table, os.fspath(folder), inputs, manifest)
+    for quoted in dict.fromkeys(re.findall(r'"(?:[^"\\]|\\.)*"', text)):
+        if re.search(r"\.py:[^:]+$", spec := json.loads(quoted), re.IGNORECASE):
+            print(printable(f"Running {spec} from {source.plugin_file(spec)}."), file=sys.stderr)
+    return source
 
 
 def _parse(name: str, path: Path) -> dict[str, Any]:
