@@ -66,7 +66,7 @@ class TournamentResults:
             else:
                 said = "it is open whether a strategy is dominant"
             sentences.append(f"Under {mechanism}, {said} among the entrants.")
-        return Named(" ".join(sentences), self.ranking["mechanism"])
+        return Named(" ".join(sentences), list(self.ranking["mechanism"]))
 
     def briefing(self) -> list[str | Table]:
         keys, profiles = self.keys, self.profiles
