@@ -72,6 +72,15 @@ class Rule:
         return self.known | {"reserve": self.known.get("reserve", Parameter(_RESERVE, default))}
 
     @property
+    def remembers(self) -> bool:
+        """Whether it, or a rule that it wraps, defines `record`."""
+        wraps = self.parameters.get("wraps") or inspect.getattr_static(self.code, "wraps", None)
+        is_wrapper = isinstance(self.code, type) and issubclass(self.code, Layer) and wraps
+        return has_hook(self.code, "record", 3) or bool(
+            is_wrapper and find_mechanism(wraps).remembers
+        )
+
+    @property
     def description(self) -> str:
         return description_of(self.code)
 
