@@ -3,22 +3,29 @@
 import resource
 import subprocess
 import sys
+import time
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
+import networkx as nx
 import numpy as np
 from baselines import papers_auction, papers_grouping, vcg_by_solver
 from scipy.sparse import csr_array
 from timing import Work, duration, seconds_each, show
 
+from gospal.agents import Market
+from gospal.experiments.inputs import read_network
 from gospal.experiments.networks.generated import configuration
-from gospal.mechanisms.base import Clearing
+from gospal.mechanisms.base import Clearing, Limits
 from gospal.mechanisms.graph import ConflictGraph
 from gospal.mechanisms.registry import load_mechanism
+from gospal.mechanisms.solvers.highs import solver_seconds
 
 SAME_DRAWS = 10
+PARIS = Path(__file__).resolve().parents[2] / "shared/data/sites/paris_antennes-relais.csv"
 
 
 def market(stations: int, seed: int = 0) -> tuple[ConflictGraph, np.ndarray]:
@@ -94,6 +101,33 @@ def against_the_solver() -> None:
     )
 
 
+def against_one_channel() -> None:
+    print("A frame of a Market of truthful bidders on K channels, against one channel")
+    for name in ("gospal", "greedy"):
+        for stations in (21, 1000):
+            graph = nx.empty_graph(stations)
+            graph.add_edges_from(market(stations)[0].edges.tolist())
+            markets = [Market(graph, name, channels=k, seed=0, collect=False) for k in (1, 2, 4)]
+            on_one, *on_several = seconds_each(*(one.step for one in markets))
+            for channels, seconds in zip((2, 4), on_several, strict=True):
+                work, ratio = f"{name}, {stations:,} stations, K = {channels}", seconds / on_one
+                target = f"within {channels}×", ratio <= channels
+                show(work, _pair(seconds, on_one), f"{ratio:.2f}×", *target)
+
+
+def vcg_on_paris() -> None:
+    print("Exact VCG with all prices on Paris at 150 m, its planning included")
+    frame("vcg", *market(21))()  # loads the kernel
+    graph = read_network(PARIS, radius="150m").network.graph
+    rng = np.random.default_rng(0)
+    for channels in (2, 3):
+        start = time.process_time()
+        vcg = load_mechanism("vcg").build(graph, None, Limits(channels=channels))
+        vcg.clear(vcg.draw(rng), rng.uniform(8, 30, graph.size))
+        seconds = time.process_time() - start + solver_seconds()
+        show(f"K = {channels}", duration(seconds), "", "1 s", seconds < 1)
+
+
 def _one_pass(rng: np.random.Generator, matrix: csr_array, bids: np.ndarray) -> object:
     return rng.permutation(len(bids)), matrix @ bids
 
@@ -106,6 +140,9 @@ def main() -> None:
     against_the_paper()
     against_one_pass()
     against_the_solver()
+    against_one_channel()
+    if PARIS.exists():
+        vcg_on_paris()
 
 
 if __name__ == "__main__":

@@ -10,7 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..experiments.support.text import assignments
-from .network_options import NetworkArgument, text_option, with_bids_options, with_network_options
+from .network_options import (
+    Channels,
+    NetworkArgument,
+    text_option,
+    with_bids_options,
+    with_network_options,
+)
 from .output import note, say, say_json, say_table, warn
 from .settings import SetOption, parameters_in
 
@@ -32,6 +38,7 @@ def command(
         str, typer.Option(metavar="NAME", help="A built-in or installed name, or PATH.py:NAME.")
     ] = "gospal",
     settings: SetOption = None,
+    channels: Channels = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Of the random draws.")] = 0,
     max_orderings: Annotated[
         int, typer.Option(metavar="N", help="Past this many, orderings of groups are sampled.")
@@ -71,6 +78,7 @@ def command(
             seed,
             max_orderings=max_orderings,
             time_limit=time_limit,
+            channels=1 if channels is None else channels,
             bids_options=bids_options,
             explain=explain,
             most=most,
@@ -100,6 +108,8 @@ def _say_outcome(result: SingleAuction, parameters: dict[str, Any], most: int | 
     labels = {"Winner": network.stations}
     if network.operators is not None:
         labels["Operator"] = network.operators
+    if outcome.channels > 1:
+        labels["Channel"] = tuple(str(outcome.assignment.get(one)) for one in network.stations)
     rows = [
         [names[index] for names in labels.values()]
         + [amount(result.bids[index]), amount(outcome.winners[network.stations[index]])]
@@ -113,6 +123,8 @@ def _say_outcome(result: SingleAuction, parameters: dict[str, Any], most: int | 
     say(f"Mechanism  {outcome.mechanism}{' (orderings sampled)' if outcome.sampled else ''}")
     if parameters:
         say(f"Parameters {assignments(parameters)}")
+    if outcome.channels > 1:
+        say(f"Channels   {outcome.channels}")
     say(f"Bids       {result.bids_origin}")
     say(f"Winners    {len(winners):,} of {len(network.stations):,}")
     say(f"Welfare    {amount(outcome.welfare)}")

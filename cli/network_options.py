@@ -12,6 +12,19 @@ def text_option(metavar: str, help: str) -> Any:
     return typer.Option(metavar=metavar, help=help, show_default=False)
 
 
+def _channel_option(help: str) -> Any:
+    def whole_number(text: str) -> int:
+        try:
+            return int(text)
+        except ValueError:
+            raise typer.BadParameter(
+                f"{text!r} is no whole number. --channels is how many are auctioned, and --channel "
+                "is which one is read from the FCC's constraints."
+            ) from None
+
+    return typer.Option(metavar="N", help=help, show_default=False, parser=whole_number)
+
+
 def _column(help: str) -> Any:
     return Annotated[str | None, text_option("COLUMN", help)]
 
@@ -22,9 +35,7 @@ NetworkArgument = Annotated[
 Radius = Annotated[
     str | None, text_option("DISTANCE", "Sites nearer than this conflict: 150m or 0.15km.")
 ]
-Channels = Annotated[
-    int | None, text_option("N", "How many channels are auctioned. A station wants one of them.")
-]
+Channels = Annotated[int | None, _channel_option("How many identical channels are auctioned.")]
 _FORMATS = (
     "sites, geojson, edges, adjacency, fcc, graphml, gml, gexf, pajek, node-link, dimacs, metis "
     "or matrix-market."
@@ -58,10 +69,7 @@ NETWORK_OPTIONS: dict[str, Any] = {
     "skip_unplaced": Annotated[
         bool | None, typer.Option("--skip-unplaced", help="Leave out sites with no position.")
     ],
-    "channel": Annotated[
-        int | None,
-        text_option("N", "Which channel of the FCC's constraints to read. Not --channels."),
-    ],
+    "channel": Annotated[int | None, _channel_option("Which of the FCC's channels to read.")],
 }
 
 # A flag for each keyword of read_bids.

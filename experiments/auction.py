@@ -41,6 +41,7 @@ def run_auction(
     *,
     max_orderings: int = Limits.max_orderings,
     time_limit: float = Limits.time_limit,
+    channels: int = 1,
     bids_options: Mapping[str, Any] | None = None,
     explain: bool = False,
     most: int | None = MOST_ROWS,
@@ -51,13 +52,14 @@ def run_auction(
     """Clear one auction on `network`, which is read with `options` as `read_network` does.
 
     `bids` is the path of a table. Without one, stations bid their weights, or else 1.
+    `channels` is how many are auctioned.
     `bids_options` holds that table's encoding, delimiter, decimal or sheet, or names its
     station_column, bid_column, operator_column or group_column.
     With `explain`, the result has an `explanation`, whose tables show `most` stations, or all if
     that is None. `out` is a folder in which it is drawn, as report.html.
     `on_warning` hears each warning at once, before a clearing that may be long or fail.
     """
-    rule, limits = load_mechanism(mechanism), Limits(max_orderings, time_limit)
+    rule, limits = load_mechanism(mechanism), Limits(max_orderings, time_limit, channels)
     if out is not None:
         from .report import auction_page  # Matplotlib is slow to import
 

@@ -43,20 +43,20 @@ class Outcome:
     channels: int = 1
 
     def __repr__(self) -> str:
-        pairs = [f"{station!r}: {price!r}" for station, price in self._shown()]
-        more = [f"... {left:,} more"] if (left := len(self.winners) - len(pairs)) else []
+        channels = f", assignment={_briefly(self.assignment)}" if self.channels > 1 else ""
         return (
-            f"Outcome(mechanism={self.mechanism!r}, winners={{{', '.join(pairs + more)}}}, "
-            f"welfare={self.welfare!r}, revenue={self.revenue!r}, sampled={self.sampled})"
+            f"Outcome(mechanism={self.mechanism!r}, winners={_briefly(self.winners)}, "
+            f"welfare={self.welfare!r}, revenue={self.revenue!r}, sampled={self.sampled}{channels})"
         )
 
     def _repr_html_(self) -> str:
         count = len(self.winners)
-        rows = "".join(
-            f"<tr><td>{html.escape(str(station))}</td><td>{price:,.6g}</td></tr>"
-            for station, price in self._shown()
-        )
-        table = f"<table><tr><th>winner</th><th>price</th></tr>{rows}</table>" if count else ""
+        rows = "<tr><th>winner</th><th>price</th>"
+        rows += "<th>channel</th></tr>" if self.channels > 1 else "</tr>"
+        for station, price in list(self.winners.items())[:_MOST_SHOWN]:
+            rows += f"<tr><td>{html.escape(str(station))}</td><td>{price:,.6g}</td>"
+            rows += f"<td>{self.assignment[station]}</td></tr>" if self.channels > 1 else "</tr>"
+        table = f"<table>{rows}</table>" if count else ""
         winners = "1 winner." if count == 1 else f"{count:,} winners."
         if self.sampled:
             winners += " The orderings were sampled."
@@ -67,8 +67,11 @@ class Outcome:
             f"{self.revenue:,.6g}, {winners}</p>{table}"
         )
 
-    def _shown(self) -> list[tuple[Any, float]]:
-        return list(self.winners.items())[:_MOST_SHOWN]
+
+def _briefly(entries: dict[Any, Any]) -> str:
+    shown = repr(dict(list(entries.items())[:_MOST_SHOWN]))
+    left = len(entries) - _MOST_SHOWN
+    return f"{shown[:-1]}, ... {left:,} more}}" if left > 0 else shown
 
 
 class Cleared(NamedTuple):
@@ -101,26 +104,23 @@ def auction(
     identical channels there are, of which a station wants one.
     """
     limits = Limits(max_orderings, time_limit, channels)
-    done = cleared_on(mechanism, graph, bids, groups, operators, seed, limits)
-    for doubt in rounding_doubts(done.bids):
-        warnings.warn(doubt, RuntimeWarning, stacklevel=2)
-    return done.outcome
+    return cleared_on(mechanism, graph, bids, groups, operators, seed, limits).outcome
 
 
 def cleared_on(
     mechanism: MechanismSpec,
     graph: nx.Graph,
     bids: Mapping[Any, float],
-    groups: Iterable[Iterable[Hashable]] | None = None,
-    operators: Mapping[Any, Hashable] | None = None,
-    seed: int = 0,
-    limits: Limits | None = None,
+    groups: Iterable[Iterable[Hashable]] | None,
+    operators: Mapping[Any, Hashable] | None,
+    seed: int,
+    limits: Limits,
 ) -> Cleared:
     """`cleared`, from the arguments of `auction`."""
     operators, bids = owners_in(graph, operators), by_station("bids", bids, graph)
     stations = list(graph)
     owners = [operators.get(station, ("station", station)) for station in stations]
-    return cleared(
+    done = cleared(
         mechanism,
         ConflictGraph.from_networkx(graph),
         np.array([_bid_of(station, bids) for station in stations]),
@@ -130,6 +130,9 @@ def cleared_on(
         seed,
         limits,
     )
+    for doubt in rounding_doubts(done.bids):
+        warnings.warn(doubt, RuntimeWarning, stacklevel=3)
+    return done
 
 
 def rounding_doubts(bids: Floats) -> list[str]:

@@ -109,7 +109,8 @@ class Mechanism(ABC):
 
         This default serves one channel only.
         """
-        return self.clear(draw, bids).wins.astype(np.int64)
+        wins, _ = self.clear(draw, bids)
+        return np.array(wins, np.int64)
 
     def clear_deviations(
         self, draw: Any, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools

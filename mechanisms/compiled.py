@@ -108,10 +108,13 @@ class CompiledMechanism(Mechanism):
         amounts = prices if question == PRICE else np.zeros(table.shape)
         is_brief = size * wanted.size * self.limits.channels**2 <= _BRIEF_WORK
         for some_bounds, some in [(bounds, wanted)] if is_brief else _in_spells(bounds, wanted):
-            self._kernel(
-                state, layout[:], self._scratch, bids, stations, some_bounds, table, some,
-                question or THRESHOLD, self._charge, wins, amounts, prices,
-            )  # fmt: skip
+            try:
+                self._kernel(
+                    state, layout[:], self._scratch, bids, stations, some_bounds, table, some,
+                    question or THRESHOLD, self._charge, wins, amounts, prices,
+                )  # fmt: skip
+            except InterruptedError:
+                raise KeyboardInterrupt from None
         return wins, amounts, prices
 
     @cached_property

@@ -8,7 +8,8 @@ ask `mechanism.graph.clash(mechanism.assign(draw, bids))`. `assign` itself never
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import starmap
 from typing import Any, NoReturn
 
 import numpy as np
@@ -153,14 +154,14 @@ class ClassMechanism(_Checked, Layer):
         if self._wrapped:
             self._wrapped.clearings.clear()
         wins, prices = self._cleared(draw, bids)
-        if wins.dtype != bool or self.limits.channels == 1:
+        if wins.dtype != bool or self.limits.channels == 1 or not wins.any():
             return wins, prices
         # A class that passes on the winners of a rule that it builds on keeps their channels.
         if self._wrapped:
-            options = (self._wrapped.assign(*one) for one in self._wrapped.clearings)
+            options: Iterable[Ints] = starmap(self._wrapped.assign, self._wrapped.clearings)
         else:
-            options = iter([self._run_plugin(self.inner.assign, draw, lend(bids))])
-        for channels in options if wins.any() else [wins]:
+            options = [self._run_plugin(self.inner.assign, draw, lend(bids))]
+        for channels in options:
             if channels[wins].all():
                 return channels * wins, prices
         self._refuse("True for a station to which the rule that it builds on gave no channel")

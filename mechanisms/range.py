@@ -72,7 +72,7 @@ class RangeMechanism(CompiledMechanism):
         return GivenRange(len(table), masks, state, table)
 
     def assign(self, draw: GivenRange, bids: Floats) -> Ints:
-        wins = self.clear(draw, bids).wins
+        wins, _ = self.clear(draw, bids)
         if self.limits.channels == 1:
             return wins.astype(np.int64)
         return np.where(wins, draw.table[draw.state.ints[CHOSEN, 0]], 0)

@@ -6,9 +6,6 @@ import textwrap
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.text import Annotation
 
@@ -37,9 +34,10 @@ def draw_auction(network: Network, bids: Floats, explanation: Explanation) -> Fi
         else np.take(PALETTE, groups, mode="clip").tolist()
     )
     figure = Figure(figsize=(11.5, 5.1))
-    first, *middle, last = figure.subfigures(  # type: ignore[misc]
-        1, 3 if weighed else 2, width_ratios=[1, 1.55, 1.2] if weighed else None
-    )
+    widths = [1, 1.55, 1.2] if weighed else [1, 1]
+    if explanation.outcome.channels > 1 and not stations.is_labelled:
+        widths = [1, 2]  # prices and channels have a map each
+    first, *middle, last = figure.subfigures(1, len(widths), width_ratios=widths)  # type: ignore[misc]
     notes = {station: f"bids {bid:.4g}" for station, bid in enumerate(bids.tolist())}
     if changed := [step.bids for step in steps if step.bids is not None]:
         for station in np.flatnonzero(changed[-1] != bids).tolist():
@@ -56,7 +54,7 @@ def draw_auction(network: Network, bids: Floats, explanation: Explanation) -> Fi
     if stations.is_labelled or groups is not None:
         stations.draw(first.subplots(), colours, notes=notes)
     else:
-        _draw_amounts(first, stations, np.where(bids > 0, bids, np.nan), "Bid")
+        stations.draw_amounts(first.subplots(), np.where(bids > 0, bids, np.nan), "Bid")
     if weighed:
         _title(middle[0], weighed.name.capitalize(), weighed.gist)
         _draw_candidates(middle[0], stations, weighed.candidates, colours)
@@ -100,10 +98,15 @@ def _draw_outcome(
 ) -> None:
     names, winners = stations.network.stations, explanation.outcome.winners
     prices = np.array([winners.get(name, np.nan) for name in names])
-    heading = "Winners and prices"
+    heading, channels = "Winners and prices", None
+    if explanation.outcome.channels > 1:
+        channels = np.array([explanation.outcome.assignment.get(name, 0) for name in names])
     if not stations.is_labelled:
         _title(panel, heading, "Losers are hollow")
-        _draw_amounts(panel, stations, prices, "Price")
+        if channels is not None:
+            panel, beside = panel.subfigures(1, 2)  # type: ignore[misc]
+            stations.draw(beside.subplots(), colours, channels=channels)
+        stations.draw_amounts(panel.subplots(), prices, "Price")
         return
     last = explanation.steps[-1]
     workings = {row["winner"]: row["working"] for row in last.rows if row.get("working")}
@@ -115,20 +118,9 @@ def _draw_outcome(
             working = f"\n{_brief(workings[name])} = " if name in workings else " "
             notes[station] = f"pays{working}{winners[name]:.4g}"
     _title(panel, heading, last.gist if workings and last.gist else "Losers are hollow")
-    stations.draw(panel.subplots(), colours, ~np.isnan(prices), notes)
+    stations.draw(panel.subplots(), colours, ~np.isnan(prices), notes, channels=channels)
 
 
 def _brief(working: str) -> str:
     short = re.sub(r"\d+\.\d+(e[-+]\d+)?", lambda found: f"{float(found[0]):.4g}", working)
     return short.replace(" - ", " − ")
-
-
-def _draw_amounts(panel: SubFigure, stations: StationMap, amounts: Floats, label: str) -> None:
-    """A station whose amount is NaN is hollow."""
-    filled = ~np.isnan(amounts)
-    low, high = amounts[filled].min(initial=0), amounts[filled].max(initial=0) or 1
-    scale = ScalarMappable(Normalize(low, high), colormaps["viridis"])
-    colours = np.where(filled[:, None], scale.to_rgba(amounts), (0.5, 0.5, 0.5, 1))
-    axes = panel.subplots()
-    stations.draw(axes, colours, filled)
-    panel.colorbar(scale, ax=axes, label=label, location="bottom", shrink=0.6, aspect=30, pad=0)

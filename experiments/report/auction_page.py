@@ -37,7 +37,7 @@ def write_report(
     sections = [_section(*numbered) for numbered in enumerate(explanation.steps, 1)]
     if network.positions is not None or network.graph.size <= MAX_LAID_OUT:
         placed = "at their sites" if network.positions is not None else "not to scale"
-        caption = f"Circles are stations, {placed}. Two that are joined by a line cannot both win."
+        caption = f"Circles are stations, {placed}. Two joined by a line cannot share a channel."
         if any(step.bids is not None for step in explanation.steps):
             caption += " An arrow leads from a bid to what it counts as."
         picture = Picture("auction", caption, lambda: draw_auction(network, bids, explanation))

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba_array
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize, to_rgba_array
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
@@ -35,12 +36,21 @@ class StationMap:
         notes: Mapping[int, str] | None = None,
         scale: float = 1.0,
         markers: Mapping[str, str] | None = None,
+        channels: Ints | None = None,
     ) -> None:
         """Stations that are not `filled` are hollow. Names and `notes` show on a small network.
 
         Without `notes`, only names that fit inside their stations show. `markers` gives each
         colour a shape; without it, stations are circles.
+
+        `channels` has each station's channel, or 0; leave it out where there is only one. Each
+        winner is tagged with its number. A large network has no room for tags, so there the
+        channels' colours replace `colours`.
         """
+        if channels is not None and not self.is_labelled:
+            held = np.where(channels > 0, channels, np.nan)
+            self.draw_amounts(axes, held, "Channel", ticks=np.unique(channels[channels > 0]))
+            return
         graph, points = self.network.graph, self.points
         if len(graph.edges) <= MAX_DRAWN_CONFLICTS:
             draw_conflicts(axes, points, graph.edges, on_map=self.network.positions is not None)
@@ -69,9 +79,22 @@ class StationMap:
             )
         if self.is_labelled:
             self._label(axes, faces, notes, width, are_circles=not markers)
+            if channels is not None:
+                self._number(axes, channels, width)
         axes.margins(0.12 if self.is_labelled else 0.02)
         axes.set_aspect("auto" if self._is_schematic else "equal", adjustable="datalim")
         axes.set_axis_off()
+
+    def draw_amounts(self, axes: Axes, amounts: Floats, label: str, **bar: Any) -> None:
+        """Colour by amount, above a bar with these options. A station with NaN is hollow."""
+        filled = ~np.isnan(amounts)
+        low, high = amounts[filled].min(initial=0), amounts[filled].max(initial=0) or 1
+        scale = ScalarMappable(Normalize(low, high), "viridis")
+        colours = np.where(filled[:, None], scale.to_rgba(amounts), (0.5, 0.5, 0.5, 1))
+        self.draw(axes, colours, filled)
+        axes.figure.colorbar(
+            scale, ax=axes, label=label, location="bottom", shrink=0.6, aspect=30, pad=0, **bar
+        )
 
     def _label(
         self,
@@ -102,6 +125,20 @@ class StationMap:
                 va={-1: "top", 0: "center", 1: "bottom"}[round(up)],
                 size=np.clip(width / 2, 7.5, 11 if fit_inside else 8.5),
                 annotation_clip=False,
+            )
+
+    def _number(self, axes: Axes, channels: Ints, width: float) -> None:
+        """A tag on each winner's rim, opposite its note."""
+        for station in np.flatnonzero(channels):
+            axes.annotate(
+                f"ch {channels[station]}",
+                self.points[station],
+                -self._free_directions[station] * (width / 2 + 5),
+                textcoords="offset points",
+                ha="center",
+                va="center",
+                size=7.5,
+                bbox={"boxstyle": "square,pad=0.2", "facecolor": "#fff3b0", "linewidth": 0.6},
             )
 
     @cached_property

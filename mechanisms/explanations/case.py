@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -21,7 +22,7 @@ class Case:
     mechanism: Mechanism
     draw: Any
     bids: Floats
-    wins: Bools
+    assignment: Ints
     charged: Floats  # an account works out its own prices, which are then held to these
     stations: Sequence[Hashable]
     shown: list[int]  # the winners whose prices are explained
@@ -30,9 +31,24 @@ class Case:
     def names(self, stations: Bools | Ints) -> list[Any]:
         return [self.stations[index] for index in np.arange(len(self.bids))[stations].tolist()]
 
+    @cached_property
+    def wins(self) -> Bools:
+        return self.assignment > 0
+
     @property
     def channels(self) -> int:
         return self.mechanism.limits.channels
+
+    def wording(self, for_one: str, for_several: str) -> str:
+        """The text for this many channels. `{}` stands for their number."""
+        return for_one if self.channels == 1 else for_several.format(self.channels)
+
+    def if_several(self, **cells: Any) -> Row:
+        """Cells that are worth a column only if there are several channels."""
+        return cells if self.channels > 1 else {}
+
+    def channel(self, station: int) -> Row:
+        return self.if_several(channel=int(self.assignment[station]) or None)
 
     def neighbours(self, station: int) -> Ints:
         return self.mechanism.graph.around(station)
@@ -94,7 +110,9 @@ class Case:
         if not self.shown:
             return Step(name, "Nobody wins, so nobody pays.")
         rows = [
-            {"winner": self.stations[winner], "bid": float(self.bids[winner]), **derive(winner)}
+            {"winner": self.stations[winner], "bid": float(self.bids[winner])}
+            | self.channel(winner)
+            | derive(winner)
             for winner in self.shown
         ]
         omitted = int(self.wins.sum()) - len(rows)

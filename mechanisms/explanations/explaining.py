@@ -7,7 +7,6 @@ from a `Case` to a list of `Step`s. A rule that names none is described from its
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from numbers import Integral
 from pkgutil import resolve_name
@@ -15,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..auction import Cleared, cleared_on, rounding_doubts
+from ..auction import Cleared, cleared_on
 from ..base import Limits
 from ..range import RangeMechanism
 from ..registry import MechanismSpec
@@ -43,6 +42,7 @@ def explain(
     *,
     max_orderings: int = Limits.max_orderings,
     time_limit: float = Limits.time_limit,
+    channels: int = 1,
     most: int | None = MOST_ROWS,
 ) -> Explanation:
     """Clear one auction as `auction` does with these arguments, and return its `Explanation`.
@@ -50,10 +50,8 @@ def explain(
     A table shows `most` stations, or all if that is None. Of more winners than that, those who
     pay most have their prices worked out, which can take a further clearing each.
     """
-    limits = Limits(max_orderings, time_limit)
+    limits = Limits(max_orderings, time_limit, channels)
     done = cleared_on(mechanism, graph, bids, groups, operators, seed, limits)
-    for doubt in rounding_doubts(done.bids):
-        warnings.warn(doubt, RuntimeWarning, stacklevel=2)
     return explain_cleared(done, list(graph), most)
 
 
@@ -61,12 +59,12 @@ def explain_cleared(done: Cleared, stations: Sequence[Hashable], most: int | Non
     if most is not None and not (isinstance(most, Integral) and most > 0):
         raise InputError(f"most is {most!r}. Give a whole number above 0, or None for all.")
     winners = done.outcome.winners
-    wins = np.array([station in winners for station in stations], dtype=bool)
+    held = np.array([done.outcome.assignment.get(station, 0) for station in stations], dtype=int)
     prices = np.array([winners.get(station, 0.0) for station in stations])
-    shown = np.flatnonzero(wins)
+    shown = np.flatnonzero(held)
     if most is not None and len(shown) > most:
         shown = shown[np.argsort(-prices[shown], kind="stable")[:most]]
-    case = Case(done.mechanism, done.draw, done.bids, wins, prices, stations, shown.tolist(), most)
+    case = Case(done.mechanism, done.draw, done.bids, held, prices, stations, shown.tolist(), most)
     explanation = Explanation(done.outcome, tuple(_account(case)))
     slack = 1e-12 * done.bids.sum()
     for station, price in explanation.prices.items():

@@ -13,10 +13,6 @@ from .case import CLARKE, GROUPS, Case, group_name
 from .explanation import Row, Step
 from .ranges import Range
 
-_ORDERINGS = (
-    "An ordering admits group after group, skipping each station that has an admitted neighbour. "
-    "The ordering with the highest total bid wins."
-)
 _PRICES = (
     "A winner pays what it costs the others: the best total among the same orderings with its "
     "bid counted as 0, minus the other winners' total."
@@ -102,7 +98,7 @@ def gospal_local(case: Case) -> list[Step]:
     for component in np.argsort(-sizes, kind="stable")[:_COMPONENTS_SHOWN].tolist():
         part, cell = orderings_in(component), {"component": component + 1}
         group_rows += [cell | row for row in case.group_rows(part.stations, part.draw.groups)]
-        ordering_rows += [cell | row for row in part.step("orderings", _ORDERINGS).rows]
+        ordering_rows += [cell | row for row in part.step("orderings", "").rows]
         if part.remarks():
             remarks += f" In component {component + 1}:{part.remarks()}"
 
@@ -112,14 +108,14 @@ def gospal_local(case: Case) -> list[Step]:
 
     return [
         case.step("groups", GROUPS + scope, group_rows, len(group_rows), groups=groups),
-        Step("orderings", _ORDERINGS + _zero_bids(case) + remarks, ordering_rows),
+        Step("orderings", _rule(case) + remarks, ordering_rows),
         case.prices(f"{_PRICES} Totals are those of its component.", derive, CLARKE),
     ]
 
 
 def _allocation(orderings: Orderings, zero_bidder: str = "is left out") -> list[Step]:
     case, (count, group_count) = orderings.case, orderings.draw.orderings.shape
-    text = _ORDERINGS + _zero_bids(case, zero_bidder)
+    text = _rule(case, zero_bidder)
     if count < math.factorial(min(group_count, 20)):
         text += f" These groups have too many, so {count:,} are sampled, ignoring the bids."
     gist = "Each admits group after group, skipping conflicts. The highest total bid wins"
@@ -129,5 +125,12 @@ def _allocation(orderings: Orderings, zero_bidder: str = "is left out") -> list[
     ]
 
 
-def _zero_bids(case: Case, fate: str = "is left out") -> str:
-    return "" if case.bids.all() else f" A station that bids 0 {fate}."
+def _rule(case: Case, zero_bidder: str = "is left out") -> str:
+    text = case.wording(
+        "An ordering admits group after group, skipping each station that has an admitted "
+        "neighbour.",
+        "In an ordering, group after group, each station takes the lowest of the {} channels that "
+        "no neighbour holds, and is admitted if it finds one.",
+    )
+    text += " The ordering with the highest total bid wins."
+    return text if case.bids.all() else f"{text} A station that bids 0 {zero_bidder}."

@@ -18,11 +18,15 @@ def posted_price(case: Case) -> list[Step]:
         {"offer_to": case.stations[i], "bid": float(case.bids[i]), "wins": bool(case.wins[i])}
         for i in offered.tolist()
     )
+    rule = case.wording(
+        "gets an offer unless a neighbour has one",
+        "is offered the lowest of the {} channels that no neighbour was offered",
+    )
     return [
         case.step(
             "offers",
-            "Before any bid, in a random order, each station gets an offer unless a neighbour has "
-            f"one. Those that have one and bid above {amount(price)} win.",
+            f"Before any bid, in a random order, each station {rule}. Those that have an offer and "
+            f"bid above {amount(price)} win.",
             offers,
             len(offered),
         ),

@@ -28,12 +28,13 @@ def small(case: Case) -> list[Step]:
         row = scores[groups[winner]]
         return {"lowest_bidder": row["lowest_bidder"], "price": row["lowest_bid"]}
 
+    best = case.wording("the best group win but its", "the {} best groups win but each one's")
     return [
         case.groups_step(groups),
         case.step(
             "scores",
-            "A group scores (its bidders minus 1) × its lowest bid. All of the best group win "
-            "but its lowest bidder. A bid of 0 is left out, and a draw settles ties.",
+            f"A group scores (its bidders minus 1) × its lowest bid. All of {best} "
+            "lowest bidder. A bid of 0 is left out, and a draw settles ties.",
             ranked,
             len(ranked),
         ),

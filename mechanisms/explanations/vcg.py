@@ -23,14 +23,18 @@ def vcg(case: Case) -> list[Step]:
 
 
 def vcg_operator(case: Case) -> list[Step]:
-    among = "all sets without a conflict"
+    among = f"all sets {_fitting(case)}"
     return [_optimum(case), *bill_steps(case, among, lambda own: _best_without(case, own))]
+
+
+def _fitting(case: Case) -> str:
+    return case.wording("without a conflict", "that fit in {} channels")
 
 
 def _optimum(case: Case) -> Step:
     return case.winners_step(
         "optimum",
-        "Of all sets of stations without a conflict, the one with the highest total bid wins.",
+        f"Of all sets of stations {_fitting(case)}, the one with the highest total bid wins.",
     )
 
 

@@ -1,6 +1,6 @@
 """Greedy on several channels. A winner's absence can ripple, so each price takes a small rerun.
 
-A channel is a bit, so a set of channels is a mask.
+A channel is a bit, so a set of channels is a mask. For one channel `greedy.py` is twice as fast.
 """
 
 import numpy as np
@@ -58,7 +58,7 @@ def settle(
         size, last_turn = 0, turns[station]
         for other in around:
             last_turn = max(last_turn, turns[other])
-            if own and not held[other] & (own - 1):
+            if own and turns[other] >= turns[station] and not held[other] & (own - 1):
                 size = _wake(state, size, other)
         held[station], ints[IS_WAITING, station] = 0, 1
         moved = _mend(state, size, last_turn)

@@ -7,6 +7,7 @@ state, so neither depends on the bids that came before.
 """
 
 import numpy as np
+from numba import types
 
 from ..support.arrays import Floats, Ints
 from ..support.compiling import compiled, inner
@@ -24,6 +25,9 @@ SEEN, TIE, SCALE, TOTAL = range(4)  # the rows of `floats`: one by station, then
 # Rounding makes a running total drift. While it stays this far from a power of two, a total
 # summed afresh would lie between the same two powers, and so give the same unit.
 _LOW, _HIGH = 2.0 ** (BITS - 1) * (1 + 1e-6), 2.0**BITS * (1 - 1e-6)
+# Dozens of channels on a dense network can take seconds to come to rest, so Ctrl-C is looked for.
+_was_interrupted = types.ExternalFunction("PyOS_InterruptOccurred", types.intc())
+_LONG_WORK, _UNSETTLED = 100_000, 2  # visits × channels × words; a mark in ACTIVE
 
 
 @inner
@@ -49,7 +53,7 @@ def take_bids(
         change += bids[station] - floats[SEEN, station]
         floats[SEEN, station] = bids[station]
         if ints[ACTIVE, station] != (keeps_zeros or bids[station] > 0):
-            ints[ACTIVE, station] ^= 1
+            ints[ACTIVE, station] = keeps_zeros or bids[station] > 0
             ints[QUEUE, queued], ints[QUEUED, station] = station, 1
             queued += 1
     floats[TOTAL, part] += change
@@ -132,7 +136,7 @@ def spread(
     starts, neighbours, groups, precedence, held = network
     words, size = (len(totals) + 63) >> 6, ints.shape[1]
     mask, compared = masks[size - 1], masks[size]
-    head, tail, changes = 0, waiting, 0
+    head, tail, changes, work = 0, waiting, 0, 0
     while head != tail:
         station = ints[QUEUE, head]
         ints[QUEUED, station], head = 0, head + 1 if head + 1 < size else 0
@@ -140,7 +144,10 @@ def spread(
         for word in range(words):
             mask[word] = precedence[first_pair, word] & -ints[ACTIVE, station]
         if len(held):
-            used = mask[:words]
+            used, work = mask[:words], work + held[0].size
+            if work > _LONG_WORK and _was_interrupted():
+                ints[ACTIVE] = _UNSETTLED  # so that the next clearing visits every station
+                raise InterruptedError  # a kernel cannot raise KeyboardInterrupt
             difference = _take_channels(network, first_pair, group_count, station, used, compared)
         else:
             for slot in range(starts[station], starts[station + 1]):

@@ -27,7 +27,7 @@ class RangeDraw:
         groups: Ints,
         orderings: Ints,
         tie: float,
-        channels: int,
+        channels: int = 1,
         tables: Tables | None = None,
     ) -> None:
         self._graph, self.groups, self.orderings, self.tie = graph, groups, orderings, tie

@@ -34,7 +34,8 @@ class WideComponent:
         pairs = np.append(seats[:, self._graph.edges], own_pairs)
         self._exclusions, self.deadline = ConflictGraph.from_edges(seats.size, pairs), deadline
         taken = self._best_seats(np.zeros(seats.shape, bool))
-        self.wins, self.assignment = taken.any(axis=0), np.arange(1, channels + 1) @ taken
+        self.assignment = np.arange(1, channels + 1) @ taken
+        self.wins = self.assignment > 0
 
     def displaced(self, absent: Bools) -> float:
         """How much more the others would get if the `absent` stations bid 0."""

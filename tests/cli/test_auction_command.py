@@ -21,6 +21,25 @@ def test_json_has_the_steps_beside_the_outcome(cli):
     assert {row["winner"]: row["price"] for row in prices["rows"]} == {"2": 4, "4": 6, "6": 6}
 
 
+def test_several_channels_are_listed_and_reported(cli):
+    Path("triangle.csv").write_text("source,target\na,b\nb,c\na,c\n")
+    Path("bids.csv").write_text("station,bid\na,5\nb,9\nc,7\n")
+    command = ["auction", "triangle.csv", "--bids", "bids.csv", "--mechanism", "greedy"]
+    outcome = json.loads(cli(*command, "--channels", "2", "--json").stdout)
+    assert outcome["winners"] == {"b": 5, "c": 5} and outcome["assignment"] == {"b": 1, "c": 2}
+    assert re.search(r"c +2 +7 +5", cli(*command, "--channels", "2", "--out", "out").stdout)
+    assert "--channels 2" in Path("out/report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "given", ["--channels=0", "--channels=65", "--channels=2.5", "--channel=x"]
+)
+def test_a_bad_number_of_channels_is_told_from_the_readers_channel(cli, given):
+    done = cli("auction", "paper-example", given)
+    assert done.returncode == 2
+    assert set(re.findall("--channels?", done.stderr)) == {"--channel", "--channels"}
+
+
 def test_a_parameter_is_set_or_refused(cli):
     done = cli("auction", "paper-example", "--set", "reserve=8", "--json")
     assert json.loads(done.stdout)["winners"] == {"4": 8, "6": 8}
@@ -53,7 +72,8 @@ def test_other_results_are_never_replaced(cli, name):
     assert "audit" in theirs.read_text()
 
 
-def test_a_large_network_from_python(tmp_path):
-    result = run_auction(nx.cycle_graph(150), mechanism="greedy", out=tmp_path)
+@pytest.mark.parametrize("channels", [1, 2])
+def test_a_large_network_from_python(tmp_path, channels):
+    result = run_auction(nx.cycle_graph(150), mechanism="greedy", channels=channels, out=tmp_path)
     assert len(result.explanation.prices) == 50 < len(result.outcome.winners)
     assert (tmp_path / "figures/auction.png").stat().st_size > 10_000

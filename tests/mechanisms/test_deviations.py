@@ -1,5 +1,9 @@
 """Second clearings in one call, against first clearings of the same bids on a fresh draw."""
 
+import os
+import signal
+import subprocess
+
 import literal
 import networkx as nx
 import numpy as np
@@ -95,6 +99,22 @@ def test_the_faster_ways_for_many_stations_change_nothing(name, channels):
     assert {at: prices[at] for at in np.flatnonzero(wins)} == pytest.approx(expected, abs=1e-8)
     assert prices.any()
     assert_deviations_are_clearings(mechanism, 1)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs kill")
+def test_a_range_of_many_channels_can_be_interrupted_and_then_finished():
+    graph = ConflictGraph.from_networkx(nx.gnp_random_graph(250, 0.9, seed=0))
+    mechanism = load_mechanism("gospal").build(graph, None, Limits(2000, channels=40))
+    bids = np.random.default_rng(0).random(250)
+    expected = mechanism.clear(mechanism.draw(np.random.default_rng(0)), bids)
+    draw = mechanism.draw(np.random.default_rng(0))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    command = f"sleep 0.05; kill -INT {os.getpid()}"  # no thread of ours runs during a kernel
+    with pytest.raises(KeyboardInterrupt), subprocess.Popen(["sh", "-c", command]):
+        mechanism.clear(draw, bids)
+    signal.signal(signal.SIGINT, before)
+    assert not draw.ranges(keeps_zeros=False).totals.any()  # it stopped inside the kernel
+    np.testing.assert_array_equal(mechanism.clear(draw, bids), expected)
 
 
 @pytest.mark.parametrize("name", ["vcg", "vcg-operator"])

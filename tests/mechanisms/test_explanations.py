@@ -45,11 +45,12 @@ def test_the_papers_example():
     ]  # fmt: skip
 
 
-@pytest.mark.parametrize("reserve", [0, 4])
+@pytest.mark.parametrize(("reserve", "channels"), [(0, 1), (4, 1), (0, 2), (4, 3)])
 @pytest.mark.parametrize("name", BUILT_IN)
-def test_every_derived_price_is_the_outcomes(name, reserve):
+def test_every_derived_price_is_the_outcomes(name, reserve, channels):
     rule = load_mechanism(name, reserve=reserve)
-    for graph, bids, options in markets(20 if reserve else 60):
+    for graph, bids, options in markets(20 if reserve or channels > 1 else 60):
+        options["channels"] = channels
         explanation, outcome = (
             explain(rule, graph, bids, **options),
             auction(rule, graph, bids, **options),
@@ -57,6 +58,8 @@ def test_every_derived_price_is_the_outcomes(name, reserve):
         assert explanation.outcome == outcome
         assert explanation.prices == pytest.approx(outcome.winners, abs=1e-10)
         assert "plugin" not in str(explanation)
+        shown = {row["winner"]: row.get("channel", 1) for row in explanation.steps[-1].rows}
+        assert shown == outcome.assignment
         for row in (row for step in explanation.steps for row in step.rows if row.get("working")):
             assert worked_out(row["working"]) == pytest.approx([*row.values()][-1], abs=1e-6)
 
