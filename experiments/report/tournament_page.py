@@ -30,7 +30,8 @@ def tournament_page(results: Any) -> Page:
         caption = (
             f"{where}What {who} gains in a frame over the whole run, beside bidding truthfully "
             "against the same rivals. Red cells are lies that pay. If none is red, the truth is "
-            "dominant among these strategies. A value in brackets has an interval that includes 0."
+            "dominant among these strategies. A value in brackets is left white, since its 95% "
+            "interval includes 0."
         )
         pictures.append(Picture(numbered("gains", count), caption, partial(_heat_maps, rows, who)))
     ranking, equilibria, _, scope = results.briefing()
@@ -63,10 +64,11 @@ def _heat_maps(payoffs: pd.DataFrame, who: str) -> Figure:
         gains = own["run_gain"].to_numpy().reshape(len(strategies), len(rivals))
         # Gains and losses have a scale each, or one huge loss would hide every gain.
         shades = gains / np.where(gains > 0, gains.max() or 1, -gains.min() or 1)
+        is_unsure = (own["run_gain_low"] < 0) & (own["run_gain_high"] > 0)
+        shades.flat[is_unsure.to_numpy()] = 0
         axes.imshow(
             np.sign(shades) * np.sqrt(np.abs(shades)), "RdBu_r", vmin=-2, vmax=2, aspect="auto"
         )
-        is_unsure = (own["run_gain_low"] < 0) & (own["run_gain_high"] > 0)
         if len(rivals) <= _MOST_LABELLED:
             for ((row, column), gain), unsure in zip(np.ndenumerate(gains), is_unsure, strict=True):
                 text = number(gain, signed=True) if abs(gain) >= 0.1 or not gain else f"{gain:+.1g}"
