@@ -4,7 +4,11 @@ import numpy as np
 
 from gospal.agents.strategies import BUILT_IN
 
-LEARNERS = [name for name in BUILT_IN if name not in ("truthful", "shade", "random", "clairvoyant")]
+LEARNERS = [
+    name
+    for name in BUILT_IN
+    if name not in ("truthful", "shade", "random", "pacing", "clairvoyant")
+]
 
 
 def record(market, frames, measure, skip=0):

@@ -144,3 +144,12 @@ def test_a_float32_action_at_the_bound_is_the_bound():
 def test_scaled_recorded_values_end_the_episode():
     values = load_values(Recorded([[1] * 6] * 3), scale={"North": 2})
     assert len(episode(make(values=values, frames=None), 1)) == 3
+
+
+def test_an_agent_observes_its_budget_and_the_frames_that_it_must_last():
+    env = make("pay-as-bid", budget={"North": 100})
+    seen, _ = env.reset(seed=1)
+    assert (seen["North"][2:].tolist(), len(seen[6])) == ([100, 30], 1)
+    seen, *_, infos = env.step({"North": [3, 3], 6: [1]})
+    assert seen["North"][2:].tolist() == [100 - infos["North"]["prices"].sum(), 29] != [100, 29]
+    assert env.observation_space("North").contains(seen["North"])

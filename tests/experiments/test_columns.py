@@ -21,9 +21,9 @@ from gospal.experiments import run
 REPLICATES, OPTIMUM_FRAMES, RADIUS = 3, 7, 150
 TABLES = [
     "summary", "markets", "curves", "operators", "stations", "conflicts", "trace",
-    "replicate_summary", "replicate_markets",
+    "replicate_summary", "replicate_markets", "comparison",
 ]  # fmt: skip
-KEYS = ["mechanism", "replicate", "strategy", "operator", "frame", "station", "other"]
+KEYS = ["mechanism", "replicate", "strategy", "operator", "frame", "station", "other", "measure"]
 # Across replicates these add up, or keep their largest. Every other measure has an interval.
 SUMMED = [
     "lying_frames", "profitable_frames", "losing_frames", "cleared_lies", "gainers_at_edge",
@@ -206,6 +206,9 @@ def strategy_measures(study, stations):
         "final_price": late.loc[late["wins"], "price"].mean(),
         "all_truthful_utility": all_truthful,
         "utility_change": bidders["utility"].mean() - all_truthful,
+        "run_gain": bidders["gain"].mean(),  # since nothing carries over and nobody reacts
+        "run_exploitability": math.nan,
+        "run_factor": math.nan,
         "gainers_at_edge": 0,
         "wins": stations["wins"].sum() / len(bidders),
         **first_price_probe(study, stations),
@@ -307,8 +310,14 @@ def worked_out(study, results):
     drawn = rows[(rows["replicate"] == 0) & rows["mechanism"].isin(results.stations["mechanism"])]
     station = ["mechanism", "station", "operator", "strategy"]
     trace = rows[[*job, "frame", *station[1:], "value", "bid", "wins", "price", "operator_gain"]]
-    return {
-        "summary": summary.assign(players=players, sees="outcome"),
+    compared = markets.melt(job, ["welfare", "revenue", "fairness", "utilization"], "measure")
+    is_first = compared["mechanism"] == study.keys["mechanisms"][0]
+    pairs = compared[~is_first].merge(
+        compared[is_first].drop(columns="mechanism"), on=["replicate", "measure"]
+    )
+    differences = pairs[[*job, "measure"]].assign(difference=pairs["value_x"] - pairs["value_y"])
+    return ({"comparison": across_replicates(differences)} if len(pairs) else {}) | {
+        "summary": summary.assign(players=players, sees="outcome", carried_over="nothing"),
         "markets": across_replicates(markets),
         "curves": across_replicates(curves(rows, np.unique(results.curves["frame"]))),
         "operators": across_replicates(operators),
@@ -331,6 +340,9 @@ def both(request, tmp_path_factory):
 @pytest.mark.parametrize("table", TABLES)
 def test_every_column_has_the_value_worked_out_separately(both, table):
     results, tables = both
+    if table not in tables:
+        assert getattr(results, table) is None
+        return
     keys = [key for key in KEYS if key in tables[table]]
     found = getattr(results, table).sort_values(keys, ignore_index=True)
     expected = tables[table].sort_values(keys, ignore_index=True)

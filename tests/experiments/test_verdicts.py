@@ -18,12 +18,14 @@ SOUND = {
     "mechanism": "gospal", "strategy": "s", "sees": "outcome", "players": 2, "utility": 10.0,
     "truthful_utility": 11.0, "lying_frames": 9, "cleared_lies": 9, "profitable_frames": 0,
     "losing_frames": 4, "max_frame_gain": 2.0, "probes": 40, "failed_probes": 0, "probe_budget": 0,
-    "probed_players": 1,
+    "probed_players": 1, "regret_levels": 4, "carried_over": "nothing", **estimate("run_gain", -1.0),
     **estimate("gain", -1.0), **estimate("final_gain", -1.0),
     **estimate("exploitability", 0.0), **estimate("regret", 0.0),
 }  # fmt: skip
 UNPROBED = {"probes": 0, **estimate("exploitability", np.nan), **estimate("regret", np.nan)}
 HONEST = {"lying_frames": 0, "cleared_lies": 0, "losing_frames": 0}
+REACTING = {"carried_over": "rivals"}
+LINKED = {"carried_over": "state", "run_factor": 0.5}
 GAINING = {"profitable_frames": 5}
 
 
@@ -33,11 +35,19 @@ GAINING = {"profitable_frames": 5}
         ({}, "never", "0 of 9 lies gained and 4 lost money (all cleared again)"),
         ({"cleared_lies": 2}, "unseen", "(2 cleared again, 7 only predicted)"),
         (UNPROBED, "unseen", "No search was made"),
-        ({"failed_probes": 1}, "unseen", "did not cover the whole run"),
+        ({"failed_probes": 1}, "unseen", "did not cover every strategy"),
         (estimate("exploitability", 7.0, 9), "missed", "These strategies found nothing"),
         (HONEST | estimate("exploitability", 7.0), "missed", "lies that gain +7.00"),
-        (HONEST, "untested", "A search of 40 operator-frames, for 1 of 2 operators"),
+        (HONEST, "untested", "in 40 operator-frames (1 of 2 operators) found none"),
         (HONEST | UNPROBED, "untested", "says nothing about lying"),
+        (estimate("run_gain", np.nan), "not-in-frames", "set reruns = 1"),
+        (estimate("run_gain", -0.1, 0.2), "not-in-frames", "the best gain is -0.100 [-0.300"),
+        (estimate("run_gain", -0.3, 0.2) | REACTING, "never", "an untried lie may still pay"),
+        (estimate("run_gain", 0.3, 0.2), "pays-over-run", "Lying pays over the whole run"),
+        (LINKED | estimate("run_exploitability", np.nan), "not-in-frames", "No lie was sought"),
+        (LINKED | estimate("run_exploitability", 0.1, 0.2), "not-in-frames", "× value may gain"),
+        (LINKED | estimate("run_exploitability", 0.3, 0.2), "missed-over-run", "× value gains"),
+        (LINKED | estimate("run_exploitability", 0.0), "never", "Lying never paid"),
         ({"profitable_frames": 1}, "sometimes", "paid in some frames"),
         (GAINING | estimate("gain", 1.0, np.nan), "sometimes", "one replicate gives no interval"),
         (GAINING | {"final_gain_low": 0.1}, "pays-late", "last tenth"),
@@ -59,15 +69,17 @@ def test_a_verdict_follows_the_data_whatever_the_mechanism(changes, expected, wo
         ({}, "Play has settled"),
         (estimate("regret", 0.05, 0.02), "Play has settled"),
         (estimate("regret", 1.0, 0.5), "Play has not settled"),
-        (estimate("regret", 0.05, 3), "is open"),
-        (estimate("regret", 0.05, np.nan), "is open"),
-        ({"probed_players": 2}, "is open"),
+        (estimate("regret", 0.05, 3), None),
+        (estimate("regret", 0.05, np.nan), None),
+        ({"probed_players": 2}, None),
+        ({"regret_levels": 1}, None),
         # A short search of many stations' factors finds nothing, where a lie is known to pay.
-        ({"probe_budget": 40, **estimate("exploitability", 0.1)}, "is open"),
+        ({"probe_budget": 40, **estimate("exploitability", 0.1)}, None),
     ],
 )
 def test_play_has_settled_only_where_all_regret_is_known_to_be_small(changes, words):
-    assert words in verdict(pd.DataFrame([SOUND, SOUND | changes]), [])
+    said = verdict(pd.DataFrame([SOUND, SOUND | changes]), [])
+    assert words in said if words else "settled" not in said
 
 
 @pytest.mark.parametrize(("points", "several"), [((1, 1), True), ((1, 2), False)])
