@@ -1,14 +1,25 @@
-"""A run's peak memory, and the start-up time of commands."""
+"""A tournament's cell, growth with the network, a run's peak memory, and commands' start-up."""
 
 import subprocess
 import sys
 import time
 import tracemalloc
+from functools import partial
+from itertools import product
 from statistics import median
 
-from timing import duration, show
+import numpy as np
+from timing import duration, seconds_each, show
 
+from gospal.agents import Market
+from gospal.agents.ownership import Ownership
 from gospal.experiments import run
+from gospal.experiments.networks.generated import configuration
+from gospal.experiments.runner.plan import make_plan
+from gospal.experiments.runner.sweep_point import Job
+from gospal.experiments.runner.worker import play
+from gospal.experiments.scenarios.reading import read_scenario
+from gospal.mechanisms.registry import BUILT_IN
 
 
 def memory() -> None:
@@ -22,6 +33,36 @@ def memory() -> None:
         tracemalloc.stop()
     for name, peak in zip(("frames", "replicates"), peaks[2:], strict=True):
         show(f"ten times the {name}", f"{peak:.1f} to {peaks[1]:.1f} MB", f"{peak / peaks[1]:.2f}×")
+
+
+def cells() -> None:
+    print("A tournament's cell, against the same market in a run: 21 stations, 2,000 frames")
+    for name in "shade", "epsilon-greedy", "hedge":
+        scenario = {"strategies": [{"name": name}], "replicates": 1}
+        plan = make_plan(read_scenario(scenario))
+        whole = Job(0, "gospal", 0)
+        cell = whole._replace(swaps=((0, 0),), field=0)
+        ours, theirs = seconds_each(*(partial(play, plan.points[0], job) for job in (cell, whole)))
+        measured = f"{duration(ours)} to {duration(theirs)}"
+        show(f"all play {name}", measured, f"{ours / theirs:.2f}×", "0.7×", ours <= 0.7 * theirs)
+
+
+def growth() -> None:
+    print("A frame of 5,000 stations, against one of 500: the worst of four kinds of market")
+    for mechanism in [name for name in BUILT_IN if "vcg" not in name]:
+        ratios = {}
+        for strategy, owned in product(("shade", "hedge"), (1, 2)):
+            markets = [_market(size, mechanism, strategy, owned) for size in (500, 5000)]
+            small, large = seconds_each(*(market.step for market in markets))
+            ratios[f"{strategy}, {owned} each"] = large / small
+        worst = max(ratios, key=ratios.get)
+        show(mechanism, worst, f"{ratios[worst]:.1f}×", "20×", ratios[worst] <= 20)
+
+
+def _market(size: int, mechanism: str, strategy: str, owned: int) -> Market:
+    conflicts = configuration(size, [0.25] * 4, np.random.default_rng(0))
+    owners = [f"operator {station // owned}" for station in range(size)]
+    return Market(Ownership(range(size), conflicts, owners), mechanism, strategy, collect=False)
 
 
 def start_up() -> None:
@@ -43,6 +84,8 @@ def _wall(*arguments: str) -> float:
 
 
 def main() -> None:
+    cells()
+    growth()
     memory()
     start_up()
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .network_options import NETWORK_OPTIONS, Command, text_option, with_flags
+from .network_options import NETWORK_OPTIONS, Channels, Command, text_option, with_flags
 from .output import progress, say, warn
 from .settings import parameters_in
 from .study_options import Overwrite, Scheduler, Workers, resumable
@@ -23,7 +23,7 @@ _STUDY_OPTIONS: dict[str, Any] = {
     "seed": _Replacement,
     "frames": _Replacement,
     "replicates": _Replacement,
-    "channels": _Replacement,
+    "channels": Channels,
     "settings": Annotated[
         list[str] | None,
         typer.Option(

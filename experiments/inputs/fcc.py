@@ -19,6 +19,9 @@ def looks_like_constraints(table: Table) -> bool:
     return 2 * sum("".join(cells[1:]).isdecimal() for cells in rows) >= max(len(table.top), 1)
 
 
+CHANNEL_HINT = " To auction several channels, set channels (--channels), not channel."
+
+
 class _Constraint(NamedTuple):
     offset: int  # k in ADJ+k, and 0 for CO
     first: int  # the row's two channels
@@ -52,7 +55,9 @@ def read_constraints(table: Table) -> Network:
         raise source.error("there are no CO rows, and only those are conflicts on one channel.")
     channels = f"{min(spans)[0]} to {max(high for _, high in spans)}"
     if not peers:
-        raise source.error(f"no CO row covers channel {channel}. They cover some of {channels}.")
+        raise source.error(
+            f"no CO row covers channel {channel}. They cover some of {channels}." + CHANNEL_HINT
+        )
     source.details["Channel"] = channels if channel is None else str(channel)
     if channel is None and len(spans) > 1:
         flag = source.setting(channel="N")

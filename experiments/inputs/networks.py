@@ -13,7 +13,7 @@ from .decoding import decode
 from .dimacs import read_dimacs
 from .edge_header import find_edge_header
 from .edge_list import read_bare_edges, read_headed_edges
-from .fcc import looks_like_constraints, read_constraints
+from .fcc import CHANNEL_HINT, looks_like_constraints, read_constraints
 from .formats import foreign_kind, text_format
 from .json_files import read_geojson, read_node_link
 from .matrix_market import read_matrix_market
@@ -75,7 +75,8 @@ def read_network(source: Any, **options: Any) -> NetworkReading:
         raise file.error("it holds no stations. Give a network with at least one.")
     for name in settings.given():
         if not _applies(name, format):
-            file.warn(f"{name} does not apply to the format {format}, and was ignored.")
+            hint = CHANNEL_HINT if name == "channel" else ""
+            file.warn(f"{name} does not apply to the format {format}, and was ignored.{hint}")
     remarks = tuple(file.notes), tuple(file.warnings), file.weights_fault
     return NetworkReading(network, format, file.details, file.columns, *remarks)
 

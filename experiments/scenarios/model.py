@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from ...agents.values import Backlog, Persistent, Uniform
 from ...mechanisms.base import MAX_CHANNELS, Limits
@@ -228,7 +228,7 @@ class MarketKeys(Section):
     """The keys that `Market` takes as they are. A new one needs only a line here."""
 
     seed: Annotated[int, Field(ge=0)] = 0
-    channels: Annotated[int, Field(ge=1, le=MAX_CHANNELS)] = Limits.channels
+    channels: Annotated[int, BeforeValidator(lambda count: Limits(channels=count).channels)] = 1
     fixed_groups: bool = False
     max_orderings: Annotated[int, Field(ge=1, le=10**6)] = Limits.max_orderings
     time_limit: Positive = Limits.time_limit

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from ...agents.values.registry import ENTRY_POINTS as GROUP
 from ...mechanisms.support.errors import InputError, suggest
 from ...mechanisms.support.plugins import installed
+from ..inputs.fcc import CHANNEL_HINT
 from .model import (
     DEFAULT_MECHANISMS,
     FORMAT_VERSION,
@@ -129,10 +130,12 @@ def _by_kind(
     for key in table:
         if key not in kinds[kind].known_keys():
             takers = [f'kind = "{name}"' for name, cls in kinds.items() if key in cls.known_keys()]
-            if takers := takers + ["a file"] * (key in from_file.known_keys()):
+            if key in from_file.known_keys():
+                takers.append("a file")
+            if takers:
                 raise InputError(
                     f'{place}.{key} does not apply to kind = "{kind}". '
-                    f"It goes with {' or '.join(takers)}."
+                    f"It goes with {' or '.join(takers)}.{CHANNEL_HINT if key == 'channel' else ''}"
                 )
     return _section(kinds[kind], table, place, also=("file",))
 
@@ -156,6 +159,8 @@ def _section(cls: type[S], table: Any, place: str, also: tuple[str, ...] = ()) -
         close = get_close_matches(key, [str(given) for given in table], n=1)
         hint = f"Is {close[0]!r} meant to be it?" if close else "Add it."
         raise InputError(f"{prefix}{key} is missing. {hint}")
+    if isinstance(worded := fault.get("ctx", {}).get("error"), InputError):
+        raise worded
     verb = "is" if len(fault["loc"]) == 1 else "holds"
     cause = fault["msg"].replace("Input should", "It should").replace(" after validation", "")
     if fault["type"] in ("dict_type", "list_type") and key in _FORMS:
@@ -166,6 +171,8 @@ def _section(cls: type[S], table: Any, place: str, also: tuple[str, ...] = ()) -
 def remedy_for(key: str, known: list[str], place: str) -> str:
     if place and key in Scenario.known_keys():
         return "It belongs at the top of the file, above the first [table]."
+    if key == "channel" and not place:
+        return "Write channels for how many are auctioned. network.channel picks one of the FCC's."
     if key == "reserve":
         return (
             f"It is a mechanism's parameter: write {_MECHANISMS}, or under [sweep], "

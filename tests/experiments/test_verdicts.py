@@ -18,7 +18,8 @@ SOUND = {
     "mechanism": "gospal", "strategy": "s", "sees": "outcome", "players": 2, "utility": 10.0,
     "truthful_utility": 11.0, "lying_frames": 9, "cleared_lies": 9, "profitable_frames": 0,
     "losing_frames": 4, "max_frame_gain": 2.0, "probes": 40, "failed_probes": 0, "probe_budget": 0,
-    "probed_players": 1, "regret_levels": 4, "carried_over": "nothing", **estimate("run_gain", -1.0),
+    "probed_players": 1, "regret_levels": 4, "carried_over": "nothing",
+    **estimate("run_gain", -1.0),
     **estimate("gain", -1.0), **estimate("final_gain", -1.0),
     **estimate("exploitability", 0.0), **estimate("regret", 0.0),
 }  # fmt: skip

@@ -14,9 +14,7 @@ from gospal.mechanisms import InputError, Mechanism, RunError, load_mechanism
 
 DUEL = {"network": {"kind": "complete", "stations": 2}, "values": {"low": 0, "high": 1}}
 PAIR = nx.complete_graph(2)
-RANDOM_RIVAL = load_strategy(
-    "random", low=0, high=1
-)  # whose queue is always full, so it is worth 5
+RANDOM_RIVAL = load_strategy("random", low=0, high=1)
 QUEUES = Backlog(arrivals=[1, 100])
 
 
