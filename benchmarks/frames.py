@@ -25,7 +25,7 @@ from gospal.mechanisms.registry import load_mechanism
 from gospal.mechanisms.solvers.highs import solver_seconds
 
 SAME_DRAWS = 10
-PARIS = Path(__file__).resolve().parents[2] / "shared/data/sites/paris_antennes-relais.csv"
+PARIS = Path(__file__).parents[2] / "shared/data/sites/paris_antennes-relais.csv"
 
 
 def market(stations: int, seed: int = 0) -> tuple[ConflictGraph, np.ndarray]:

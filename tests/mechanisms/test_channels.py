@@ -161,6 +161,8 @@ def test_welfare_and_revenue_match_a_separate_implementation(channels, efficienc
             mechanism = load_mechanism(name).build(graph, None, Limits(channels=channels))
             wins, prices = mechanism.clear(mechanism.draw(rng), values)
             found.append((values[wins].sum(), prices.sum()))
-    welfare, revenue = np.reshape(found, (-1, 5, 2)).mean(axis=0).T
-    assert welfare[1:] / welfare[0] == pytest.approx(efficiencies, abs=0.015)
-    assert revenue[1:] == pytest.approx(revenues, abs=4)
+    welfare, revenue = np.reshape(found, (-1, 5, 2)).T
+    assert welfare[1:].sum(axis=1) / welfare[0].sum() == pytest.approx(efficiencies, abs=0.015)
+    # The other implementation's figures are good to 4, and ours have a sampling error as well.
+    margins = 4 + 2 * revenue[1:].std(axis=1) / np.sqrt(150)
+    assert (abs(revenue[1:].mean(axis=1) - revenues) <= margins).all()
