@@ -150,7 +150,16 @@ def small(graph, bids, groups, operators, channels=1):
 
 
 def posted_price(graph, bids, groups, operators, channels=1, price=8):
-    offers = {frozenset(take_channels(graph, order, channels)) for order in permutations(graph)}
+    # Some order of the stations gives a channel to each set that no station can be added to, and to
+    # no other. The next channel goes to such a set among those who are left.
+    offers = {frozenset()}
+    for _ in range(channels):
+        offers = {
+            offered.union(more)
+            for offered in offers
+            for more in [*nx.find_cliques(nx.complement(graph.subgraph(set(graph) - offered)))]
+            or [()]
+        }
     return [{s: price for s in offered if bids[s] > price} for offered in offers]
 
 
