@@ -40,7 +40,7 @@ class QLearning(GridLearner):
         self._rows_state = np.zeros(rows, _ROW)
         self._rows_state["lowest"], self._rows_state["level"] = np.inf, -1
         self._earned: Floats = np.zeros(rows)
-        self._frames = 0
+        self._frames, self._mean_payoff = 0, np.zeros(rows)
 
     def choose(self, values: Floats) -> Floats:
         chance = self.epsilon * math.exp(-self.epsilon_decay * self._frames)
@@ -53,6 +53,11 @@ class QLearning(GridLearner):
 
     def learn(self, feedback: BatchFeedback) -> None:
         self._earned = self._payoffs(feedback)
+        if self.discount and self.optimism is None:
+            # Payoffs count against their recent mean. Otherwise every entry must first climb to
+            # the worth of the whole future, and those played most get ahead for that alone.
+            self._mean_payoff += (self._earned - self._mean_payoff) / min(self._frames, 1000)
+            self._earned = self._earned - self._mean_payoff
 
     def at_edge(self) -> Bools:
         levels = self._quality.swapaxes(0, 1)

@@ -82,5 +82,5 @@ def test_a_number_of_channels_that_cannot_be_is_refused(channels):
 def test_the_flag_and_its_error(cli, no_figures):
     short = ["--frames", 2, "--replicates", 1]
     assert cli("run", "operator-exploit", "--channels", 2, *short).returncode == 0
-    assert "--channel " in cli("run", "--channels", 0, *short).stderr
+    assert "(--channel)" in cli("run", "--channels", 0, *short).stderr
     assert "--channels" in cli("run", "--channel", 2, *short).stderr

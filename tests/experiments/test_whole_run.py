@@ -63,12 +63,12 @@ def test_with_a_backlog_waiting_pays(factor, utility):
 
 
 def test_q_learning_learns_to_wait():
-    factors = [0.2, 0.35, 0.5, 0.75, 1, 1.5]
+    choices = {"factors": [0.1, 0.3, 0.5, 0.75, 1, 1.5], "levels": 6}
     learner = load_strategy(
-        "q-learning", discount=0.8, levels=6, rate=0.01, epsilon_decay=1e-4, factors=factors
+        "q-learning", discount=0.99, rate=0.01, epsilon=1, epsilon_decay=2e-4, **choices
     )
     market = Market(PAIR, "gospal", {0: learner, 1: RANDOM_RIVAL}, values=QUEUES, collect=False)
-    assert mean_utility(market, 20_000, skip=10_000) > 0.72
+    assert mean_utility(market, 30_000, skip=15_000) > 0.72
 
 
 @pytest.fixture
