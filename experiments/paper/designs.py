@@ -46,6 +46,7 @@ def scenarios(quick: bool, seed: int) -> dict[str, dict[str, Any]]:
             "mechanisms": ["gospal", "vcg", "greedy", "small", "gospal-removal", CONTROL],
             "frames": 50 if quick else 500,
             "replicates": fewer,
+            "reruns": 0,  # the paper's claim is about one frame
             "strategies": [{"name": "clairvoyant", "how_many": 1}, {"name": "hedge", "share": 0.2}],
         },
         "revenue": {
