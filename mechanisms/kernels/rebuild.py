@@ -209,8 +209,8 @@ def admit_all(
         for station in range(len(groups)):
             masks[station, word] |= admitted[station]
             ints[ACTIVE, station] = 1
-            if len(held):
-                held[station, channel, word] = admitted[station]
+        for station in range(len(held) - 1):  # none, with one channel
+            held[station, channel, word] = admitted[station]
 
 
 @inner

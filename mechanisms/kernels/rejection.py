@@ -106,7 +106,7 @@ def _clear_all(
                     # asks for the highest bid.
                     thresholds[other] = max(thresholds[other], bid * (rivals[other] / its_rivals))
                     rivals[other] -= 1
-                    if 0 < rivals[other] < channels:
+                    if channels > 1 and rivals[other] < channels:
                         leaving[count] = other
                         count += 1
         # Scores only rise as neighbours leave, so a stale one is mended when it reaches the top.
