@@ -51,8 +51,8 @@ def _play(build: Callable[[], Mechanism], clears_twice: bool) -> list[Floats]:
         for highest in _HIGHEST_BIDS:
             bids, other_bids = bidders.uniform(0, highest, (2, mechanism.graph.size))
             draw = mechanism.draw(draws)
-            cleared = mechanism.clear(draw, bids)
-            wins, prices = np.array(cleared.wins), np.array(cleared.prices)
+            wins, prices = mechanism.clear(draw, bids)
+            wins, prices = np.array(wins), np.array(prices)
             outcomes.append(np.array([wins, prices], dtype=float))
             if clears_twice:
                 mechanism.clear(draw, other_bids)
