@@ -68,7 +68,7 @@ class Mechanism(ABC):
     which is called once after each frame with its real outcome.
     """
 
-    name: str
+    name: str = "unnamed"  # until `load_mechanism` builds it
     is_plugin: ClassVar[bool] = False  # whether it runs users' code, whose outcomes need checks
     sampled_draws = 0  # how many draws so far had to sample their orderings
 
