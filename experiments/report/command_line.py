@@ -1,11 +1,11 @@
 """The command that repeats a result."""
 
-import json
 import shlex
 from collections.abc import Mapping
 from typing import Any
 
 from ...mechanisms.support.parameters import plain
+from ..scenarios.writing import inline
 
 
 def command_line(command: str, argument: object, options: Mapping[str, Any]) -> str:
@@ -15,7 +15,7 @@ def command_line(command: str, argument: object, options: Mapping[str, Any]) -> 
         flag = "--" + key.replace("_", "-")
         if key == "set":
             for name, entry in value.items():
-                words += [flag, f"{name}={_as_toml(plain(entry))}"]
+                words += [flag, f"{name}={inline(plain(entry))}"]
         elif value is True:
             words.append(flag)
         elif value is False:
@@ -24,12 +24,3 @@ def command_line(command: str, argument: object, options: Mapping[str, Any]) -> 
         elif value is not None:
             words += [flag, str(value).removesuffix(".0") if isinstance(value, float) else value]
     return shlex.join(map(str, words))
-
-
-def _as_toml(value: Any) -> str:
-    if isinstance(value, dict):
-        pairs = (f"{_as_toml(key)} = {_as_toml(entry)}" for key, entry in value.items())
-        return f"{{{', '.join(pairs)}}}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_as_toml, value))}]"
-    return json.dumps(value, ensure_ascii=False)

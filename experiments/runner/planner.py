@@ -1,5 +1,6 @@
 """Check a whole scenario before anything runs, and read what each point of its sweep needs."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -12,6 +13,7 @@ from ...agents.values import Dealer, LoadedValues, Recorded, load_values
 from ...agents.values.dealing import require_operators
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.registry import description_of
+from ...mechanisms.rules.deferred_acceptance import DeferredAcceptance
 from ...mechanisms.support.arrays import Floats
 from ...mechanisms.support.errors import InputError
 from ..inputs import read_network, read_values, with_isolated
@@ -70,6 +72,16 @@ class Planner:
         frames = self._frames(scenario.frames, values)
         mechanisms = self._entries("mechanisms", scenario.mechanisms, checked_mechanism)
         strategies = self._entries("strategies", scenario.strategies, checked_strategy)
+        for _, rule in mechanisms.values():
+            rule.require_channels(scenario.channels)
+            # Clearings times stations, of which a core gets through some ten million a second.
+            work = len(stations) ** 2 * frames * scenario.replicates
+            if rule.code is DeferredAcceptance and scenario.channels > 1 and work > 1e10:
+                message = (
+                    "With several channels, deferred-acceptance clears a whole connected component "
+                    "again for each lie, so this run may take hours. Try fewer frames first."
+                )
+                warnings.warn(message, RuntimeWarning, stacklevel=1)
         budget, budget_frames = scenario.operators.budget, scenario.operators.budget_frames
         if isinstance(budget, dict):
             budget = {clean_name(name): amount for name, amount in budget.items()}
@@ -193,8 +205,8 @@ class Planner:
         earlier = self.inputs.get(name, content)
         self.inputs[name] = content if earlier == content else digest(earlier, content)
 
-    def _warn(self, *warnings: str) -> None:
-        self.warnings |= dict.fromkeys(warnings)
+    def _warn(self, *messages: str) -> None:
+        self.warnings |= dict.fromkeys(messages)
 
 
 def _try_out(point: SweepPoint, values: LoadedValues) -> None:

@@ -84,3 +84,12 @@ def test_the_flag_and_its_error(cli, no_figures):
     assert cli("run", "operator-exploit", "--channels", 2, *short).returncode == 0
     assert "(--channel)" in cli("run", "--channels", 0, *short).stderr
     assert "--channels" in cli("run", "--channel", 2, *short).stderr
+
+
+def test_a_long_run_whose_cost_grows_with_the_square_warns_before_it_starts():
+    def stop(done, total):
+        raise KeyboardInterrupt
+
+    scenario = {"network": {"stations": 2000}, "mechanisms": ["deferred-acceptance"], "channels": 2}
+    with pytest.warns(RuntimeWarning, match="may take hours"), pytest.raises(KeyboardInterrupt):
+        run(scenario, workers=1, progress=stop)
