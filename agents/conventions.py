@@ -42,11 +42,8 @@ def seed_from(seed: Any, rng: Any, replicate: Any) -> int:
 _SOURCES = (np.random.Generator, np.random.BitGenerator, np.random.SeedSequence)
 
 
-class Fixed:
-    """A read-only property, except that a subclass may keep its own attribute of that name.
-
-    Without `read` it stands for an argument that is not kept, where assigning would do nothing.
-    """
+class Computed:
+    """A property that gives way to an attribute of the same name, as older programs may set."""
 
     def __init__(self, read: Callable[[Any], Any] | None = None) -> None:
         self._read, self.__doc__ = read, read.__doc__ if read else "Given at creation."
@@ -63,9 +60,13 @@ class Fixed:
             raise AttributeError(f"A market does not keep the argument {self._name}.")
         return self._read(model)
 
+
+class Fixed(Computed):
+    """Only a subclass may set it. Without `read`, it stands for an argument that is not kept."""
+
     def __set__(self, model: Any, value: Any) -> None:
         if type(model) is self._home:
-            raise AttributeError(f"{self._name} is fixed by the market. Create another market.")
+            raise AttributeError(f"market.{self._name} is fixed. Create another market.")
         vars(model)[self._name] = value
 
 

@@ -31,9 +31,6 @@ ByAgent = dict[Hashable, Any]
 class Outside(Operator):
     """Its bids are placed from outside, before the market steps."""
 
-    def advance(self) -> None:
-        pass
-
 
 class MarketEnv(ParallelEnv):
     """Channels, auctioned in each step of a PettingZoo `ParallelEnv`.

@@ -71,7 +71,7 @@ class Lineup:
                 "give its stations to one with market.add_operator."
             )
         self._waiting[seat.number], self._has_changed = loaded, True
-        # A subclass may choose its strategy while it is created, and then keeps its own label.
+        # Until a subclass has its agent, its own `__init__` is choosing, and the label stays.
         if not seat.subclass or seat.subclass.agent:
             seat.strategy = loaded
             if seat.subclass:
@@ -110,7 +110,7 @@ class Lineup:
         self.players = [*dict.fromkeys(plain), *subclasses]
         self.first_movers = [one for one in self.players if one.sees != "current-bids"]
         self._late_movers = [one for one in self.players if one.sees == "current-bids"]
-        if any(one and may_see(one.sees, "counterfactual") for one in self._all_players()):
+        if any(may_see(one.sees, "counterfactual") for one in self._all_players()):
             self.auctioneer.frames_are_kept = True
         self._waiting, self.load, self._has_changed = {}, StrategyLoader(), False
 
@@ -149,8 +149,9 @@ class Lineup:
         if seat.number not in self.seats:
             raise InputError(f"{seat.name!r} has left the market.")
 
-    def _all_players(self) -> set[Player | None]:
-        return {*self.players, *(seat.player for seat in self.seats.values())}
+    def _all_players(self) -> set[Player]:
+        """With those that subclasses bid through."""
+        return {*self.players, *(seat.player for seat in self.seats.values() if seat.player)}
 
     def _started(self, loaded: LoadedStrategy, numbers: list[int]) -> StrategyPlayer:
         auctioneer, frame = self.auctioneer, self.auctioneer.frame

@@ -14,7 +14,7 @@ from ..mechanisms.support.arrays import Bools
 from ..mechanisms.support.errors import InputError, RunError
 from .auctioneer import Auctioneer
 from .budgets import BudgetSpec
-from .conventions import UNSET, ConventionalModel, Fixed, seed_from
+from .conventions import UNSET, Computed, ConventionalModel, Fixed, seed_from
 from .lineup import Lineup, Seat
 from .measurement.gains import Frame
 from .operator import Operator, create_operator
@@ -52,7 +52,7 @@ class Market(ConventionalModel):
     Its `agents` are the operators. `running` turns False when recorded values run out.
     """
 
-    strategies, rings, values, budget, channels = (Fixed() for _ in range(5))
+    strategies, rings, values = Fixed(), Fixed(), Fixed()
 
     def __init__(
         self,
@@ -143,7 +143,7 @@ class Market(ConventionalModel):
 
         In between, an outside agent can read an operator's `values` and set its `bids`.
         """
-        if self.frame < self._auctioneer.dealer.frames:
+        if self._auctioneer.frame < self._auctioneer.dealer.frames:
             self._auctioneer.deal()
 
     def add_operator(
@@ -176,7 +176,7 @@ class Market(ConventionalModel):
         self._operators[operator] = seat
         return operator
 
-    @Fixed
+    @Computed
     def auctioneer(self) -> Auctioneer:
         """The auction's side of the market, for gospal's own measurements. It may change."""
         return self._auctioneer
@@ -201,12 +201,12 @@ class Market(ConventionalModel):
         """Their names, in the order of the graph's nodes."""
         return self._auctioneer.ownership.stations
 
-    @Fixed
+    @Computed
     def frame(self) -> int:
         """How many frames have been played."""
         return self._auctioneer.frame
 
-    @Fixed
+    @Computed
     def last(self) -> Frame:
         """The last frame, as arrays."""
         return self._auctioneer.last
@@ -218,7 +218,7 @@ class Market(ConventionalModel):
         won = np.flatnonzero(last.wins).tolist()
         return {self.stations[at]: float(last.prices[at]) for at in won}
 
-    @Fixed
+    @Computed
     def assignment(self) -> dict[Any, int]:
         """The last frame's winning stations, with their channels, counted from 1."""
         channels = self._auctioneer.assignment()

@@ -13,7 +13,7 @@ from ..mechanisms.support.arrays import Bools, Floats, Ints
 from ..mechanisms.support.errors import InputError
 from ..mechanisms.support.read_only import lend
 from .bids import BidError, as_bids
-from .conventions import Fixed
+from .conventions import Computed
 from .information import Feedback, Sees, View
 from .lineup import Seat
 from .registry import StrategySpec
@@ -160,7 +160,7 @@ class Operator(Agent):
         """Its utility minus its truthful utility. A negative gain is a loss from lying."""
         return self.utility - self.truthful_utility
 
-    @Fixed
+    @Computed
     def budget_left(self) -> float:
         """What it may still spend. Infinite if it has no budget."""
         return float(self.__auctioneer.budgets.left[self.__seat.number])

@@ -184,7 +184,7 @@ def record_outcome(mechanism: Mechanism, bids: Floats, outcome: Clearing) -> Non
 
 def snapshot(mechanism: Mechanism, draw: Any) -> tuple[Mechanism, Any]:
     """A copy that clears this frame as it is now, whatever a plugin later does to its own state."""
-    copies: dict[int, Any] = {}  # by id. What is its own copy here is shared
+    copies: dict[int, Any] = {}  # by id. deepcopy leaves alone what is listed as its own copy
     changing = [draw]
     for layer in reversed(layers_of(mechanism)):
         if type(layer).__module__.startswith(f"{__package__}.rules."):

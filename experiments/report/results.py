@@ -47,7 +47,7 @@ class Results(RunTables):
         """
         path = Path(folder)
         details = {key: one for key, one in self.manifest.items() if key not in _OF_THE_FOLDER}
-        details.pop("inputs_in", None)  # it led from the earlier folder
+        details["inputs_in"] = os.path.relpath(details.get("inputs_in", "."), path.resolve())
         details["command"] = (
             f"{details['command'].rpartition(' --out ')[0]} --out {shlex.quote(str(path))}"
         )

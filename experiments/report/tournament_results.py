@@ -66,6 +66,10 @@ class TournamentResults:
             else:
                 said = "it is open whether a strategy is dominant"
             sentences.append(f"Under {mechanism}, {said} among the entrants.")
+        if not (players := self.manifest["players"]):
+            sentences.append("This is on average over the seats drawn: --players tests one seat.")
+        elif len(players) == 1:
+            sentences.append("With one player, the rivals were always truthful.")
         return Named(" ".join(sentences), list(self.ranking["mechanism"]))
 
     def briefing(self) -> list[str | Table]:
@@ -76,7 +80,9 @@ class TournamentResults:
         shown = profiles[
             (places <= _MOST_PROFILES) | profiles["profile"].str.fullmatch(r"(truthful( \| )?)+")
         ]
-        about = "Regret is the most that one bidder gains by changing to another entrant."
+        about = (
+            "Regret is the most that one bidder gains on average by changing to another entrant."
+        )
         if len(shown) < len(profiles):
             about += (
                 " These are the profiles of least regret and the truth; profiles.csv holds all."

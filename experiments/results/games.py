@@ -56,11 +56,11 @@ class Judge:
             np.moveaxis(utilities[..., at], at + 1, 1).reshape(replicates, count, -1)
             for at in range(len(self._players))
         ]
-        # One comparison that errs makes a false `no`, so all of them count. A false `yes` needs an
-        # error in the one comparison that should have failed, so only the claims count.
+        # A `no` is false if any one comparison errs, so its bound allows for all comparisons. A
+        # `yes` is false only if the comparison that truly gains errs: one for each claim.
         comparisons = games * utilities[0].size * max(count - 1, 1)
         claims = games * (len(game.profiles()) + count)
-        self._reaches = [
+        self._widths = [  # of the lower and the upper bound, in standard deviations
             stdtrit(replicates - 1, 1 - ERROR_RATE / 2 / tests) / np.sqrt(replicates)
             for tests in (comparisons, claims)
         ]
@@ -101,6 +101,8 @@ class Judge:
             row["worst_run_gain"] = gains[:, strategy].mean(axis=0).min()
             changes = difference(own, own[:, [strategy]]).reshape(len(own), -1)
             *_, row["dominant"] = self._best_change(changes)
+            if len(self._game.players) == 1 and row["dominant"] == "yes":
+                row["dominant"] = "open"  # it has met only truthful rivals
             rows.append(row)
         return rows
 
@@ -108,7 +110,7 @@ class Judge:
         """Of gains of shape (replicates, changes): the best mean, its bounds, and if none gains."""
         means = gains.mean(axis=0)
         spreads = gains.std(axis=0, ddof=1) if len(gains) > 1 else np.nan
-        below, above = self._reaches
+        below, above = self._widths
         low, high = (means - below * spreads).max(), (means + above * spreads).max()
         answer = "no" if low > 0 else "yes" if high <= 0 else "open"
         return means.max(), low, high, answer

@@ -1,5 +1,6 @@
 """An experiment's tables, in pandas."""
 
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -93,6 +94,8 @@ def read_tables(
     for path in (folder / PLUGINS).rglob("*.py"):
         if (name := path.relative_to(folder).as_posix()) in manifest["tables"]:
             files[name] = read_file(path)
+    if "inputs_in" in manifest:
+        manifest["inputs_in"] = os.path.normpath(folder.resolve() / manifest["inputs_in"])
     manifest["warnings"] += edits_in(folder, manifest)
     return manifest, tables, files
 

@@ -73,10 +73,9 @@ def _is_loss_over_run(rows: pd.DataFrame) -> pd.Series:
     """Which rows are known not to gain over the run, given that they gained in no frame."""
     is_linked = _column(rows, "carried_over") == "state"
     is_searched = ~is_linked | (_column(rows, "run_exploitability") <= 0)
-    is_sum = _column(rows, "run_gain").notna() & ~has_own_run_gain(rows)
-    return is_searched & (
-        is_sum | (_column(rows, "run_gain_high") <= 0) | (rows["lying_frames"] == 0)
-    )
+    is_measured = _column(rows, "run_gain").notna() | (rows["lying_frames"] == 0)
+    # A mean loss would not do, since it can hide one operator that gains.
+    return is_searched & is_measured & ~(_column(rows, "gaining_reruns") > 0)
 
 
 def verdict(rows: pd.DataFrame, swept: Sequence[str]) -> str:
@@ -131,20 +130,28 @@ def _on_whole_run(rows: pd.DataFrame, swept: Sequence[str]) -> Iterator[str]:
         best = _highest(own[own["run_gain_low"] > 0], "run_gain", swept)
         yield f"Lying pays over the whole run, by {best}."
     elif len(own):
-        yield f"Over the whole run, the best gain is {_highest(own, 'run_gain', swept)}."
-    elif (_column(rows, "run_gain").isna() & (rows["lying_frames"] > 0)).any():
-        yield "The whole run was not measured: set reruns = 1."
+        gained, reruns = own[["gaining_reruns", "reruns"]].sum()
+        yield (
+            f"Over the whole run, lying gained in {gained:,} of {counted(reruns, 'rerun')}, and "
+            f"the best mean gain is {_highest(own, 'run_gain', swept)}."
+        )
+    unmeasured = rows["strategy"][_column(rows, "run_gain").isna() & (rows["lying_frames"] > 0)]
+    if len(unmeasured) and not kind.startswith("pays"):
+        which = f" for {listed(list(unmeasured.unique()))}" if len(own) else ""
+        yield f"The whole run was not measured{which}: set reruns = 1."
     links, searched = _column(rows, "carried_over"), _column(rows, "run_exploitability")
     # A fixed factor is news only if it does better than the strategy in that seat.
     better = rows[(searched > 0) & ~(_column(rows, "run_gain_high") >= searched)]
     if len(better):
         best = better.loc[better["run_exploitability"].idxmax()]
         gains = "gains" if best["run_exploitability_low"] > 0 else "may gain"
-        amount = _amount(best, "run_exploitability", swept).replace(" for ", " in the seat of ", 1)
-        yield f"Over the run, always bidding {best['run_factor']:.2g} × value {gains} {amount}."
+        amount = _amount(best, "run_exploitability", swept).replace(" for ", " in place of ", 1)
+        yield f"Over the run, always bidding {best['run_factor']:g} × value {gains} {amount}."
     elif kind in ("never", "untested", "not-in-frames"):
         if ((links == "state") & searched.isna()).any():
             yield "No lie was sought over the whole run: that needs reruns and two replicates."
+        elif (links == "state").any():
+            yield "No fixed factor that was tried gained over the run."
         elif (links == "rivals").any() and kind != "not-in-frames":
             yield "Rivals react, so an untried lie may still pay over a run."
 
@@ -228,7 +235,7 @@ def finding(summary: pd.DataFrame) -> str:
     for kind, mechanisms in by_standing.items():
         rows = summary[summary["mechanism"].isin(mechanisms)]
         loss, gain = -rows["gain"].min(), rows["gain"][rows["gain_low"] > 0].max()
-        cost = f", and lying cost up to {number(loss)} a frame on average" if loss > 0 else ""
+        cost = f", and within frames lying cost up to {number(loss)} on average" if loss > 0 else ""
         tried = "these strategies found nothing" if rows["lying_frames"].any() else "nobody lied"
         better = number(_column(rows, "exploitability").max())
         over_run = number(_column(rows, "run_gain")[_over_run(rows, "run_gain_low") > 0].max())

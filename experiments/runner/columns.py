@@ -21,7 +21,7 @@ Sums = Any
 
 class Column(NamedTuple):
     meaning: str
-    formula: Callable[[Sums], Any] | None = None  # None where it compares two jobs
+    formula: Callable[[Sums], Any] | None = None  # None where it compares several jobs
     # How the replicates are combined. Only a mean gets an interval.
     combined: Literal["mean", "total", "largest"] = "mean"
 
@@ -128,8 +128,12 @@ SUMMARY = {
 }
 WHOLE_RUN = {
     "run_gain": Column("The utility, minus that in a rerun with this bidder truthful throughout"),
-    "run_exploitability": Column("The run_gain of the best of a few fixed factors"),
-    "run_factor": Column("That factor"),
+    "reruns": Column("The reruns behind run_gain", combined="total"),
+    "gaining_reruns": Column("Those in which lying did better", combined="total"),
+    "run_exploitability": Column(
+        "The run_gain of the best of a few fixed factors, in the best seat"
+    ),
+    "run_factor": Column("That factor", combined="largest"),
 }
 MARKETS = {
     "welfare": Column("The winners' true values", lambda s: s.welfare / s.frames),

@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...agents.streams import Stream
-from ...mechanisms.support.arrays import Floats
 from ..results.statistics import difference
 from .sweep_point import RUN_FACTORS, Job, SweepPoint
 
-_ALL_SEARCHED = 3  # a strategy with at most this many candidates has each of them searched
+_MOST_BY_NAME = 4  # of a strategy's bidders are each searched. The rest are sampled
+_FACTORS = (1, *RUN_FACTORS)
 
 
 class Chosen(NamedTuple):
     """The bidders of one strategy that a replicate reruns, by number."""
 
     for_gain: list[int]
-    for_factors: list[int]
-    is_everyone: bool  # whether `for_factors` are all who could be chosen
+    # By seat, which means the same in every replicate: a name, or whether a sample has budgets.
+    for_factors: dict[str | bool, list[int]]
 
 
 def carried_over(point: SweepPoint, mechanism: str | None, strategy: int) -> str:
@@ -37,32 +37,31 @@ def chosen_in(point: SweepPoint, job: Job) -> list[Chosen]:
     names = point.bidders_in(job.replicate)
     strategies = point.strategies_in(job.replicate, names)
     order = point.rng(job.replicate, Stream.RERUNS).permutation(len(names))
-    chosen = []
+    unnamed, chosen = sum(one.drawn for one in point.strategies), []
     for number, one in enumerate(point.strategies):
         link, count = carried_over(point, job.mechanism, number), point.settings.reruns
         if count == "auto":
             count = int(link == "state" or (link == "rivals" and one.is_singled_out))
-        own = order[strategies[order] == number].tolist()
-        # Where only some have a budget, the others would dilute what those could gain.
-        candidates = [bidder for bidder in own if point.has_budget(names[bidder])] or own
-        is_everyone = len(candidates) <= _ALL_SEARCHED
-        searched = candidates if is_everyone else candidates[:count]
-        if link != "state" or not count or point.settings.replicates == 1:
-            searched = []
-        chosen.append(Chosen([] if one.is_truthful else own[:count], searched, is_everyone))
+        own, seats = order[strategies[order] == number].tolist(), defaultdict[Any, list](list)
+        if link == "state" and count and point.settings.replicates > 1:
+            # A mean over unlike bidders could hide one that gains, so they are kept apart.
+            by_name = [names[at] for at in own] if one.drawn in (0, unnamed) else []
+            if len(by_name) > _MOST_BY_NAME:
+                by_name = sorted(point.named_bidders.intersection(by_name))[:_MOST_BY_NAME]
+            for at in own:
+                seats[names[at] if names[at] in by_name else point.has_budget(names[at])].append(at)
+        samples = {seat: bidders[:count] for seat, bidders in seats.items()}
+        chosen.append(Chosen([] if one.is_truthful else own[:count], samples))
     return chosen
 
 
 def rerun_jobs(point: SweepPoint, job: Job) -> list[Job]:
     jobs = []
     for one, chosen in zip(point.strategies, chosen_in(point, job), strict=True):
-        if not one.is_truthful:
-            jobs += [
-                _swapped(point, job, bidder, 1) for bidder in chosen.for_gain + chosen.for_factors
-            ]
-        jobs += [
-            _swapped(point, job, bidder, f) for bidder in chosen.for_factors for f in RUN_FACTORS
-        ]
+        jobs += [_swapped(point, job, bidder, 1) for bidder in chosen.for_gain]
+        factors = RUN_FACTORS if one.is_truthful else _FACTORS
+        for bidders in chosen.for_factors.values():
+            jobs += [_swapped(point, job, at, factor) for at in bidders for factor in factors]
     return list(dict.fromkeys(jobs))
 
 
@@ -72,48 +71,50 @@ def _swapped(point: SweepPoint, job: Job, bidder: int, factor: float) -> Job:
 
 def whole_run_measures(point: SweepPoint, first: Job, load: Callable[[Job], Any]) -> list[Any]:
     """For each replicate and strategy, the columns of `columns.WHOLE_RUN`."""
-    replicates = range(point.settings.replicates)
-    measures = [[dict[str, float]() for _ in point.strategies] for _ in replicates]
-    # By strategy, and by bidder where all are searched: each replicate with its factors' gains.
-    searches: Any = [defaultdict(list) for _ in point.strategies]
-    for replicate in replicates:
+    measures: list[Any] = []
+    # For each strategy, by seat and factor: the gain in each replicate that tried it.
+    tried: list[Any] = [defaultdict(dict) for _ in point.strategies]
+    for replicate in range(point.settings.replicates):
         job = first._replace(replicate=replicate)
         played = load(job)
 
-        def utility(bidder: int, factor: float, job: Job = job) -> float:
-            [found] = load(_swapped(point, job, bidder, factor))["utilities"]
-            return found
+        def utilities(bidders: list[int], factor: float, job: Job = job) -> Any:
+            return np.ravel([load(_swapped(point, job, at, factor))["utilities"] for at in bidders])
 
-        for number, (one, chosen) in enumerate(
-            zip(point.strategies, chosen_in(point, job), strict=True)
-        ):
-            gain = 0.0 if one.is_truthful else np.nan
-            if chosen.for_gain:
-                pairs = [(played["utilities"][at], utility(at, 1)) for at in chosen.for_gain]
-                gain = float(difference(*np.transpose(pairs)).mean())
+        measures.append([])
+        for number, chosen in enumerate(chosen_in(point, job)):
+            is_truthful, actual = (
+                point.strategies[number].is_truthful,
+                np.array(played["utilities"]),
+            )
+            gains = difference(actual[chosen.for_gain], utilities(chosen.for_gain, 1))
+            gain = 0.0 if is_truthful else np.nan
+            if len(gains):
+                gain = gains.mean()
             elif carried_over(point, job.mechanism, number) == "nothing" and not played["linked"]:
                 gain = played["strategies"][number]["gain"]
-            measures[replicate][number]["run_gain"] = gain
-            for bidder in chosen.for_factors:
-                truth = played["utilities"][bidder] if one.is_truthful else utility(bidder, 1)
-                gains = difference(np.array([utility(bidder, one) for one in RUN_FACTORS]), truth)
-                searches[number][bidder if chosen.is_everyone else None].append((replicate, gains))
-    for number, by_bidder in enumerate(searches):
-        scored = [found for one in by_bidder.values() for found in _cross_validated(one)]
-        for replicate in replicates:
-            own = [(gain, factor) for at, gain, factor in scored if at == replicate]
-            gain, factor = np.mean(own, axis=0).tolist() if own else (np.nan, np.nan)
-            measures[replicate][number] |= {"run_exploitability": gain, "run_factor": factor}
+            counts = {"reruns": len(gains), "gaining_reruns": (gains > 0).sum()}
+            measures[-1].append({"run_gain": gain, **counts})
+            for seat, bidders in chosen.for_factors.items():
+                truth = actual[bidders] if is_truthful else utilities(bidders, 1)
+                for factor in _FACTORS:
+                    found = truth if factor == 1 else utilities(bidders, factor)
+                    tried[number][seat, factor][replicate] = difference(found, truth).mean()
+    for number, own in enumerate(tried):
+        # A choice is scored only in the half of the replicates that did not make it.
+        for_even, for_odd, overall = (_best(own, halves) for halves in ([1], [0], [0, 1]))
+        for replicate, rows in enumerate(measures):
+            scores = own.get(for_odd if replicate % 2 else for_even, {})
+            rows[number]["run_exploitability"] = scores.get(replicate, np.nan)
+            rows[number]["run_factor"] = overall[1] if overall else np.nan
     return measures
 
 
-def _cross_validated(tried: list[tuple[int, Floats]]) -> list[tuple[int, float, float]]:
-    """Each replicate's gain, and factor, by the choice that was best in the other half of them."""
-    factors, scored = (1, *RUN_FACTORS), []
-    replicates = np.array([replicate for replicate, _ in tried])
-    gains = np.array([[0, *gains] for _, gains in tried])
-    halves = np.unique(replicates, return_inverse=True)[1] % 2
-    best = [gains[halves != half].sum(axis=0).argmax() for half in (0, 1)]
-    for replicate, own, half in zip(replicates.tolist(), gains, halves, strict=True):
-        scored.append((replicate, own[best[half]], factors[best[half]]))
-    return scored
+def _best(tried: dict[Any, dict[int, float]], halves: list[int]) -> Any:
+    """The seat and factor of the highest mean gain, in the even (0) or odd (1) replicates."""
+    means = {
+        choice: np.mean(found)
+        for choice, gains in tried.items()
+        if (found := [gain for replicate, gain in gains.items() if replicate % 2 in halves])
+    }
+    return max(means, key=means.__getitem__, default=None)

@@ -41,8 +41,8 @@ class Job(NamedTuple):
     point: int
     mechanism: str | None  # None stands for the optimum
     replicate: int
-    # A rerun gives some bidders other strategies, as pairs of their numbers. With a `field`, all
-    # other bidders play that one.
+    # A rerun has pairs of a bidder's number and the strategy that it plays instead, numbered as
+    # for `SweepPoint.strategy`. With a `field`, all other bidders play that strategy.
     swaps: tuple[tuple[int, int], ...] = ()
     field: int | None = None
 

@@ -20,6 +20,14 @@ def curve_edges(frames: int) -> Ints:
     return np.unique(np.arange(CURVE_POINTS + 1) * frames // CURVE_POINTS)
 
 
+def require_no_newcomers(frame: Frame, bidders: int) -> None:
+    if len(frame.utilities) != bidders:
+        raise RunError(
+            "An operator was added, and a scenario's tables have no row for it. "
+            "Step a Market yourself to study newcomers."
+        )
+
+
 class Tally:
     """Frames are summed in stretches, which end wherever a measure or a curve's point does.
 
@@ -46,11 +54,7 @@ class Tally:
         self._largest = np.full(len(everyone) + 1, -np.inf)
 
     def add(self, frame: Frame) -> None:
-        if len(frame.utilities) != len(self._strategies):
-            raise RunError(
-                "An operator was added, and a scenario's tables have no row for it. "
-                "Step a Market yourself to study newcomers."
-            )
+        require_no_newcomers(frame, len(self._strategies))
         add_frame(frame[:], self._bidders, self._stations, self._largest)
         self._played += 1
         if self._played in self._cuts:

@@ -17,7 +17,7 @@ from .bidder_tables import is_drawable, listed_bidders
 from .markets import build_market
 from .probing import ReplicateProbe
 from .sweep_point import Job, SweepPoint
-from .tally import Tally
+from .tally import Tally, require_no_newcomers
 
 if TYPE_CHECKING:
     from ...agents.market import Market
@@ -53,6 +53,7 @@ def _rerun(point: SweepPoint, job: Job, market: "Market") -> dict[str, Any]:
         market.step()
         last = auctioneer.last
         earnings, prices = earnings + last.wins * last.values - last.prices, prices + last.prices
+    require_no_newcomers(auctioneer.last, len(point.bidders_in(job.replicate)))
     utilities = np.bincount(auctioneer.bidder_of, earnings) / point.frames
     revenue = np.sum(prices) / point.frames
     swapped = [utilities[bidder] for bidder, _ in job.swaps]

@@ -72,8 +72,8 @@ def _repeated(folder: Path, kind: str) -> ScenarioSource:
         raise InputError(f"{folder}: {found[1]} came from Python. Run that program again instead.")
     inputs = Path(os.path.normpath(folder.resolve() / manifest.get("inputs_in", Path.cwd())))
     source = ScenarioSource(table, os.fspath(folder), inputs, manifest)
-    for quoted in dict.fromkeys(re.findall(r'"(?:[^"\\]|\\.)*"', text)):
-        if re.search(r"\.py:[^:]+$", spec := json.loads(quoted), re.IGNORECASE):
+    for label, quoted in dict.fromkeys(re.findall(r'("label": )?("(?:[^"\\]|\\.)*")', text)):
+        if not label and re.search(r"\.py:[^:]+$", spec := json.loads(quoted), re.IGNORECASE):
             print(printable(f"Running {spec} from {source.plugin_file(spec)}."), file=sys.stderr)
     return source
 

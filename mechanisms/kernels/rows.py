@@ -42,6 +42,8 @@ def clearing_rows(settle: Callable[..., Any]) -> Callable[..., None]:
     `settle(state, part, members, touched, bids, asked, wins, amounts)` clears one part, and fills
     in `wins` and `amounts` for at least the stations that are `asked`. `touched` lists those, and
     all whose bids may have changed since the part was last settled. At first that is all members.
+    A station that bids 0 must not win. An amount is a threshold: the lowest bid that would win, or
+    NaN for a loser where that is costly to find. A winner pays it, unless `charge` says otherwise.
     A rule that redoes only what is touched keeps a frame's cost in proportion to the network.
     """
 

@@ -430,6 +430,13 @@ def test_a_starting_row_does_not_end_the_collection(by_habit):
     assert len(collector.get_agent_vars_dataframe()) == 4 * 6
 
 
+def test_names_that_were_free_in_the_release_can_still_be_set():
+    market, named = market_of()
+    market.budget = market.assignment = named["North"].budget_left = 5
+    market.step()
+    assert (market.budget, market.assignment, named["North"].budget_left) == (5, 5, 5)
+
+
 def test_a_seed_may_be_typed_as_text():
     assert Market(GRAPH, seed="42").seed == Market(GRAPH, rng="42").seed == 42
 

@@ -28,8 +28,9 @@ KEYS = ["mechanism", "replicate", "strategy", "operator", "frame", "station", "o
 SUMMED = [
     "lying_frames", "profitable_frames", "losing_frames", "cleared_lies", "gainers_at_edge",
     "probes", "exploitable_frames", "failed_probes", "sampled_frames", "shortcut_checks",
+    "reruns", "gaining_reruns",
 ]  # fmt: skip
-LARGEST = ["max_frame_gain", "probed_frames", "probed_players", "probe_budget"]
+LARGEST = ["max_frame_gain", "probed_frames", "probed_players", "probe_budget", "run_factor"]
 # The probe finds a bid to a thousandth of the value, so these are compared less closely.
 SEARCHED = ("exploitability", "regret", "best_reply")
 
@@ -209,6 +210,8 @@ def strategy_measures(study, stations):
         "run_gain": bidders["gain"].mean(),  # since nothing carries over and nobody reacts
         "run_exploitability": math.nan,
         "run_factor": math.nan,
+        "reruns": 0,
+        "gaining_reruns": 0,
         "gainers_at_edge": 0,
         "wins": stations["wins"].sum() / len(bidders),
         **first_price_probe(study, stations),

@@ -60,3 +60,9 @@ def test_an_object_from_python_cannot_be_repeated(tmp_path, no_figures):
     run({"mechanisms": [rule]}, tmp_path, frames=2, replicates=1)
     with pytest.raises(InputError, match="rule came from Python"):
         run(tmp_path)
+
+
+def test_a_folder_that_was_saved_later_repeats_too(study, tables):
+    run("study/s.toml").save("kept/deep")
+    run("kept/deep", "second")
+    assert tables(Path("second")) == tables(Path("first"))

@@ -133,3 +133,8 @@ def test_a_plugins_third_step(cli, tmp_path):
 def test_what_cannot_be_played_is_refused_at_once(arguments, words):
     with pytest.raises(InputError, match=words):
         tournament(DUEL | {"network": {"stations": 21}}, **arguments)
+
+
+def test_nothing_is_dominant_for_a_single_player_whose_rivals_never_vary():
+    ranking = tournament(DUEL, players=[1], frames=100, replicates=8).ranking
+    assert ranking.query("mechanism == 'gospal'")["dominant"].iloc[0] == "open"

@@ -19,7 +19,7 @@ SOUND = {
     "truthful_utility": 11.0, "lying_frames": 9, "cleared_lies": 9, "profitable_frames": 0,
     "losing_frames": 4, "max_frame_gain": 2.0, "probes": 40, "failed_probes": 0, "probe_budget": 0,
     "probed_players": 1, "regret_levels": 4, "carried_over": "nothing",
-    **estimate("run_gain", -1.0),
+    "reruns": 10, "gaining_reruns": 0, **estimate("run_gain", -1.0),
     **estimate("gain", -1.0), **estimate("final_gain", -1.0),
     **estimate("exploitability", 0.0), **estimate("regret", 0.0),
 }  # fmt: skip
@@ -42,7 +42,7 @@ GAINING = {"profitable_frames": 5}
         (HONEST, "untested", "in 40 operator-frames (1 of 2 operators) found none"),
         (HONEST | UNPROBED, "untested", "says nothing about lying"),
         (estimate("run_gain", np.nan), "not-in-frames", "set reruns = 1"),
-        (estimate("run_gain", -0.1, 0.2), "not-in-frames", "the best gain is -0.100 [-0.300"),
+        (estimate("run_gain", -3.0) | {"gaining_reruns": 2}, "not-in-frames", "in 2 of 10 reruns"),
         (estimate("run_gain", -0.3, 0.2) | REACTING, "never", "an untried lie may still pay"),
         (estimate("run_gain", 0.3, 0.2), "pays-over-run", "Lying pays over the whole run"),
         (LINKED | estimate("run_exploitability", np.nan), "not-in-frames", "No lie was sought"),

@@ -268,3 +268,27 @@ def test_a_run_that_is_stopped_among_its_reruns_carries_on(tmp_path, tables, no_
     run(scenario, tmp_path / "whole")
     assert counts[0] == 5
     assert tables(Path(tmp_path / "cut")) == tables(tmp_path / "whole")
+
+
+def test_the_search_follows_an_operator_that_changes_seats():
+    scenario = {"network": {"kind": "complete", "stations": 8}, "values": {"scale": {"1": 2}}}
+    _, row = first_row(scenario, 100, operators={"count": 8, "budget": {"1": 300}})
+    assert row["run_exploitability"] > 0.3
+    assert row["run_factor"] in (0.5, 0.7)
+
+
+def test_draining_a_rivals_budget_is_found():
+    scenario = {"network": nx.complete_graph([1, 2]), "values": {"scale": {"1": 10}}}
+    _, row = first_row(scenario, 100, budget={1: 1200})
+    assert (row["run_factor"], row["run_exploitability_low"] > 0) == (2, True)
+
+
+def test_a_mean_loss_does_not_hide_one_operator_that_gains():
+    scenario = {"network": nx.Graph([(1, 2), (3, 4)]), "values": {"scale": {"3": 8, "4": 8}}}
+    bully = shade(3)
+    results, row = first_row(
+        scenario, 300, 3, reruns=2, strategies={1: bully, 3: bully, 2: "hedge"}
+    )
+    assert row["run_gain"] < 0
+    assert (row["reruns"], row["gaining_reruns"]) == (6, 3)
+    assert "never paid" not in results.verdicts["gospal"]
