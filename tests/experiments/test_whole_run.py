@@ -279,16 +279,16 @@ def test_the_search_follows_an_operator_that_changes_seats():
 
 def test_draining_a_rivals_budget_is_found():
     scenario = {"network": nx.complete_graph([1, 2]), "values": {"scale": {"1": 10}}}
-    _, row = first_row(scenario, 100, budget={1: 1200})
+    _, row = first_row(scenario, 100, 10, budget={1: 1200})
     assert (row["run_factor"], row["run_exploitability_low"] > 0) == (2, True)
 
 
 def test_a_mean_loss_does_not_hide_one_operator_that_gains():
     scenario = {"network": nx.Graph([(1, 2), (3, 4)]), "values": {"scale": {"3": 8, "4": 8}}}
-    bully = shade(3)
+    scenario["mechanisms"], bully = ["vcg"], shade(3)
     results, row = first_row(
         scenario, 300, 3, reruns=2, strategies={1: bully, 3: bully, 2: "hedge"}
     )
     assert row["run_gain"] < 0
     assert (row["reruns"], row["gaining_reruns"]) == (6, 3)
-    assert "never paid" not in results.verdicts["gospal"]
+    assert "never paid" not in results.verdicts["vcg"]
