@@ -27,8 +27,8 @@ class Results(RunTables):
 
     The pandas tables are `summary` (a row for each mechanism and strategy), `markets` (a row for
     each mechanism), `curves` (over the frames), and `replicate_summary` and `replicate_markets`
-    (before averaging). `operators`, `stations`, `conflicts`, `comparison` and `trace` are None
-    where the run wrote none. `folder` is None if the run was not saved.
+    (before averaging). `operators`, `stations`, `conflicts`, `bids`, `comparison` and `trace` are
+    None where the run wrote none. `folder` is None if the run was not saved.
     """
 
     def plot(self) -> "Figures":

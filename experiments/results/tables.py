@@ -27,6 +27,7 @@ TABLES = {
 OPTIONAL_TABLES = {
     "operators": (["mechanism", "operator", "strategy"], ["utility", "gain", "win_share"]),
     "stations": (["mechanism", "station", "operator", "strategy"], ["final_bid_ratio", "x", "y"]),
+    "bids": (["mechanism", "strategy", "operator"], ["value", "bid", "bid_low", "bid_high"]),
     "conflicts": (["station", "other"], []),
     "comparison": (["mechanism", "measure"], ["difference"]),
     "trace": (["mechanism", "station", "operator", "strategy"], ["frame"]),
@@ -48,6 +49,7 @@ class RunTables:
     conflicts: pd.DataFrame | None = None
     files: dict[str, bytes] = field(default_factory=dict)  # the CSV files, as they were read
     comparison: pd.DataFrame | None = None
+    bids: pd.DataFrame | None = None
 
     @property
     def scenario(self) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Turn saved jobs into the result tables, always in one order, whoever played them."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from ..results.csv_tables import AddRow, table_writers
 from ..results.statistics import RunningMean, estimate_columns, with_intervals
 from .bidder_tables import OperatorRows, conflict_rows, station_rows
-from .columns import AGAINST_OPTIMUM, CURVES, MARKETS, SUMMARY, WHOLE_RUN, Column
+from .columns import AGAINST_OPTIMUM, BIDS, CURVES, MARKETS, SUMMARY, WHOLE_RUN, Column
 from .plan import Plan
 from .reruns import carried_over, whole_run_measures
 from .sweep_point import Job, SweepPoint
@@ -78,6 +79,7 @@ def _add_rows(
     keys = [{"mechanism": first.mechanism, "strategy": label, **cells} for label in labels]
     market, strategies, curves = Replicates(), [Replicates() for _ in keys], RunningMean()
     operators, exploit = OperatorRows(point), 0.0
+    bids = defaultdict[tuple[int, str], RunningMean](RunningMean)
     for replicate, whole_run in enumerate(whole_run_measures(point, first, load)):
         job = first._replace(replicate=replicate)
         played = load(job)
@@ -94,6 +96,8 @@ def _add_rows(
             add["replicate_summary"](key | {"replicate": replicate} | measures)
         curves.add([list(curve.values()) for curve in played["curves"]])
         operators.add(played["operators"])
+        for at, operator, levels in played["bids"]:
+            bids[at, operator].add(np.transpose(list(levels.values())))
         if "stations" in played:
             gains = [one[name] for one in played["strategies"] for name in _EXPLOITS]
             exploit = float(np.nanmax([0, *gains]))
@@ -102,6 +106,11 @@ def _add_rows(
     add["markets"](market_key | market.row())
     for row in operators.rows():
         add["operators"](market_key | row)
+    for (at, operator), means in bids.items():
+        for level, found in enumerate(means.estimates(), 1):
+            if not np.isnan(found).all():
+                row = {"operator": operator, "level": level} | with_intervals(BIDS, found)
+                add["bids"](keys[at] | row)
     last_frames = (curve_edges(point.frames)[1:] - 1).tolist()
     for at, (key, curve) in enumerate(zip(keys, curves.estimates(), strict=True)):
         about = {"players": point.strategies[at].size, "sees": point.strategies[at].sees}

@@ -163,7 +163,7 @@ AGAINST_OPTIMUM = {
     "efficiency": Column("Welfare ÷ the optimum's, over the first optimum_frames"),
     "relative_utilization": Column("Winners ÷ the optimum's, over the first optimum_frames"),
 }
-# In these three tables the sums are arrays, with an entry for each row.
+# In these four tables the sums are arrays, with an entry for each row.
 CURVES = {
     "gain": SUMMARY["gain"],
     "bid_ratio": Column("Bid ÷ value", lambda s: ratio(s.bid_ratio, s.valued)),
@@ -186,12 +186,17 @@ STATIONS = {
     "best_reply_ratio": Column("Bid ÷ value in the probe's best lie", lambda s: s.probe.best_ratio),
     "best_reply_gain": Column("Its part of that lie's gain", lambda s: s.probe.best_gain),
 }
+BIDS = {
+    "value": Column("The mean value in that level", lambda s: ratio(s.values, s.count)),
+    "bid": Column("The mean bid for those values", lambda s: ratio(s.bids, s.count)),
+}
 TABLES = {
     "summary": SUMMARY | WHOLE_RUN,
     "markets": MARKETS | AGAINST_OPTIMUM,
     "curves": CURVES,
     "operators": OPERATORS,
     "stations": STATIONS,
+    "bids": BIDS,
 }
 
 

@@ -1,5 +1,6 @@
 """Add up one replicate's frames, in memory that does not grow with them."""
 
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -7,11 +8,13 @@ import numpy as np
 
 from ...agents.holdings import Holdings
 from ...agents.measurement.gains import Frame
-from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support.arrays import Bools, Floats, Ints
 from ...mechanisms.support.errors import RunError
 from .columns import BY_BIDDER, BY_STATION, Sums, add_frame
 
 CURVE_POINTS = 100
+LEVELS = 10  # of the value, in which bids are summed
+_MOST_KEPT = 100_000  # of the last bids
 _NAMES = [*BY_BIDDER, *BY_STATION]
 
 
@@ -44,6 +47,9 @@ class Tally:
         self._in_strategy = 1.0 * (strategies[:, None] == np.arange(len(self._players)))
         self._first = np.zeros(len(_NAMES))
         self._largest = np.full(len(everyone) + 1, -np.inf)
+        kept = min(self._final_frames, _MOST_KEPT // everyone.graph.size + 1)
+        self._first_kept = frames - kept
+        self._kept = np.zeros((2, kept, everyone.graph.size))  # the values, then the bids
 
     def add(self, frame: Frame) -> None:
         if len(frame.utilities) != len(self._strategies):
@@ -52,6 +58,8 @@ class Tally:
                 "Step a Market yourself to study newcomers."
             )
         add_frame(frame[:], self._bidders, self._stations, self._largest)
+        if self._played >= self._first_kept:
+            self._kept[:, self._played - self._first_kept] = frame.values, frame.bids
         self._played += 1
         if self._played in self._cuts:
             self._close_stretch()
@@ -94,6 +102,13 @@ class Tally:
     def of_curve(self, strategy: int) -> Sums:
         frames = np.diff(self._edges)
         return _named(_NAMES, self._curves[:, strategy], frames, self._players[strategy])
+
+    def of_levels(self, stations: Bools) -> Sums:
+        """Their last values and bids, summed in each tenth of those values. Ties share a level."""
+        values, bids = self._kept[..., stations].reshape(2, -1)
+        tops = np.sort(values)[(np.arange(1, LEVELS) * len(values) - 1) // LEVELS]
+        total = partial(np.bincount, tops.searchsorted(values), minlength=LEVELS)
+        return SimpleNamespace(count=total(), values=total(values), bids=total(bids))
 
     def of_first_frames(self) -> Sums:
         return _named(_NAMES, self._first, self._first_frames, len(self._strategies))

@@ -22,6 +22,8 @@ from .tally import Tally
 if TYPE_CHECKING:
     from ...agents.market import Market
 
+_FEW = 4  # operators, whose bids are told apart
+
 
 def play(point: SweepPoint, job: Job) -> str:
     """The job's measures, as JSON."""
@@ -91,7 +93,8 @@ def _measures(
     capped = strategies[market.at_edge() & (by_bidder.final.gain > 0)]
     measures: dict[str, Any] = {"strategies": [], "curves": [], "linked": auctioneer.links_frames}
     measures["utilities"] = (by_bidder.utility / frames).tolist()
-    for number in range(len(point.strategies)):
+    measures["bids"] = []
+    for number, strategy in enumerate(point.strategies):
         sums = tally.of_strategy(number)
         sums.probe, sums.gainers_at_edge = (
             probe.of_strategy(number, found),
@@ -99,6 +102,13 @@ def _measures(
         )
         measures["strategies"].append(columns.evaluated(columns.SUMMARY, sums))
         measures["curves"].append(columns.evaluated(columns.CURVES, tally.of_curve(number)))
+        players = np.flatnonzero(strategies == number)
+        groups = {"": players}
+        if len(strategy.named or names) <= _FEW:
+            groups = {names[at]: at for at in players}
+        for name, group in groups.items():
+            levels = tally.of_levels(np.isin(auctioneer.bidder_of, group))
+            measures["bids"].append([number, name, columns.evaluated(columns.BIDS, levels)])
 
     sums, first = tally.of_market(), tally.of_first_frames()
     sums.sampled_frames = auctioneer.mechanism.sampled_draws

@@ -21,9 +21,12 @@ from gospal.experiments import run
 REPLICATES, OPTIMUM_FRAMES, RADIUS = 3, 7, 150
 TABLES = [
     "summary", "markets", "curves", "operators", "stations", "conflicts", "trace",
-    "replicate_summary", "replicate_markets", "comparison",
+    "replicate_summary", "replicate_markets", "comparison", "bids",
 ]  # fmt: skip
-KEYS = ["mechanism", "replicate", "strategy", "operator", "frame", "station", "other", "measure"]
+KEYS = [
+    "mechanism", "replicate", "strategy", "operator", "frame", "station", "other", "measure",
+    "level",
+]  # fmt: skip
 # Across replicates these add up, or keep their largest. Every other measure has an interval.
 SUMMED = [
     "lying_frames", "profitable_frames", "losing_frames", "cleared_lies", "gainers_at_edge",
@@ -297,6 +300,14 @@ def curves(stations, ends):
     return pd.DataFrame(columns).reset_index()
 
 
+def bids_by_level(rows):
+    """Each strategy here has a few named operators, so each operator has its own levels."""
+    keys, late = ["mechanism", "strategy", "operator", "replicate"], final(rows)
+    values = late.groupby(keys)["value"]
+    level = (values.rank(method="min") - 1) * 10 // values.transform("size") + 1
+    return late.assign(level=level).groupby([*keys, "level"])[["value", "bid"]].mean().reset_index()
+
+
 def worked_out(study, results):
     rows = cleared_again(study, results.trace)
     job = ["mechanism", "replicate"]
@@ -322,6 +333,7 @@ def worked_out(study, results):
         "curves": across_replicates(curves(rows, np.unique(results.curves["frame"]))),
         "operators": across_replicates(operators),
         "stations": measured(study, drawn, station, station_measures),
+        "bids": across_replicates(bids_by_level(rows)),
         "conflicts": pd.DataFrame(study.graph.edges, columns=["station", "other"]),
         "trace": trace.assign(operator=trace["station"].map(study.owners)),
         "replicate_summary": strategies,
@@ -395,6 +407,16 @@ def test_the_trace_holds_the_values_dealt_and_the_bids_placed():
         table = rows.pivot(index="frame", columns="station")
         assert np.array_equal(table["value"], values)
         assert np.array_equal(table["bid"], values * [0.5, 1, 1, 1])
+
+
+def test_the_bids_of_many_unnamed_operators_are_pooled():
+    keys = {"network": nx.complete_graph(6), "values": {}, "frames": 100, "probe_frames": 0}
+    results, _ = duel("vcg", {"name": "shade", "factor": 0.5}, **keys, trace=True)
+    pooled = results.bids.query("strategy == 'truthful'")
+    late = results.trace.query("strategy == 'truthful' and frame >= 90")
+    tenths = np.sort(late["value"].to_numpy().reshape(REPLICATES, -1)).reshape(REPLICATES, 10, -1)
+    assert pooled["operator"].isna().all()
+    assert pooled["value"].tolist() == pytest.approx(tenths.mean(axis=(0, 2)))
 
 
 def test_the_probe_finds_the_first_price_gain_of_an_operator_with_two_stations():
