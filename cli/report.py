@@ -10,15 +10,19 @@ from .output import say, warn
 
 def command(
     folder: Annotated[
-        Path, typer.Argument(metavar="DIR", help="What --out of run, audit or paper filled.")
+        Path, typer.Argument(metavar="DIR", help="What --out of another command filled.")
     ],
+    width: Annotated[
+        float | None,
+        typer.Option(metavar="INCHES", help="The figures' width, such as 3.4 for one column."),
+    ] = None,
 ) -> None:
     """Write the report and figures again from saved results, without running anything."""
     from ..experiments import rebuild_report
     from ..experiments.results.folder import edits_in
     from ..experiments.support.manifests import read_manifest
 
-    report = rebuild_report(folder)
+    report = rebuild_report(folder, width)
     for warning in edits_in(folder, read_manifest(folder)):
         warn(warning)
     say(f"Report: {report}")

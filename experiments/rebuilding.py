@@ -1,6 +1,8 @@
 """Write a folder's report again from what it holds, without running anything."""
 
 import os
+from contextvars import copy_context
+from numbers import Real
 from pathlib import Path
 
 from ..mechanisms.support.errors import InputError
@@ -8,9 +10,20 @@ from .support.files import MANIFEST
 from .support.manifests import read_manifest
 
 
-def rebuild_report(folder: str | os.PathLike[str]) -> Path:
-    """For a folder from a run, a tournament, an audit or `paper`. Returns the report's path."""
-    folder = Path(folder)
+def rebuild_report(folder: str | os.PathLike[str], width: float | None = None) -> Path:
+    """For a folder from a run, a tournament, an audit or `paper`. Returns the report's path.
+
+    width: of every figure, from 3 to 20 inches. Panels are stacked so that text stays readable.
+    """
+    if width is not None and not (isinstance(width, Real) and 3 <= float(width) <= 20):
+        raise InputError(f"--width is {width!r}. Give the figures' width in inches, from 3 to 20.")
+    return copy_context().run(_rebuild, Path(folder), width)  # so that the width ends with it
+
+
+def _rebuild(folder: Path, width: float | None) -> Path:
+    from .report.style import asked_width  # Matplotlib is slow to import
+
+    asked_width.set(width)
     match read_manifest(folder).get("kind"):
         case "run" | "tournament":
             from .report.results import load_results

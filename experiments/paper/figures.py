@@ -31,7 +31,7 @@ def overview(studies: Mapping[str, Results]) -> Picture:
     caption = (
         f"Welfare as a share of the exact optimum, with 95% intervals. Above the line at "
         f"{CLOSE.bar} we call it close to optimal. Degrees are uniform on 1 to 4. Values are from "
-        "U[5,15] on the left and U[8,30] on the right."
+        "U[5,15] at the paper's sizes, and U[8,30] in our extension."
     )
     return _by_size("overview", caption, panels, log_x=False, shared=["efficiency"])
 

@@ -7,7 +7,7 @@ import pandas as pd
 from ..report import glossary
 from ..report.blocks import Block, Table
 from ..report.exploit_figure import exploit_pictures
-from ..report.page import Page, Section, write_page
+from ..report.page import Page, Section
 from ..results.overview import MARKETS, tabulated
 from ..results.question import Question
 from ..scenarios.writing import as_toml
@@ -97,8 +97,7 @@ def write_paper_report(findings: Findings, folder: Path) -> list[str]:
         ),
         warnings=findings.warnings,
     )
-    write_page(page, folder)
-    return [picture.name for picture in page.pictures]
+    return page.write(folder)
 
 
 def _example(findings: Findings) -> list[Block]:

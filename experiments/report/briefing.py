@@ -11,6 +11,11 @@ from .blocks import Badge, Table
 
 MOST_ROWS = 30
 _MOST_OPERATORS = 12
+_EXPLOITABILITY = (
+    " Exploitability is what the best lie found by a search would gain in a frame, given the "
+    "rivals' bids and the draws."
+)
+_BELOW_GAIN = " A gain can exceed the exploitability, which comes from the last few frames only."
 _BADGES = {
     "pays": Badge("lying pays", "bad"),
     "pays-late": Badge("lying pays late", "bad"),
@@ -60,13 +65,13 @@ def lying_card(question: Question) -> Table:
     rows = []
     for mechanism, own in question.run.summary.groupby("mechanism", sort=False):
         row = {"mechanism": Named(mechanism), "verdict": _BADGES[verdicts.standing(own)]}
+        lying = own.query("lying_frames > 0")
         if question.liars:
             paid, lies = own["profitable_frames"].sum(), own["lying_frames"].sum()
             row["lies that paid"] = f"{paid:,} of {lies:,}"
-            row["best mean gain"] = number(own.query("lying_frames > 0")["gain"].max(), signed=True)
+            row["best mean gain"] = number(lying["gain"].max(), signed=True)
         if verdicts.has_own_run_gain(question.run.summary).any():
-            best = own.query("lying_frames > 0")["run_gain"].max()
-            row["best gain over the run"] = number(best, signed=True)
+            row["best gain over the run"] = number(lying["run_gain"].max(), signed=True)
         if question.is_probed:
             row["exploitability"] = number(own["exploitability"].max())
         rows.append(list(row.values()))
@@ -75,11 +80,7 @@ def lying_card(question: Question) -> Table:
         "over the truth in that same frame."
     )
     if question.is_probed:
-        caption += (
-            " Exploitability is what the best lie found by a search would gain in a frame, given "
-            "the rivals' bids and the draws. It is a lower bound from the last few frames, so a "
-            "strategy's mean gain over all frames can exceed it. The largest mean is shown."
-        )
+        caption += f"{_EXPLOITABILITY}{_BELOW_GAIN} The largest mean is shown."
     return Table(caption, list(row), rows)
 
 
@@ -91,7 +92,7 @@ def market_card(question: Question, most_rows: int) -> Table:
         weights = summary["players"] / summary.groupby(keys)["players"].transform("sum")
         weighted = summary.assign(exploitability=summary["exploitability"] * weights)
         markets = markets.join(weighted.groupby(keys)["exploitability"].sum(min_count=1), on=keys)
-        caption += " Exploitability is what an operator's best lie found would gain in a frame."
+        caption += _EXPLOITABILITY
     if question.sweep and len(markets) > most_rows:
         by_mechanism = markets.groupby("mechanism")
         best = {*by_mechanism["revenue"].idxmax(), *by_mechanism["welfare"].idxmax()}
@@ -117,7 +118,7 @@ def who_gains(question: Question, most_rows: int) -> Iterator[Table]:
     if not could_gain.any():
         return
     rows = rows[could_gain | (rows["gain"] < 0)]
-    caption = "Who gains, per frame."
+    caption = "Who gains within frames, per frame."
     if len(rows) > most_rows:
         caption += f" The {most_rows} largest gains of {len(rows):,}; operators.csv holds all."
         rows = rows.nlargest(most_rows, list(gains)).sort_index()
@@ -131,6 +132,8 @@ def table(
     names = [key for key in ("mechanism", "operator", "strategy") if key in rows]
     headings, cells = overview.tabulated(rows, [*names, *question.sweep], columns)
     headings = [question.name_of(one) if one in question.sweep else one for one in headings]
+    if "exploitability" in headings and (rows["exploitability"] < rows.get("gain", 0)).any():
+        caption += _BELOW_GAIN
     return Table(caption, headings, cells, text_columns=len(names))
 
 
@@ -147,10 +150,7 @@ def _gains(question: Question) -> Table:
         rows, columns = summary, {"utility": columns["utility"], **overview.PROBE}
         caption = "Per operator and frame."
     if question.is_probed:
-        caption += (
-            " Exploitability is what the best lie found by a search would gain, and regret what "
-            "the best fixed factors would add."
-        )
+        caption += f" Regret is what the best fixed factors would add.{_EXPLOITABILITY}"
     if question.sweep and len(rows) > MOST_ROWS:
         rows = overview.best_points(rows, "gain" if question.liars else "exploitability")
         caption += " Each row is the point of the sweep where lying did best."

@@ -11,12 +11,14 @@ from importlib.metadata import version
 from pathlib import Path
 
 import matplotlib as mpl
+import numpy as np
 from fontTools import subset  # type: ignore[import-untyped]
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from ..support.files import write_file
 from .blocks import Block, Picture, Table, template
-from .style import house_style
+from .style import SMALLEST_TEXT, asked_width, house_style, room, shrinkage
 
 __all__ = ["Page", "Picture", "Section", "Table", "render", "write_page"]
 _DPI = 150
@@ -43,6 +45,11 @@ class Page:
         blocks = [block for section in self.sections for block in section.blocks]
         return [block for block in blocks if isinstance(block, Picture)]
 
+    def write(self, folder: Path) -> list[str]:
+        """Returns the names of the figures."""
+        write_page(self, folder)
+        return [picture.name for picture in self.pictures]
+
 
 def write_page(page: Page, folder: Path) -> Path:
     """Write `report.html`, which holds its pictures, and each picture as PNG and PDF."""
@@ -53,9 +60,8 @@ def write_page(page: Page, folder: Path) -> Path:
         write_file(folder / f"figures/{picture.name}.pdf", pdf)
         images[picture.name] = base64.b64encode(png).decode()
     path = folder / "report.html"
-    write_file(
-        path, template("page.html").render(page=page, images=images, version=version("gospal"))
-    )
+    html = template("page.html")
+    write_file(path, html.render(page=page, images=images, room=room(), version=version("gospal")))
     return path
 
 
@@ -66,21 +72,32 @@ def render(draw: Callable[[], Figure], formats: Sequence[str]) -> list[bytes]:
     rendered = []
     with house_style(), _without_waste():
         figure = draw()
+        figure.set_dpi(_DPI)
+        if width := asked_width.get():
+            _resize(figure, width)
         for axes in figure.axes:
             for axis in axes.xaxis, axes.yaxis:
                 if not axis.get_label_text():
                     axis.set_label_coords(0, 0)  # or every tick is measured to place no text
         # Lay it out once. With an engine set, each save would lay it out and draw it twice.
-        figure.set_dpi(_DPI)
         if engine := figure.get_layout_engine():
             engine.execute(figure)
         mpl.rcParams["figure.constrained_layout.use"] = False  # until the house style ends
         figure.set_layout_engine(None)
         for kind in formats:
             buffer = io.BytesIO()
-            figure.savefig(buffer, format=kind, dpi=_DPI, metadata=undated.get(kind))
+            figure.savefig(buffer, format=kind, dpi=figure.dpi, metadata=undated.get(kind))
             rendered.append(buffer.getvalue())
     return rendered
+
+
+def _resize(figure: Figure, width: float) -> None:
+    """For print. Text that has a size of its own shrinks too, but never too far to read."""
+    figure.set(dpi=2 * _DPI, size_inches=(width, figure.get_figheight() * shrinkage()))
+    for text in figure.findobj(Text):
+        text.set_fontsize(np.clip(text.get_fontsize(), SMALLEST_TEXT, 10 * shrinkage()))
+    for axes in figure.axes:
+        axes.title.set_wrap(True)
 
 
 @contextmanager

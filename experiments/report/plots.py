@@ -16,9 +16,8 @@ from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator
 from ..results.statistics import estimate_columns
 from ..support.text import printable
 from .notebook import ReportFigure
-from .style import Styles
+from .style import Styles, room
 
-WIDTH = 8.6  # inches
 _MOST_MARKED = 25  # points on a line
 _LINEAR_UP_TO = 4  # a ratio beyond this gets a logarithmic axis
 _ROUND_STEPS = [1, 2, 5, 10]  # between ticks
@@ -36,6 +35,25 @@ class Panel:
     level: float | None = None  # a line to compare with
 
 
+def panel_figure(count: int, columns: int, least_width: float, height: float) -> tuple[Figure, int]:
+    """Returns a figure of panels, and its columns, which are fewer where they would not fit.
+
+    The least width and the height are a panel's, in inches.
+    """
+    columns = max(min(columns, count, int(room() / least_width)), 1)
+    rows = math.ceil(count / columns)
+    columns = math.ceil(count / rows)  # four panels make a square, not three and one
+    figure = ReportFigure(figsize=(room(), min(0.6 + rows * height, 40)))
+    for at in range(count):
+        figure.add_subplot(rows, columns, at + 1)
+    return figure, columns
+
+
+def line_length(columns: int = 1) -> int:
+    """The characters that fit across one of so many columns of panels."""
+    return int(10 * room() - 6) // columns
+
+
 def dots(panels: Sequence[Panel], styles: Styles, group: str = "mechanism") -> Figure:
     """Panels side by side, with a row for each mechanism, in blocks of one `group`."""
     has_blocks = group != "mechanism"
@@ -44,10 +62,12 @@ def dots(panels: Sequence[Panel], styles: Styles, group: str = "mechanism") -> F
     places = places.drop_duplicates().sort_values("block", kind="stable", ignore_index=True)
     places["place"] = places.index + places["block"]  # a row stays empty between two blocks
     ticks, last = places.groupby(group, sort=False)["place"].mean(), places["place"].max()
-    height = 1.3 + (0.17 if has_blocks else 0.3) * (last + 2)
-    figure = ReportFigure(figsize=(WIDTH, np.clip(height, 2.2, 40)))
-    figure.subplots(1, len(panels), sharey=True)
-    for axes, panel in zip(figure.axes, panels, strict=True):
+    height = max(0.8 + (0.17 if has_blocks else 0.3) * (last + 2), 1.6)
+    figure, columns = panel_figure(len(panels), 4, 2.1, height)
+    across = line_length(columns)
+    for at, (axes, panel) in enumerate(zip(figure.axes, panels, strict=True)):
+        if panel.column == "run_gain":  # on the scale of the gain within frames
+            axes.sharex(figure.axes[at - 1])
         for mechanism, rows in panel.rows.merge(places).groupby("mechanism", sort=False):
             mean, low, high = _estimates(rows, panel.column)
             axes.hlines(rows["place"], low, high, color=styles[mechanism]["color"])
@@ -56,10 +76,11 @@ def dots(panels: Sequence[Panel], styles: Styles, group: str = "mechanism") -> F
             axes.axvline(panel.level, **_LEVEL)
         for gap in np.setdiff1d(range(last), places["place"]):
             axes.axhline(gap, color="#cccccc", linewidth=0.6)
-        axes.set(xlabel=wrapped(panel.label, 84 // len(panels)), ylim=(last + 0.8, -0.8))
-        axes.set_title(wrapped(panel.title, 80 // len(panels)))
+        axes.set(xlabel=wrapped(panel.label, across), ylim=(last + 0.8, -0.8))
+        axes.set_title(wrapped(panel.title, across))
         axes.set_yticks(ticks, [wrapped(name, 22) for name in ticks.index])
-        axes.locator_params("x", nbins=10 // len(panels) + 1, steps=_ROUND_STEPS)
+        axes.tick_params(left=at % columns == 0, labelleft=at % columns == 0)
+        axes.locator_params("x", nbins=across // 10 + 1, steps=_ROUND_STEPS)
         axes.grid(axis="y", visible=False)
     if has_blocks:
         _legend(figure, panels, styles, "mechanism")
@@ -82,35 +103,33 @@ def lines(
     Panels whose measure is among the `shared` have one scale. Where the lines are strategies, a
     row of panels shares a title, and a column a label.
     """
-    by_rows, columns = series == "strategy", min(columns, len(panels))
-    rows = math.ceil(len(panels) / columns)
-    height = max(1.35, 4.2 / (rows + 0.6)) if by_rows else (2.8, 2.5, 1.9)[columns - 1]
-    figure = ReportFigure(figsize=(WIDTH, 0.9 + rows * height))
-    grid, scales = figure.add_gridspec(rows, columns), dict[str, Axes]()
-    for at, panel in enumerate(panels):
-        axes = figure.add_subplot(grid[at])
+    by_rows = series == "strategy" and room() >= 2.1 * columns
+    height = max(1.35, 4.2 / (len(panels) / columns + 0.6)) if by_rows else 2.3
+    figure, columns = panel_figure(len(panels), columns, 2.1 if by_rows else 2.8, height)
+    across, scales = line_length(columns), dict[str, Axes]()
+    for at, (axes, panel) in enumerate(zip(figure.axes, panels, strict=True)):
         is_first, is_lowest = at % columns == 0, at >= len(panels) - columns
-        if panel.column == "bid_ratio" and panel.rows[panel.column].max() > _LINEAR_UP_TO:
+        if panel.column in ("bid", "bid_ratio") and panel.rows["bid_ratio"].max() > _LINEAR_UP_TO:
             _make_logarithmic(axes, panel.rows[panel.column])
         else:
             if panel.column in shared:
                 axes.sharey(scales.setdefault(panel.column, axes))
             if by_rows:
                 axes.locator_params("y", nbins=4, min_n_ticks=3, steps=_ROUND_STEPS)
-        _draw_lines(axes, panel, styles, x, log_x, series)
+        _draw_lines(axes, panel, styles, x, log_x, series, across)
         if is_lowest:
-            axes.set_xlabel(wrapped(x_label, 90 // columns))
+            axes.set_xlabel(wrapped(x_label, across))
         if by_rows:
             axes.set_title(panel.label if at < columns else "")
             axes.tick_params(labelbottom=is_lowest)
             if is_first:
-                axes.set_ylabel(wrapped(panel.title, 15), size=11)
+                axes.set_ylabel(wrapped(panel.title, 15))
         else:
-            axes.set_title(wrapped(panel.title, 84 // columns))
+            axes.set_title(wrapped(panel.title, across))
             if is_first or panel.label != panels[at - 1].label:
                 axes.set_ylabel(wrapped(panel.label, 28))
     if note:
-        figure.supxlabel(wrapped(note, 110), fontsize=9)
+        figure.supxlabel(wrapped(note, line_length()), size="medium")
     if by_rows:
         figure.align_ylabels()
     if any(set(panel.rows[series]) != {panel.title} for panel in panels):
@@ -118,7 +137,9 @@ def lines(
     return figure
 
 
-def _draw_lines(axes: Axes, panel: Panel, styles: Styles, x: str, log_x: bool, series: str) -> None:
+def _draw_lines(
+    axes: Axes, panel: Panel, styles: Styles, x: str, log_x: bool, series: str, across: int
+) -> None:
     """A utility is drawn with the truthful utility, and the interval of the gain between them."""
     numeric, is_utility = panel.rows[x].dtype.kind in "if", panel.column == "utility"
     steps, count = list(panel.rows[x].unique()), panel.rows[series].nunique()
@@ -150,17 +171,22 @@ def _draw_lines(axes: Axes, panel: Panel, styles: Styles, x: str, log_x: bool, s
             axes.fill_between(along, low, high, color=color, alpha=0.35, lw=0)
     if panel.level is not None:
         axes.axhline(panel.level, **_LEVEL)
+    if x == "value":
+        axes.plot(sorted(steps), sorted(steps), **_LEVEL)  # the truth
     if not numeric:
-        axes.set_xticks(range(len(steps)), [wrapped(step, 14) for step in steps], fontsize=8)
+        axes.set_xticks(
+            range(len(steps)),
+            [wrapped(step, max(across // len(steps), 6)) for step in steps],
+            fontsize=8,
+        )
     elif log_x:
         axes.set_xscale("log")
         axes.set_xticks(steps, [f"{step:,g}" for step in steps], fontsize=8)
         axes.minorticks_off()
     elif panel.rows[x].dtype.kind == "i":
-        is_long = max(steps) > 9999
-        locator = MaxNLocator(4 if is_long else 6, steps=_ROUND_STEPS, integer=True)
+        locator = MaxNLocator(across // 7, steps=_ROUND_STEPS, integer=True)
         axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(EngFormatter(sep="") if is_long else "{x:,.0f}")
+        axes.xaxis.set_major_formatter(EngFormatter(sep="") if max(steps) > 9999 else "{x:,.0f}")
 
 
 def _make_logarithmic(axes: Axes, means: pd.Series) -> None:
@@ -182,7 +208,7 @@ def _legend(figure: Figure, panels: Sequence[Panel], styles: Styles, series: str
     names = [name for name in styles if name in shown]
     handles = [Line2D([], [], markersize=5, **styles[name]) for name in names]
     labels = [wrapped(name, 24) for name in names]
-    columns = 5 if max(map(len, labels), default=0) <= 16 else 3
+    columns = round(13 * room()) // (max(map(len, labels)) + 6)
     figure.legend(handles, labels, loc="outside upper center", ncols=columns)
 
 

@@ -73,9 +73,9 @@ class Results(RunTables):
 
     def write_report(self, folder: Path) -> list[str]:
         """Returns the names of the figures."""
-        from .run_page import write_run_report
+        from .run_page import run_page
 
-        return write_run_report(self, folder)
+        return run_page(self).write(folder)
 
     def briefing(self) -> list[str | Table]:
         return list(briefing(Question(self)))

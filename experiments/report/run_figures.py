@@ -23,6 +23,7 @@ SPLIT_BILLS = (
     " Winners who pay 0 are counted by station. Where an operator's one bill is split over its "
     "winners, few of them pay 0 even at the same revenue."
 )
+_SPANS = {"gain": "Within frames", "run_gain": "Over the whole run"}
 _DWARFS = 3  # a gain this many times the largest loss would flatten the losses
 
 
@@ -60,10 +61,10 @@ class RunFigures:
         def panels(rows: pd.DataFrame) -> Iterator[Panel]:
             for name, own in self._by_strategy(rows)[:MOST_STRATEGIES]:
                 if both_gains:
-                    yield Panel(own, "gain", GAIN, f"{name} within frames".strip(), level=0)
-                    yield Panel(
-                        own, "run_gain", GAIN, f"{name} over the whole run".strip(), level=0
-                    )
+                    for column, span in _SPANS.items():
+                        yield Panel(
+                            own, column, GAIN, f"{name}, {span.lower()}" if name else span, 0
+                        )
                     continue
                 yield Panel(own, "gain", GAIN, name, level=0)
                 losses = own[own.groupby(["mechanism", "strategy"])["gain"].transform("max") <= 0]
@@ -133,6 +134,8 @@ class RunFigures:
             f"{where}Learning curves, with {_INTERVALS}. {caption}",
             partial(draw, shared=shared, series="strategy"),
         )
+        if (bids := self._run.bids) is not None:
+            yield _bids(at_point(bids[bids["strategy"].isin(learners)], point), where)
 
     def market(self) -> Iterator[Picture]:
         def panels(rows: pd.DataFrame) -> Iterator[Panel]:
@@ -164,8 +167,7 @@ class RunFigures:
             "truth would have earned it in the same frames. The dark band is the 95% interval of "
             "the difference, and the pale one that of the utility itself. The scales differ."
         )
-        columns = 2 if len(self._styles) == 4 else 3
-        return self._pictures("utility", caption, summary, panels, columns=columns)
+        return self._pictures("utility", caption, summary, panels, columns=3)
 
     def _by_strategy(self, rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
         """Titles and rows. A sweep needs a panel for each strategy, while dots share one."""
@@ -204,6 +206,20 @@ class RunFigures:
 
 def numbered(name: str, number: int) -> str:
     return name if number == 1 else f"{name}-{number}"
+
+
+def _bids(rows: pd.DataFrame, where: str) -> Picture:
+    bidders = rows["strategy"] + (" (" + rows["operator"].astype("string") + ")").fillna("")
+    styles = strategy_styles(bidders.unique())
+    rows = rows.assign(bidder=bidders, bid_ratio=rows["bid"] / rows["value"].max())
+    shown = rows[bidders.isin(styles)].groupby("mechanism", sort=False)
+    panels = [Panel(own, "bid", "Bid", name) for name, own in shown]
+    caption = (
+        f"{where}The learned bids: means for each tenth of the values, in the last tenth of the "
+        f"frames, with {_INTERVALS}. The grey line is the truth."
+    )
+    draw = partial(lines, panels, styles, "value", "Value", 3, note=where, series="bidder")
+    return Picture("bids", caption, draw)
 
 
 def who_pays(run: RunTables, styles: Styles) -> Picture:

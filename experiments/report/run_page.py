@@ -1,7 +1,6 @@
 """The report of `gospal run`, built from its saved tables alone."""
 
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 
 import pandas as pd
 
@@ -13,17 +12,10 @@ from ..support.text import counted
 from . import briefing, glossary
 from .blocks import Block, Table
 from .exploit_figure import exploit_pictures
-from .page import Page, Section, write_page
+from .page import Page, Section
 from .run_figures import SPLIT_BILLS, RunFigures
 
 MOST_ROWS = 60
-
-
-def write_run_report(run: RunTables, folder: Path) -> list[str]:
-    """Returns the names of the figures."""
-    page = run_page(run)
-    write_page(page, folder)
-    return [picture.name for picture in page.pictures]
 
 
 def run_page(run: RunTables) -> Page:
@@ -62,8 +54,8 @@ def _lying(question: Question, figures: RunFigures) -> Iterator[Block]:
     if not (question.liars or question.exploited):
         yield from (verdict for _, verdict in verdicts)
         return
-    yield briefing.lying_card(question)
     yield from figures.gains()
+    yield briefing.lying_card(question)
     yield from figures.exploitability()
     yield Table("", ["mechanism", "the verdict in full"], verdicts)
 

@@ -3,9 +3,14 @@
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib as mpl
+
+FULL_WIDTH = 8.6  # inches, for which the figures are designed
+SMALLEST_TEXT = 7  # points
+asked_width = ContextVar[float | None]("asked_width", default=None)  # of every figure, in inches
 
 # Okabe and Ito's colour-blind-safe palette, then colours from Paul Tol's muted one.
 PALETTE = (
@@ -27,7 +32,6 @@ _SPARE = (7, 8, 4, 5, 9, 11, 10, 3, 2, 1, 6, 0)  # the usual mechanisms' are tak
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # a name such as $x$ stays text
     "text.usetex": False,
-    "font.size": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -38,16 +42,27 @@ _SETTINGS: dict[Any, Any] = {
     "axes.formatter.useoffset": False,
     "grid.color": "#e6e6e6",
     "legend.frameon": False,
+    "legend.columnspacing": 1,
     "figure.constrained_layout.use": True,
     "figure.constrained_layout.wspace": 0.05,
     "pdf.fonttype": 42,
 }
 
 
+def shrinkage() -> float:
+    """A narrow figure shrinks with its text, until that would be too small to read."""
+    return min(max((asked_width.get() or FULL_WIDTH) / FULL_WIDTH, SMALLEST_TEXT / 10), 1)
+
+
+def room() -> float:
+    """The width for which to arrange a figure, in inches before it shrinks."""
+    return (asked_width.get() or FULL_WIDTH) / shrinkage()
+
+
 @contextmanager
 def house_style() -> Iterator[None]:
     """Figures are both drawn and saved inside this."""
-    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+    with mpl.rc_context(_SETTINGS | {"font.size": 10 * shrinkage()}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 

@@ -1,5 +1,6 @@
 """The report of `gospal tournament`: heat maps of the gain over the truth, then the ranking."""
 
+import math
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -11,13 +12,11 @@ from matplotlib.figure import Figure
 from ..scenarios.writing import as_toml
 from ..support.text import assignments, number
 from .blocks import Picture
-from .notebook import ReportFigure
 from .page import Page, Section
-from .plots import WIDTH, wrapped
+from .plots import line_length, panel_figure, wrapped
 from .run_figures import numbered
 
 _MOST_FIGURES = 8
-_MOST_LABELLED = 9  # columns, beyond which the cells are too narrow for numbers
 
 
 def tournament_page(results: Any) -> Page:
@@ -56,11 +55,17 @@ def tournament_page(results: Any) -> Page:
 def _heat_maps(payoffs: pd.DataFrame, who: str) -> Figure:
     by_mechanism = payoffs.groupby("mechanism", sort=False)
     strategies, rivals = payoffs["strategy"].unique(), payoffs["rivals"].unique()
-    columns = min(len(by_mechanism), 2 if len(rivals) <= 6 else 1)
-    rows = -(-len(by_mechanism) // columns)
-    figure = ReportFigure(figsize=(WIDTH, min(rows * (1.9 + 0.36 * len(strategies)), 40)))
-    for at, (mechanism, own) in enumerate(by_mechanism):
-        axes = figure.add_subplot(rows, columns, at + 1)
+    columns = 2 if len(rivals) <= 6 else 1
+    figure, columns = panel_figure(len(by_mechanism), columns, 4, 1.6 + 0.45 * len(strategies))
+    across = line_length(columns)
+    cell = (across - 8 / columns) / len(rivals)  # its width, in characters
+    look: dict[str, Any] = {
+        "ha": "center",
+        "va": "center",
+        "size": 8,
+        "rotation": 0 if cell >= 6 else 45,
+    }
+    for at, (axes, (mechanism, own)) in enumerate(zip(figure.axes, by_mechanism, strict=True)):
         gains = own["run_gain"].to_numpy().reshape(len(strategies), len(rivals))
         # Gains and losses have a scale each, or one huge loss would hide every gain.
         shades = gains / np.where(gains > 0, gains.max() or 1, -gains.min() or 1)
@@ -69,17 +74,15 @@ def _heat_maps(payoffs: pd.DataFrame, who: str) -> Figure:
         axes.imshow(
             np.sign(shades) * np.sqrt(np.abs(shades)), "RdBu_r", vmin=-2, vmax=2, aspect="auto"
         )
-        if len(rivals) <= _MOST_LABELLED:
+        if cell >= 3.5:
             for ((row, column), gain), unsure in zip(np.ndenumerate(gains), is_unsure, strict=True):
                 text = number(gain, signed=True) if abs(gain) >= 0.1 or not gain else f"{gain:+.1g}"
-                axes.text(
-                    column, row, f"({text})" if unsure else text, ha="center", va="center", size=8
-                )
-        step = -(-len(rivals) // 30)
+                axes.text(column, row, f"({text})" if unsure else text, **look)
+        step = math.ceil(2.7 / cell)
         labels = [wrapped(name, 40) for name in rivals[::step]]
         axes.set_xticks(range(0, len(rivals), step), labels, rotation=35, ha="right", size=8)
         axes.set_yticks(range(len(strategies)), [wrapped(name, 22) for name in strategies], size=8)
-        axes.set(title=wrapped(mechanism, 40), xlabel="The rivals play")
+        axes.set(title=wrapped(mechanism, across), xlabel="The rivals play")
         axes.grid(visible=False)
         if at % columns:
             axes.tick_params(labelleft=False)

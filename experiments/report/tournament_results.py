@@ -100,11 +100,9 @@ class TournamentResults:
 
     def write_report(self, folder: Path) -> list[str]:
         """Returns the names of the figures."""
-        from .page import write_page
         from .tournament_page import tournament_page
 
-        write_page(page := tournament_page(self), folder)
-        return [picture.name for picture in page.pictures]
+        return tournament_page(self).write(folder)
 
     def __repr__(self) -> str:
         return as_text(self.briefing())

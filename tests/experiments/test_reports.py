@@ -7,15 +7,23 @@ import threading
 from functools import partial
 from html.parser import HTMLParser
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from itertools import combinations
+from pathlib import Path
 
 import pytest
 from fontTools import subset
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.figure import Figure
+from matplotlib.path import Path as Outline
 from matplotlib.text import Text
+from matplotlib.transforms import Affine2D, Bbox
 
-from gospal.experiments import load_results, rebuild_report, run
+from gospal.experiments import load_results, rebuild_report, run, tournament
 from gospal.experiments.report.run_figures import RunFigures
-from gospal.experiments.report.style import house_style
+from gospal.experiments.report.run_page import run_page
+from gospal.experiments.report.style import house_style, room
 from gospal.experiments.results.question import Question
+from gospal.mechanisms import InputError
 
 AWKWARD = ["<b>bold</b><script>alert(1)</script>", r"$\frac{x$", "[red]", "=1+1", "\x1b[2Jé", "NA"]
 
@@ -123,11 +131,100 @@ def test_unusual_runs_still_get_labelled_figures(small, changes):
     assert all(figure.axes[-1].get_xlabel() for figure in figures.values())
 
 
+def watch_for_faults(patch):
+    """Returns a list, to which each PNG adds its texts that are tiny, cut off or overlapping."""
+    faults, drawn, draw_text, save = [], [], RendererAgg.draw_text, Figure.savefig
+
+    def noted(renderer, context, x, y, words, font, angle, **more):
+        width, height, descent = renderer.get_text_width_height_descent(words, font, False)
+        place = Affine2D().rotate_deg(angle).translate(x, renderer.height - y)
+        box = Bbox.from_bounds(0, -descent, width, height)
+        outline = Outline(place.transform(box.corners()[[0, 1, 3, 2, 0]]))
+        if words.strip():
+            drawn.append((words, font.get_size(), outline))
+        draw_text(renderer, context, x, y, words, font, angle, **more)
+
+    def checked(figure, *arguments, **options):
+        drawn.clear()
+        save(figure, *arguments, **options)
+        for words, size, outline in drawn:
+            if size < 7 or figure.bbox.padded(1).count_contains(outline.vertices) < 5:
+                faults.append(f"{words!r} is tiny or cut off")
+        for (one, _, first), (other, _, second) in combinations(drawn, 2):
+            if first.intersects_path(second):
+                faults.append(f"{one!r} covers {other!r}")
+
+    patch.setattr(RendererAgg, "draw_text", noted)
+    patch.setattr(Figure, "savefig", checked)
+    return faults
+
+
+@pytest.mark.parametrize("kind", ["run", "tournament", "audit-775cd9f", "paper-775cd9f"])
+def test_figures_read_at_the_width_of_a_column(kind, small, tmp_path, monkeypatch):
+    folder = tmp_path / kind
+    with monkeypatch.context() as patch:
+        patch.setattr("gospal.experiments.report.page.render", lambda *_: [b"", b""])
+        if kind == "run":
+            run(small, folder, workers=1)
+        elif kind == "tournament":
+            tournament(small, folder, workers=1)
+        else:
+            shutil.copytree(Path(__file__).parent / "stored" / kind, folder)
+    faults = watch_for_faults(monkeypatch)
+    rebuild_report(folder, width=3.4)
+    assert faults == []
+    pages = [file.read_bytes() for file in folder.glob("figures/*.pdf")]
+    widths = {float(re.search(rb"MediaBox \[ 0 0 (\S+)", page)[1]) for page in pages}
+    assert widths == {244.8}  # points
+    assert room() == 8.6
+
+
+def test_the_watch_for_faults_sees_each_kind(monkeypatch, tmp_path):
+    faults, figure = watch_for_faults(monkeypatch), Figure()
+    for x, words, size in (0.1, "tiny", 6), (0.5, "one", 9), (0.51, "two", 9), (0.99, "edge", 9):
+        figure.text(x, 0.5, words, size=size)
+    figure.savefig(tmp_path / "faulty.png")
+    assert faults == [
+        "'tiny' is tiny or cut off",
+        "'edge' is tiny or cut off",
+        "'one' covers 'two'",
+    ]
+
+
+@pytest.mark.parametrize("width", [0, -3.4, 2, 86, float("nan"), float("inf"), "3.4in", True])
+def test_a_senseless_width_is_refused(awkward, width):
+    with pytest.raises(InputError, match="in inches, from 3 to 20"):
+        rebuild_report(awkward.folder, width=width)
+
+
+def test_the_figure_of_bids_shows_each_named_learners_own(small):
+    small["strategies"] = [{"name": "hedge", "operators": ["1", "2"]}]
+    results = run(small, frames=100, workers=1)
+    rows = results.bids.query("mechanism == 'pay-as-bid' and strategy == 'hedge'")
+    *learned, truth = results.plot()["bids"].axes[1].lines
+    assert [line.get_xydata().tolist() for line in learned] == [
+        rows[rows["operator"] == name][["value", "bid"]].to_numpy().tolist() for name in "12"
+    ]
+    assert list(truth.get_xdata()) == list(truth.get_ydata())
+
+
+def test_a_bully_opens_with_both_gains_and_a_low_exploitability_is_explained():
+    results = run("bully", frames=300, replicates=2, workers=1)
+    figure = run_page(results).sections[0].blocks[0].draw()
+    assert [axes.get_title() for axes in figure.axes] == ["Within frames", "Over the whole run"]
+    assert figure.axes[0].get_xlim() == figure.axes[1].get_xlim()
+    assert "can exceed" not in repr(results)
+    results.summary["gain"] = results.summary["exploitability"] + 1
+    assert "A gain can exceed the exploitability" in " ".join(repr(results).split())
+
+
 PROBE = """<iframe src="report.html" width="390" onload="
   const page = this.contentDocument, widths = [...page.images].map(image => image.naturalWidth);
   document.title = ['shown', widths.filter(Boolean).length, 'of', widths.length, 'fetched',
     this.contentWindow.performance.getEntriesByType('resource').length, 'overflow',
-    page.documentElement.scrollWidth > 390].join(' ')"></iframe>"""
+    page.documentElement.scrollWidth > 390, 'least', page.images[0].width, 'hints',
+    [...page.querySelectorAll('.scroll')].every(one => one.scrollWidth > one.clientWidth ==
+      parseFloat(getComputedStyle(one, '::before').height) > 0)].join(' ')"></iframe>"""
 
 
 def test_a_browser_shows_every_figure_and_fetches_nothing(awkward, tmp_path):
@@ -147,4 +244,4 @@ def test_a_browser_shows_every_figure_and_fetches_nothing(awkward, tmp_path):
         page = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
         server.shutdown()
     title = re.search("<title>(.*)</title>", page)[1]
-    assert title == f"shown {figures} of {figures} fetched 0 overflow false"
+    assert title == f"shown {figures} of {figures} fetched 0 overflow false least 619 hints true"
