@@ -15,7 +15,6 @@ _EXPLOITABILITY = (
     " Exploitability is what the best lie found by a search would gain in a frame, given the "
     "rivals' bids and the draws."
 )
-_BELOW_GAIN = " A gain can exceed the exploitability, which comes from the last few frames only."
 _BADGES = {
     "pays": Badge("lying pays", "bad"),
     "pays-late": Badge("lying pays late", "bad"),
@@ -62,16 +61,17 @@ def merged_verdicts(question: Question) -> list[tuple[str, str]]:
 
 def lying_card(question: Question) -> Table:
     """A row for each mechanism."""
-    rows = []
-    for mechanism, own in question.run.summary.groupby("mechanism", sort=False):
+    summary, rows = question.run.summary, []
+    gains = {"best mean gain": "gain"}
+    if verdicts.has_own_run_gain(summary).any():
+        gains = {"best gain over the run": "run_gain", "best gain within frames": "gain"}
+    for mechanism, own in summary.groupby("mechanism", sort=False):
         row = {"mechanism": Named(mechanism), "verdict": _BADGES[verdicts.standing(own)]}
-        lying = own.query("lying_frames > 0")
         if question.liars:
             paid, lies = own["profitable_frames"].sum(), own["lying_frames"].sum()
+            for heading, gain in gains.items():
+                row[heading] = number(own.query("lying_frames > 0")[gain].max(), signed=True)
             row["lies that paid"] = f"{paid:,} of {lies:,}"
-            row["best mean gain"] = number(lying["gain"].max(), signed=True)
-        if verdicts.has_own_run_gain(question.run.summary).any():
-            row["best gain over the run"] = number(lying["run_gain"].max(), signed=True)
         if question.is_probed:
             row["exploitability"] = number(own["exploitability"].max())
         rows.append(list(row.values()))
@@ -80,7 +80,7 @@ def lying_card(question: Question) -> Table:
         "over the truth in that same frame."
     )
     if question.is_probed:
-        caption += f"{_EXPLOITABILITY}{_BELOW_GAIN} The largest mean is shown."
+        caption += f"{_EXPLOITABILITY} The largest mean is shown.{_below_gain(summary)}"
     return Table(caption, list(row), rows)
 
 
@@ -132,9 +132,18 @@ def table(
     names = [key for key in ("mechanism", "operator", "strategy") if key in rows]
     headings, cells = overview.tabulated(rows, [*names, *question.sweep], columns)
     headings = [question.name_of(one) if one in question.sweep else one for one in headings]
-    if "exploitability" in headings and (rows["exploitability"] < rows.get("gain", 0)).any():
-        caption += _BELOW_GAIN
+    if "exploitability" in headings:
+        caption += _below_gain(rows)
     return Table(caption, headings, cells, text_columns=len(names))
+
+
+def _below_gain(rows: pd.DataFrame) -> str:
+    if rows.filter(["gain", "run_gain"]).max(axis=1).gt(rows["exploitability"]).any():
+        return (
+            " A gain can exceed the exploitability, since the search covers only the last few "
+            "frames, each on its own."
+        )
+    return ""
 
 
 def _gains(question: Question) -> Table:

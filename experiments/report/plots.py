@@ -66,8 +66,8 @@ def dots(panels: Sequence[Panel], styles: Styles, group: str = "mechanism") -> F
     figure, columns = panel_figure(len(panels), 4, 2.1, height)
     across = line_length(columns)
     for at, (axes, panel) in enumerate(zip(figure.axes, panels, strict=True)):
-        if panel.column == "run_gain":  # on the scale of the gain within frames
-            axes.sharex(figure.axes[at - 1])
+        if at and panels[0].column == "run_gain":  # the gain within frames takes its scale
+            axes.sharex(figure.axes[0])
         for mechanism, rows in panel.rows.merge(places).groupby("mechanism", sort=False):
             mean, low, high = _estimates(rows, panel.column)
             axes.hlines(rows["place"], low, high, color=styles[mechanism]["color"])

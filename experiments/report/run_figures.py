@@ -23,7 +23,8 @@ SPLIT_BILLS = (
     " Winners who pay 0 are counted by station. Where an operator's one bill is split over its "
     "winners, few of them pay 0 even at the same revenue."
 )
-_SPANS = {"gain": "Within frames", "run_gain": "Over the whole run"}
+# The gain that decides comes first, since a phone shows only one panel at a time.
+_SPANS = {"run_gain": "Over the whole run", "gain": "Within frames"}
 _DWARFS = 3  # a gain this many times the largest loss would flatten the losses
 
 
@@ -78,7 +79,7 @@ class RunFigures:
             f"bids and draws, with {_INTERVALS}. {side} zero, lying paid."
         )
         if both_gains:
-            caption += " Over the whole run, it is compared with a rerun in which it never lies."
+            caption += " The gain over the whole run is over a rerun in which it never lies."
         yield from self._pictures("gain", caption, summary, panels, "strategy")
 
     def exploitability(self) -> Iterator[Picture]:
@@ -131,7 +132,7 @@ class RunFigures:
         draw = partial(lines, panels, styles, "frame", "Frame", len(columns), note=where)
         yield Picture(
             "learning",
-            f"{where}Learning curves, with {_INTERVALS}. {caption}",
+            f"{where}Learning curves, with {_INTERVALS}. Gains are within frames. {caption}",
             partial(draw, shared=shared, series="strategy"),
         )
         if (bids := self._run.bids) is not None:

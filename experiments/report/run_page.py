@@ -7,6 +7,7 @@ import pandas as pd
 from ..results import overview
 from ..results.question import Question
 from ..results.tables import RunTables
+from ..results.verdicts import has_own_run_gain
 from ..scenarios.writing import as_toml
 from ..support.text import counted
 from . import briefing, glossary
@@ -54,8 +55,9 @@ def _lying(question: Question, figures: RunFigures) -> Iterator[Block]:
     if not (question.liars or question.exploited):
         yield from (verdict for _, verdict in verdicts)
         return
-    yield from figures.gains()
-    yield briefing.lying_card(question)
+    card, gains = briefing.lying_card(question), figures.gains()
+    # Where the gains within frames and over the run differ, their figure makes the point best.
+    yield from [*gains, card] if has_own_run_gain(question.run.summary).any() else [card, *gains]
     yield from figures.exploitability()
     yield Table("", ["mechanism", "the verdict in full"], verdicts)
 
@@ -64,7 +66,7 @@ def _tables(question: Question) -> Iterator[Block]:
     summary, markets = question.run.summary, question.run.markets
     if question.liars:
         lying = summary[summary["strategy"].isin(question.liars)]
-        caption = "Per operator and frame. Final means in the last tenth of the frames."
+        caption = "Per operator, within frames unless stated. Final means in their last tenth."
         yield _cut(question, caption, lying, overview.GAINS, "gain")
         caption = "Lies that neither gained nor lost changed nothing."
         if "cleared_lies" in summary:

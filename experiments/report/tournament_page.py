@@ -28,9 +28,8 @@ def tournament_page(results: Any) -> Page:
         where = f"At {assignments(dict(zip(swept, point, strict=True)))}. " if swept else ""
         caption = (
             f"{where}What {who} gains in a frame over the whole run, beside bidding truthfully "
-            "against the same rivals. Red cells are lies that pay. If none is red, the truth is "
-            "dominant among these strategies. A value in brackets is left white, since its 95% "
-            "interval includes 0."
+            "against the same rivals. Red cells are lies that pay, and blue ones lies that lose. A "
+            "value in brackets is left white, since its 95% interval includes 0."
         )
         pictures.append(Picture(numbered("gains", count), caption, partial(_heat_maps, rows, who)))
     ranking, equilibria, _, scope = results.briefing()
