@@ -1,7 +1,6 @@
 """Write a folder's report again from what it holds, without running anything."""
 
 import os
-from contextvars import copy_context
 from numbers import Real
 from pathlib import Path
 
@@ -17,34 +16,33 @@ def rebuild_report(folder: str | os.PathLike[str], width: float | None = None) -
     """
     if width is not None and not (isinstance(width, Real) and 3 <= float(width) <= 20):
         raise InputError(f"--width is {width!r}. Give the figures' width in inches, from 3 to 20.")
-    return copy_context().run(_rebuild, Path(folder), width)  # so that the width ends with it
-
-
-def _rebuild(folder: Path, width: float | None) -> Path:
     from .report.style import asked_width  # Matplotlib is slow to import
 
-    asked_width.set(width)
-    match read_manifest(folder).get("kind"):
-        case "run" | "tournament":
-            from .report.results import load_results
+    folder, earlier = Path(folder), asked_width.set(width)
+    try:
+        match read_manifest(folder).get("kind"):
+            case "run" | "tournament":
+                from .report.results import load_results
 
-            load_results(folder).write_report(folder)
-        case "audit":
-            from .audit.report import rebuild_report as rebuild_audit
+                load_results(folder).write_report(folder)
+            case "audit":
+                from .audit.report import rebuild_report as rebuild_audit
 
-            rebuild_audit(folder)
-        case "paper":
-            from .paper.findings import load_findings
-            from .paper.report import write_paper_report
+                rebuild_audit(folder)
+            case "paper":
+                from .paper.findings import load_findings
+                from .paper.report import write_paper_report
 
-            write_paper_report(load_findings(folder), folder)
-        case "auction":
-            raise InputError(
-                f"{folder} holds one explained auction, which keeps no tables. To write its report "
-                "again, repeat its `gospal auction` command."
-            )
-        case _:
-            raise InputError(
-                f"{folder / MANIFEST} is not from a run, an audit or the paper's study."
-            )
+                write_paper_report(load_findings(folder), folder)
+            case "auction":
+                raise InputError(
+                    f"{folder} holds one explained auction, which keeps no tables. To write its "
+                    "report again, repeat its `gospal auction` command."
+                )
+            case _:
+                raise InputError(
+                    f"{folder / MANIFEST} is not from a run, an audit or the paper's study."
+                )
+    finally:
+        asked_width.reset(earlier)
     return folder / "report.html"

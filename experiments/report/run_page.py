@@ -55,9 +55,11 @@ def _lying(question: Question, figures: RunFigures) -> Iterator[Block]:
     if not (question.liars or question.exploited):
         yield from (verdict for _, verdict in verdicts)
         return
-    card, gains = briefing.lying_card(question), figures.gains()
-    # Where the gains within frames and over the run differ, their figure makes the point best.
-    yield from [*gains, card] if has_own_run_gain(question.run.summary).any() else [card, *gains]
+    blocks: list[Block] = list(figures.gains())
+    # Where the gains within frames and over the run differ, their figure makes the point first.
+    place = len(blocks) if has_own_run_gain(question.run.summary).any() else 0
+    blocks.insert(place, briefing.lying_card(question))
+    yield from blocks
     yield from figures.exploitability()
     yield Table("", ["mechanism", "the verdict in full"], verdicts)
 

@@ -103,7 +103,7 @@ def _measures(
         measures["strategies"].append(columns.evaluated(columns.SUMMARY, sums))
         measures["curves"].append(columns.evaluated(columns.CURVES, tally.of_curve(number)))
         players = np.flatnonzero(strategies == number)
-        groups = {"": players}
+        groups: dict[str, Any] = {"": players}
         if len(strategy.named or names) <= _FEW:
             groups = {names[at]: at for at in players}
         for name, group in groups.items():

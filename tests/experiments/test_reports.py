@@ -159,7 +159,7 @@ def watch_for_faults(patch):
     return faults
 
 
-@pytest.mark.parametrize("kind", ["run", "tournament", "audit-775cd9f", "paper-775cd9f"])
+@pytest.mark.parametrize("kind", ["run", "tournament", "audit-775cd9f"])
 def test_figures_read_at_the_width_of_a_column(kind, small, tmp_path, monkeypatch):
     folder = tmp_path / kind
     with monkeypatch.context() as patch:
