@@ -176,7 +176,7 @@ def _draw_lines(
     if not numeric:
         axes.set_xticks(
             range(len(steps)),
-            [wrapped(step, max(across // len(steps), 6)) for step in steps],
+            [wrapped(step, max(across // len(steps), 10)) for step in steps],
             fontsize=8,
         )
     elif log_x:
