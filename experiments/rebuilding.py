@@ -1,6 +1,7 @@
 """Write a folder's report again from what it holds, without running anything."""
 
 import os
+from numbers import Real
 from pathlib import Path
 
 from ..mechanisms.support.errors import InputError
@@ -8,30 +9,40 @@ from .support.files import MANIFEST
 from .support.manifests import read_manifest
 
 
-def rebuild_report(folder: str | os.PathLike[str]) -> Path:
-    """For a folder from a run, a tournament, an audit or `paper`. Returns the report's path."""
-    folder = Path(folder)
-    match read_manifest(folder).get("kind"):
-        case "run" | "tournament":
-            from .report.results import load_results
+def rebuild_report(folder: str | os.PathLike[str], width: float | None = None) -> Path:
+    """For a folder from a run, a tournament, an audit or `paper`. Returns the report's path.
 
-            load_results(folder).write_report(folder)
-        case "audit":
-            from .audit.report import rebuild_report as rebuild_audit
+    width: of every figure, from 3 to 20 inches. Panels are stacked so that text stays readable.
+    """
+    if width is not None and not (isinstance(width, Real) and 3 <= float(width) <= 20):
+        raise InputError(f"--width is {width!r}. Give the figures' width in inches, from 3 to 20.")
+    from .report.style import asked_width  # Matplotlib is slow to import
 
-            rebuild_audit(folder)
-        case "paper":
-            from .paper.findings import load_findings
-            from .paper.report import write_paper_report
+    folder, earlier = Path(folder), asked_width.set(width)
+    try:
+        match read_manifest(folder).get("kind"):
+            case "run" | "tournament":
+                from .report.results import load_results
 
-            write_paper_report(load_findings(folder), folder)
-        case "auction":
-            raise InputError(
-                f"{folder} holds one explained auction, which keeps no tables. To write its report "
-                "again, repeat its `gospal auction` command."
-            )
-        case _:
-            raise InputError(
-                f"{folder / MANIFEST} is not from a run, an audit or the paper's study."
-            )
+                load_results(folder).write_report(folder)
+            case "audit":
+                from .audit.report import rebuild_report as rebuild_audit
+
+                rebuild_audit(folder)
+            case "paper":
+                from .paper.findings import load_findings
+                from .paper.report import write_paper_report
+
+                write_paper_report(load_findings(folder), folder)
+            case "auction":
+                raise InputError(
+                    f"{folder} holds one explained auction, which keeps no tables. To write its "
+                    "report again, repeat its `gospal auction` command."
+                )
+            case _:
+                raise InputError(
+                    f"{folder / MANIFEST} is not from a run, an audit or the paper's study."
+                )
+    finally:
+        asked_width.reset(earlier)
     return folder / "report.html"

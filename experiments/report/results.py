@@ -27,8 +27,8 @@ class Results(RunTables):
 
     The pandas tables are `summary` (a row for each mechanism and strategy), `markets` (a row for
     each mechanism), `curves` (over the frames), and `replicate_summary` and `replicate_markets`
-    (before averaging). `operators`, `stations`, `conflicts`, `comparison` and `trace` are None
-    where the run wrote none. `folder` is None if the run was not saved.
+    (before averaging). `operators`, `stations`, `conflicts`, `bids`, `comparison` and `trace` are
+    None where the run wrote none. `folder` is None if the run was not saved.
     """
 
     def plot(self) -> "Figures":
@@ -73,9 +73,9 @@ class Results(RunTables):
 
     def write_report(self, folder: Path) -> list[str]:
         """Returns the names of the figures."""
-        from .run_page import write_run_report
+        from .run_page import run_page
 
-        return write_run_report(self, folder)
+        return run_page(self).write(folder)
 
     def briefing(self) -> list[str | Table]:
         return list(briefing(Question(self)))

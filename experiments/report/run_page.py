@@ -1,29 +1,22 @@
 """The report of `gospal run`, built from its saved tables alone."""
 
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 
 import pandas as pd
 
 from ..results import overview
 from ..results.question import Question
 from ..results.tables import RunTables
+from ..results.verdicts import has_own_run_gain
 from ..scenarios.writing import as_toml
 from ..support.text import counted
 from . import briefing, glossary
 from .blocks import Block, Table
 from .exploit_figure import exploit_pictures
-from .page import Page, Section, write_page
+from .page import Page, Section
 from .run_figures import SPLIT_BILLS, RunFigures
 
 MOST_ROWS = 60
-
-
-def write_run_report(run: RunTables, folder: Path) -> list[str]:
-    """Returns the names of the figures."""
-    page = run_page(run)
-    write_page(page, folder)
-    return [picture.name for picture in page.pictures]
 
 
 def run_page(run: RunTables) -> Page:
@@ -62,8 +55,11 @@ def _lying(question: Question, figures: RunFigures) -> Iterator[Block]:
     if not (question.liars or question.exploited):
         yield from (verdict for _, verdict in verdicts)
         return
-    yield briefing.lying_card(question)
-    yield from figures.gains()
+    blocks: list[Block] = list(figures.gains())
+    # Where the gains within frames and over the run differ, their figure makes the point first.
+    place = len(blocks) if has_own_run_gain(question.run.summary).any() else 0
+    blocks.insert(place, briefing.lying_card(question))
+    yield from blocks
     yield from figures.exploitability()
     yield Table("", ["mechanism", "the verdict in full"], verdicts)
 
@@ -72,7 +68,7 @@ def _tables(question: Question) -> Iterator[Block]:
     summary, markets = question.run.summary, question.run.markets
     if question.liars:
         lying = summary[summary["strategy"].isin(question.liars)]
-        caption = "Per operator and frame. Final means in the last tenth of the frames."
+        caption = "Per operator, within frames unless stated. Final means in their last tenth."
         yield _cut(question, caption, lying, overview.GAINS, "gain")
         caption = "Lies that neither gained nor lost changed nothing."
         if "cleared_lies" in summary:
