@@ -1,12 +1,15 @@
 """`gospal view`: the live page."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from .network_options import text_option, with_network_options
 from .output import say, warn
+from .settings import parameters_in
 
 
+@with_network_options
 def command(
     scenario: Annotated[
         str, typer.Argument(metavar="[SCENARIO]", help="A TOML file, or a built-in scenario.")
@@ -18,11 +21,19 @@ def command(
         ),
     ] = None,
     no_open: Annotated[bool, typer.Option("--no-open", help="Do not open a browser.")] = False,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="A key of the scenario: channels=3."),
+    ] = None,
+    network: Annotated[str | None, text_option("FILE", "In place of the scenario's.")] = None,
+    **options: Any,
 ) -> None:
     """Watch a market on a live page, and change who lies."""
     from ..experiments.view.server import serve
 
-    serve(scenario, port, not no_open, _announce, warn)
+    changes = {f"network.{key}": value for key, value in options.items()}
+    changes |= parameters_in(settings, "channels=3")
+    serve(scenario, network, changes, port, not no_open, _announce, warn)
 
 
 def _announce(address: str) -> None:

@@ -1,1 +1,1 @@
-"""The live page, on Mesa's SolaraViz."""
+"""The live page, on Solara."""

@@ -1,100 +1,129 @@
-"""The page's two pictures: this frame on the network, and the running plots."""
+"""Places and colours for the page's two pictures, which `page.html` draws as SVG."""
 
-import io
-from collections.abc import Callable
-from threading import Lock
+from typing import Any
 
 import numpy as np
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize, to_rgba_array
-from matplotlib.figure import Figure
+import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from ..report.network_drawing import short_label
-from ..report.station_map import StationMap
-from ..report.style import PALETTE, house_style
-from ..support.text import number
+from ...mechanisms.support.arrays import Floats
+from ..report.layout import MAX_LAID_OUT
+from ..report.station_map import MAX_DRAWN_CONFLICTS, StationMap
+from ..report.style import PALETTE
+from ..support.text import number, printable
 from .history import History
 from .live_market import LiveMarket
 
-COLOURINGS = ("strategy", "bid", "price")
 WATCHED = PALETTE[1]
 WINDOW = 25  # frames in a moving mean
 _OTHERS = [colour for colour in PALETTE if colour not in (WATCHED, PALETTE[4])]  # nor orange
-_SIZE = (6.0, 4.6)
-_drawing = Lock()  # Matplotlib's settings are shared by the threads of all tabs
+_LOW_TO_HIGH = ("#a0da39", "#35b779", "#26828e", "#3e4989", "#440154")  # from viridis
+_GREY = "#888888"
+_MAP_SIZE, _PLOT_SIZE = np.array([600, 480]), np.array([520, 170])  # as in page.html
 
 
-def png(draw: Callable[[], Figure]) -> bytes:
-    buffer = io.BytesIO()
-    with _drawing, house_style():
-        draw().savefig(buffer, format="png", dpi=140, pil_kwargs={"compress_level": 1})
-    return buffer.getvalue()
-
-
-def _blank() -> Figure:
-    figure = Figure(figsize=_SIZE)
-    figure.set_layout_engine("none")  # which would take most of a frame's time
-    return figure
-
-
-def strategy_colour(strategy: int) -> str:
-    return _OTHERS[strategy % len(_OTHERS)]
+def colour_of(place: int) -> str:
+    return _OTHERS[place % len(_OTHERS)]
 
 
 def strategies_of_others(history: History, watched: int) -> list[int]:
     return np.unique(np.delete(history.playing, watched)).tolist()
 
 
-def draw_frame(live: LiveMarket, stations: StationMap, colouring: str) -> Figure:
+def laid_out(live: LiveMarket) -> dict[str, Any] | None:
+    """The stations' points on the map, and one path for all conflicts. None if it is too large."""
+    graph = live.network.graph
+    if graph.size > MAX_LAID_OUT:
+        return None
+    stations = StationMap(live.network)
+    points = stations.points - (stations.points.min(axis=0) + stations.points.max(axis=0)) / 2
+    room = _MAP_SIZE - (130 if stations.is_labelled else 20)
+    points = points * (1, -1) / ((np.ptp(points, axis=0) / room).max() or 1) + _MAP_SIZE / 2
+    # Stations on one mast would hide each other, so they stand in a ring around it.
+    masts = pd.DataFrame(points).groupby([0, 1])[0]
+    sharing = masts.transform("size").to_numpy()
+    angles = 2 * np.pi * masts.cumcount().to_numpy() / sharing
+    radii = np.where(sharing > 1, 70 / np.sqrt(graph.size), 0)
+    points = (points + (radii * [np.cos(angles), np.sin(angles)]).T).round(2)
+    edges = graph.edges if len(graph.edges) <= MAX_DRAWN_CONFLICTS else graph.edges[:0]
+    return {"points": points.tolist(), "conflicts": "".join(map(_path, points[edges]))}
+
+
+def coloured(live: LiveMarket, colouring: str) -> tuple[list[str], list[tuple[str, str]]]:
+    """Each station's colour, and a key of colours and their meanings."""
     frame, history = live.market.last, live.history
-    figure = _blank()
-    axes = figure.add_axes((0.01, 0.01, 0.98 if colouring == "strategy" else 0.88, 0.98))
-    if colouring == "strategy":
-        palette = to_rgba_array([strategy_colour(at) for at in range(len(history.labels))])
-        colours = palette[history.playing[history.bidder_of]]
-        colours[history.bidder_of == live.watched] = to_rgba_array(WATCHED)
-    else:
+    if colouring == "channel":
+        kinds = live.channels
+        key = [(colour_of(at), f"channel {at + 1}") for at in range(kinds.max())]
+        key.insert(0, (_GREY, "none"))
+    elif colouring in ("bid", "price"):
         amounts = frame.bids if colouring == "bid" else frame.prices
-        scale = ScalarMappable(Normalize(min(amounts.min(), 0), max(amounts.max(), 0) or 1))
-        colours = scale.to_rgba(amounts)
-        if colouring == "price":
-            colours[~frame.wins & (amounts == 0)] = to_rgba_array("grey")
-        figure.colorbar(scale, figure.add_axes((0.9, 0.15, 0.02, 0.7)))
-    notes = {}
-    for station in range(len(frame.bids) * stations.is_labelled):
-        notes[station] = number(frame.bids[station])
-        if frame.wins[station] or frame.prices[station]:
-            notes[station] += f"\n{number(frame.prices[station])}"
-    stations.draw(axes, colours, frame.wins, notes, scale=0.9)
-    return figure
+        # A colour for each fifth of the amounts, so that no outlier can flatten the scale.
+        tops = [0.0]
+        if amounts.max() > 0:
+            tops += np.quantile(
+                amounts[amounts > 0], [0.2, 0.4, 0.6, 0.8, 1], method="lower"
+            ).tolist()
+        tops = sorted(set(tops))
+        kinds = np.searchsorted(tops, amounts)
+        names = [f"up to {number(top)}" for top in tops]
+        key = list(zip([_GREY, *_LOW_TO_HIGH], names, strict=False))
+    else:
+        names, kinds = live.bidders, history.bidder_of
+        if colouring == "strategy":
+            names, kinds = history.labels, history.playing[kinds]
+        key = [(colour_of(at), printable(name)) for at, name in enumerate(names)]
+        key.append((WATCHED, printable(f"Operator {live.choices.watched}")))
+        kinds = np.where(history.bidder_of == live.watched, -1, kinds)
+    return [key[kind][0] for kind in kinds], [key[kind] for kind in np.unique(kinds)[:12]]
 
 
-def draw_curves(live: LiveMarket) -> Figure:
-    history, watched = live.history, live.watched
-    figure = _blank()
-    margins = {"left": 0.1, "right": 0.98, "bottom": 0.1, "top": 0.94, "hspace": 0.25}
-    gains, ratios = figure.subplots(2, sharex=True, gridspec_kw=margins)
-    curves = [
-        (history.strategy_curve(strategy, WINDOW), strategy_colour(strategy), 1.2)
-        for strategy in strategies_of_others(history, watched)
-    ]
-    for curve, colour, width in [*curves, (history.bidder_curve(watched, WINDOW), WATCHED, 2.4)]:
-        frames = np.arange(history.frames - len(curve.gain), history.frames) + 1
-        for axes, means in ((gains, curve.gain), (ratios, curve.bid_ratio)):
-            last = slice(-1, None)
-            axes.plot(frames, means, color=colour, lw=width, marker="o", ms=4, markevery=last)
-    first = history.frames - len(curve.gain) + 1
-    name = short_label(live.choices.watched, 24)
-    for axes, truth, title in ((gains, 0, "Gain over the truth"), (ratios, 1, "Bid ÷ value")):
-        axes.set_title(title, loc="left")
-        axes.axhline(truth, color="grey", lw=0.8, zorder=1)
-        axes.yaxis.set_major_locator(MaxNLocator(5))
-        for after, bidder in history.changes:
-            if bidder == watched:
-                axes.axvline(after + 0.5, color=WATCHED, ls=":", lw=1)
-    gains.set_title(f"operator {name}", loc="right", color=WATCHED, size=10)
-    ratios.set_xlim(first - 0.5, max(history.frames, 10) + 0.5 + 0.01 * len(curve.gain))
-    ratios.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    ratios.set_xlabel("Frame")
-    return figure
+def plots(live: LiveMarket) -> list[dict[str, Any]]:
+    """Both are scaled to the followed operator. Other curves may leave them."""
+    history = live.history
+    own = history.bidder_curve(live.watched, WINDOW)
+    others = strategies_of_others(history, live.watched)
+    curves = [(colour_of(at), history.strategy_curve(at, WINDOW)) for at in others]
+    curves.append((WATCHED, own))
+    frames = np.arange(history.frames - len(own.gain), history.frames)
+    first, last = history.frames - len(frames), max(history.frames - 1, 10)
+
+    def across(frame: Any) -> Any:
+        return np.interp(frame, (first, last), (0, _PLOT_SIZE[0]))
+
+    def plot(title: str, measure: str, truth: float) -> dict[str, Any]:
+        extent = np.append(getattr(own, measure), truth)
+        low, high = np.nanmin(extent), np.nanmax(extent)
+        ticks = MaxNLocator(5).tick_values(*((low, high) if low < high else (low - 1, high + 1)))
+
+        def down(mean: Any) -> Any:
+            share = (ticks[-1] - mean) / (ticks[-1] - ticks[0])
+            return np.clip(share, -100, 100) * _PLOT_SIZE[1]
+
+        return {
+            "title": title,
+            "truth": down(truth),
+            "levels": [(down(tick), f"{tick:g}") for tick in ticks],
+            "frames": [
+                (across(tick), f"{tick:,.0f}")
+                for tick in MaxNLocator(6, integer=True).tick_values(first, last)
+                if first <= tick <= last
+            ],
+            "changes": [
+                across(frame - 0.5)
+                for frame, bidder in history.changes
+                if bidder == live.watched and frame > first
+            ],
+            "curves": [
+                (colour, _path(np.column_stack([across(frames), down(getattr(means, measure))])))
+                for colour, means in curves
+            ],
+        }
+
+    return [plot("Gain over the truth", "gain", 0), plot("Bid ÷ value", "bid_ratio", 1)]
+
+
+def _path(points: Floats) -> str:
+    """An SVG path through the rows of (x, y) that have no NaN. A single row gives a dot."""
+    pairs = [f"{x:.2f},{y:.2f}" for x, y in points[~np.isnan(points).any(axis=1)].tolist()]
+    return f"M{' '.join(pairs)}h0" if pairs else ""

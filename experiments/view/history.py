@@ -9,7 +9,9 @@ import numpy as np
 from ...agents.measurement.gains import Frame
 from ...mechanisms.support.arrays import Floats, Ints
 
-FRAMES, UTILITY, GAIN, RATIO, RATED = range(5)  # what is summed. RATED counts the values above 0
+# What is summed. RATED counts the values above 0, and GAINED and LOST count frames.
+_SUMS = 7
+FRAMES, UTILITY, GAIN, RATIO, RATED, GAINED, LOST = range(_SUMS)
 _MOST_FRAMES, _MOST_ROWS = 1000, 2_000_000  # kept for the plots
 
 
@@ -31,7 +33,7 @@ class History:
         self.bidder_of = bidder_of  # by station
         self.labels = list(dict.fromkeys(strategies))  # of every strategy played so far
         self.playing = np.array([self.labels.index(label) for label in strategies])
-        self.totals = np.zeros((len(strategies), 5))
+        self.totals = np.zeros((len(strategies), _SUMS))
         self.frames = 0
         self.changes = list[tuple[int, int]]()  # after how many frames, and whose
         kept = int(np.clip(_MOST_ROWS // len(strategies), 10, _MOST_FRAMES))
@@ -41,13 +43,16 @@ class History:
         count, rated = len(self.playing), frame.values > 0
         ratios = np.divide(frame.bids, frame.values, out=np.zeros(len(rated)), where=rated)
         utilities = frame.utilities[:count]
+        gains = utilities - frame.truthful_utilities[:count]
         sums = np.column_stack(
             [
                 np.ones(count),
                 utilities,
-                utilities - frame.truthful_utilities[:count],
+                gains,
                 np.bincount(self.bidder_of, ratios, count),
                 np.bincount(self.bidder_of, rated, count),
+                gains > 0,
+                gains < 0,
             ]
         )
         self.totals += sums
@@ -71,12 +76,12 @@ class History:
 
     def strategy_curve(self, strategy: int, window: int) -> Means:
         """The same over whoever played it at the time."""
-        nobody = np.zeros(5)
+        nobody = np.zeros(_SUMS)
         rows = [sums[strategy] if strategy < len(sums) else nobody for sums in self._by_strategy]
         return _moving(rows, window)
 
 
 def _moving(rows: list[Floats], window: int) -> Means:
     # Each window is summed afresh: differences of running sums would keep a huge lie's rounding.
-    padded = np.concatenate([np.zeros((window, 5)), np.reshape(rows, (-1, 5))])
+    padded = np.concatenate([np.zeros((window, _SUMS)), np.reshape(rows, (-1, _SUMS))])
     return Means.of(np.lib.stride_tricks.sliding_window_view(padded, window, 0).sum(axis=2)[1:])

@@ -1,17 +1,12 @@
 """A scenario's market as the page plays it: one replicate, open to the viewer's changes."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
-from threading import RLock
-
-import numpy as np
-from mesa import Model
 
 from ...agents.operator import Operator
-from ...agents.registry import LoadedStrategy, load_strategy
+from ...agents.registry import load_strategy
 from ...agents.strategies import BUILT_IN as STRATEGIES
 from ...mechanisms.registry import BUILT_IN as MECHANISMS
-from ...mechanisms.support.errors import InputError, RunError
+from ...mechanisms.support.errors import WORDED
 from ..networks.network import Network
 from ..runner.markets import build_market
 from ..runner.plan import Plan
@@ -21,93 +16,101 @@ from ..support.text import assignments
 from .history import History
 
 
-@dataclass(eq=False)
+@dataclass
 class Choices:
     """What the viewer has picked. It outlasts a restart, so one lie can meet each mechanism."""
 
     mechanism: str = ""
+    point: str = ""  # of the sweep
+    replicate: int = 0
     watched: str = ""  # an operator or a ring
-    strategies: dict[str, LoadedStrategy] = field(default_factory=dict)
+    # By operator, a label or a factor. A restart loads it anew, and so sees a repaired file.
+    strategies: dict[str, str | float] = field(default_factory=dict)
 
 
-def sweep_points(plan: Plan) -> list[str]:
-    return [assignments(cell) for cell in plan.cells]
+class LiveMarket:
+    """Where the plan lacks one of the `choices`, it takes the first that there is."""
 
-
-class LiveMarket(Model):
-    """SolaraViz steps this, and creates it anew on Reset. It begins with one frame played."""
-
-    def __init__(self, plan: Plan, choices: Choices, point: str = "", replicate: int = 0) -> None:
-        super().__init__(rng=0)
-        self.plan, self.choices, self.point, self.replicate = plan, choices, point, replicate
-        self.lock = RLock()  # the page plays in one thread, and answers clicks in another
-        self.failure = ""
-        number = sweep_points(plan).index(point) if point else 0
-        chosen = plan.points[number]
-        offered = _with_built_ins(chosen.mechanisms, MECHANISMS)
-        self.mechanisms = list(offered)
-        mechanism = choices.mechanism if choices.mechanism in offered else self.mechanisms[0]
+    def __init__(self, plan: Plan, choices: Choices) -> None:
+        self.plan, self.choices = plan, choices
+        self.stopped = ""  # why no more frames can be played
+        self.points = [assignments(cell) for cell in plan.cells]
+        if choices.point not in self.points:
+            choices.point = self.points[0]
+        number, replicate = self.points.index(choices.point), choices.replicate
+        self.point = point = plan.points[number]
+        self.mechanisms = _with_built_ins(point.mechanisms, MECHANISMS)
+        if choices.mechanism not in self.mechanisms:
+            choices.mechanism = next(iter(self.mechanisms))
         self.market, _ = build_market(
-            replace(chosen, mechanisms=offered), Job(number, mechanism, replicate)
+            replace(point, mechanisms=self.mechanisms), Job(number, choices.mechanism, replicate)
         )
         self.network = Network(
-            chosen.stations,
-            chosen.graph_in(replicate),
+            point.stations,
+            point.graph_in(replicate),
+            point.owners_in(replicate),
             positions=plan.positions_in(number, replicate),
         )
         self.strategies = _with_built_ins(
-            {one.label: one.source for one in chosen.strategies}, STRATEGIES
+            {one.label: one.source for one in point.strategies}, STRATEGIES
         )
-        self._operators = {one.name: one for one in self.market.agents if isinstance(one, Operator)}
-        self.bidders = chosen.bidders_in(replicate)
-        place: dict[Hashable, int] = {station: at for at, station in enumerate(chosen.stations)}
-        bidder_of = np.empty(len(place), int)
-        for bidder, name in enumerate(self.bidders):
-            bidder_of[[place[one] for one in self._operators[name].stations]] = bidder
-        self.history = History(bidder_of, [self._operators[one].strategy for one in self.bidders])
-        for name in choices.strategies.keys() & self._operators.keys():
-            self._impose(name, choices.strategies[name])
-        if choices.watched not in self._operators:
-            liars = (one for one in self.bidders if self._operators[one].strategy != "truthful")
+        self.operators = {one.name: one for one in self.market.agents if isinstance(one, Operator)}
+        self.bidders = point.bidders_in(replicate)
+        playing = [self.operators[one].strategy for one in self.bidders]
+        self.history = History(self.market.auctioneer.bidder_of.copy(), playing)
+        self.channels = self.market.auctioneer.assignment()  # by station in the last frame, or 0
+        for name, strategy in choices.strategies.items():
+            is_offered = isinstance(strategy, float) or strategy in self.strategies
+            if is_offered and name in self.operators:
+                self.give(name, strategy)
+        if choices.watched not in self.operators:
+            liars = (one for one in self.bidders if self.operators[one].strategy != "truthful")
             choices.watched = next(liars, self.bidders[0])
         self.step()
 
     def step(self) -> None:
-        with self.lock:
-            if not self.market.running:
-                self.failure = f"The recorded values end after {self.market.frame:,} frames."
-            if not self.failure:
-                try:
-                    self.market.step()
-                except (InputError, RunError) as error:
-                    self.failure = str(error)
-                else:
-                    self.history.add(self.market.last)
+        """Play a frame, or else say in `stopped` why not."""
+        market = self.market
+        if self.stopped:
+            return
+        if not market.running:
+            self.stopped = f"The recorded values end after {market.frame:,} frames. Press Reset."
+        elif self.point.budget is not None and market.frame >= self.point.frames:
+            # Strategies spread their budgets over the scenario's frames.
+            self.stopped = f"The budgets are for a run of {market.frame:,} frames. Press Reset."
+        else:
+            try:
+                self._play()
+            except WORDED as error:
+                self.stopped = f"Stopped. {error} Put that right, then press Reset."
 
-    def restarted(self, choices: Choices) -> "LiveMarket":
-        """The same network and values, from the first frame."""
-        return LiveMarket(self.plan, choices, self.point, self.replicate)
+    def _play(self) -> None:
+        try:
+            self.market.step()
+        finally:
+            if self.market.frame > self.history.frames:  # it cleared, even if learning then failed
+                self.history.add(self.market.last)
+                self.channels = self.market.auctioneer.assignment()
 
     @property
     def watched(self) -> int:
         return self.bidders.index(self.choices.watched)
 
-    def give_strategy(self, label: str) -> None:
-        """The watched operator plays it from the next frame on."""
-        self._give(replace(self.strategies[label].load(load_strategy), label=label))
+    def give(self, name: str, strategy: str | float) -> None:
+        """From the next frame on, that operator plays this, or bids this multiple of its values."""
+        if isinstance(strategy, float):
+            loaded, label = load_strategy("shade", factor=strategy), f"{strategy:g} × value"
+        else:
+            loaded, label = self.strategies[strategy].load(load_strategy), strategy
+        self.operators[name].strategy = replace(loaded, label=label)
+        self.history.change(self.bidders.index(name), label)
+        self.choices.strategies[name] = strategy
 
-    def give_factor(self, factor: float) -> None:
-        """The watched operator bids this multiple of its values from the next frame on."""
-        self._give(replace(load_strategy("shade", factor=factor), label=f"{factor:g} × value"))
-
-    def _give(self, strategy: LoadedStrategy) -> None:
-        with self.lock:
-            self._impose(self.choices.watched, strategy)
-            self.choices.strategies[self.choices.watched] = strategy
-
-    def _impose(self, name: str, strategy: LoadedStrategy) -> None:
-        self._operators[name].strategy = strategy
-        self.history.change(self.bidders.index(name), strategy.label)
+    def in_users_paths(self, message: str) -> str:
+        """A plugin file that has changed since the plan was made runs from a temporary copy."""
+        for source in self.point.plugins:
+            message = source.restore_paths(message)
+        return message
 
 
 def _with_built_ins(listed: dict[str, PluginSource], names: dict) -> dict[str, PluginSource]:

@@ -10,7 +10,8 @@ from threading import Thread
 from typing import Any
 
 from ...mechanisms.support.errors import InputError
-from ..runner.plan import make_plan
+from ..runner.plan import Plan, make_plan
+from ..scenarios.changes import changed, network_keys
 from ..scenarios.reading import ScenarioSpec, read_scenario
 
 HOST, USUAL_PORT = "127.0.0.1", 8765
@@ -22,24 +23,31 @@ _SETTINGS = {
     "SOLARA_TELEMETRY_SERVER_USER_ID": "none",  # or it stores one in the home folder
     "SOLARA_ASSETS_PROXY": "true",  # the browser gets its scripts from us,
     "SOLARA_ASSETS_CDN": "nowhere:",  # and we from the installed package only
-    "SOLARA_CHECK_HOOKS": "off",  # it would warn of Mesa 3.3's own code
     "SOLARA_THEME_LOADER": "plain",
     "SOLARA_THEME_SHOW_BANNER": "false",
     "SOLARA_THEME_TITLE": "gospal",
-    "SOLARA_KERNEL_CULL_TIMEOUT": "5m",  # a tab that has lost its connection stops playing
+    "SOLARA_KERNEL_CULL_TIMEOUT": "5m",  # then a tab that has lost its connection is forgotten
 }
 
 
 def serve(
     scenario: ScenarioSpec,
+    network: str | None,
+    settings: dict[str, Any],
     port: int | None,
     open_browser: bool,
     on_ready: Callable[[str], None],
     on_warning: Callable[[str], None],
 ) -> None:
-    """Until interrupted. `on_ready` gets the page's address."""
+    """Until interrupted. `network` and `settings` are as for `run`. `on_ready` gets the address."""
+
+    def read_plan() -> Plan:
+        source = read_scenario(scenario)
+        replaced = {"network": network_keys(network, source.folder)} if network else {}
+        return make_plan(changed(source, replaced | settings))
+
     _require_extra()
-    plan = make_plan(read_scenario(scenario))
+    plan = read_plan()
     for warning in plan.warnings:
         on_warning(warning)
     with _listener(port) as listener:
@@ -52,7 +60,7 @@ def serve(
         from .live_market import Choices, LiveMarket
 
         LiveMarket(plan, Choices())  # fails here and not in the browser, and compiles what it needs
-        page.served.append(plan)
+        page.served.append(read_plan)
         address = f"http://{HOST}:{listener.getsockname()[1]}"
         on_ready(address)
         if open_browser:  # in a thread, since a text browser would wait for the page
@@ -65,7 +73,7 @@ def serve(
 
 def _require_extra() -> None:
     try:
-        for name in ("solara", "solara-assets", "altair"):
+        for name in ("solara", "solara-assets"):
             distribution(name)
     except PackageNotFoundError:
         raise InputError(
