@@ -39,11 +39,12 @@ def laid_out(live: LiveMarket) -> dict[str, Any] | None:
     points = stations.points - (stations.points.min(axis=0) + stations.points.max(axis=0)) / 2
     room = _MAP_SIZE - (130 if stations.is_labelled else 20)
     points = points * (1, -1) / ((np.ptp(points, axis=0) / room).max() or 1) + _MAP_SIZE / 2
-    # Stations on one mast would hide each other, so they stand in a ring around it.
-    masts = pd.DataFrame(points).groupby([0, 1])[0]
+    # Stations on one mast or roof would hide each other, so they stand in a ring around it.
+    radius = 70 / np.sqrt(graph.size)
+    masts = pd.DataFrame(points // radius).groupby([0, 1])[0]
     sharing = masts.transform("size").to_numpy()
     angles = 2 * np.pi * masts.cumcount().to_numpy() / sharing
-    radii = np.where(sharing > 1, 70 / np.sqrt(graph.size), 0)
+    radii = np.where(sharing > 1, radius, 0)
     points = (points + (radii * [np.cos(angles), np.sin(angles)]).T).round(2)
     edges = graph.edges if len(graph.edges) <= MAX_DRAWN_CONFLICTS else graph.edges[:0]
     return {"points": points.tolist(), "conflicts": "".join(map(_path, points[edges]))}
@@ -66,7 +67,7 @@ def coloured(live: LiveMarket, colouring: str) -> tuple[list[str], list[tuple[st
             ).tolist()
         tops = sorted(set(tops))
         kinds = np.searchsorted(tops, amounts)
-        names = [f"up to {number(top)}" for top in tops]
+        names = ["0", *(f"up to {number(top)}" for top in tops[1:])]
         key = list(zip([_GREY, *_LOW_TO_HIGH], names, strict=False))
     else:
         names, kinds = live.bidders, history.bidder_of
@@ -75,7 +76,10 @@ def coloured(live: LiveMarket, colouring: str) -> tuple[list[str], list[tuple[st
         key = [(colour_of(at), printable(name)) for at, name in enumerate(names)]
         key.append((WATCHED, printable(f"Operator {live.choices.watched}")))
         kinds = np.where(history.bidder_of == live.watched, -1, kinds)
-    return [key[kind][0] for kind in kinds], [key[kind] for kind in np.unique(kinds)[:12]]
+    in_use = [key[kind] for kind in np.unique(kinds)]
+    if len(dict(in_use)) < len(in_use):
+        in_use = [in_use[0], ("transparent", "The other colours repeat.")]
+    return [key[kind][0] for kind in kinds], in_use
 
 
 def plots(live: LiveMarket) -> list[dict[str, Any]]:

@@ -63,9 +63,9 @@ class Tab:
                 live.step()
                 if monotonic() > deadline:
                     break
-        elif action == "watch":
+        elif action == "watch" and value in live.operators:  # the menu may be of an earlier market
             live.choices.watched = value
-        elif action == "strategy":
+        elif action == "strategy" and value in live.strategies:
             live.give(live.choices.watched, value)
         elif action == "factor":
             live.give(live.choices.watched, _factor_in(value))
