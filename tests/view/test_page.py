@@ -1,6 +1,7 @@
 """The live page in headless Chromium, which may reach nothing but the page's own server."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -16,22 +17,46 @@ expect = playwright.expect
 expect.set_options(timeout=30_000)
 
 SCENARIO = """
-title = "<b>Bold</b> *or not*"
+title = "<b>Bold</b> *or not* {{ 1 + 1 }}"
 mechanisms = ["pay-as-bid"]
 network = { kind = "paper-example" }
 operators.own = { "<i>North</i>" = [2, 4] }
-strategies = [{ name = "shade", factor = 1, operators = ["<i>North</i>"] }]
+strategies = [{ name = "mine.py:Mine", operators = ["<i>North</i>"] }]
+"""
+PLUGIN = """
+from gospal.agents import Strategy
+
+class Mine(Strategy):
+    def start(self):
+        assert {fails_in!r} != "start", "on purpose"
+
+    def bid(self, view):
+        self.frame = view.frame
+        assert ({fails_in!r}, self.frame) != ("bid", 3), "on purpose"
+        return view.values * {factor}
+
+    def learn(self, feedback):
+        assert ({fails_in!r}, self.frame) != ("learn", 3), "on purpose"
 """
 
 
 @pytest.fixture(scope="module")
-def address(tmp_path_factory):
-    scenario = tmp_path_factory.mktemp("view") / "scenario.toml"
-    scenario.write_text(SCENARIO)
-    command = [sys.executable, "-m", "gospal.cli", "view", scenario, "--port", "0", "--no-open"]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, text=True, cwd=scenario.parent
-    ) as server:
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("view").resolve()
+
+
+def write(folder, scenario=SCENARIO, fails_in="", factor=1):
+    """The page reads these anew in each tab, and on Reset."""
+    (folder / "scenario.toml").write_text(scenario)
+    (folder / "mine.py").write_text(PLUGIN.format(fails_in=fails_in, factor=factor))
+
+
+@pytest.fixture(scope="module")
+def address(folder):
+    write(folder)
+    command = [sys.executable, "-m", "gospal.cli", "view", "scenario.toml", "--no-open"]
+    command += ["--port", "0", "--set", "replicates=3"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=folder) as server:
         try:
             yield server.stdout.readline().split()[-1]
             server.send_signal(signal.SIGINT)
@@ -40,57 +65,209 @@ def address(tmp_path_factory):
             server.kill()
 
 
-@pytest.fixture
-def page(address):
+@pytest.fixture(scope="module")
+def browser():
     if not (chromium := os.environ.get("CHROMIUM") or shutil.which("chromium")):
         pytest.skip("there is no chromium on the path, nor in CHROMIUM")
-    elsewhere = []
     with playwright.sync_playwright() as driver:
         no_network = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        browser = driver.chromium.launch(executable_path=chromium, args=[no_network])
-        page = browser.new_page(viewport={"width": 1500, "height": 1200})
-        page.on("request", lambda request: elsewhere.append(request.url))
-        page.goto(address)
-        yield page
-        browser.close()
-    assert [url for url in elsewhere if not url.startswith((address, "blob:", "data:"))] == []
+        yield driver.chromium.launch(executable_path=chromium, args=[no_network])
+
+
+@pytest.fixture
+def page(browser, address, folder):
+    write(folder)
+    requests, errors = [], []
+    page = browser.new_page(viewport={"width": 900, "height": 1200})
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", lambda error: errors.append(error))
+    page.goto(address)
+    expect(heading(page)).to_have_text("Frame 0 under pay-as-bid")
+    yield page
+    expect(page.get_by_text("Traceback")).to_have_count(0)
+    page.close()
+    assert [url for url in requests if not url.startswith((address, "blob:", "data:"))] == []
+    assert errors == []
+
+
+@pytest.fixture
+def busy_processor():
+    spin = "import time\nend = time.monotonic() + 180\nwhile time.monotonic() < end: pass"
+    with subprocess.Popen([sys.executable, "-c", spin]) as spinner:
+        yield
+        spinner.kill()
+
+
+def heading(page):
+    return page.get_by_role("heading", name=re.compile("^Frame"))
+
+
+def frame(page):
+    """Its number, once every request has been answered."""
+    expect(page.locator(".gospal")).to_have_attribute("aria-busy", "false")
+    return int(heading(page).inner_text().split()[1])
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def press(page, name):
+    button(page, name).click()
+    return frame(page)
 
 
 def choose(page, menu, item):
     page.get_by_label(menu, exact=True).click(force=True)
     page.get_by_role("option", name=item, exact=True).click()
+    frame(page)
 
 
-def step(page, frame, mechanism="pay-as-bid"):
-    page.get_by_role("button", name="Step", exact=True).click()
-    expect(page.get_by_text(f"Frame {frame} under {mechanism}")).to_be_visible()
+def column(page, at):
+    return page.locator(f"section:nth-child(3) td:nth-child({at})").all_inner_texts()
+
+
+@pytest.mark.parametrize("interval", [0, 100], ids=["shortest", "default"])
+def test_play_pauses_and_resets(page, busy_processor, interval):
+    expect(page.get_by_text("Wait between pictures: 100 ms")).to_be_visible()
+    page.get_by_label("Wait between pictures").fill(str(interval))
+    expect(page.get_by_text(f"Wait between pictures: {interval} ms")).to_be_visible()
+    for _ in range(20):
+        button(page, "Play").click()
+        expect(heading(page)).not_to_have_text(re.compile("Frame [01] "))
+        paused_at = press(page, "Pause")
+        page.wait_for_timeout(250)
+        assert frame(page) == paused_at
+
+        button(page, "Play").click()
+        expect(heading(page)).not_to_contain_text(f"Frame {paused_at} ")
+        assert press(page, "Reset") == 0
+        page.wait_for_timeout(250)
+        assert frame(page) == 0
+
+
+def test_step_plays_one_frame_however_many_a_picture_holds(page):
+    page.get_by_label("Frames for each picture").fill("50")
+    expect(page.get_by_text("Frames for each picture: 50")).to_be_visible()
+    assert [press(page, "Step") for _ in range(3)] == [1, 2, 3]
+    button(page, "Play").click()
+    expect(heading(page)).not_to_contain_text("Frame 3 ")
+    assert press(page, "Pause") > 10
+
+
+@pytest.mark.parametrize(("fails_in", "last_cleared"), [("bid", 2), ("learn", 3)])
+def test_play_stops_at_a_plugins_error(page, folder, fails_in, last_cleared):
+    write(folder, fails_in=fails_in)
+    press(page, "Reset")
+    button(page, "Play").click()
+    banner = page.get_by_role("alert")
+    expect(banner).to_contain_text(f"frame 3: it raised AssertionError at {folder / 'mine.py'}")
+    expect(banner).to_contain_text("press Reset")
+    expect(button(page, "Play")).to_be_disabled()
+    expect(button(page, "Step")).to_be_disabled()
+    assert frame(page) == last_cleared
+    expect(page.get_by_text(f"lost in 0 of {last_cleared + 1} frames")).to_be_visible()
+
+    write(folder)
+    assert press(page, "Reset") == 0
+    assert [press(page, "Step") for _ in range(4)] == [1, 2, 3, 4]
+    expect(banner).to_have_count(0)
+
+
+def test_an_error_names_the_users_file_after_it_was_edited(page, folder):
+    write(folder, fails_in="bid")
+    press(page, "Reset")
+    write(folder)
+    choose(page, "Its strategy", "truthful")
+    choose(page, "Its strategy", "mine.py:Mine")  # as it was at the last Reset
+    button(page, "Play").click()
+    expect(page.get_by_role("alert")).to_contain_text(f"at {folder / 'mine.py'}, line")
+
+    write(folder, factor=0)
+    press(page, "Reset")
+    assert column(page, 3) == ["0", "0"]
+
+
+def test_reset_onto_a_market_that_cannot_be_built(page, folder):
+    press(page, "Step")
+    write(folder, fails_in="start")
+    assert press(page, "Reset") == 1
+    banner = page.get_by_role("alert")
+    expect(banner).to_contain_text("cannot be built")
+    expect(banner).to_contain_text(str(folder / "mine.py"))
+
+    page.reload()  # a new tab has no earlier market to show
+    expect(banner).to_contain_text("cannot be built")
+    write(folder)
+    assert press(page, "Reset") == 0
+    expect(banner).to_have_count(0)
+
+
+def test_a_budget_is_shown_and_ends_with_the_run(page, folder):
+    write(folder, f"frames = 3\noperators.budget = 90\n{SCENARIO}")
+    press(page, "Reset")
+    spent = sum(map(float, column(page, 5)))
+    left = re.search(r"It has (\S+) left of its budget of 90", page.inner_text(".gospal"))[1]
+    assert float(left) == pytest.approx(90 - spent, abs=0.15)
+
+    choose(page, "Mechanism", "gospal-removal")
+    expect(page.get_by_role("alert")).to_contain_text("takes no budgets")
+    expect(page.locator(".v-select", has_text="Mechanism")).to_contain_text("pay-as-bid")
+
+    button(page, "Play").click()
+    expect(page.get_by_role("alert")).to_contain_text("for a run of 3 frames")
+    assert frame(page) == 2
 
 
 def test_a_new_strategy_changes_the_gain(page):
     watched = page.locator(".gospal-means tr").nth(1).locator("td")
+    expect(page.locator("h1")).to_have_text("<b>Bold</b> *or not* {{ 1 + 1 }}")
     expect(page.get_by_text("Operator <i>North</i> in this frame")).to_be_visible()
-    step(page, 2)
+    press(page, "Step")
     expect(watched.nth(2)).to_have_text("0")
 
-    # Under pay-as-bid the truth earns nothing, so every win with a lower bid gains.
+    # Under pay-as-bid the truth earns nothing, so just the wins with a lower bid gain.
     page.get_by_label("Or a factor").fill("0.9")
     page.keyboard.press("Enter")
     expect(watched.first).to_contain_text("0.9 × value")
-    for frame in range(3, 7):
-        step(page, frame)
+    wins = 0
+    for _ in range(6):
+        press(page, "Step")
+        wins += "yes" in column(page, 4)
     expect(watched.nth(2)).to_contain_text("+")
-
-    choose(page, "Its strategy", "truthful")
-    expect(watched.first).to_contain_text("truthful")
-    step(page, 7)
-    expect(watched.nth(2)).to_have_text("0")
+    expect(page.get_by_text(f"gained in {wins} and lost in 0 of 6 frames")).to_be_visible()
 
     choose(page, "Mechanism", "vcg")
-    expect(page.get_by_text("Frame 1 under vcg")).to_be_visible()
-    page.get_by_role("button", name="▶").click()
-    expect(page.get_by_text("Frame 1 under vcg")).to_be_hidden()
-    page.get_by_role("button", name="❚❚").click()
-    expect(page.get_by_role("button", name="Step", exact=True)).to_be_enabled()
+    expect(heading(page)).to_have_text("Frame 0 under vcg")
+    expect(watched.first).to_contain_text("0.9 × value")
+
+    choose(page, "Its strategy", "truthful")
+    press(page, "Step")
+    expect(watched.nth(2)).to_have_text("0")
+    press(page, "Undo strategies")
+    expect(watched.first).to_contain_text("Mine")
+
+
+def test_a_large_network_can_be_sorted_zoomed_and_read(page, folder):
+    network = '{ kind = "geometric", stations = 200, mean_degree = 3 }'
+    scenario = f"network = {network}\noperators.count = 2\nvalues = {{ low = 500, high = 1500 }}"
+    write(folder, scenario)
+    press(page, "Reset")
+    for _ in range(2):
+        page.get_by_role("columnheader", name="Value").first.click()
+    expect(page.locator("th[aria-sort=descending]")).to_have_count(1)
+    values = [float(text.replace(",", "")) for text in column(page, 2)]
+    assert values == sorted(values, reverse=True)
+    assert values[-1] > 1000  # as text, 999 would come first
+
+    stations = page.locator(".map circle")
+    expect(stations).to_have_count(200)
+    button(page, "Zoom in").click()
+    expect(stations).not_to_have_count(200)
+    button(page, "Zoom out").click()
+    expect(stations).to_have_count(200)
+    stations.last.hover()
+    expect(page.locator(".reading")).to_contain_text(re.compile(r"200 of operator [12]:.*\s+bid .* price"))
 
 
 @pytest.mark.parametrize("headers", [{"Host": "example.org"}, {"Origin": "http://example.org"}])
