@@ -37,10 +37,13 @@ def laid_out(live: LiveMarket) -> dict[str, Any] | None:
         return None
     stations = StationMap(live.network)
     points = stations.points - (stations.points.min(axis=0) + stations.points.max(axis=0)) / 2
-    room = _MAP_SIZE - (130 if stations.is_labelled else 20)
-    points = points * (1, -1) / ((np.ptp(points, axis=0) / room).max() or 1) + _MAP_SIZE / 2
+    margins = (140, 90) if stations.is_labelled else 30
+    scales = np.ptp(points, axis=0) / (_MAP_SIZE - margins)
+    if live.network.positions is not None or not scales.all():  # a map keeps its proportions
+        scales = scales.max() or 1
+    points = points * (1, -1) / scales + _MAP_SIZE / 2
     # Stations on one mast or roof would hide each other, so they stand in a ring around it.
-    radius = 70 / np.sqrt(graph.size)
+    radius = min(70 / np.sqrt(graph.size), 15)
     masts = pd.DataFrame(points // radius).groupby([0, 1])[0]
     sharing = masts.transform("size").to_numpy()
     angles = 2 * np.pi * masts.cumcount().to_numpy() / sharing

@@ -3,6 +3,7 @@
 Solara hands over a tab's requests one at a time, so nothing here needs a lock.
 """
 
+import json
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
@@ -46,7 +47,6 @@ class Tab:
             if live.history.frames:
                 shown["frame"] = panels(live, self._colouring)
         shown["banner"] = printable(banner)
-        # Menus and network stand apart, so that Solara sends them only when they change.
         return {"shown": shown, "menus": menus(live) if live else [], "network": self._network}
 
     def _carry_out(self, action: str, value: Any) -> None:
@@ -96,7 +96,7 @@ def _factor_in(text: str) -> float:
 
 
 @solara.component_vue("page.html")
-def Template(shown: Any, menus: Any, network: Any, event_request: Any) -> None:
+def Template(shown_json: str, menus_json: str, network_json: str, event_request: Any) -> None:
     """Users' names reach it only as the text of elements, never as Markdown or HTML."""
 
 
@@ -105,7 +105,9 @@ def Page() -> None:
     tab = solara.use_memo(lambda: Tab(served[-1]), [])
     answer, show = solara.use_state(solara.use_memo(lambda: tab.answer("reset"), []))
     solara.Title(answer["shown"]["title"])
-    Template(**answer, event_request=lambda request: show(tab.answer(**request)))
+    # Solara sends only the parts that have changed. As text, Vue need not watch each station.
+    parts = {f"{name}_json": json.dumps(part) for name, part in answer.items()}
+    Template(**parts, event_request=lambda request: show(tab.answer(**request)))
 
 
 Layout = solara.Div  # in place of Solara's own, which has a bar and a drawer

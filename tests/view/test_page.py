@@ -248,6 +248,15 @@ def test_a_new_strategy_changes_the_gain(page):
     expect(watched.first).to_contain_text("Mine")
 
 
+def test_points_of_a_sweep_are_named_in_full(page, folder):
+    write(folder, f'{SCENARIO}[sweep]\n"mechanisms.pay-as-bid.reserve" = [1, 1000]')
+    press(page, "Reset")
+    choose(page, "Point of the sweep", "mechanisms.pay-as-bid.reserve = 1000")
+    expect(page.get_by_text("0 of 6 stations win")).to_be_visible()
+    label = page.locator(".v-select__selection", has_text="reserve = 1000")
+    assert label.evaluate("label => label.scrollWidth <= label.clientWidth")
+
+
 def test_a_large_network_can_be_sorted_zoomed_and_read(page, folder):
     network = '{ kind = "geometric", stations = 200, mean_degree = 3 }'
     scenario = f"network = {network}\noperators.count = 2\nvalues = {{ low = 500, high = 1500 }}"
@@ -267,7 +276,9 @@ def test_a_large_network_can_be_sorted_zoomed_and_read(page, folder):
     button(page, "Zoom out").click()
     expect(stations).to_have_count(200)
     stations.last.hover()
-    expect(page.locator(".reading")).to_contain_text(re.compile(r"200 of operator [12]:.*\s+bid .* price"))
+    expect(page.locator(".reading")).to_contain_text(
+        re.compile(r"200 of operator [12]:.*\s+bid .* price")
+    )
 
 
 @pytest.mark.parametrize("headers", [{"Host": "example.org"}, {"Origin": "http://example.org"}])
