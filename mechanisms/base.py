@@ -68,7 +68,7 @@ class Mechanism(ABC):
     which is called once after each frame with its real outcome.
     """
 
-    name: str
+    name: str = "unnamed"  # until `load_mechanism` builds it
     is_plugin: ClassVar[bool] = False  # whether it runs users' code, whose outcomes need checks
     sampled_draws = 0  # how many draws so far had to sample their orderings
 
@@ -109,7 +109,8 @@ class Mechanism(ABC):
 
         This default serves one channel only.
         """
-        return self.clear(draw, bids).wins.astype(np.int64)
+        wins, _ = self.clear(draw, bids)
+        return np.array(wins, np.int64)
 
     def clear_deviations(
         self, draw: Any, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools
