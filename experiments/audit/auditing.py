@@ -24,6 +24,7 @@ from .clock import OutOfTimeError
 from .counterexample import COUNTEREXAMPLE, format_version, from_fault, relative_plugin, set_aside
 from .families import DEFAULT_MAX_STATIONS, WHOLE_NETWORK, make_families
 from .ledger import DEFAULT_TOLERANCE, HIGHEST_BID, Ledger, Subject
+from .markets import LONGEST_HISTORY
 from .provenance import plugin_of
 from .result import AuditResult, AuditSettings, Searched
 from .search import CLEARING_SHARE, Search, lie_behind
@@ -121,6 +122,7 @@ def audit(
         complete=not any(family.skipped for family in families),
         largest_gain=largest_gain,
         tolerance_at_largest_gain=tolerance_there,
+        remembers=subject.remembers,
         rounds_coarsely=bool(subject.coarse),
         counterexample=found,
         also_broken=tuple(
@@ -155,12 +157,13 @@ def _saved(result: AuditResult, path: Path) -> AuditResult:
     from .report import write_report  # Matplotlib is slow to import
 
     folder, found = ResultFolder(path, "audit", {}), result.counterexample
+    settings = result.settings
     with folder.claimed(_FIGURES, overwrite=False):
         if kept := set_aside(path, found):
             note = f"The counterexample of an earlier audit is now {kept.name}, in the same folder."
             result = result.model_copy(update={"warnings": (*result.warnings, note)})
         folder.manifest |= result.as_json()
-        folder.manifest["format_version"] = format_version(result.settings.parameters)
+        folder.manifest["format_version"] = format_version(settings.parameters, result.remembers)
         if found:
             found.save(path / COUNTEREXAMPLE)
             folder.manifest["counterexample"]["plugin"] = relative_plugin(found.plugin, path)
@@ -211,7 +214,7 @@ def _shrunk(
     if not fault.is_lie or len(fault.stations) > 1:
         return fault, []
     (station,) = fault.stations
-    marked = fault.bids[:, station].tolist()
+    marked = fault.bids[:2, station].tolist()
     clock.allow(limit / 10, clock.patience)
     with suppress(OutOfTimeError, RunError):
         curve = Curve(Ledger(subject, fault.instance), station)
@@ -234,6 +237,12 @@ def _weaknesses(search: Search, settings: AuditSettings) -> list[str]:
         notes.append(
             "No station won in any probe, so the search shows nothing. Look for a reserve or a "
             f"price above {HIGHEST_BID:g}, the highest bid tried."
+        )
+    if search.subject.remembers:
+        notes.append(
+            f"The mechanism remembers, and was tested after up to {LONGEST_HISTORY} earlier frames. "
+            "The audit judges single frames, so a lie may still pay through later ones. "
+            "`gospal run` measures that, as run_gain."
         )
     if search.subject.coarse:
         notes.append(

@@ -42,6 +42,8 @@ class Instance:
     values: Floats
     draw_seed: int
     names: tuple[str, ...] | None = None  # for stations of the user's network
+    history: tuple[Floats, ...] = ()  # the bids of earlier frames, for a rule that remembers
+    history_outcomes: tuple[Clearing, ...] = ()  # a ledger fills them in
 
     def among(self, stations: Ints) -> "Instance":
         return Instance(
@@ -50,6 +52,7 @@ class Instance:
             self.values[stations],
             self.draw_seed,
             None if self.names is None else tuple(self.names[station] for station in stations),
+            tuple(bids[stations] for bids in self.history),
         )
 
     def owned_with(self, stations: Sequence[int]) -> tuple[int, ...]:
@@ -85,16 +88,17 @@ class Fault:
 
     @cached_property
     def bids(self) -> Floats:
-        """The values and the other bids, of shape (2, stations)."""
-        return np.array([self.instance.values, self.other_bids])
+        """The values, the other bids and the history, of shape (2 + frames, stations)."""
+        return np.array([self.instance.values, self.other_bids, *self.instance.history])
 
     def with_instance(self, **changes: Any) -> "Fault":
         """A candidate to test: its outcomes are stale until then."""
         return replace(self, instance=replace(self.instance, **changes))
 
     def with_bids(self, bids: Floats) -> "Fault":
-        values, other_bids = bids
-        return replace(self.with_instance(values=values), other_bids=other_bids)
+        values, other_bids, *history = bids
+        changed = self.with_instance(values=values, history=tuple(history))
+        return replace(changed, other_bids=other_bids)
 
 
 def around(graph: ConflictGraph, starts: Sequence[int], count: int) -> Ints:

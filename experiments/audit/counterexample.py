@@ -22,6 +22,7 @@ from .ledger import Subject
 from .provenance import plugin_of, storable
 
 COUNTEREXAMPLE, EARLIER = "counterexample.json", "counterexample-earlier-{}.json"
+_NEW_IN_THIRD = {"history": True}
 M = TypeVar("M", bound=BaseModel)
 
 
@@ -31,6 +32,7 @@ class Counterexample(Displayed, Evidence):
     `stations` counts the stations, which are numbered from 0 here and shown as A, B, C. `conflicts`
     and `operators` give the network. `truthful` has the `bids`, `wins` and `prices` when all bid
     their values. `second` has them when the stations `at_fault` lie, and so make their `gain`.
+    For a rule that remembers, `history` has them for each earlier frame.
     """
 
     def blocks(self) -> list[Block]:
@@ -43,8 +45,10 @@ class Counterexample(Displayed, Evidence):
         return path
 
 
-def format_version(parameters: object) -> int:
-    """A reader of format 1 would ignore parameters, and so take the file for another rule's."""
+def format_version(parameters: object, needs_third: bool) -> int:
+    """The oldest format that holds the file. An older reader would ignore what it does not know."""
+    if needs_third:
+        return 3
     return 2 if parameters else 1
 
 
@@ -67,6 +71,7 @@ def from_fault(fault: Fault, subject: Subject, threat: Threat, probes: int) -> C
         operators=instance.operators,
         names=instance.names,
         draw_seed=instance.draw_seed,
+        history=tuple(map(outcome, instance.history, instance.history_outcomes)),
         at_fault=fault.stations,
         truthful=outcome(instance.values, fault.outcome),
         second=second,
@@ -92,8 +97,9 @@ def relative_plugin(plugin: str | None, folder: Path) -> str | None:
 
 
 def file_text(found: Counterexample, folder: Path) -> str:
-    version = format_version(found.parameters)
-    content = {"format_version": version, "kind": "counterexample", **found.as_json()}
+    version = format_version(found.parameters, bool(found.history))
+    stored = found.as_json(exclude=None if version == 3 else _NEW_IN_THIRD)
+    content = {"format_version": version, "kind": "counterexample", **stored}
     content["plugin"] = relative_plugin(found.plugin, folder)
     lines = [f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -18,8 +18,8 @@ class Record(BaseModel):
     # JSON has no NaN, and a price of NaN is one of the faults to store.
     model_config = ConfigDict(frozen=True, ser_json_inf_nan="strings")
 
-    def as_json(self) -> dict[str, Any]:
-        return json.loads(self.model_dump_json())
+    def as_json(self, exclude: Any = None) -> dict[str, Any]:
+        return json.loads(self.model_dump_json(exclude=exclude))
 
 
 class ClearedBids(Record):
@@ -47,6 +47,7 @@ class Evidence(Record):
     operators: tuple[int | str, ...]
     names: tuple[str, ...] | None = None  # in the user's network
     draw_seed: int = Field(ge=0)
+    history: tuple[ClearedBids, ...] = ()  # the earlier frames that a rule remembers, oldest first
     at_fault: tuple[int, ...]  # the liars, or the stations whose outcome is wrong
     truthful: ClearedBids  # its bids are the true values
     second: ClearedBids | None = None  # the lie, or for determinism the same bids again
@@ -62,7 +63,7 @@ class Evidence(Record):
         if (self.bids_between is None) == (self.property == DETERMINISM):
             raise ValueError(f"'bids_between' does not suit the property {self.property}")
         lists: list[Any] = [self.operators, self.names, self.bids_between]
-        for outcome in filter(None, (self.truthful, self.second)):
+        for outcome in filter(None, (self.truthful, self.second, *self.history)):
             lists += [outcome.bids, outcome.wins, outcome.prices]
         if any(entries is not None and len(entries) != self.stations for entries in lists):
             raise ValueError(f"each list needs one entry for each of the {self.stations} stations")
@@ -86,8 +87,9 @@ class Evidence(Record):
 def to_fault(found: Evidence) -> Fault:
     graph = ConflictGraph.from_edges(found.stations, found.conflicts)
     truthful = found.truthful
+    history = tuple(np.array(frame.bids) for frame in found.history)
     instance = Instance(
-        graph, found.operators, np.array(truthful.bids), found.draw_seed, found.names
+        graph, found.operators, np.array(truthful.bids), found.draw_seed, found.names, history
     )
     other_bids = found.bids_between or (found.second or truthful).bids
     return Fault(

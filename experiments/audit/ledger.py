@@ -1,4 +1,4 @@
-"""The audit's only contact with a mechanism: build, draw and clear."""
+"""The audit's only contact with a mechanism: build, draw, clear and record."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.base import Clearing, Limits, Mechanism
+from ...mechanisms.base import Clearing, Limits, Mechanism, record_outcome, remembers
 from ...mechanisms.registry import Rule
 from ...mechanisms.support.arrays import Bools, Floats
 from ...mechanisms.support.errors import PluginError, RunError, TimeLimitError
@@ -44,6 +44,7 @@ class Subject:
     last_bids: Floats = field(default_factory=lambda: np.zeros(0))
     coarse: bool | None = None  # whether it rounds coarsely; None until that matters
     has_sold: bool = False
+    remembers: bool = False  # known once it has been built
 
     @cached_property
     def amounts(self) -> dict[str, float]:
@@ -74,13 +75,25 @@ class Ledger:
         values = subject.last_bids = instance.values
         # The clock cannot interrupt HiGHS, which runs in another process, so that gets a limit.
         limits = Limits(time_limit=min(subject.clock.patience, Limits.time_limit))
-        self.mechanism: Mechanism = built or self._call(
-            values, subject.rule.build, instance.graph, instance.operators, limits
-        )
-        self._draw = self._call(
-            values, self.mechanism.draw, np.random.default_rng(instance.draw_seed)
-        )
+        if built is None or subject.remembers:
+            built = self._call(
+                values, subject.rule.build, instance.graph, instance.operators, limits
+            )
+        self.mechanism: Mechanism = built
+        subject.remembers = remembers(built)
+        if instance.history:
+            self._play_history()
+        self._draw = self._call(values, built.draw, np.random.default_rng(instance.draw_seed))
         self.clear(values)
+
+    def _play_history(self) -> None:
+        # With a stream of their own, frames can be dropped and the last one keeps its draws.
+        rng = np.random.default_rng([self.instance.draw_seed, 1])
+        for bids in self.instance.history:
+            self._draw = self._call(bids, self.mechanism.draw, rng)
+            self._call(bids, record_outcome, self.mechanism, bids, self.clear(bids))
+        self.instance = replace(self.instance, history_outcomes=tuple(self.outcomes))
+        self.bids, self.outcomes = [], []
 
     def slack(self, largest_bid: Any) -> Any:
         """How far rounding may move one price, in a clearing with this largest bid."""
@@ -135,4 +148,4 @@ def describe(instance: Instance, bids: Floats) -> str:
         f"  bids: {shown(bids.tolist())}\n"
         f"  operators: {shown(list(instance.operators))}\n"
         f"  draw seed: {instance.draw_seed}"
-    )
+    ) + "".join(f"\n  bids of an earlier frame: {shown(one.tolist())}" for one in instance.history)

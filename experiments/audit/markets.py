@@ -14,6 +14,7 @@ Shape = Callable[[int, Rng], Ints]  # the edges of a graph of that size
 Graphs = Callable[[int, Rng], ConflictGraph]  # a family's graph, from the instance's number
 Values = Callable[[ConflictGraph, Rng], Floats]
 ATLAS_SIZE = 7
+LONGEST_HISTORY = 6  # frames
 _atlas = cache(nx.graph_atlas_g)
 
 
@@ -169,6 +170,16 @@ def some_owners(size: int, rng: Rng) -> tuple[int, ...]:
         for station in stations:
             owners[station] = min(stations)
     return tuple(owners)
+
+
+def some_history(values: Floats, rng: Rng) -> tuple[Floats, ...]:
+    """Earlier frames' bids, of the size of `values`. Half repeat the last, so as to make streaks."""
+    history, bids = [], values
+    for _ in range(rng.integers(LONGEST_HISTORY + 1)):
+        if rng.random() < 0.5:
+            bids = rng.permutation(values) * rng.choice([0, 1, 1, rng.uniform(0.5, 2)], len(values))
+        history.append(bids)
+    return tuple(history)
 
 
 def crowding(graph: ConflictGraph) -> int:

@@ -62,6 +62,7 @@ class AuditResult(Displayed, Record):
     largest_gain: float  # seen in the search, before any shrinking
     tolerance_at_largest_gain: float
     rounds_coarsely: bool = False  # if so, the tolerance was widened to allow for that
+    remembers: bool = False  # if so, instances had histories, and still single frames were judged
     counterexample: Counterexample | None
     also_broken: tuple[str, ...]  # other properties, in the instance that led to the counterexample
     searched: tuple[Searched, ...]
@@ -114,8 +115,9 @@ def finding(result: AuditResult) -> str:
     if found := result.counterexample:
         return wording.violation(found)
     sizes = [size for family in result.searched for size in family.sizes]
+    scope = " in single frames" if result.remembers else ""
     return Named(
-        f"{title(result)}: no violation found for {LIARS[result.settings.threat]}, in "
+        f"{title(result)}: no violation found{scope} for {LIARS[result.settings.threat]}, in "
         f"{counted(result.instances, 'instance')} of {wording.span(sizes)} stations and "
         f"{counted(result.probes, 'probe')}{'' if result.complete else ' (cut short)'}.",
         [result.mechanism],

@@ -16,7 +16,7 @@ _ONE_BY_ONE_UP_TO = 60
 
 def awkwardness(fault: Fault) -> float:
     """How hard the bids are to read and to follow. Shrinking lowers it."""
-    values, other = fault.bids
+    values, other, *history = fault.bids
     numbers = [*values.tolist(), *other[other != values].tolist()]
     # A tie makes the outcome hang on the draw, which a reader cannot check by hand.
     penalty = 0.8 * (len(numbers) - len(set(numbers))) if len(values) <= FEW else 0
@@ -25,12 +25,13 @@ def awkwardness(fault: Fault) -> float:
             penalty += 1
         if values[station] in values[fault.instance.neighbours(station)]:
             penalty += 8
+    numbers += np.ravel(history).tolist()
     return round(sum(map(_cost, numbers)) + penalty, 9)
 
 
 def rounder_bids(fault: Fault, reserve: float, rng: np.random.Generator) -> Iterator[Floats]:
-    """Tables to try in place of `fault.bids`, of shape (2, stations), the boldest change first."""
-    values, other = bids = fault.bids
+    """Tables to try in place of `fault.bids`, and of its shape, the boldest change first."""
+    values, other, *history = bids = fault.bids
     size, positive = len(values), np.unique(bids[bids > 0])
     if not len(positive):
         return
@@ -66,7 +67,7 @@ def rounder_bids(fault: Fault, reserve: float, rng: np.random.Generator) -> Iter
             yield np.where(own & (bids == value), rounder, bids)
         if other[station] != value:
             for rounder in (value, *_rounder(float(other[station]))):
-                yield np.array([values, np.where(own, rounder, other)])
+                yield np.array([values, np.where(own, rounder, other), *history])
 
     # Where rounding one number at a time gets stuck, start afresh from small whole numbers.
     if size <= FEW and (values % 1).any():

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from .clock import OutOfTimeError, StuckError
 from .families import WHOLE_NETWORK, Family, Task, near_prices
 from .joint import search_grid, search_group
 from .ledger import Ledger, Subject, describe
-from .markets import ATLAS_SIZE, Rng, crowding
+from .markets import ATLAS_SIZE, Rng, crowding, some_history
 from .precision import widen_tolerance
 from .station import doubtful_winners, search_station
 
@@ -98,6 +99,9 @@ class Search:
             return []
         rng = np.random.default_rng([self.seed, number, index])
         task = near_prices(family.make(index, rng), subject.amounts, rng)
+        if subject.remembers:
+            history = some_history(task.instance.values, rng)
+            task = replace(task, instance=replace(task.instance, history=history))
         graph, whole = task.instance.graph, family.name == WHOLE_NETWORK
         if task.instance.values.max() > subject.highest_bid or (
             not whole and any(graph.size >= n and crowding(graph) >= k for n, k in self.too_slow)

@@ -43,6 +43,7 @@ class Shrinker:
         """Each smaller network is tried under its own draw, and under up to `draws` others."""
         while True:
             start = self.best
+            self._halve(self._without_frames, lambda fault: len(fault.instance.history), draws)
             self._halve(self._without_stations, lambda fault: fault.instance.graph.size, draws)
             self._halve(self._without_edges, lambda fault: len(fault.instance.graph.edges), draws)
             while self._accept(self._simpler_owners(), min(draws, 3)):
@@ -79,6 +80,9 @@ class Shrinker:
         if len(dropped) and len(kept) and (stations or not fault.is_lie):
             instance, bids = fault.instance.among(kept), fault.other_bids[kept]
             yield replace(fault, instance=instance, stations=stations, other_bids=bids)
+
+    def _without_frames(self, dropped: Ints) -> Iterator[Fault]:
+        yield self.best.with_instance(history=tuple(np.delete(self.best.bids[2:], dropped, axis=0)))
 
     def _without_edges(self, dropped: Ints) -> Iterator[Fault]:
         graph = self.best.instance.graph
@@ -150,7 +154,7 @@ def _surroundings(fault: Fault) -> tuple[object, ...]:
     """All that decides the thresholds of the stations at fault."""
     instance = fault.instance
     rival_bids = [bid for one, bid in enumerate(instance.values) if one not in fault.stations]
-    return instance.graph, instance.operators, fault.stations, rival_bids
+    return instance.graph, instance.operators, fault.stations, rival_bids, fault.bids[2:].tolist()
 
 
 def _complexity(fault: Fault) -> tuple[float, ...]:
@@ -160,6 +164,7 @@ def _complexity(fault: Fault) -> tuple[float, ...]:
     return (
         graph.size,
         len(graph.edges),
+        len(fault.instance.history),
         len(fault.stations) if fault.is_lie else 0,
         -len(owners),  # lone stations are simpler than shared ones
         tuple(numbers.tolist()) != operators,  # owners numbered 0, 1, ... are simplest

@@ -78,6 +78,8 @@ def what_happens(found: Evidence) -> str:
     else:
         lost = " loses and" if found.property == LOSERS_PAY_NOTHING else ""
         sentence = f"{who}{lost} is charged {amount(truthful.prices[first])}"
+    if found.history:
+        sentence = f"after {counted(len(found.history), 'earlier frame')}, {sentence}"
     return f"{sentence[0].upper()}{sentence[1:]}."
 
 
@@ -169,6 +171,24 @@ def outcome_table(found: Evidence) -> Table:
     return Table(instance_line(found), columns, rows, text_columns=len(columns))
 
 
+def history_table(found: Evidence) -> Table:
+    shown = shown_stations(found)
+    rows = [
+        [
+            str(number),
+            *(f"bids {exact(frame.bids[one])}, {result_text(frame, one)}" for one in shown),
+        ]
+        for number, frame in enumerate(found.history, 1)
+    ]
+    columns = ["frame", *map(letter, shown)]
+    return Table(
+        "The earlier frames, which the mechanism remembers.",
+        columns,
+        rows,
+        text_columns=len(columns),
+    )
+
+
 def star_line(found: Evidence) -> str:
     if not found.second or found.property != STRATEGY_PROOFNESS:
         return "* at fault. Every station bids its value."
@@ -185,6 +205,8 @@ def star_line(found: Evidence) -> str:
 
 def details(found: Evidence) -> list[Block]:
     blocks: list[Block] = [outcome_table(found), star_line(found)]
+    if found.history:
+        blocks.append(history_table(found))
     if found.property == STRATEGY_PROOFNESS and len(found.at_fault) > 1:
         blocks.append(
             "This threat lies outside the theorem of the GOSPAL paper, which covers only one "

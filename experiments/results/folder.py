@@ -16,7 +16,7 @@ from ...mechanisms.support.errors import InputError, RunError
 from ..support.files import MANIFEST, PARTIAL_SUFFIX, require_folder, write_file
 
 FORMAT_VERSION = 1
-_NEWEST = {"audit": 2, "counterexample": 2}  # format 2 adds the mechanism's parameters
+_NEWEST = {"audit": 3, "counterexample": 3}  # docs/auditing.md says what each format adds
 JOBS = ".pieces"
 _PARTIAL = f".*{PARTIAL_SUFFIX}"
 _REPORT = "report.html"

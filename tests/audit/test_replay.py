@@ -120,7 +120,7 @@ def test_whole_numbers_written_with_a_point_open(tmp_path):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format_version": 3}, "Upgrade gospal"),
+        ({"format_version": 4}, "Upgrade gospal"),
         ({"format_version": "1"}, "is no version number"),
         ({"kind": "audit"}, "is not from `gospal audit`"),
         ({"stations": 3}, "one entry for each of the 3 stations"),
