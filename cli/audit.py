@@ -30,6 +30,7 @@ def command(
     network: Annotated[
         str | None, _option("FILE", "Search this network too: a file, or paper-example.")
     ] = None,
+    channels: Annotated[int, _option("K", "How many channels are auctioned.")] = 1,
     seed: Annotated[int, _option("N", "The same seed repeats the same search.")] = 0,
     out: Annotated[
         Path | None, _option("DIR", "Write the report and any counterexample here.")
@@ -37,14 +38,23 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     budget: Annotated[float, _option("TIMES", "Multiply the count of instances.")] = 1.0,
     max_stations: Annotated[
-        int, _option("N", "The largest generated graph. Lower it for a slow mechanism.")
-    ] = 70,
+        int | None,
+        _option("N", "The largest generated graph.  [default: 70; if exhaustive, 5 or 4]"),
+    ] = None,
+    exhaustive: Annotated[
+        bool, typer.Option("--exhaustive", help="Clear all whole bids on every small graph.")
+    ] = False,
+    max_bid: Annotated[int, _option("N", "If exhaustive: the highest bid.")] = 3,
+    draws: Annotated[int, _option("N", "If exhaustive: a plugin's draws for each graph.")] = 2,
     tolerance: Annotated[
         float, _option("SHARE", "Gains below this share of the largest bid count as rounding.")
     ] = 1e-7,
     time_limit: Annotated[
         float | None,
-        _option("SECONDS", "Cut a slow search short; inf never does.  [default: 30 × budget]"),
+        _option(
+            "SECONDS",
+            "Cut a slow search short; inf never does.  [default: 30 × budget; if exhaustive, 3600]",
+        ),
     ] = None,
     **options: Any,
 ) -> None:
@@ -58,10 +68,14 @@ def command(
             load_mechanism(mechanism, **parameters_in(settings)),
             threat,
             network=network,
+            channels=channels,
             seed=seed,
             out=out,
             budget=budget,
             max_stations=max_stations,
+            exhaustive=exhaustive,
+            max_bid=max_bid,
+            draws=draws,
             tolerance=tolerance,
             time_limit=time_limit,
             progress=update,

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ...mechanisms.base import Limits
 from ...mechanisms.registry import MechanismSpec, load_mechanism
 from ...mechanisms.support.errors import InputError, RunError, suggest
 from ...mechanisms.support.parameters import plain
@@ -19,14 +20,15 @@ from ..networks.network import Network
 from ..report.command_line import command_line
 from ..results.folder import ResultFolder
 from ..support.text import counted, printable
-from .cases import THREATS, Fault
+from .cases import GRID_TOP, PLUGIN_DRAWS, THREATS, Fault
 from .clock import OutOfTimeError
 from .counterexample import COUNTEREXAMPLE, format_version, from_fault, relative_plugin, set_aside
+from .exhaustive import ExhaustiveSearch
 from .families import DEFAULT_MAX_STATIONS, WHOLE_NETWORK, make_families
 from .ledger import DEFAULT_TOLERANCE, HIGHEST_BID, Ledger, Subject
 from .markets import LONGEST_HISTORY
 from .provenance import plugin_of
-from .result import AuditResult, AuditSettings, Searched
+from .result import AuditResult, AuditSettings, Searched, Verdict
 from .search import CLEARING_SHARE, Search, lie_behind
 from .shrink import Shrinker
 from .station import Curve
@@ -41,10 +43,14 @@ def audit(
     threat: str = "station",
     *,
     network: Any = None,
+    channels: int = 1,
     seed: int = 0,
     out: str | os.PathLike[str] | None = None,
     budget: float = 1.0,
-    max_stations: int = DEFAULT_MAX_STATIONS,
+    max_stations: int | None = None,
+    exhaustive: bool = False,
+    max_bid: int = GRID_TOP,
+    draws: int = PLUGIN_DRAWS,
     tolerance: float = DEFAULT_TOLERANCE,
     time_limit: float | None = None,
     progress: Callable[[int, int], None] | None = None,
@@ -56,9 +62,13 @@ def audit(
     `load_mechanism` returns. `threat` says who lies: a "station", an "operator" or a "coalition".
     `network`, a file, "paper-example" or a NetworkX graph, is searched as well as the generated
     graphs; `reading` holds the options for reading it, such as `radius`.
+    With several `channels`, graphs are made dense enough for them to run short.
     `budget` multiplies the count of instances, and `max_stations` bounds the generated ones.
+    An `exhaustive` audit instead clears all whole bids up to `max_bid` on every graph of up to
+    `max_stations`, under all draws, or under `draws` of them where they cannot be listed.
     `time_limit`, in processor seconds, cuts short the audit of a slow mechanism; it defaults to 30
-    for each unit of budget. `out` is a folder for the report and the counterexample.
+    for each unit of budget, and to an hour if exhaustive.
+    `out` is a folder for the report and the counterexample.
     """
     reading = {key: value for key, value in reading.items() if value is not None}
     rule = load_mechanism(mechanism)
@@ -74,17 +84,33 @@ def audit(
         raise InputError(f"Unknown threat {threat!r}. {suggest(threat, THREATS)}")
     _check("seed", seed, Integral, 0, math.inf, "a whole number from 0")
     _check("budget", budget, Real, 0.001, 1e4, "a multiple of the default, from 0.001 to 10,000")
-    _check("max_stations", max_stations, Integral, 2, 2000, "a whole number from 2 to 2,000")
     _check("tolerance", tolerance, Real, 1e-14, 0.1, "a number from 1e-14 to 0.1")
-    time_limit = _usual_time_limit(budget) if time_limit is None else time_limit
+    usual = _usual_options(threat, budget, exhaustive)
+    max_stations = usual["max_stations"] if max_stations is None else max_stations
+    time_limit = usual["time_limit"] if time_limit is None else time_limit
+    _check("max_stations", max_stations, Integral, 2, 2000, "a whole number from 2 to 2,000")
     _check("time_limit", time_limit, Real, 1e-3, math.inf, "seconds above 0, or inf")
+    _check("max_bid", max_bid, Integral, 1, 1000, "a whole number from 1 to 1,000")
+    _check("draws", draws, Integral, 1, 1000, "a whole number from 1 to 1,000")
+    if Limits(channels=channels).channels >= max_stations:
+        raise InputError(f"For {channels} channels to run short, --max-stations must be higher.")
+    if exhaustive and (network is not None or budget != 1):
+        raise InputError(
+            "An exhaustive audit takes no --network or --budget: it covers all graphs."
+        )
+    if not exhaustive and (max_bid, draws) != (GRID_TOP, PLUGIN_DRAWS):
+        raise InputError("--max-bid and --draws are for an exhaustive audit. Add --exhaustive.")
     source = os.fspath(network) if isinstance(network, str | os.PathLike) else "GRAPH"
     settings = AuditSettings(
         threat=threat,  # type: ignore[arg-type]
         seed=seed,
         budget=budget,
-        max_stations=max_stations,
+        exhaustive=exhaustive,
         tolerance=tolerance,
+        channels=channels,
+        max_stations=max_stations,
+        max_bid=max_bid,
+        draws=draws,
         time_limit=time_limit,
         network=None if network is None else source,
         parameters=_plain(rule.given),
@@ -94,8 +120,12 @@ def audit(
     own_network, notes = _read(network, reading)
 
     subject = Subject(rule, settings.tolerance)
-    families = make_families(threat, settings.budget, settings.max_stations, own_network)
-    search = Search(subject, families, settings.seed, settings.time_limit)
+    search = (
+        ExhaustiveSearch(subject, settings)
+        if exhaustive
+        else Search(subject, make_families(settings, own_network), settings)
+    )
+    families = search.families
     found = None
     curve: list[tuple[float, bool, float]] = []
     with subject.clock.watching():
@@ -112,14 +142,21 @@ def audit(
             f"{settings.time_limit:g} s. Look for an endless loop, or raise --time-limit."
             + (f"\n{search.stuck_on}" if search.stuck_on else "")
         )
+    verdict: Verdict = "violation" if found else "no-violation-found"
+    complete, covered = not any(family.skipped for family in families), ""
+    if isinstance(search, ExhaustiveSearch) and complete and not found:
+        covered = search.covered()
+        if search.has_all_draws and subject.has_sold:
+            verdict = "verified"
     result = AuditResult(
-        verdict="violation" if found else "no-violation-found",
+        verdict=verdict,
+        covered=covered,
         mechanism=rule.name,
         parameters=_plain(rule.parameters),
         instances=instances,
         probes=probes,
-        draws=len(search.draw_seeds),
-        complete=not any(family.skipped for family in families),
+        draws=search.draws,
+        complete=complete,
         largest_gain=largest_gain,
         tolerance_at_largest_gain=tolerance_there,
         remembers=subject.remembers,
@@ -131,7 +168,7 @@ def audit(
         searched=tuple(Searched.model_validate(one, from_attributes=True) for one in families),
         settings=settings,
         command=_command(
-            rule.spec if isinstance(rule.spec, str) else plugin_of(rule), settings, reading
+            rule.spec if isinstance(rule.spec, str) else plugin_of(rule), settings, reading, usual
         ),
         warnings=(*notes, *([] if found else _weaknesses(search, settings))),
         curve=tuple(curve),
@@ -163,7 +200,8 @@ def _saved(result: AuditResult, path: Path) -> AuditResult:
             note = f"The counterexample of an earlier audit is now {kept.name}, in the same folder."
             result = result.model_copy(update={"warnings": (*result.warnings, note)})
         folder.manifest |= result.as_json()
-        folder.manifest["format_version"] = format_version(settings.parameters, result.remembers)
+        needs_third = result.remembers or settings.exhaustive or settings.channels > 1
+        folder.manifest["format_version"] = format_version(settings.parameters, needs_third)
         if found:
             found.save(path / COUNTEREXAMPLE)
             folder.manifest["counterexample"]["plugin"] = relative_plugin(found.plugin, path)
@@ -181,8 +219,10 @@ def _check(name: str, value: Any, kind: Any, low: float, high: float, wanted: st
         raise InputError(f"{name} is {value!r}. Give {wanted}.")
 
 
-def _usual_time_limit(budget: float) -> float:
-    return SECONDS_PER_BUDGET * max(1, budget)
+def _usual_options(threat: str, budget: float, exhaustive: bool) -> dict[str, Any]:
+    if exhaustive:
+        return {"max_stations": 5 if threat == "station" else 4, "time_limit": 3600}
+    return {"max_stations": DEFAULT_MAX_STATIONS, "time_limit": SECONDS_PER_BUDGET * max(1, budget)}
 
 
 def _read(source: Any, reading: dict[str, Any]) -> tuple[Network | None, list[str]]:
@@ -234,13 +274,14 @@ def _weaknesses(search: Search, settings: AuditSettings) -> list[str]:
             "from run to run. Raise --time-limit, or lower --budget or --max-stations."
         )
     if not search.subject.has_sold:
+        highest = settings.max_bid if settings.exhaustive else HIGHEST_BID
         notes.append(
             "No station won in any probe, so the search shows nothing. Look for a reserve or a "
-            f"price above {HIGHEST_BID:g}, the highest bid tried."
+            f"price of {highest:g} or more, the highest bid tried."
         )
     if search.subject.remembers:
         notes.append(
-            f"The mechanism remembers, and was tested after up to {LONGEST_HISTORY} earlier frames. "
+            f"The mechanism remembers, and was tested after up to {LONGEST_HISTORY} frames. "
             "The audit judges single frames, so a lie may still pay through later ones. "
             "`gospal run` measures that, as run_gain."
         )
@@ -275,13 +316,10 @@ def _weaknesses(search: Search, settings: AuditSettings) -> list[str]:
     return notes
 
 
-def _command(spec: str | None, settings: AuditSettings, reading: dict[str, Any]) -> str:
-    usual = {
-        "budget": 1,
-        "max_stations": DEFAULT_MAX_STATIONS,
-        "tolerance": DEFAULT_TOLERANCE,
-        "time_limit": _usual_time_limit(settings.budget),
-    }
-    options = settings.model_dump(exclude={"parameters"}) | reading
+def _command(
+    spec: str | None, settings: AuditSettings, reading: dict[str, Any], usual: dict[str, Any]
+) -> str:
+    usual = usual | {"budget": 1, "tolerance": DEFAULT_TOLERANCE}
+    options = settings.model_dump(exclude={"parameters"}, exclude_defaults=True) | reading
     unusual = {key: value for key, value in options.items() if value != usual.get(key)}
     return command_line("audit", spec or "PATH.py:NAME", {"set": settings.parameters, **unusual})

@@ -4,15 +4,15 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...mechanisms.base import Clearing
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support.arrays import Bools, Floats, Ints
 
 FEW = 8  # stations, up to which an instance is searched and shrunk with most care
+GRID_TOP, PLUGIN_DRAWS = 3, 2  # an exhaustive audit's usual highest bid and number of draws
 THREATS = ("station", "operator", "coalition")
 
 DETERMINISM = "determinism"
@@ -25,12 +25,20 @@ STRATEGY_PROOFNESS = "strategy-proofness"
 # What breaks each property. A breach of one often brings breaches of those after it.
 PROPERTIES = {
     DETERMINISM: "the same bids and draws give different outcomes",
-    FEASIBILITY: "two neighbours both win",
+    FEASIBILITY: "two neighbours win the same channel",
     VALID_PRICES: "a price is negative or not finite",
     LOSERS_PAY_NOTHING: "a loser pays",
     INDIVIDUAL_RATIONALITY: "a truthful bidder ends below zero",
     STRATEGY_PROOFNESS: "a lie gains",
 }
+
+
+class Outcome(NamedTuple):
+    """Of one clearing, with an entry a station, or of several, with a row a clearing."""
+
+    wins: Bools
+    prices: Floats
+    assignment: np.ndarray  # channels counted from 1, and 0 for a loser. On one channel, `wins`
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +51,8 @@ class Instance:
     draw_seed: int
     names: tuple[str, ...] | None = None  # for stations of the user's network
     history: tuple[Floats, ...] = ()  # the bids of earlier frames, for a rule that remembers
-    history_outcomes: tuple[Clearing, ...] = ()  # a ledger fills them in
+    history_outcomes: tuple[Outcome, ...] = ()  # a ledger fills them in
+    channels: int = 1
 
     def among(self, stations: Ints) -> "Instance":
         return Instance(
@@ -53,6 +62,7 @@ class Instance:
             self.draw_seed,
             None if self.names is None else tuple(self.names[station] for station in stations),
             tuple(bids[stations] for bids in self.history),
+            channels=self.channels,
         )
 
     def owned_with(self, stations: Sequence[int]) -> tuple[int, ...]:
@@ -74,11 +84,11 @@ class Fault:
     property: str
     instance: Instance
     stations: tuple[int, ...]  # the liars, or the stations whose outcome is wrong
-    outcome: Clearing  # when all bid their values
+    outcome: Outcome | None  # when all bid their values
     # A lie's bids. For determinism, the bids cleared between two clearings of the values.
     # For the other properties, the values again.
     other_bids: Floats
-    other_outcome: Clearing | None = None  # of the lie, or of the values' second clearing
+    other_outcome: Outcome | None = None  # of the lie, or of the values' second clearing
     gain: float = 0.0
     tolerance: float = 0.0
 

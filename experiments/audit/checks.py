@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...mechanisms.base import number_labels
+from ...mechanisms.support.arrays import Bools, Floats
 from .cases import (
     DETERMINISM,
     FEASIBILITY,
@@ -23,6 +24,8 @@ def outcome_faults(ledger: Ledger) -> list[Fault]:
     bids, wins, prices = ledger.table()
     slack = ledger.slack(bids.max(axis=1, keepdims=True))
     edges = instance.graph.edges
+    assignment = np.array([outcome.assignment for outcome in ledger.outcomes])
+    first, second = assignment[:, edges[:, 0]], assignment[:, edges[:, 1]]
     finite = np.isfinite(prices)
     paid = np.where(finite, prices, 0.0)
 
@@ -32,7 +35,7 @@ def outcome_faults(ledger: Ledger) -> list[Fault]:
     np.add.at(utilities, owners, (bids * wins - paid + slack).T)
 
     breaches = {
-        FEASIBILITY: wins[:, edges[:, 0]] & wins[:, edges[:, 1]],
+        FEASIBILITY: (first == second) & (first != 0),
         VALID_PRICES: ~finite | (paid < -slack),
         LOSERS_PAY_NOTHING: ~wins & (paid > slack),
         INDIVIDUAL_RATIONALITY: utilities[owners].T < 0,
@@ -59,7 +62,7 @@ def repeat_fault(ledger: Ledger, row: int) -> Fault | None:
         return None
     slack = ledger.slack(bids.max())
     same_price = np.isclose(first.prices, second.prices, rtol=0, atol=slack, equal_nan=True)
-    changed = tuple(np.flatnonzero((first.wins != second.wins) | ~same_price).tolist())
+    changed = tuple(np.flatnonzero((first.assignment != second.assignment) | ~same_price).tolist())
     if not changed:
         return None
     return Fault(
@@ -67,24 +70,30 @@ def repeat_fault(ledger: Ledger, row: int) -> Fault | None:
     )
 
 
+def gains_among(
+    ledger: Ledger, liars: Sequence[int], bids: Floats, wins: Bools, prices: Floats
+) -> tuple[Floats, Floats]:
+    """Gains and tolerances of shape (..., truths, lies), from tables of (..., rows, stations)."""
+    truths, lies = np.s_[..., None], np.s_[..., None, :]
+    bills = prices[..., liars].sum(axis=-1)
+    bills[~np.isfinite(bills)] = np.nan
+    slack = len(liars) * ledger.slack(bids.max(axis=-1))
+    won = wins[..., liars].astype(np.int8)
+    # Differences come first, so that a huge value which wins either way cancels exactly.
+    won_more = won[..., None, :, :] - won[..., None, :]
+    gains = np.einsum("...ts,...tls->...tl", bids[..., liars], won_more)
+    gains -= bills[lies] - bills[truths]
+    # A price that is not finite is a fault of another kind.
+    return np.where(np.isnan(gains), 0, gains), np.maximum(slack[truths], slack[lies])
+
+
 def best_lie(ledger: Ledger, liars: Sequence[int], rows: Sequence[int]) -> Fault | None:
     """The clearest gain among `rows`, which differ only in the bids of `liars`.
 
     Any row may be the truth and any other the lie, so k clearings test k² lies.
     """
-    bids, wins, prices = ledger.table(rows)
     columns, subject = list(liars), ledger.subject
-    bills = prices[:, columns].sum(axis=1)
-    if not np.isfinite(bills).all():
-        sound = np.compress(np.isfinite(bills), rows).tolist()
-        return best_lie(ledger, liars, sound) if sound else None
-    slack = len(columns) * ledger.slack(bids.max(axis=1))
-    won = wins[:, columns].astype(np.int8)
-
-    # Gains and tolerances have the shape (truths, lies).
-    # Differences come first, so that a huge value which wins either way cancels exactly.
-    gains = np.einsum("ts,tls->tl", bids[:, columns], won - won[:, None]) - (bills - bills[:, None])
-    tolerances = np.maximum.outer(slack, slack)
+    gains, tolerances = gains_among(ledger, columns, *ledger.table(rows))
     largest = gains.argmax()
     if gains.flat[largest] > subject.largest_gain:
         subject.largest_gain = float(gains.flat[largest])

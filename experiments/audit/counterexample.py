@@ -4,11 +4,10 @@ import json
 import os
 from itertools import count
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from ...mechanisms.base import Clearing
 from ...mechanisms.support.arrays import Floats
 from ...mechanisms.support.errors import InputError
 from ...mechanisms.support.plugins import split_file_spec
@@ -22,7 +21,12 @@ from .ledger import Subject
 from .provenance import plugin_of, storable
 
 COUNTEREXAMPLE, EARLIER = "counterexample.json", "counterexample-earlier-{}.json"
-_NEW_IN_THIRD = {"history": True}
+_NEW_IN_THIRD = {
+    "history": True,
+    "channels": True,
+    "truthful": {"assignment"},
+    "second": {"assignment"},
+}
 M = TypeVar("M", bound=BaseModel)
 
 
@@ -32,7 +36,8 @@ class Counterexample(Displayed, Evidence):
     `stations` counts the stations, which are numbered from 0 here and shown as A, B, C. `conflicts`
     and `operators` give the network. `truthful` has the `bids`, `wins` and `prices` when all bid
     their values. `second` has them when the stations `at_fault` lie, and so make their `gain`.
-    For a rule that remembers, `history` has them for each earlier frame.
+    For a rule that remembers, `history` has them for each earlier frame. On several `channels`,
+    each outcome also has an `assignment`.
     """
 
     def blocks(self) -> list[Block]:
@@ -53,9 +58,10 @@ def format_version(parameters: object, needs_third: bool) -> int:
 
 
 def from_fault(fault: Fault, subject: Subject, threat: Threat, probes: int) -> Counterexample:
-    def outcome(bids: Floats, clearing: Clearing) -> ClearedBids:
-        wins, prices = clearing
-        return ClearedBids(bids=bids.tolist(), wins=wins.tolist(), prices=prices.tolist())
+    def outcome(bids: Floats, cleared: Any) -> ClearedBids:
+        wins, prices, assignment = (part.tolist() for part in cleared)
+        assignment = assignment if fault.instance.channels > 1 else None
+        return ClearedBids(bids=bids.tolist(), wins=wins, prices=prices, assignment=assignment)
 
     instance, second, between = fault.instance, None, None
     if fault.other_outcome is not None:
@@ -68,6 +74,7 @@ def from_fault(fault: Fault, subject: Subject, threat: Threat, probes: int) -> C
         gain=fault.gain,
         tolerance=fault.tolerance,
         conflicts=instance.graph.edges.tolist(),
+        channels=instance.channels,
         operators=instance.operators,
         names=instance.names,
         draw_seed=instance.draw_seed,
@@ -97,7 +104,7 @@ def relative_plugin(plugin: str | None, folder: Path) -> str | None:
 
 
 def file_text(found: Counterexample, folder: Path) -> str:
-    version = format_version(found.parameters, bool(found.history))
+    version = format_version(found.parameters, bool(found.history) or found.channels > 1)
     stored = found.as_json(exclude=None if version == 3 else _NEW_IN_THIRD)
     content = {"format_version": version, "kind": "counterexample", **stored}
     content["plugin"] = relative_plugin(found.plugin, folder)

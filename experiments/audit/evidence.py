@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from ...mechanisms.base import MAX_BID, Clearing
+from ...mechanisms.base import MAX_BID, MAX_CHANNELS
 from ...mechanisms.graph import ConflictGraph
 from .cases import DETERMINISM, PROPERTIES, STRATEGY_PROOFNESS, Fault, Instance
 
@@ -28,6 +28,7 @@ class ClearedBids(Record):
     bids: Bids
     wins: tuple[bool, ...]
     prices: tuple[float, ...]
+    assignment: tuple[int, ...] | None = None  # on several channels: counted from 1, 0 for a loser
 
     def utility(self, stations: tuple[int, ...], values: tuple[float, ...]) -> float:
         return sum(values[one] * self.wins[one] - self.prices[one] for one in stations)
@@ -44,6 +45,7 @@ class Evidence(Record):
     parameters: dict[str, Any] = {}  # those that were set
     plugin: str | None  # loads the mechanism; None for a function that has no name in a file
     conflicts: tuple[tuple[int, int], ...]
+    channels: int = Field(default=1, ge=1, le=MAX_CHANNELS)
     operators: tuple[int | str, ...]
     names: tuple[str, ...] | None = None  # in the user's network
     draw_seed: int = Field(ge=0)
@@ -64,7 +66,7 @@ class Evidence(Record):
             raise ValueError(f"'bids_between' does not suit the property {self.property}")
         lists: list[Any] = [self.operators, self.names, self.bids_between]
         for outcome in filter(None, (self.truthful, self.second, *self.history)):
-            lists += [outcome.bids, outcome.wins, outcome.prices]
+            lists += [outcome.bids, outcome.wins, outcome.prices, outcome.assignment]
         if any(entries is not None and len(entries) != self.stations for entries in lists):
             raise ValueError(f"each list needs one entry for each of the {self.stations} stations")
         named = {*self.at_fault, *(end for edge in self.conflicts for end in edge)}
@@ -84,18 +86,21 @@ class Evidence(Record):
         return self
 
 
+def graph_of(found: Evidence) -> ConflictGraph:
+    return ConflictGraph.from_edges(found.stations, found.conflicts)
+
+
 def to_fault(found: Evidence) -> Fault:
-    graph = ConflictGraph.from_edges(found.stations, found.conflicts)
+    """A candidate to test, whose outcome is not known until then."""
     truthful = found.truthful
-    history = tuple(np.array(frame.bids) for frame in found.history)
     instance = Instance(
-        graph, found.operators, np.array(truthful.bids), found.draw_seed, found.names, history
+        graph_of(found),
+        found.operators,
+        np.array(truthful.bids),
+        found.draw_seed,
+        found.names,
+        tuple(np.array(frame.bids) for frame in found.history),
+        channels=found.channels,
     )
-    other_bids = found.bids_between or (found.second or truthful).bids
-    return Fault(
-        found.property,
-        instance,
-        found.at_fault,
-        Clearing(np.array(truthful.wins), np.array(truthful.prices)),
-        np.array(other_bids),
-    )
+    other_bids = np.array(found.bids_between or (found.second or truthful).bids)
+    return Fault(found.property, instance, found.at_fault, None, other_bids)

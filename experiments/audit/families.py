@@ -13,9 +13,10 @@ import numpy as np
 from ...mechanisms.graph import ConflictGraph
 from ..networks.network import Network
 from . import markets
-from .cases import Instance, around
+from .cases import GRID_TOP, Instance, around
 from .ledger import HIGHEST_BID
 from .markets import ATLAS_SIZE, Graphs, Rng, Values, any_values, everyday_values
+from .result import AuditSettings
 
 DEFAULT_MAX_STATIONS = 70  # past the 64 bits of a machine word
 WHOLE_NETWORK = "your network"
@@ -35,6 +36,7 @@ class Task:
     joint_lies: int = 6  # for each group
     screened: int = 0  # how many further winners have just their prices tested
     grid: Sequence[float] = ()  # if given, every vector of these bids is cleared
+    repeat_every: int = 3  # of a grid's rows, each this many is cleared a second time
 
 
 @dataclass
@@ -55,15 +57,16 @@ class Family:
         return self.sizes.total()
 
 
-def make_families(
-    threat: str, budget: float, max_stations: int, network: Network | None
-) -> list[Family]:
-    families = []
+def make_families(settings: AuditSettings, network: Network | None) -> list[Family]:
+    families, channels = [], settings.channels
+    max_stations = settings.max_stations - (channels - 1)  # with room for the hubs
 
     def add(name: str, text: str, count: int, make: Any = _sample, **options: Any) -> None:
-        if count:
-            maker = partial(make, **{"threat": threat, **options})
-            families.append(Family(name, text, math.ceil(count * budget), maker))
+        if make in (_sample, _small):
+            options["channels"] = channels
+        if count > 0:
+            maker = partial(make, **{"threat": settings.threat, **options})
+            families.append(Family(name, text, math.ceil(count * settings.budget), maker))
 
     def shaped(shapes: Sequence[markets.Shape], *sizes: int) -> Graphs:
         return markets.shaped(shapes, sorted({min(size, max_stations) for size in sizes}))
@@ -163,6 +166,7 @@ def _sample(
     index: int,
     rng: Rng,
     threat: str,
+    channels: int,
     graphs: Graphs,
     values: Sequence[Values] = (everyday_values, any_values),
     suspects: int = 2,
@@ -172,14 +176,16 @@ def _sample(
 
     `effort` sets the fields of `Task` that say how many lies to try.
     """
-    instance = _instance(threat, graphs(index, rng), values[index % len(values)], rng)
+    instance = _instance(threat, channels, graphs(index, rng), values[index % len(values)], rng)
     return _task(threat, instance, _suspects(instance.graph, rng, suspects), rng, **effort)
 
 
-def _small(index: int, rng: Rng, threat: str, graphs: Sequence[ConflictGraph]) -> Task:
+def _small(
+    index: int, rng: Rng, threat: str, channels: int, graphs: Sequence[ConflictGraph]
+) -> Task:
     # Everyday values come first, so that a fault which needs no tie is shown without one.
     values = everyday_values if index < len(graphs) else any_values
-    instance = _instance(threat, graphs[index % len(graphs)], values, rng)
+    instance = _instance(threat, channels, graphs[index % len(graphs)], values, rng)
     stations = rng.permutation(instance.graph.size).tolist()
     if threat == "station":
         stations = instance.lone(stations) or stations[:1]
@@ -192,6 +198,13 @@ def _exhaustive(index: int, rng: Rng, threat: str, graphs: Sequence[ConflictGrap
     owners = tuple(range(graph.size))
     if threat != "station" and turn % 2 == 1:
         owners = markets.some_owners(graph.size, rng)
+    return grid_task(threat, graph, owners, rng)
+
+
+def grid_task(
+    threat: str, graph: ConflictGraph, owners: tuple[int, ...], rng: Rng, max_bid: int = GRID_TOP
+) -> Task:
+    """All profiles of whole bids, in which each operator or coalition lies."""
     instance = Instance(graph, owners, np.ones(graph.size), int(rng.integers(2**32)))
     most = graph.size if threat == "coalition" else 1
     groups = dict.fromkeys(
@@ -199,7 +212,7 @@ def _exhaustive(index: int, rng: Rng, threat: str, graphs: Sequence[ConflictGrap
         for count in range(1, most + 1)
         for members in combinations(range(graph.size), count)
     )
-    return Task(instance, groups=list(groups), grid=(0.0, 1.0, 2.0, 3.0))
+    return Task(instance, groups=list(groups), grid=np.arange(max_bid + 1.0).tolist())
 
 
 def _from_network(
@@ -222,7 +235,11 @@ def _from_network(
     return _task(threat, instance, stations, rng, extra=2, joint_lies=8, screened=10)
 
 
-def _instance(threat: str, graph: ConflictGraph, values: Values, rng: Rng) -> Instance:
+def _instance(
+    threat: str, channels: int, graph: ConflictGraph, values: Values, rng: Rng
+) -> Instance:
+    if channels > 1 and rng.random() < 0.7:
+        graph = markets.with_hubs(graph, channels - 1, rng)
     graph = markets.shuffled(graph, rng)
     owners = _owners(threat, graph.size, rng)
     return Instance(graph, owners, values(graph, rng), int(rng.integers(2**32)))

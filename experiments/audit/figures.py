@@ -14,7 +14,7 @@ from ..support.text import printable
 from . import wording
 from .cases import FEW, STRATEGY_PROOFNESS
 from .counterexample import Counterexample
-from .evidence import ClearedBids, to_fault
+from .evidence import ClearedBids, graph_of
 from .result import AuditResult, title
 
 _OTHERS, _AT_FAULT = PALETTE[:2]
@@ -22,7 +22,7 @@ _OTHERS, _AT_FAULT = PALETTE[:2]
 
 def draw_counterexample(found: Counterexample) -> Figure:
     shown = wording.shown_stations(found)
-    graph = to_fault(found).instance.graph.subgraph(np.array(shown))
+    graph = graph_of(found).subgraph(np.array(shown))
     stations = StationMap(Network(tuple(map(wording.letter, shown)), graph))
     colours = [_AT_FAULT if station in found.at_fault else _OTHERS for station in shown]
     is_lie = found.property == STRATEGY_PROOFNESS
@@ -37,6 +37,9 @@ def draw_counterexample(found: Counterexample) -> Figure:
             heading += f": utility {wording.amount(utility)}"
         panel.suptitle(heading.capitalize(), weight="bold")
         notes = {one: _note(found, outcome, one) for one in shown} if len(shown) <= FEW else None
+        if not notes and outcome.assignment:
+            channels = np.array(outcome.assignment)[shown]
+            notes = {place: f"channel {one}" for place, one in enumerate(channels) if one}
         stations.draw(panel.subplots(), colours, np.array(outcome.wins)[shown], notes)
     keys = {_AT_FAULT: "liar" if is_lie else "at fault", _OTHERS: "other station"}
     add_key(figure, keys, title="Losers are hollow, and a line is a conflict")

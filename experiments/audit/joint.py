@@ -1,13 +1,14 @@
 """Joint lies: several stations that share their gains raise, lower and withdraw their bids."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
 
 from ...mechanisms.support.arrays import Floats
 from .cases import Fault, around
-from .checks import best_lie
+from .checks import best_lie, gains_among
+from .families import Task
 from .ledger import Ledger
 
 _MOST_MOVERS = 4
@@ -89,17 +90,15 @@ def _border_bids(
                     yield start + share * (end - start)
 
 
-def search_grid(
-    ledger: Ledger, groups: Sequence[Sequence[int]], grid: Sequence[float]
-) -> Fault | None:
-    """Clear every vector of bids from `grid`, and compare every lie of each group among them."""
-    size, first = ledger.instance.graph.size, len(ledger.bids)
-    for bids in product(grid, repeat=size):
-        ledger.clear(np.array(bids))
-    rows = np.arange(first, len(ledger.bids)).reshape([len(grid)] * size)
-    for liars in groups:
-        last_axes = range(size - len(liars), size)
-        for lies in np.moveaxis(rows, liars, last_axes).reshape(-1, len(grid) ** len(liars)):
-            if fault := best_lie(ledger, liars, lies.tolist()):
-                return fault
+def lie_on_grid(ledger: Ledger, task: Task) -> Fault | None:
+    """Compare every lie of each group. The ledger's last rows hold every profile of the grid."""
+    size, levels, table = ledger.instance.graph.size, len(task.grid), ledger.table()
+    rows = np.arange(len(ledger.bids))[-(levels**size) :].reshape([levels] * size)
+    for liars in task.groups:
+        # A row of `lies` for each profile of the others' bids.
+        lies = np.moveaxis(rows, liars, range(-len(liars), 0)).reshape(-1, levels ** len(liars))
+        gains, tolerances = gains_among(ledger, liars, *(part[lies] for part in table))
+        clearest = (gains / tolerances).max(axis=(1, 2)).argmax()
+        if fault := best_lie(ledger, liars, lies[clearest].tolist()):
+            return fault
     return None

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from ...mechanisms.base import Clearing, Limits, Mechanism, record_outcome, remembers
+from ...mechanisms.plugin import tolerate_clashes
 from ...mechanisms.registry import Rule
-from ...mechanisms.support.arrays import Bools, Floats
-from ...mechanisms.support.errors import PluginError, RunError, TimeLimitError
+from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support.errors import InputError, PluginError, RunError, TimeLimitError
 from ...mechanisms.support.plugins import failure
 from ..support.text import counted
-from .cases import Instance
-from .clock import Clock, StuckError
+from .cases import Instance, Outcome
+from .clock import Clock, StuckError, T
 
 HIGHEST_BID = 1e15
 DEFAULT_TOLERANCE = 1e-7
@@ -71,27 +72,30 @@ class Ledger:
         self.subject = subject
         self.instance = instance
         self.bids: list[Floats] = []
-        self.outcomes: list[Clearing] = []
-        values = subject.last_bids = instance.values
-        # The clock cannot interrupt HiGHS, which runs in another process, so that gets a limit.
-        limits = Limits(time_limit=min(subject.clock.patience, Limits.time_limit))
-        if built is None or subject.remembers:
-            built = self._call(
-                values, subject.rule.build, instance.graph, instance.operators, limits
-            )
-        self.mechanism: Mechanism = built
-        subject.remembers = remembers(built)
+        self.outcomes: list[Outcome] = []
+        subject.last_bids = instance.values
+        self.mechanism = self.build() if built is None or subject.remembers else built
+        subject.remembers = remembers(self.mechanism)
         if instance.history:
             self._play_history()
-        self._draw = self._call(values, built.draw, np.random.default_rng(instance.draw_seed))
-        self.clear(values)
+        self._draw = self._call(self.mechanism.draw, np.random.default_rng(instance.draw_seed))
+        self.clear(instance.values)
+
+    def build(self) -> Mechanism:
+        instance, patience = self.instance, self.subject.clock.patience
+        # The clock cannot interrupt HiGHS, which runs in another process, so that gets a limit.
+        limits = Limits(time_limit=min(patience, Limits.time_limit), channels=instance.channels)
+        built = self._call(self.subject.rule.build, instance.graph, instance.operators, limits)
+        tolerate_clashes(built)  # they are faults to find
+        return built
 
     def _play_history(self) -> None:
         # With a stream of their own, frames can be dropped and the last one keeps its draws.
         rng = np.random.default_rng([self.instance.draw_seed, 1])
         for bids in self.instance.history:
-            self._draw = self._call(bids, self.mechanism.draw, rng)
-            self._call(bids, record_outcome, self.mechanism, bids, self.clear(bids))
+            self._draw = self._call(self.mechanism.draw, rng)
+            wins, prices, _ = self.clear(bids)
+            self._call(record_outcome, self.mechanism, bids, (wins, prices))
         self.instance = replace(self.instance, history_outcomes=tuple(self.outcomes))
         self.bids, self.outcomes = [], []
 
@@ -102,37 +106,51 @@ class Ledger:
             return usual
         return np.maximum(usual, coarse_slack(largest_bid, self.instance.graph.size))
 
-    def clear(self, bids: Floats) -> Clearing:
+    def clear(self, bids: Floats) -> Outcome:
         self.subject.last_bids = bids
-        wins, prices = self._call(bids, self.mechanism.clear, self._draw, bids.copy())
+        wins, prices = map(np.copy, self._call(self.mechanism.clear, self._draw, bids.copy()))
+        assignment = wins
+        if self.instance.channels > 1:
+            assignment = self._call(self.mechanism.assign, self._draw, bids.copy())
         self.subject.probes += 1
         self.subject.has_sold = self.subject.has_sold or bool(wins.any())
-        outcome = Clearing(wins.copy(), prices.copy())
         self.bids.append(bids)
-        self.outcomes.append(outcome)
-        return outcome
+        self.outcomes.append(Outcome(wins, prices, assignment))
+        return self.outcomes[-1]
 
-    def table(self, rows: Sequence[int] | None = None) -> tuple[Floats, Bools, Floats]:
+    def clear_at_once(self, rng: Any, profiles: Floats) -> Clearing:
+        """A built-in rule's outcomes under another draw, all of shape (profiles, stations)."""
+        count, size = profiles.shape
+        one_bidder = np.arange(size), np.array([0, size]), profiles, np.ones((count, 1), bool)
+        self.subject.probes += count
+        draw = self.mechanism.draw(rng)
+        return self._call(self.mechanism.clear_deviations, draw, profiles[0], *one_bidder)
+
+    def table(self, rows: Sequence[int] | None = None) -> list[np.ndarray]:
         """Bids, wins and prices, each of shape (rows, stations). By default, of all rows."""
         rows = rows or range(len(self.bids))
-        wins, prices = zip(*(self.outcomes[row] for row in rows), strict=True)
-        return np.array([self.bids[row] for row in rows]), np.array(wins), np.array(prices)
+        wins, prices, _ = zip(*(self.outcomes[row] for row in rows), strict=True)
+        return [np.array(part) for part in ([self.bids[row] for row in rows], wins, prices)]
 
     def instance_at(self, row: int) -> Instance:
         """The instance in which the bids of that row are the true values."""
         return replace(self.instance, values=self.bids[row])
 
-    def _call(self, bids: Floats, function: Callable[..., Any], *arguments: Any) -> Any:
+    def _call(self, function: Callable[..., T], *arguments: Any) -> T:
         try:
             return self.subject.clock.call(function, *arguments)
         except TimeLimitError as error:
             raise StuckError from error
+        except InputError:
+            raise  # such as a rule for one channel, asked for several
         except RunError as error:
-            raise type(error)(f"{error}\n{describe(self.instance, bids)}") from error
+            raise type(error)(
+                f"{error}\n{describe(self.instance, self.subject.last_bids)}"
+            ) from error
         except Exception as error:
             raise PluginError(
                 f"Mechanism {self.subject.rule.name} {failure(error)}\n"
-                f"{describe(self.instance, bids)}"
+                f"{describe(self.instance, self.subject.last_bids)}"
             ) from error
 
 
@@ -142,10 +160,12 @@ def describe(instance: Instance, bids: Floats) -> str:
         return f"{items[:_ITEMS_IN_MESSAGE]}{f' and {more:,} more' if more > 0 else ''}"
 
     origin = "" if instance.names is None else " of your network"
+    history = "".join(f"\n  earlier bids: {shown(one.tolist())}" for one in instance.history)
     return (
         f"The instance has {counted(instance.graph.size, 'station')}{origin}.\n"
         f"  conflicts: {shown([tuple(edge) for edge in instance.graph.edges.tolist()])}\n"
-        f"  bids: {shown(bids.tolist())}\n"
+        f"  bids: {shown(bids.tolist())}{history}\n"
         f"  operators: {shown(list(instance.operators))}\n"
+        f"  channels: {instance.channels}\n"
         f"  draw seed: {instance.draw_seed}"
-    ) + "".join(f"\n  bids of an earlier frame: {shown(one.tolist())}" for one in instance.history)
+    )

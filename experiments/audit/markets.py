@@ -45,6 +45,14 @@ def shuffled(graph: ConflictGraph, rng: Rng) -> ConflictGraph:
     return ConflictGraph.from_edges(graph.size, rng.permutation(graph.size)[graph.edges])
 
 
+def with_hubs(graph: ConflictGraph, count: int, rng: Rng) -> ConflictGraph:
+    """Add stations that conflict with all or most others, so that each uses up a channel."""
+    size = graph.size + count
+    added = rng.random((size, size)) < rng.choice([1, 1 - 0.5 / size])
+    added[:, : graph.size] = False
+    return ConflictGraph.from_edges(size, np.vstack([graph.edges, _pairs(added)]))
+
+
 def _pairs(adjacent: np.ndarray) -> Ints:
     return np.argwhere(np.triu(adjacent, 1))
 
@@ -173,7 +181,7 @@ def some_owners(size: int, rng: Rng) -> tuple[int, ...]:
 
 
 def some_history(values: Floats, rng: Rng) -> tuple[Floats, ...]:
-    """Earlier frames' bids, of the size of `values`. Half repeat the last, so as to make streaks."""
+    """Earlier frames' bids, of the size of `values`. Half repeat the last, to make streaks."""
     history, bids = [], values
     for _ in range(rng.integers(LONGEST_HISTORY + 1)):
         if rng.random() < 0.5:

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...mechanisms.support.errors import RunError
+from ...mechanisms.support.errors import InputError, RunError
 from . import markets
 from .cases import Instance
 from .clock import OutOfTimeError
@@ -28,7 +28,7 @@ def widen_tolerance(subject: Subject) -> bool:
     if subject.coarse is not None or subject.tolerance < DEFAULT_TOLERANCE:
         return False
     subject.coarse = False
-    with suppress(OutOfTimeError, RunError):
+    with suppress(OutOfTimeError, InputError, RunError):
         subject.coarse = any(_shows_rounding(subject, trial) for trial in range(len(_TRIALS)))
     return subject.coarse
 

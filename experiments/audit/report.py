@@ -13,9 +13,9 @@ from ..support.text import Named, counted
 from . import figures, wording
 from .counterexample import COUNTEREXAMPLE, Counterexample, read_record
 from .result import (
-    CAVEAT,
     LIARS,
     AuditResult,
+    caveat,
     finding,
     property_table,
     searched_table,
@@ -41,7 +41,9 @@ def write_report(result: AuditResult, folder: Path) -> Path:
     settings |= {f"parameters.{key}": value for key, value in result.parameters.items()}
     page = Page(
         title=Named(f"Audit of {title(result)}", [result.mechanism]),
-        finding=Named(finding(result) + ("" if found else f" {CAVEAT}"), [result.mechanism]),
+        finding=Named(
+            finding(result) + ("" if found else f" {caveat(result)}"), [result.mechanism]
+        ),
         sections=sections,
         command=result.command,
         settings="\n".join(

@@ -7,7 +7,7 @@ from pydantic import Field
 from ..report.blocks import Badge, Table
 from ..support.text import Named, counted, listed, number
 from . import wording
-from .cases import PROPERTIES
+from .cases import GRID_TOP, PLUGIN_DRAWS, PROPERTIES
 from .counterexample import Counterexample
 from .display import Block, Displayed
 from .evidence import Record, Threat
@@ -18,8 +18,7 @@ LIARS = {
     "operator": "one operator lying with any of its stations",
     "coalition": "operators lying together and sharing their gains",
 }
-CAVEAT = "This is a search: a fault may lie outside what it covered."
-Verdict = Literal["violation", "no-violation-found"]
+Verdict = Literal["violation", "no-violation-found", "verified"]
 
 
 class Searched(Record):
@@ -41,6 +40,10 @@ class AuditSettings(Record):
     tolerance: float
     time_limit: float
     network: str | None
+    channels: int = 1
+    exhaustive: bool = False
+    max_bid: int = GRID_TOP  # this and `draws` are for an exhaustive audit
+    draws: int = PLUGIN_DRAWS
     parameters: dict[str, Any] = Field(default_factory=dict)  # those that were set
 
 
@@ -48,6 +51,7 @@ class AuditResult(Displayed, Record):
     """What `audit` found, and how far it looked. Print it for the whole account.
 
     `verdict` is "violation", with a `counterexample`, or "no-violation-found", which is no proof.
+    An exhaustive audit that tried every draw too says "verified", for just what `covered` states.
     `instances` and `probes` count the auctions searched and the clearings made. `complete` is False
     if the time limit cut the search short, and `warnings` says what else weakens it.
     """
@@ -59,6 +63,7 @@ class AuditResult(Displayed, Record):
     probes: int
     draws: int  # how many different random draws the instances had
     complete: bool
+    covered: str = ""  # by an exhaustive audit that ran to its end
     largest_gain: float  # seen in the search, before any shrinking
     tolerance_at_largest_gain: float
     rounds_coarsely: bool = False  # if so, the tolerance was widened to allow for that
@@ -75,7 +80,7 @@ class AuditResult(Displayed, Record):
     def blocks(self) -> list[Block]:
         if not self.counterexample:
             tables = property_table(self), searched_table(self)
-            return [finding(self), *tables, *tolerance_lines(self), CAVEAT]
+            return [finding(self), *tables, *tolerance_lines(self), caveat(self)]
         blocks = self.counterexample.blocks()
         if self.also_broken:
             blocks.append(f"Also violated, before shrinking: {listed(list(self.also_broken))}.")
@@ -107,8 +112,16 @@ class ReplayResult(Displayed, Record):
         ]
 
 
+def caveat(result: AuditResult) -> str:
+    limit = "This is a search: a fault may lie outside what it covered."
+    if result.verdict == "verified":
+        limit = "Nothing is claimed beyond that."
+    return f"{result.covered} {limit}".lstrip()
+
+
 def title(result: AuditResult) -> str:
-    return wording.with_parameters(result.mechanism, result.settings.parameters)
+    settings = result.settings
+    return wording.with_parameters(result.mechanism, settings.parameters, settings.channels)
 
 
 def finding(result: AuditResult) -> str:
@@ -117,11 +130,15 @@ def finding(result: AuditResult) -> str:
     sizes = [size for family in result.searched for size in family.sizes]
     scope = " in single frames" if result.remembers else ""
     return Named(
-        f"{title(result)}: no violation found{scope} for {LIARS[result.settings.threat]}, in "
+        f"{title(result)}: {_clean(result)}{scope} for {LIARS[result.settings.threat]}, in "
         f"{counted(result.instances, 'instance')} of {wording.span(sizes)} stations and "
         f"{counted(result.probes, 'probe')}{'' if result.complete else ' (cut short)'}.",
         [result.mechanism],
     )
+
+
+def _clean(result: AuditResult) -> str:
+    return result.verdict.replace("-", " ")
 
 
 def searched_table(result: AuditResult) -> Table:
@@ -143,7 +160,7 @@ def property_table(result: AuditResult) -> Table:
     broken = (found.property, *result.also_broken) if found else ()
     unbroken = Badge("none found before the search stopped", "open")
     if not found:
-        unbroken = Badge("no violation found", "good")
+        unbroken = Badge(_clean(result), "good")
     rows = [
         [name, Badge("VIOLATED", "bad") if name in broken else unbroken, f"Violated if {breach}"]
         for name, breach in reversed(PROPERTIES.items())

@@ -4,19 +4,22 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
+from ...mechanisms.base import Limits
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.purity import require_no_memory
 from .cases import DETERMINISM, INDIVIDUAL_RATIONALITY, PROPERTIES, Fault
 from .checks import outcome_faults, repeat_fault
 from .clock import OutOfTimeError, StuckError
 from .families import WHOLE_NETWORK, Family, Task, near_prices
-from .joint import search_grid, search_group
+from .joint import lie_on_grid, search_group
 from .ledger import Ledger, Subject, describe
 from .markets import ATLAS_SIZE, Rng, crowding, some_history
 from .precision import widen_tolerance
+from .result import AuditSettings
 from .station import doubtful_winners, search_station
 
 _ROUNDS = 10
@@ -30,12 +33,13 @@ _FAMILY_SHARE, _PRECISION_SHARE, _INSTANCE_SHARE, CLEARING_SHARE = 0.5, 1 / 6, 1
 
 
 class Search:
-    def __init__(self, subject: Subject, families: list[Family], seed: int, time_limit: float):
+    def __init__(self, subject: Subject, families: list[Family], settings: AuditSettings):
         self.subject = subject
         self.families = families
-        self.seed = seed
-        self.time_limit = time_limit
-        self.draw_seeds: set[int] = set()
+        self.settings = settings
+        self.time_limit = settings.time_limit
+        self.amounts = subject.amounts  # the values are moved to near these
+        self.draws = 0
         self.too_slow: list[tuple[int, int]] = []  # stations and crowding of instances given up
         self.stuck_on: str | None = None  # the first small instance with a call that never returned
         self._first_ledgers: list[Ledger] = []
@@ -43,10 +47,10 @@ class Search:
     def run(self, progress: Callable[[int, int], None] | None = None) -> list[Fault]:
         """The confirmed faults of the first instance that has any, the most basic first."""
         self._refuse_memory()
-        total, faults = sum(family.planned for family in self.families), []
+        faults = []
         for done, (number, index) in enumerate(self._schedule()):
             if progress and done % 20 == 0:
-                progress(done, total)
+                progress(done, sum(family.planned for family in self.families))
             if faults := self._judge(number, index):
                 break
         drift = self._drift()
@@ -60,9 +64,10 @@ class Search:
         rule, clock = self.subject.rule, self.subject.clock
         if isinstance(rule.code, type):
             graph = ConflictGraph.from_edges(4, [(0, 1), (0, 2), (1, 2), (2, 3)])
+            limits = Limits(channels=self.settings.channels)
             clock.allow(self.time_limit * _PRECISION_SHARE)
             with suppress(OutOfTimeError):
-                clock.call(require_no_memory, lambda: rule.build(graph))
+                clock.call(require_no_memory, lambda: rule.build(graph, None, limits))
 
     def _schedule(self) -> Iterator[tuple[int, int]]:
         """A tenth of each family in turn, so that a search cut short has looked everywhere."""
@@ -97,11 +102,11 @@ class Search:
         if not again and (began > limit or family.seconds > _FAMILY_SHARE * limit):
             family.skipped += 1
             return []
-        rng = np.random.default_rng([self.seed, number, index])
-        task = near_prices(family.make(index, rng), subject.amounts, rng)
-        if subject.remembers:
-            history = some_history(task.instance.values, rng)
-            task = replace(task, instance=replace(task.instance, history=history))
+        rng = np.random.default_rng([self.settings.seed, number, index])
+        task = near_prices(family.make(index, rng), self.amounts, rng)
+        history = some_history(task.instance.values, rng) if subject.remembers else ()
+        instance = replace(task.instance, history=history, channels=self.settings.channels)
+        task = replace(task, instance=instance)
         graph, whole = task.instance.graph, family.name == WHOLE_NETWORK
         if task.instance.values.max() > subject.highest_bid or (
             not whole and any(graph.size >= n and crowding(graph) >= k for n, k in self.too_slow)
@@ -114,10 +119,10 @@ class Search:
         clock.deadline = min(began + allowance, math.inf if again else limit)
         ledger, faults = None, []
         try:
-            ledger = Ledger(subject, task.instance)
+            ledger = self._ledger(task)
             faults = examine(ledger, task, rng)
             family.sizes[graph.size] += 1
-            self.draw_seeds.add(task.instance.draw_seed)
+            self.draws += 1
             if len(self._first_ledgers) < _REMEMBERED and graph.size <= ATLAS_SIZE:
                 self._first_ledgers.append(ledger)
         except OutOfTimeError as stop:
@@ -140,6 +145,9 @@ class Search:
         family.seconds += clock.now() - began
         return faults
 
+    def _ledger(self, task: Task) -> Ledger:
+        return Ledger(self.subject, task.instance)
+
     def _drift(self) -> Fault | None:
         """Clear the earliest instances again, for state that builds up over many calls."""
         self.subject.clock.allow(
@@ -159,7 +167,7 @@ def examine(ledger: Ledger, task: Task, rng: Rng) -> list[Fault]:
     lie = next(filter(None, _lies(ledger, task, rng)), None)
     # Ties are where stray randomness shows, and the grid is full of them.
     count = len(ledger.bids)
-    repeats = range(0, count, 3) if task.grid else (int(rng.integers(count)), 0)
+    repeats = range(0, count, task.repeat_every) if task.grid else (int(rng.integers(count)), 0)
     unstable = next(filter(None, (repeat_fault(ledger, row) for row in repeats)), None)
     faults = [fault for fault in (unstable, *outcome_faults(ledger), lie) if fault]
 
@@ -191,7 +199,9 @@ def lie_behind(subject: Subject, loss: Fault, rng: Rng) -> Fault | None:
 
 def _lies(ledger: Ledger, task: Task, rng: Rng) -> Iterator[Fault | None]:
     if task.grid:
-        yield search_grid(ledger, task.groups, task.grid)
+        for bids in product(task.grid, repeat=task.instance.graph.size):
+            ledger.clear(np.array(bids))
+        yield lie_on_grid(ledger, task)
         return
     for station in task.stations:
         yield search_station(ledger, station, rng, task.extra, task.sweep)

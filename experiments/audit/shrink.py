@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from ...mechanisms.base import Mechanism, number_labels
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.support.arrays import Ints
-from ...mechanisms.support.errors import RunError
+from ...mechanisms.support.errors import InputError, RunError
 from .cases import DETERMINISM, FEW, Fault
 from .clock import OutOfTimeError, StuckError
 from .ledger import Ledger, Subject
@@ -46,7 +47,9 @@ class Shrinker:
             self._halve(self._without_frames, lambda fault: len(fault.instance.history), draws)
             self._halve(self._without_stations, lambda fault: fault.instance.graph.size, draws)
             self._halve(self._without_edges, lambda fault: len(fault.instance.graph.edges), draws)
-            while self._accept(self._simpler_owners(), min(draws, 3)):
+            while self._accept(
+                chain(self._fewer_channels(), self._simpler_owners()), min(draws, 3)
+            ):
                 pass
             if self.best is start:
                 # Rounding is dear, so it waits until the network is as small as it will get.
@@ -88,6 +91,14 @@ class Shrinker:
         graph = self.best.instance.graph
         edges = np.delete(graph.edges, dropped, axis=0)
         yield self.best.with_instance(graph=ConflictGraph.from_edges(graph.size, edges))
+
+    def _fewer_channels(self) -> Iterator[Fault]:
+        """One fewer, on the same network or without a station that may have used it up."""
+        instance = self.best.instance
+        if instance.channels > 1:
+            alone = np.arange(instance.graph.size)[:, None]
+            for fault in chain([self.best], *map(self._without_stations, alone)):
+                yield fault.with_instance(channels=instance.channels - 1)
 
     def _simpler_owners(self) -> Iterator[Fault]:
         fault = self.best
@@ -133,7 +144,7 @@ class Shrinker:
                 found = retest(ledger, trial)
                 if not found and threshold_moved and attempt < 8 and trial.property != DETERMINISM:
                     found = search_again(ledger, trial, self.rng)
-            except (RunError, StuckError):
+            except (InputError, RunError, StuckError):
                 return  # a mechanism that fails here has another fault than the one being shrunk
             finally:
                 self._work_left -= (self.subject.probes - probes) * trial.instance.graph.size
@@ -154,7 +165,8 @@ def _surroundings(fault: Fault) -> tuple[object, ...]:
     """All that decides the thresholds of the stations at fault."""
     instance = fault.instance
     rival_bids = [bid for one, bid in enumerate(instance.values) if one not in fault.stations]
-    return instance.graph, instance.operators, fault.stations, rival_bids, fault.bids[2:].tolist()
+    market = instance.graph, instance.operators, instance.channels
+    return market, fault.stations, rival_bids, fault.bids[2:].tolist()
 
 
 def _complexity(fault: Fault) -> tuple[float, ...]:
@@ -162,6 +174,7 @@ def _complexity(fault: Fault) -> tuple[float, ...]:
     graph, operators = fault.instance.graph, fault.instance.operators
     numbers, owners = number_labels(operators)
     return (
+        fault.instance.channels,
         graph.size,
         len(graph.edges),
         len(fault.instance.history),

@@ -29,7 +29,7 @@ class Curve:
         rivals = self.values.copy()
         rivals[station] = 0
         self.top_rival = float(rivals.max())
-        wins, prices = ledger.outcomes[0]
+        wins, prices, _ = ledger.outcomes[0]
         self.points = {float(self.values[station]): (bool(wins[station]), float(prices[station]))}
         self.rows = [0]
 
@@ -41,7 +41,7 @@ class Curve:
             if bid not in self.points and 0 <= bid <= self.ledger.subject.highest_bid:
                 bids = self.values.copy()
                 bids[self.station] = bid
-                wins, prices = self.ledger.clear(bids)
+                wins, prices, _ = self.ledger.clear(bids)
                 self.points[bid] = bool(wins[self.station]), float(prices[self.station])
                 self.rows.append(len(self.ledger.bids) - 1)
 
@@ -100,7 +100,7 @@ def search_station(
 
 def doubtful_winners(ledger: Ledger, rng: np.random.Generator, count: int) -> Iterator[int]:
     """Screen up to `count` lone winners with two probes each: is the price the threshold?"""
-    wins, prices = ledger.outcomes[0]
+    wins, prices, _ = ledger.outcomes[0]
     winners = rng.permutation(np.flatnonzero(wins & np.isfinite(prices))).tolist()
     for station in ledger.instance.lone(winners)[:count]:
         curve, price = Curve(ledger, station), float(prices[station])

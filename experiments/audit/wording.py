@@ -17,7 +17,7 @@ from .cases import (
     around,
 )
 from .display import Block
-from .evidence import ClearedBids, Evidence, to_fault
+from .evidence import ClearedBids, Evidence, graph_of
 
 MOST_SHOWN = 30
 
@@ -44,9 +44,10 @@ def label(found: Evidence, station: int) -> str:
     return letter(station) + ("" if found.names is None else f" ({found.names[station]})")
 
 
-def with_parameters(mechanism: str, parameters: dict[str, Any]) -> str:
+def with_parameters(mechanism: str, parameters: dict[str, Any], channels: int = 1) -> str:
     shown = [f"{key} = {_setting(value)}" for key, value in parameters.items()]
-    return f"{mechanism} ({', '.join(shown)})" if shown else mechanism
+    name = f"{mechanism} ({', '.join(shown)})" if shown else mechanism
+    return name if channels == 1 else f"{name} on {channels} channels"
 
 
 def _setting(value: Any) -> str:
@@ -71,6 +72,8 @@ def what_happens(found: Evidence) -> str:
         sentence = f"the same bids and draws, cleared twice, gave {who} different outcomes"
     elif found.property == FEASIBILITY:
         sentence = f"{who} are neighbours, and both win"
+        if found.channels > 1:
+            sentence += " the same channel"
     elif found.property == INDIVIDUAL_RATIONALITY:
         ends = amount(truthful.utility(stations, truthful.bids))
         bidder = who if len(stations) == 1 else f"the operator of {who}"
@@ -102,7 +105,7 @@ def _lie(found: Evidence, lie: ClearedBids) -> str:
 
 
 def violation(found: Evidence) -> str:
-    name = with_parameters(found.mechanism, found.parameters)
+    name = with_parameters(found.mechanism, found.parameters, found.channels)
     return Named(f"{name} violates {found.property}. {what_happens(found)}", [found.mechanism])
 
 
@@ -119,7 +122,7 @@ def shown_stations(found: Evidence) -> list[int]:
     second = found.second or found.truthful
     # The stations that changed their bids come first, since False sorts before True.
     starts = sorted(found.at_fault, key=lambda one: second.bids[one] == found.truthful.bids[one])
-    return sorted(around(to_fault(found).instance.graph, starts, MOST_SHOWN).tolist())
+    return sorted(around(graph_of(found), starts, MOST_SHOWN).tolist())
 
 
 def instance_line(found: Evidence) -> str:
@@ -144,7 +147,8 @@ def outcome_titles(found: Evidence) -> list[str]:
 def result_text(outcome: ClearedBids, station: int) -> str:
     price = amount(outcome.prices[station])
     if outcome.wins[station]:
-        return f"wins, pays {price}"
+        channel = f" channel {outcome.assignment[station]}" if outcome.assignment else ""
+        return f"wins{channel}, pays {price}"
     return "loses" if price == "0" else f"loses, pays {price}"
 
 
