@@ -22,6 +22,9 @@ NetworkArgument = Annotated[
 Radius = Annotated[
     str | None, text_option("DISTANCE", "Sites nearer than this conflict: 150m or 0.15km.")
 ]
+Channels = Annotated[
+    int | None, text_option("N", "How many channels are auctioned. A station wants one of them.")
+]
 _FORMATS = (
     "sites, geojson, edges, adjacency, fcc, graphml, gml, gexf, pajek, node-link, dimacs, metis "
     "or matrix-market."
@@ -55,7 +58,10 @@ NETWORK_OPTIONS: dict[str, Any] = {
     "skip_unplaced": Annotated[
         bool | None, typer.Option("--skip-unplaced", help="Leave out sites with no position.")
     ],
-    "channel": Annotated[int | None, text_option("N", "One channel of the FCC's constraints.")],
+    "channel": Annotated[
+        int | None,
+        text_option("N", "Which channel of the FCC's constraints to read. Not --channels."),
+    ],
 }
 
 # A flag for each keyword of read_bids.
@@ -75,7 +81,7 @@ Command = Callable[..., None]
 
 def with_network_options(command: Command) -> Command:
     """Give a command the network's flags. Those that the user sets arrive in its `**options`."""
-    return _with_flags(command, NETWORK_OPTIONS, dict)
+    return with_flags(command, NETWORK_OPTIONS, dict)
 
 
 def with_bids_options(command: Command) -> Command:
@@ -84,10 +90,10 @@ def with_bids_options(command: Command) -> Command:
     def gather(given: dict[str, Any]) -> dict[str, Any]:
         return {"bids_options": {name.removeprefix("bids_"): given[name] for name in given}}
 
-    return _with_flags(command, BIDS_OPTIONS, gather, hidden="bids_options")
+    return with_flags(command, BIDS_OPTIONS, gather, hidden="bids_options")
 
 
-def _with_flags(
+def with_flags(
     command: Command,
     flags: dict[str, Any],
     gather: Callable[[dict[str, Any]], dict[str, Any]],

@@ -126,6 +126,7 @@ class ExhaustiveSearch(Search):
         self.draws += len(scripts) - 1  # the search counts one
         if not any(shows_fault(draws.Scripted(script)) for script in scripts):
             return task.instance.draw_seed
+        self.has_all_draws = False  # whatever the search makes of that seed, nothing is verified
         for seed in range(_MOST_SEEDS):
             if shows_fault(np.random.default_rng(seed)):
                 return seed
