@@ -48,8 +48,10 @@ def all_draws(name: str, graph: ConflictGraph) -> list[Script]:
     if name != ASYMMETRIC:
         mirrors = orders[(adjacent[orders[:, :, None], orders[:, None]] == adjacent).all((1, 2))]
         orders = np.array([one for one in orders.tolist() if one == min(mirrors[:, one].tolist())])
-    if name in ("greedy", "deferred-acceptance", "posted-price"):
+    if name in ("greedy", "posted-price"):
         return [(order,) for order in orders]
+    if name == "deferred-acceptance":
+        return [(ranks,) for ranks in orders.argsort()]
     if name in ("vcg", "vcg-operator"):
         return [(weights,) for weights in _tie_weights(adjacent, orders)]
 

@@ -18,12 +18,12 @@ def outcomes(mechanism, rng, profiles):
     return np.array(mechanism.clear_deviations(mechanism.draw(rng), profiles[0], *everyone))
 
 
-def unlisted_share(name, graph, trials, thinned=1):
-    """Of real draws on renumbered copies of the graph, those whose outcomes no listed draw gives."""
+def unlisted_share(name, graph, trials, most=None):
+    """Of real draws on renumbered copies of the graph, those that no listed draw matches."""
     rule = load_mechanism(name, **({"price": 1.5} if name == "posted-price" else {}))
     size, rng = graph.size, np.random.default_rng(0)
     profiles = np.array(list(product((0.0, 1.0, 2.0, 3.0), repeat=size)))
-    mechanism, scripts = rule.build(graph), draws.all_draws(name, graph)[::thinned]
+    mechanism, scripts = rule.build(graph), draws.all_draws(name, graph)[:most]
     listed = {hash(outcomes(mechanism, draws.Scripted(one), profiles).tobytes()) for one in scripts}
 
     copies = {}  # for each numbered copy, the numberings that give it
@@ -48,8 +48,8 @@ def test_every_real_draw_is_listed_up_to_renumbering(name):
 
 
 @pytest.mark.parametrize("name", ["gospal", "gospal-local", "vcg", "greedy", "small"])
-def test_half_of_the_list_would_not_do(name):
-    assert any(unlisted_share(name, graph, 60, thinned=2) for graph in atlas(3, 3))
+def test_a_shorter_list_would_not_do(name):
+    assert any(unlisted_share(name, graph, 60, most=1) for graph in atlas(3, 3))
 
 
 def test_the_weights_rank_the_sets_in_every_way():

@@ -83,7 +83,7 @@ def test_every_ownership_is_tried():
     def rule(graph, bids, rng):
         owners = [graph.nodes[station]["operator"] for station in graph]
         wins = (np.arange(len(bids)) == 0) & (bids > 1)
-        return wins, wins * (1.5 if owners != [0, 1, 0] else bids[2] / 2)
+        return wins, wins * (1.0 if owners != [0, 1, 0] else bids[2] / 2)
 
     assert exhaust(rule).verdict == "verified"
     assert exhaust(rule, "operator").counterexample.operators == (0, 1, 0)
