@@ -55,14 +55,13 @@ class Instance:
     channels: int = 1
 
     def among(self, stations: Ints) -> "Instance":
-        return Instance(
-            self.graph.subgraph(stations),
-            tuple(self.operators[station] for station in stations),
-            self.values[stations],
-            self.draw_seed,
-            None if self.names is None else tuple(self.names[station] for station in stations),
-            tuple(bids[stations] for bids in self.history),
-            channels=self.channels,
+        return replace(
+            self,
+            graph=self.graph.subgraph(stations),
+            operators=tuple(self.operators[station] for station in stations),
+            values=self.values[stations],
+            names=self.names and tuple(self.names[station] for station in stations),
+            history=tuple(bids[stations] for bids in self.history),
         )
 
     def owned_with(self, stations: Sequence[int]) -> tuple[int, ...]:

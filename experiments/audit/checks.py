@@ -92,19 +92,19 @@ def best_lie(ledger: Ledger, liars: Sequence[int], rows: Sequence[int]) -> Fault
 
     Any row may be the truth and any other the lie, so k clearings test k² lies.
     """
-    columns, subject = list(liars), ledger.subject
-    gains, tolerances = gains_among(ledger, columns, *ledger.table(rows))
+    subject = ledger.subject
+    gains, tolerances = gains_among(ledger, liars, *ledger.table(rows))
     largest = gains.argmax()
     if gains.flat[largest] > subject.largest_gain:
         subject.largest_gain = float(gains.flat[largest])
         subject.tolerance_at_largest_gain = float(tolerances.flat[largest])
     if not (gains > tolerances).any():
         return None
-    truth, lie = np.unravel_index((gains / tolerances).argmax(), gains.shape)
+    truth, lie = divmod(int((gains / tolerances).argmax()), len(rows))
     return Fault(
         STRATEGY_PROOFNESS,
         ledger.instance_at(rows[truth]),
-        tuple(columns),
+        tuple(liars),
         ledger.outcomes[rows[truth]],
         ledger.bids[rows[lie]],
         ledger.outcomes[rows[lie]],

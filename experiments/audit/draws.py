@@ -66,7 +66,7 @@ def all_draws(name: str, graph: ConflictGraph) -> list[Script]:
             parts, key = np.zeros_like(groups), groups
             if name == ASYMMETRIC:
                 parts = graph.components
-                key, _ = number_labels(groups * graph.size + parts)
+                key, _ = number_labels(list(zip(parts, groups, strict=True)))
             ties = (_tie_numbers(groups[parts == part].max() + 1) for part in np.unique(parts))
             scripts[key.tobytes()] = product([order], product(*ties))
     return [script for some in scripts.values() for script in some]

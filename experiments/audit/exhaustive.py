@@ -80,7 +80,7 @@ class ExhaustiveSearch(Search):
     def covered(self) -> str:
         settings = self.settings
         graphs = "numbered graph" if self._is_numbered else "graph (in one numbering)"
-        owners = "an operator a station" if settings.threat == "station" else "every ownership"
+        owners = "separate owners" if settings.threat == "station" else "every ownership"
         tried = "every draw" if self.has_all_draws else f"at most {settings.draws} of the draws"
         return (
             f"It tried every profile of whole bids from 0 to {settings.max_bid} and every lie "
@@ -114,11 +114,11 @@ class ExhaustiveSearch(Search):
         """Try every listed draw. If one shows a fault, find a seed for it, to be stored."""
         ledger, scripts = Ledger(self.subject, task.instance), self._scripts[task.instance.graph]
         profiles = np.array(list(product(task.grid, repeat=task.instance.graph.size)))
-        judged: dict[bytes, bool] = {}  # many draws give the same outcomes
+        judged: dict[int, bool] = {}  # many draws give the same outcomes
 
         def shows_fault(rng: Any) -> bool:
             wins, prices = ledger.clear_at_once(rng, profiles)
-            if (key := wins.tobytes() + prices.tobytes()) not in judged:
+            if (key := hash(wins.tobytes() + prices.tobytes())) not in judged:
                 ledger.bids, ledger.outcomes = [*profiles], [*map(Outcome, wins, prices, wins)]
                 judged[key] = bool(lie_on_grid(ledger, task) or outcome_faults(ledger))
             return judged[key]

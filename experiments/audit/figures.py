@@ -49,7 +49,8 @@ def draw_counterexample(found: Counterexample) -> Figure:
 def _note(found: Counterexample, outcome: ClearedBids, station: int) -> str:
     value, bid = found.truthful.bids[station], outcome.bids[station]
     lie = f" (value {wording.exact(value)})" if bid != value else ""
-    return f"bids {wording.exact(bid)}{lie}\n{wording.result_text(outcome, station)}"
+    result = wording.result_text(outcome, station, ",\n" if outcome.assignment else ", ")
+    return f"bids {wording.exact(bid)}{lie}\n{result}"
 
 
 def draw_curve(found: Counterexample, curve: Sequence[tuple[float, bool, float]]) -> Figure:

@@ -108,8 +108,9 @@ class Ledger:
 
     def clear(self, bids: Floats) -> Outcome:
         self.subject.last_bids = bids
-        wins, prices = map(np.copy, self._call(self.mechanism.clear, self._draw, bids.copy()))
-        assignment = wins
+        wins, prices = self._call(self.mechanism.clear, self._draw, bids.copy())
+        wins, prices = wins.copy(), prices.copy()  # a rule may use its arrays again
+        assignment: np.ndarray = wins
         if self.instance.channels > 1:
             assignment = self._call(self.mechanism.assign, self._draw, bids.copy())
         self.subject.probes += 1

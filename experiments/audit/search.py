@@ -23,7 +23,7 @@ from .result import AuditSettings
 from .station import doubtful_winners, search_station
 
 _ROUNDS = 10
-_REMEMBERED = 60
+_REMEMBERED, _MOST_ROWS = 60, 10_000  # ledgers kept to the end, and the rows of each
 _CONFIRMATIONS = 10
 _SPARSE = 4
 # Past this, floats are more than 1e-9 apart, and a bisection to that width never ends.
@@ -123,7 +123,8 @@ class Search:
             faults = examine(ledger, task, rng)
             family.sizes[graph.size] += 1
             self.draws += 1
-            if len(self._first_ledgers) < _REMEMBERED and graph.size <= ATLAS_SIZE:
+            is_small = graph.size <= ATLAS_SIZE and len(ledger.bids) < _MOST_ROWS
+            if is_small and len(self._first_ledgers) < _REMEMBERED:
                 self._first_ledgers.append(ledger)
         except OutOfTimeError as stop:
             family.skipped += 1
