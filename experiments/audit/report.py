@@ -89,7 +89,7 @@ def _searched(result: AuditResult) -> Section:
             f"The search stopped at its first violation, after {counted(result.probes, 'probe')}. "
             "That instance was then shrunk."
         )
-    else:
+    elif not result.settings.exhaustive:
         caption = "How many instances of each size were searched. Both scales are logarithmic."
         blocks.append(Picture("coverage", caption, partial(figures.draw_coverage, result)))
     table = searched_table(result)

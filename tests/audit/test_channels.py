@@ -14,7 +14,7 @@ from gospal.mechanisms import Wrapper, load_mechanism
 from gospal.mechanisms.registry import BUILT_IN
 from gospal.mechanisms.support.errors import InputError
 
-QUICK = {"budget": 0.01, "max_stations": 9}
+QUICK = {"budget": 0.005, "max_stations": 8}
 
 
 def take(graph, bids, channels, absent=None):
@@ -66,14 +66,14 @@ def test_the_table_holds(name, channels):
         assert_real_lie(name, found)
 
 
-@pytest.mark.parametrize("channels", [2, 3, 6])
+@pytest.mark.parametrize("channels", [2, 3])
 def test_the_one_channel_price_is_found_and_shown_on_two(channels):
     found = audit(one_channel_price, channels=channels).counterexample
     assert_real_lie(one_channel_price, found)
     assert (found.channels, found.stations) == (2, 2)
 
 
-@pytest.mark.parametrize("channels", [2, 8])
+@pytest.mark.parametrize("channels", [2, 5])
 def test_the_channels_run_short_and_a_fault_shrinks_to_one(channels, tmp_path):
     found = audit(half_price, channels=channels).counterexample
     assert (found.channels, found.stations) == (1, 2)

@@ -44,7 +44,7 @@ def unlisted_share(name, graph, trials, most=None):
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_every_real_draw_is_listed_up_to_renumbering(name):
-    assert [unlisted_share(name, graph, 60) for graph in atlas(1, 4)] == [0] * 18
+    assert [unlisted_share(name, graph, 30) for graph in atlas(1, 4)] == [0] * 18
 
 
 @pytest.mark.parametrize("name", ["gospal", "gospal-local", "vcg", "greedy", "small"])

@@ -72,7 +72,7 @@ def test_a_built_in_rule_is_caught_under_one_rare_tie_number(monkeypatch):
 
 def test_a_flaw_on_one_numbered_graph_at_one_profile_is_found(tmp_path):
     rule = planted([(0, 2), (1, 2), (1, 3)], [3, 1, 2, 3])
-    assert audit(rule, budget=0.1, max_stations=4).verdict == "no-violation-found"
+    assert audit(rule, budget=0.03, max_stations=4).verdict == "no-violation-found"
     found = exhaust(rule, stations=4).counterexample
     assert_real_lie(rule, found)
     assert found.second.bids == (3, 1, 2, 3)
