@@ -37,10 +37,9 @@ def draw_counterexample(found: Counterexample) -> Figure:
             heading += f": utility {wording.amount(utility)}"
         panel.suptitle(heading.capitalize(), weight="bold")
         notes = {one: _note(found, outcome, one) for one in shown} if len(shown) <= FEW else None
-        if not notes and outcome.assignment:
-            channels = np.array(outcome.assignment)[shown]
-            notes = {place: f"channel {one}" for place, one in enumerate(channels) if one}
-        stations.draw(panel.subplots(), colours, np.array(outcome.wins)[shown], notes)
+        channels = np.array(outcome.assignment)[shown] if outcome.assignment else None
+        wins = np.array(outcome.wins)[shown]
+        stations.draw(panel.subplots(), colours, wins, notes, channels=channels)
     keys = {_AT_FAULT: "liar" if is_lie else "at fault", _OTHERS: "other station"}
     add_key(figure, keys, title="Losers are hollow, and a line is a conflict")
     return figure
@@ -49,7 +48,7 @@ def draw_counterexample(found: Counterexample) -> Figure:
 def _note(found: Counterexample, outcome: ClearedBids, station: int) -> str:
     value, bid = found.truthful.bids[station], outcome.bids[station]
     lie = f" (value {wording.exact(value)})" if bid != value else ""
-    result = wording.result_text(outcome, station, ",\n" if outcome.assignment else ", ")
+    result = wording.result_text(outcome, station, with_channel=False)
     return f"bids {wording.exact(bid)}{lie}\n{result}"
 
 

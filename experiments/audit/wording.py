@@ -144,11 +144,12 @@ def outcome_titles(found: Evidence) -> list[str]:
     return titles.get(found.property, ["outcome"])
 
 
-def result_text(outcome: ClearedBids, station: int, comma: str = ", ") -> str:
+def result_text(outcome: ClearedBids, station: int, with_channel: bool = True) -> str:
     price = amount(outcome.prices[station])
     if outcome.wins[station]:
-        channel = f" channel {outcome.assignment[station]}" if outcome.assignment else ""
-        return f"wins{channel}{comma}pays {price}"
+        if with_channel and outcome.assignment:
+            return f"wins channel {outcome.assignment[station]}, pays {price}"
+        return f"wins, pays {price}"
     return "loses" if price == "0" else f"loses, pays {price}"
 
 
