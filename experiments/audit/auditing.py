@@ -120,11 +120,11 @@ def audit(
     own_network, notes = _read(network, reading)
 
     subject = Subject(rule, settings.tolerance)
-    search = (
-        ExhaustiveSearch(subject, settings)
-        if exhaustive
-        else Search(subject, make_families(settings, own_network), settings)
-    )
+    if exhaustive:
+        search: Search = ExhaustiveSearch(subject, settings)
+    else:
+        plan = make_families(threat, budget, settings.max_stations, own_network, settings.channels)
+        search = Search(subject, plan, settings.seed, settings.time_limit, settings.channels)
     families = search.families
     found = None
     curve: list[tuple[float, bool, float]] = []

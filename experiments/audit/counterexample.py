@@ -21,12 +21,6 @@ from .ledger import Subject
 from .provenance import plugin_of, storable
 
 COUNTEREXAMPLE, EARLIER = "counterexample.json", "counterexample-earlier-{}.json"
-_NEW_IN_THIRD = {
-    "history": True,
-    "channels": True,
-    "truthful": {"assignment"},
-    "second": {"assignment"},
-}
 M = TypeVar("M", bound=BaseModel)
 
 
@@ -105,8 +99,9 @@ def relative_plugin(plugin: str | None, folder: Path) -> str | None:
 
 def file_text(found: Counterexample, folder: Path) -> str:
     version = format_version(found.parameters, bool(found.history) or found.channels > 1)
-    stored = found.as_json(exclude=None if version == 3 else _NEW_IN_THIRD)
-    content = {"format_version": version, "kind": "counterexample", **stored}
+    content = {"format_version": version, "kind": "counterexample", **found.as_json()}
+    if version < 3:
+        del content["history"], content["channels"]
     content["plugin"] = relative_plugin(found.plugin, folder)
     lines = [f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"

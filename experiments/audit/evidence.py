@@ -4,7 +4,7 @@ import json
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_serializer, model_validator
 
 from ...mechanisms.base import MAX_BID, MAX_CHANNELS
 from ...mechanisms.graph import ConflictGraph
@@ -18,8 +18,8 @@ class Record(BaseModel):
     # JSON has no NaN, and a price of NaN is one of the faults to store.
     model_config = ConfigDict(frozen=True, ser_json_inf_nan="strings")
 
-    def as_json(self, exclude: Any = None) -> dict[str, Any]:
-        return json.loads(self.model_dump_json(exclude=exclude))
+    def as_json(self) -> dict[str, Any]:
+        return json.loads(self.model_dump_json())
 
 
 class ClearedBids(Record):
@@ -29,6 +29,10 @@ class ClearedBids(Record):
     wins: tuple[bool, ...]
     prices: tuple[float, ...]
     assignment: tuple[int, ...] | None = None  # on several channels: counted from 1, 0 for a loser
+
+    @model_serializer(mode="wrap")
+    def _without_empty_assignment(self, usual: Any) -> dict[str, Any]:
+        return {key: value for key, value in usual(self).items() if value is not None}
 
     def utility(self, stations: tuple[int, ...], values: tuple[float, ...]) -> float:
         return sum(values[one] * self.wins[one] - self.prices[one] for one in stations)

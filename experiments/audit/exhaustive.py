@@ -31,8 +31,8 @@ class ExhaustiveSearch(Search):
     """A built-in rule's draws are listed. Any other is taken to have one until it shows more."""
 
     def __init__(self, subject: Subject, settings: AuditSettings) -> None:
-        super().__init__(subject, [], settings)
-        rule = subject.rule
+        super().__init__(subject, [], settings.seed, settings.time_limit, settings.channels)
+        self.settings, rule = settings, subject.rule
         self.amounts = {}  # the bids stay the whole numbers that the verdict names
         self.has_all_draws = True
         self._listed = rule.code in BUILT_IN.values() and settings.channels == 1 and rule.code.name

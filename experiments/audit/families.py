@@ -16,7 +16,6 @@ from . import markets
 from .cases import GRID_TOP, Instance, around
 from .ledger import HIGHEST_BID
 from .markets import ATLAS_SIZE, Graphs, Rng, Values, any_values, everyday_values
-from .result import AuditSettings
 
 DEFAULT_MAX_STATIONS = 70  # past the 64 bits of a machine word
 WHOLE_NETWORK = "your network"
@@ -57,16 +56,18 @@ class Family:
         return self.sizes.total()
 
 
-def make_families(settings: AuditSettings, network: Network | None) -> list[Family]:
-    families, channels = [], settings.channels
-    max_stations = settings.max_stations - (channels - 1)  # with room for the hubs
+def make_families(
+    threat: str, budget: float, max_stations: int, network: Network | None, channels: int = 1
+) -> list[Family]:
+    families = []
+    max_stations -= channels - 1  # to leave room for the hubs
 
     def add(name: str, text: str, count: int, make: Any = _sample, **options: Any) -> None:
         if make in (_sample, _small):
             options["channels"] = channels
-        if count > 0:
-            maker = partial(make, **{"threat": settings.threat, **options})
-            families.append(Family(name, text, math.ceil(count * settings.budget), maker))
+        if count:
+            maker = partial(make, **{"threat": threat, **options})
+            families.append(Family(name, text, math.ceil(count * budget), maker))
 
     def shaped(shapes: Sequence[markets.Shape], *sizes: int) -> Graphs:
         return markets.shaped(shapes, sorted({min(size, max_stations) for size in sizes}))

@@ -19,7 +19,6 @@ from .joint import lie_on_grid, search_group
 from .ledger import Ledger, Subject, describe
 from .markets import ATLAS_SIZE, Rng, crowding, some_history
 from .precision import widen_tolerance
-from .result import AuditSettings
 from .station import doubtful_winners, search_station
 
 _ROUNDS = 10
@@ -33,11 +32,19 @@ _FAMILY_SHARE, _PRECISION_SHARE, _INSTANCE_SHARE, CLEARING_SHARE = 0.5, 1 / 6, 1
 
 
 class Search:
-    def __init__(self, subject: Subject, families: list[Family], settings: AuditSettings):
+    def __init__(
+        self,
+        subject: Subject,
+        families: list[Family],
+        seed: int,
+        time_limit: float,
+        channels: int = 1,
+    ):
         self.subject = subject
         self.families = families
-        self.settings = settings
-        self.time_limit = settings.time_limit
+        self.seed = seed
+        self.time_limit = time_limit
+        self.channels = channels
         self.amounts = subject.amounts  # the values are moved to near these
         self.draws = 0
         self.too_slow: list[tuple[int, int]] = []  # stations and crowding of instances given up
@@ -64,7 +71,7 @@ class Search:
         rule, clock = self.subject.rule, self.subject.clock
         if isinstance(rule.code, type):
             graph = ConflictGraph.from_edges(4, [(0, 1), (0, 2), (1, 2), (2, 3)])
-            limits = Limits(channels=self.settings.channels)
+            limits = Limits(channels=self.channels)
             clock.allow(self.time_limit * _PRECISION_SHARE)
             with suppress(OutOfTimeError):
                 clock.call(require_no_memory, lambda: rule.build(graph, None, limits))
@@ -102,10 +109,10 @@ class Search:
         if not again and (began > limit or family.seconds > _FAMILY_SHARE * limit):
             family.skipped += 1
             return []
-        rng = np.random.default_rng([self.settings.seed, number, index])
+        rng = np.random.default_rng([self.seed, number, index])
         task = near_prices(family.make(index, rng), self.amounts, rng)
         history = some_history(task.instance.values, rng) if subject.remembers else ()
-        instance = replace(task.instance, history=history, channels=self.settings.channels)
+        instance = replace(task.instance, history=history, channels=self.channels)
         task = replace(task, instance=instance)
         graph, whole = task.instance.graph, family.name == WHOLE_NETWORK
         if task.instance.values.max() > subject.highest_bid or (
