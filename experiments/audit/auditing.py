@@ -67,7 +67,7 @@ def audit(
     An `exhaustive` audit instead clears all whole bids up to `max_bid` on every graph of up to
     `max_stations`, under all draws, or under `draws` of them where they cannot be listed.
     `time_limit`, in processor seconds, cuts short the audit of a slow mechanism; it defaults to 30
-    for each unit of budget, and to an hour if exhaustive.
+    for each unit of budget and each channel, and to an hour if exhaustive.
     `out` is a folder for the report and the counterexample.
     """
     reading = {key: value for key, value in reading.items() if value is not None}
@@ -85,14 +85,15 @@ def audit(
     _check("seed", seed, Integral, 0, math.inf, "a whole number from 0")
     _check("budget", budget, Real, 0.001, 1e4, "a multiple of the default, from 0.001 to 10,000")
     _check("tolerance", tolerance, Real, 1e-14, 0.1, "a number from 1e-14 to 0.1")
-    usual = _usual_options(threat, budget, exhaustive)
+    channels = Limits(channels=channels).channels
+    usual = _usual_options(threat, max(1, budget) * channels, exhaustive)
     max_stations = usual["max_stations"] if max_stations is None else max_stations
     time_limit = usual["time_limit"] if time_limit is None else time_limit
     _check("max_stations", max_stations, Integral, 2, 2000, "a whole number from 2 to 2,000")
     _check("time_limit", time_limit, Real, 1e-3, math.inf, "seconds above 0, or inf")
     _check("max_bid", max_bid, Integral, 1, 1000, "a whole number from 1 to 1,000")
     _check("draws", draws, Integral, 1, 1000, "a whole number from 1 to 1,000")
-    if Limits(channels=channels).channels >= max_stations:
+    if channels >= max_stations:
         raise InputError(f"For {channels} channels to run short, --max-stations must be higher.")
     if exhaustive and (network is not None or budget != 1):
         raise InputError(
@@ -123,8 +124,8 @@ def audit(
     if exhaustive:
         search: Search = ExhaustiveSearch(subject, settings)
     else:
-        plan = make_families(threat, budget, settings.max_stations, own_network, settings.channels)
-        search = Search(subject, plan, settings.seed, settings.time_limit, settings.channels)
+        plan = make_families(threat, budget, settings.max_stations, own_network, channels)
+        search = Search(subject, plan, settings.seed, settings.time_limit, channels)
     families = search.families
     found = None
     curve: list[tuple[float, bool, float]] = []
@@ -219,10 +220,10 @@ def _check(name: str, value: Any, kind: Any, low: float, high: float, wanted: st
         raise InputError(f"{name} is {value!r}. Give {wanted}.")
 
 
-def _usual_options(threat: str, budget: float, exhaustive: bool) -> dict[str, Any]:
+def _usual_options(threat: str, effort: float, exhaustive: bool) -> dict[str, Any]:
     if exhaustive:
         return {"max_stations": 5 if threat == "station" else 4, "time_limit": 3600}
-    return {"max_stations": DEFAULT_MAX_STATIONS, "time_limit": SECONDS_PER_BUDGET * max(1, budget)}
+    return {"max_stations": DEFAULT_MAX_STATIONS, "time_limit": SECONDS_PER_BUDGET * effort}
 
 
 def _read(source: Any, reading: dict[str, Any]) -> tuple[Network | None, list[str]]:
