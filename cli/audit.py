@@ -53,7 +53,8 @@ def command(
         float | None,
         _option(
             "SECONDS",
-            "Cut a slow search short; inf never does.  [default: 30 × budget × channels; if exhaustive, 3600]",
+            "Cut a slow search short; inf never does.  "
+            "[default: 30 × budget × channels; if exhaustive, 3600]",
         ),
     ] = None,
     **options: Any,
