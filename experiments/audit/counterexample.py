@@ -4,11 +4,10 @@ import json
 import os
 from itertools import count
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from ...mechanisms.base import Clearing
 from ...mechanisms.support.arrays import Floats
 from ...mechanisms.support.errors import InputError
 from ...mechanisms.support.plugins import split_file_spec
@@ -31,6 +30,8 @@ class Counterexample(Displayed, Evidence):
     `stations` counts the stations, which are numbered from 0 here and shown as A, B, C. `conflicts`
     and `operators` give the network. `truthful` has the `bids`, `wins` and `prices` when all bid
     their values. `second` has them when the stations `at_fault` lie, and so make their `gain`.
+    For a rule that remembers, `history` has them for each earlier frame. On several `channels`,
+    each outcome also has an `assignment`.
     """
 
     def blocks(self) -> list[Block]:
@@ -43,15 +44,18 @@ class Counterexample(Displayed, Evidence):
         return path
 
 
-def format_version(parameters: object) -> int:
-    """A reader of format 1 would ignore parameters, and so take the file for another rule's."""
+def format_version(parameters: object, needs_third: bool) -> int:
+    """The oldest format that holds the file. An older reader would ignore what it does not know."""
+    if needs_third:
+        return 3
     return 2 if parameters else 1
 
 
 def from_fault(fault: Fault, subject: Subject, threat: Threat, probes: int) -> Counterexample:
-    def outcome(bids: Floats, clearing: Clearing) -> ClearedBids:
-        wins, prices = clearing
-        return ClearedBids(bids=bids.tolist(), wins=wins.tolist(), prices=prices.tolist())
+    def outcome(bids: Floats, cleared: Any) -> ClearedBids:
+        wins, prices, assignment = (part.tolist() for part in cleared)
+        assignment = assignment if fault.instance.channels > 1 else None
+        return ClearedBids(bids=bids.tolist(), wins=wins, prices=prices, assignment=assignment)
 
     instance, second, between = fault.instance, None, None
     if fault.other_outcome is not None:
@@ -64,9 +68,11 @@ def from_fault(fault: Fault, subject: Subject, threat: Threat, probes: int) -> C
         gain=fault.gain,
         tolerance=fault.tolerance,
         conflicts=instance.graph.edges.tolist(),
+        channels=instance.channels,
         operators=instance.operators,
         names=instance.names,
         draw_seed=instance.draw_seed,
+        history=tuple(map(outcome, instance.history, instance.history_outcomes)),
         at_fault=fault.stations,
         truthful=outcome(instance.values, fault.outcome),
         second=second,
@@ -92,8 +98,10 @@ def relative_plugin(plugin: str | None, folder: Path) -> str | None:
 
 
 def file_text(found: Counterexample, folder: Path) -> str:
-    version = format_version(found.parameters)
+    version = format_version(found.parameters, bool(found.history) or found.channels > 1)
     content = {"format_version": version, "kind": "counterexample", **found.as_json()}
+    if version < 3:
+        del content["history"], content["channels"]
     content["plugin"] = relative_plugin(found.plugin, folder)
     lines = [f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"

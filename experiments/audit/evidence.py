@@ -4,9 +4,9 @@ import json
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_serializer, model_validator
 
-from ...mechanisms.base import MAX_BID, Clearing
+from ...mechanisms.base import MAX_BID, MAX_CHANNELS
 from ...mechanisms.graph import ConflictGraph
 from .cases import DETERMINISM, PROPERTIES, STRATEGY_PROOFNESS, Fault, Instance
 
@@ -28,6 +28,11 @@ class ClearedBids(Record):
     bids: Bids
     wins: tuple[bool, ...]
     prices: tuple[float, ...]
+    assignment: tuple[int, ...] | None = None  # on several channels: counted from 1, 0 for a loser
+
+    @model_serializer(mode="wrap")
+    def _without_empty_assignment(self, usual: Any) -> dict[str, Any]:
+        return {key: value for key, value in usual(self).items() if value is not None}
 
     def utility(self, stations: tuple[int, ...], values: tuple[float, ...]) -> float:
         return sum(values[one] * self.wins[one] - self.prices[one] for one in stations)
@@ -44,9 +49,11 @@ class Evidence(Record):
     parameters: dict[str, Any] = {}  # those that were set
     plugin: str | None  # loads the mechanism; None for a function that has no name in a file
     conflicts: tuple[tuple[int, int], ...]
+    channels: int = Field(default=1, ge=1, le=MAX_CHANNELS)
     operators: tuple[int | str, ...]
     names: tuple[str, ...] | None = None  # in the user's network
     draw_seed: int = Field(ge=0)
+    history: tuple[ClearedBids, ...] = ()  # the earlier frames that a rule remembers, oldest first
     at_fault: tuple[int, ...]  # the liars, or the stations whose outcome is wrong
     truthful: ClearedBids  # its bids are the true values
     second: ClearedBids | None = None  # the lie, or for determinism the same bids again
@@ -62,8 +69,8 @@ class Evidence(Record):
         if (self.bids_between is None) == (self.property == DETERMINISM):
             raise ValueError(f"'bids_between' does not suit the property {self.property}")
         lists: list[Any] = [self.operators, self.names, self.bids_between]
-        for outcome in filter(None, (self.truthful, self.second)):
-            lists += [outcome.bids, outcome.wins, outcome.prices]
+        for outcome in filter(None, (self.truthful, self.second, *self.history)):
+            lists += [outcome.bids, outcome.wins, outcome.prices, outcome.assignment]
         if any(entries is not None and len(entries) != self.stations for entries in lists):
             raise ValueError(f"each list needs one entry for each of the {self.stations} stations")
         named = {*self.at_fault, *(end for edge in self.conflicts for end in edge)}
@@ -83,17 +90,21 @@ class Evidence(Record):
         return self
 
 
+def graph_of(found: Evidence) -> ConflictGraph:
+    return ConflictGraph.from_edges(found.stations, found.conflicts)
+
+
 def to_fault(found: Evidence) -> Fault:
-    graph = ConflictGraph.from_edges(found.stations, found.conflicts)
+    """A candidate to test, whose outcome is not known until then."""
     truthful = found.truthful
     instance = Instance(
-        graph, found.operators, np.array(truthful.bids), found.draw_seed, found.names
+        graph_of(found),
+        found.operators,
+        np.array(truthful.bids),
+        found.draw_seed,
+        found.names,
+        tuple(np.array(frame.bids) for frame in found.history),
+        channels=found.channels,
     )
-    other_bids = found.bids_between or (found.second or truthful).bids
-    return Fault(
-        found.property,
-        instance,
-        found.at_fault,
-        Clearing(np.array(truthful.wins), np.array(truthful.prices)),
-        np.array(other_bids),
-    )
+    other_bids = np.array(found.bids_between or (found.second or truthful).bids)
+    return Fault(found.property, instance, found.at_fault, None, other_bids)

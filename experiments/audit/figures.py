@@ -14,7 +14,7 @@ from ..support.text import printable
 from . import wording
 from .cases import FEW, STRATEGY_PROOFNESS
 from .counterexample import Counterexample
-from .evidence import ClearedBids, to_fault
+from .evidence import ClearedBids, graph_of
 from .result import AuditResult, title
 
 _OTHERS, _AT_FAULT = PALETTE[:2]
@@ -22,7 +22,7 @@ _OTHERS, _AT_FAULT = PALETTE[:2]
 
 def draw_counterexample(found: Counterexample) -> Figure:
     shown = wording.shown_stations(found)
-    graph = to_fault(found).instance.graph.subgraph(np.array(shown))
+    graph = graph_of(found).subgraph(np.array(shown))
     stations = StationMap(Network(tuple(map(wording.letter, shown)), graph))
     colours = [_AT_FAULT if station in found.at_fault else _OTHERS for station in shown]
     is_lie = found.property == STRATEGY_PROOFNESS
@@ -37,7 +37,9 @@ def draw_counterexample(found: Counterexample) -> Figure:
             heading += f": utility {wording.amount(utility)}"
         panel.suptitle(heading.capitalize(), weight="bold")
         notes = {one: _note(found, outcome, one) for one in shown} if len(shown) <= FEW else None
-        stations.draw(panel.subplots(), colours, np.array(outcome.wins)[shown], notes)
+        channels = np.array(outcome.assignment)[shown] if outcome.assignment else None
+        wins = np.array(outcome.wins)[shown]
+        stations.draw(panel.subplots(), colours, wins, notes, channels=channels)
     keys = {_AT_FAULT: "liar" if is_lie else "at fault", _OTHERS: "other station"}
     add_key(figure, keys, title="Losers are hollow, and a line is a conflict")
     return figure
@@ -46,7 +48,8 @@ def draw_counterexample(found: Counterexample) -> Figure:
 def _note(found: Counterexample, outcome: ClearedBids, station: int) -> str:
     value, bid = found.truthful.bids[station], outcome.bids[station]
     lie = f" (value {wording.exact(value)})" if bid != value else ""
-    return f"bids {wording.exact(bid)}{lie}\n{wording.result_text(outcome, station)}"
+    result = wording.result_text(outcome, station, with_channel=False)
+    return f"bids {wording.exact(bid)}{lie}\n{result}"
 
 
 def draw_curve(found: Counterexample, curve: Sequence[tuple[float, bool, float]]) -> Figure:

@@ -14,6 +14,7 @@ Shape = Callable[[int, Rng], Ints]  # the edges of a graph of that size
 Graphs = Callable[[int, Rng], ConflictGraph]  # a family's graph, from the instance's number
 Values = Callable[[ConflictGraph, Rng], Floats]
 ATLAS_SIZE = 7
+LONGEST_HISTORY = 6  # frames
 _atlas = cache(nx.graph_atlas_g)
 
 
@@ -42,6 +43,14 @@ def shaped(shapes: Sequence[Shape], sizes: Sequence[int]) -> Graphs:
 
 def shuffled(graph: ConflictGraph, rng: Rng) -> ConflictGraph:
     return ConflictGraph.from_edges(graph.size, rng.permutation(graph.size)[graph.edges])
+
+
+def with_hubs(graph: ConflictGraph, count: int, rng: Rng) -> ConflictGraph:
+    """Add stations that conflict with all or most others, so that each uses up a channel."""
+    size = graph.size + count
+    added = rng.random((size, size)) < rng.choice([1, 1 - 0.5 / size])
+    added[:, : graph.size] = False
+    return ConflictGraph.from_edges(size, np.vstack([graph.edges, _pairs(added)]))
 
 
 def _pairs(adjacent: np.ndarray) -> Ints:
@@ -169,6 +178,16 @@ def some_owners(size: int, rng: Rng) -> tuple[int, ...]:
         for station in stations:
             owners[station] = min(stations)
     return tuple(owners)
+
+
+def some_history(values: Floats, rng: Rng) -> tuple[Floats, ...]:
+    """Earlier frames' bids, of the size of `values`. Half repeat the last, to make streaks."""
+    history, bids = [], values
+    for _ in range(rng.integers(LONGEST_HISTORY + 1)):
+        if rng.random() < 0.5:
+            bids = rng.permutation(values) * rng.choice([0, 1, 1, rng.uniform(0.5, 2)], len(values))
+        history.append(bids)
+    return tuple(history)
 
 
 def crowding(graph: ConflictGraph) -> int:

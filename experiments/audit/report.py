@@ -13,9 +13,9 @@ from ..support.text import Named, counted
 from . import figures, wording
 from .counterexample import COUNTEREXAMPLE, Counterexample, read_record
 from .result import (
-    CAVEAT,
     LIARS,
     AuditResult,
+    caveat,
     finding,
     property_table,
     searched_table,
@@ -41,7 +41,9 @@ def write_report(result: AuditResult, folder: Path) -> Path:
     settings |= {f"parameters.{key}": value for key, value in result.parameters.items()}
     page = Page(
         title=Named(f"Audit of {title(result)}", [result.mechanism]),
-        finding=Named(finding(result) + ("" if found else f" {CAVEAT}"), [result.mechanism]),
+        finding=Named(
+            finding(result) + ("" if found else f" {caveat(result)}"), [result.mechanism]
+        ),
         sections=sections,
         command=result.command,
         settings="\n".join(
@@ -87,7 +89,7 @@ def _searched(result: AuditResult) -> Section:
             f"The search stopped at its first violation, after {counted(result.probes, 'probe')}. "
             "That instance was then shrunk."
         )
-    else:
+    elif not result.settings.exhaustive:
         caption = "How many instances of each size were searched. Both scales are logarithmic."
         blocks.append(Picture("coverage", caption, partial(figures.draw_coverage, result)))
     table = searched_table(result)

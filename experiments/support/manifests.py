@@ -8,7 +8,7 @@ from ...mechanisms.support.errors import InputError
 from .files import MANIFEST
 
 FORMAT_VERSION = 1
-_NEWEST = {"audit": 2, "counterexample": 2}  # format 2 adds the mechanism's parameters
+_NEWEST = {"audit": 3, "counterexample": 3}  # docs/auditing.md says what each format adds
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

@@ -14,7 +14,12 @@ def assert_real_lie(mechanism, found):
     def utility(bids):
         operators = dict(enumerate(found.operators))
         outcome = auction(
-            mechanism, graph, dict(enumerate(bids)), operators=operators, seed=found.draw_seed
+            mechanism,
+            graph,
+            dict(enumerate(bids)),
+            operators=operators,
+            seed=found.draw_seed,
+            channels=found.channels,
         )
         return sum(values[one] - price for one, price in outcome.winners.items() if one in liars)
 
