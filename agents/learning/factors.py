@@ -15,6 +15,7 @@ from .neighbourhoods import Neighbourhoods
 Factor = Annotated[float, Field(ge=0, le=1e12)]
 Grid = Annotated[tuple[Factor, ...], Field(min_length=1, max_length=10_000)]
 Chance = Annotated[float, Field(ge=0, le=1)]
+LevelCount = Annotated[int, Field(ge=1, le=1000)]
 Positive = Annotated[float, Field(gt=0)]
 
 
@@ -65,6 +66,9 @@ class Learner(BatchStrategy):
     def _worth(self, values: Floats) -> Floats:
         """The values behind each row's payoff."""
         return self._near.total(values) if self._near else self.batch.total(values)
+
+    def _by_row(self, by_station: Floats) -> Floats:
+        return by_station if self._near else self.batch.total(by_station)
 
     def _by_operator(self, by_row: Floats) -> Floats:
         return self.batch.total(by_row) if self._near else by_row

@@ -8,7 +8,8 @@ from ...mechanisms.support.arrays import Bools, Floats, Ints
 from ...mechanisms.support.compiling import compiled
 from ..batch import BatchFeedback
 from ..information import Sees
-from .factors import GridLearner
+from .contexts import Levels
+from .factors import GridLearner, LevelCount
 
 EDGE_MEMORY = 50  # trials
 MATERIAL = 1e-3  # of an operator's values
@@ -37,15 +38,19 @@ class HindsightLearner(GridLearner):
     def _try_factors(self, feedback: BatchFeedback, values: Floats) -> tuple[Ints, Floats]:
         """The rows that were tried, and for each of them every factor's payoff."""
         if self._near:
-            rows = self._near.take_turn()
+            rows = self._near.take_turn(busy=np.zeros(len(values), bool))
             table = one_at_a_time(self._grid, self._factors, values, rows, 0)
             outcome = feedback.outcome_if(table)
             payoffs = nearby_payoffs(*outcome, values, rows, self._near.members, self._near.sizes)
         else:
-            rows, (wins, prices) = self._rows, feedback.outcome_if(self._grid[:, None] * values)
-            payoffs = np.ascontiguousarray(self.batch.total(wins * values - prices).T)
+            rows, payoffs = self._rows, self._try_on_all(feedback, values[None])[0]
         self._watch_edges(rows, payoffs)
         return rows, payoffs
+
+    def _try_on_all(self, feedback: BatchFeedback, values: Floats) -> Floats:
+        """Try each factor at all stations, for each row of values. Shape (those, rows, factors)."""
+        outcome = feedback.outcome_if(_every_factor(self._grid, values))
+        return _payoffs_by_row(*outcome, values, self.batch.holder, len(self._rows))
 
     def _watch_edges(self, rows: Ints, payoffs: Floats) -> None:
         _watch_edges(self._edge_leads, self._edges, len(self._grid), rows, payoffs)
@@ -54,6 +59,48 @@ class HindsightLearner(GridLearner):
         """A learner at its largest factor is not capped if the next one earns as much."""
         leads = (self._edge_leads * (self._played[:, None] == self._edges)).sum(axis=1)
         return self._by_operator(np.maximum(leads, 0)) > MATERIAL * self.batch.total(self._values)
+
+
+class LevelledLearner(HindsightLearner):
+    """Learns apart for each of `levels` levels of a value. `_cells` are its tables' rows in use."""
+
+    levels: LevelCount = 1
+
+    def start(self) -> None:
+        super().start()
+        self._levels, self._cells = Levels(len(self._rows), self.levels or 1), self._rows
+
+    def bid(self, values: Floats) -> Floats:
+        if self._levels.count > 1:
+            levels = self._levels.of(self._by_row(values))
+            self._cells = self._rows * self._levels.count + levels
+        return super().bid(values)
+
+    def _table(self, fill: float = 0.0) -> Floats:
+        return super()._table(fill).repeat(self._levels.count, axis=0)
+
+
+@compiled
+def _every_factor(grid: Floats, values: Floats) -> Floats:
+    table = np.empty((len(values) * len(grid), values.shape[1]))
+    for deal in range(len(values)):
+        for factor in range(len(grid)):
+            for column in range(values.shape[1]):
+                table[deal * len(grid) + factor, column] = grid[factor] * values[deal, column]
+    return table
+
+
+@compiled
+def _payoffs_by_row(wins: Bools, prices: Floats, values: Floats, holder: Ints, rows: int) -> Floats:
+    factors = len(wins) // len(values)
+    payoffs = np.zeros((len(values), rows, factors))
+    for deal in range(len(values)):
+        for column in range(values.shape[1]):
+            row, value = holder[column], values[deal, column]
+            for factor in range(factors):
+                trial = deal * factors + factor, column
+                payoffs[deal, row, factor] += wins[trial] * value - prices[trial]
+    return payoffs
 
 
 @compiled

@@ -14,6 +14,7 @@ from ..streams import more_luck
 from .neighbourhoods import Neighbourhoods
 
 SURE = 3.5  # a move's total lead, over the root of its squares
+TOGETHER = 0.15  # the share of moves that give a whole neighbourhood one factor
 LUCK_PER_MOVE = 6
 TRIES, LEAD, SQUARES = range(3)
 
@@ -25,10 +26,10 @@ class JointMoves:
         self._moves = np.full((stations, count, size), -1, np.int16)  # a factor's place, or -1
         self._records = np.full((stations, count, 3), -1.0)  # -1 tries: to be drawn
 
-    def propose(self, table: Floats, values: Floats, rows: Ints, luck: Floats) -> None:
+    def propose(self, table: Floats, values: Floats, played: Ints, rows: Ints, luck: Floats) -> None:
         """Write the moves of the stations in `rows` into the rows that follow the grid's."""
         state = self._moves, self._records, self._near.members, self._near.sizes
-        _propose(table, self._grid, values, rows, *state, luck)
+        _propose(table, self._grid, values, played, rows, *state, luck)
 
     def judge(self, payoffs: Floats, rows: Ints) -> Ints:
         """The stations that are to move, each in a row with its new factor's place.
@@ -48,7 +49,7 @@ def _any_factor(count: int, luck: float) -> int:
 
 @inner
 def _draw_move(move: Ints, size: int, count: int, luck: Floats) -> None:
-    together = luck[0] < 0.15
+    together = luck[0] < TOGETHER
     for place in range(len(move)):
         move[place] = _any_factor(count, luck[1]) if place < (size if together else 1) else -1
     for partner in range(0 if together or size == 1 else 1 + (luck[0] > 0.7)):
@@ -61,6 +62,7 @@ def _propose(
     table: Floats,
     grid: Floats,
     values: Floats,
+    played: Ints,
     rows: Ints,
     moves: Ints,
     records: Floats,
@@ -73,6 +75,13 @@ def _propose(
             if records[row, slot, TRIES] < 0:
                 more = more_luck(luck[row], slot, LUCK_PER_MOVE)
                 _draw_move(moves[row, slot], sizes[row], len(grid), more)
+                for place in range(0 if more[0] < TOGETHER else sizes[row]):
+                    now, then = played[members[row, place]], moves[row, slot, place]
+                    # A station that is at one end of the grid already goes to the other.
+                    if then == 0 and now == 0:
+                        moves[row, slot, place] = len(grid) - 1
+                    elif min(now, then) >= len(grid) - 3 and then >= 0:
+                        moves[row, slot, place] = 0
                 records[row, slot, TRIES] = records[row, slot, LEAD] = 0
                 records[row, slot, SQUARES] = 0
             for place in range(sizes[row]):

@@ -6,7 +6,7 @@ learning: a mechanism need not keep effects local, and gains always come from wh
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support.arrays import Bools, Floats, Ints
 from ...mechanisms.support.compiling import compiled
 from ..batch import Batch
 
@@ -30,9 +30,12 @@ class Neighbourhoods:
     def total(self, by_station: Floats) -> Floats:
         return _totals(by_station.copy(), self.members, self.sizes)
 
-    def take_turn(self) -> Ints:
-        """Stations whose neighbourhoods do not meet, those first that have waited longest."""
-        return _take_turn(self._queue, self.members, self.sizes)
+    def take_turn(self, busy: Bools) -> Ints:
+        """Stations whose neighbourhoods do not meet, those first that have waited longest.
+
+        Those that are `busy` keep their place in the queue.
+        """
+        return _take_turn(self._queue, busy, self.members, self.sizes)
 
 
 @compiled
@@ -77,7 +80,7 @@ def _totals(by_station: Floats, members: Ints, sizes: Ints) -> Floats:
 
 
 @compiled
-def _take_turn(queue: Ints, members: Ints, sizes: Ints) -> Ints:
+def _take_turn(queue: Ints, busy: Bools, members: Ints, sizes: Ints) -> Ints:
     """Those taken go to the back of the queue."""
     claimed, taken = np.zeros(len(queue), np.int64), np.empty(len(queue), np.int64)
     count = waiting = 0
@@ -85,7 +88,7 @@ def _take_turn(queue: Ints, members: Ints, sizes: Ints) -> Ints:
         column, clashes = queue[at], 0
         for place in range(sizes[column]):
             clashes += claimed[members[column, place]]
-        if clashes:
+        if clashes or busy[column]:
             queue[waiting], waiting = column, waiting + 1
             continue
         for place in range(sizes[column]):

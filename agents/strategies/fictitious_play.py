@@ -1,10 +1,10 @@
 from ...mechanisms.support.arrays import Floats
 from ..batch import BatchFeedback
 from ..learning.choosing import best_columns
-from ..learning.hindsight import HindsightLearner
+from ..learning.hindsight import LevelledLearner
 
 
-class FictitiousPlay(HindsightLearner):
+class FictitiousPlay(LevelledLearner):
     """Plays the factor that would have earned most over all past frames.
 
     That is the best reply to the rivals' empirical play (Brown, 1951), with no history to store.
@@ -15,8 +15,8 @@ class FictitiousPlay(HindsightLearner):
         self._earnings = self._table()
 
     def choose(self, values: Floats) -> Floats:
-        return self._play(best_columns(self._earnings, self._luck()))
+        return self._play(best_columns(self._earnings[self._cells], self._luck()))
 
     def learn(self, feedback: BatchFeedback) -> None:
         rows, payoffs = self._try_factors(feedback, feedback.values)
-        self._earnings[rows] += payoffs
+        self._earnings[self._cells[rows]] += payoffs

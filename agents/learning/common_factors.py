@@ -1,0 +1,51 @@
+"""Factors that all of an operator's stations share: one for each rank.
+
+They go by the operator's whole utility, so they hold where effects are not local, and where each
+station alone has too little evidence.
+"""
+
+import numpy as np
+
+from ...mechanisms.support.arrays import Bools, Floats, Ints
+from ..batch import Batch, BatchFeedback
+from .choosing import best_columns
+
+
+class CommonFactors:
+    """`earnings` has the shape (ranks, operators, factors). Arguments have an entry a station."""
+
+    def __init__(self, batch: Batch, grid: Floats, ranks: int, luck: Floats) -> None:
+        self._batch, self._grid, self._luck = batch, grid, batch.holdings.first_of(luck)
+        self.earnings = np.zeros((ranks, len(batch.operators), len(grid)))
+        self._leads, self._squares = np.zeros((2, len(batch.operators)))
+        self._pick_leaders()
+
+    def choose(self, ranks: Ints, own: Floats) -> Floats:
+        """Each station's common factor if its operator's are clearly ahead, or else its `own`."""
+        self._ranks, self._own = ranks, own
+        if not self.is_ahead.any():
+            return own
+        holder = self._batch.holder
+        return np.where(self.is_ahead[holder], self._factors[ranks, holder], own)
+
+    def learn(self, feedback: BatchFeedback, due: Bools, turn: int, emphasis: float) -> None:
+        """The stations that are `due` try each factor at one rank. The ranks take turns."""
+        rank = turn % len(self.earnings)
+        common = self._factors[self._ranks, self._batch.holder]
+        tried = np.where(self._ranks == rank, self._grid[:, None], common)
+        table = np.vstack([self._own, common, tried]) * feedback.values
+        payoffs = feedback.utility_if(np.where(due, table, feedback.bids))
+        margins = payoffs[1:] - payoffs[0]
+        margins[np.abs(margins) <= 1e-9 * self._batch.total(feedback.values)] = 0  # rounding
+        margins *= emphasis
+        self._leads += margins[0]
+        self._squares += margins[0] ** 2
+        self.earnings[rank] += margins[1:].T
+        self._pick_leaders()
+
+    def _pick_leaders(self) -> None:
+        """Not weights, since one huge factor's losses would slow their learning for all."""
+        self._factors = self._grid[[best_columns(earned, self._luck) for earned in self.earnings]]
+        error = np.sqrt(self._squares)
+        self.is_ahead: Bools = self._leads > error
+        self.is_far_behind: Bools = self._leads < -2 * error

@@ -1,0 +1,96 @@
+"""Finer rules beneath a learner's one factor, which take over only where they earn more.
+
+A station's context is its rank and the level of its value. Rule r merges the levels in runs of
+2 ** r, and favours in each of its contexts the factor that has earned most there. Rules are scored
+on the frames that follow their fitting, so one that fits accidents gets no lead.
+"""
+
+import numpy as np
+
+from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support.compiling import compiled
+from .choosing import best_columns, sample_columns
+
+LEVELS = 8
+NO_RULE = -1
+# The one factor's earnings count this much in each context. That decides where little is known.
+BORROWED = 0.001
+# Rules in play weigh factors exponentially. Rivals that play only their best would chase each other
+# in circles. The rate is this, times the boldness, over the root of the context's squared values.
+PACE = 2.5
+
+
+class Refinement:
+    """Context k of a row is rank k // LEVELS at level k % LEVELS."""
+
+    def __init__(self, rows: int, ranks: int, factors: int, boldness: float) -> None:
+        contexts, self._pace = ranks * LEVELS, PACE * boldness
+        rules = 4 if ranks > 1 else 3  # with one rank, merging all levels leaves the one factor
+        self._earnings, self._weights = np.zeros((2, rows, contexts, factors))
+        self._stakes = np.zeros((rows, contexts))
+        self._picks = np.zeros((rows, contexts, rules), np.int64)
+        self._leads, self._squares = np.zeros((2, rows, rules))
+
+    def refit(self, coarse: Floats, luck: Floats) -> None:
+        """`coarse` holds the one-factor learner's earnings, with the shape (rows, factors)."""
+        self._yardsticks = best_columns(coarse, luck)
+        sure_leads = self._leads - np.sqrt(self._squares)  # less one standard error
+        self._in_play = np.where(sure_leads.max(axis=1) > 0, sure_leads.argmax(axis=1), NO_RULE)
+        self._refined = np.flatnonzero(self._in_play != NO_RULE)
+        earnings, stakes = self._earnings + BORROWED * coarse[:, None], self._stakes
+        for rule in range(self._leads.shape[1]):
+            if rule:
+                earnings = earnings[:, ::2] + earnings[:, 1::2]
+                stakes = stakes[:, ::2] + stakes[:, 1::2]
+            best = best_columns(earnings.reshape(stakes.size, -1), luck.repeat(stakes.shape[1]))
+            self._picks[..., rule] = best.reshape(stakes.shape).repeat(2**rule, axis=1)
+            rows = self._in_play == rule
+            behind = earnings[rows] - earnings[rows].max(axis=2, keepdims=True)
+            weights = np.exp(self._pace * behind / (np.sqrt(stakes[rows, :, None]) + 1e-100))
+            self._weights[rows] = weights.repeat(2**rule, axis=1)
+
+    def overrule(self, choices: Ints, contexts: Ints, values: Floats, luck: Floats) -> None:
+        """Change the `choices` of the rows that have a rule in play. All have an entry a row."""
+        self._contexts, self._values, rows = contexts, values, self._refined
+        if len(rows):
+            cells = rows, contexts[rows]
+            choices[rows] = sample_columns(self._weights[cells], luck[rows])
+            self._picks[*cells, self._in_play[rows]] = choices[rows]  # to be scored as it played
+
+    def learn(self, rows: Ints, payoffs: Floats, emphasis: float) -> None:
+        """`payoffs` has a row for each of `rows`, and starts with a column for each factor."""
+        _learn(
+            rows, payoffs, emphasis, self._contexts, self._values, self._yardsticks, self._picks,
+            self._earnings, self._stakes, self._leads, self._squares,
+        )  # fmt: skip
+
+    def forget(self, rows: Ints) -> None:
+        for record in self._earnings, self._stakes, self._leads, self._squares:
+            record[rows] = 0
+        self._refined = np.setdiff1d(self._refined, rows)
+
+
+@compiled
+def _learn(
+    rows: Ints,
+    payoffs: Floats,
+    emphasis: float,
+    contexts: Ints,
+    values: Floats,
+    yardsticks: Ints,
+    picks: Ints,
+    earnings: Floats,
+    stakes: Floats,
+    leads: Floats,
+    squares: Floats,
+) -> None:
+    for at in range(len(rows)):
+        row = rows[at]
+        context, yardstick = contexts[row], payoffs[at, yardsticks[row]]
+        stakes[row, context] += (emphasis * values[row]) ** 2
+        for rule in range(picks.shape[2]):
+            lead = emphasis * (payoffs[at, picks[row, context, rule]] - yardstick)
+            leads[row, rule] += lead
+            squares[row, rule] += lead * lead
+        for factor in range(earnings.shape[2]):
+            earnings[row, context, factor] += emphasis * (payoffs[at, factor] - yardstick)
