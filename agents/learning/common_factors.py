@@ -37,10 +37,11 @@ class CommonFactors:
         payoffs = feedback.utility_if(np.where(due, table, feedback.bids))
         margins = payoffs[1:] - payoffs[0]
         margins[np.abs(margins) <= 1e-9 * self._batch.total(feedback.values)] = 0  # rounding
-        margins *= emphasis
-        self._leads += margins[0]
-        self._squares += margins[0] ** 2
-        self.earnings[rank] += margins[1:].T
+        # The stations' own factors start badly and improve fast, so old leads must fade fast.
+        lead = margins[0] * float(turn) ** 3
+        self._leads += lead
+        self._squares += lead**2
+        self.earnings[rank] += emphasis * margins[1:].T
         self._pick_leaders()
 
     def _pick_leaders(self) -> None:
@@ -48,4 +49,4 @@ class CommonFactors:
         self._factors = self._grid[[best_columns(earned, self._luck) for earned in self.earnings]]
         error = np.sqrt(self._squares)
         self.is_ahead: Bools = self._leads > error
-        self.is_far_behind: Bools = self._leads < -2 * error
+        self.is_behind: Bools = self._leads < -error

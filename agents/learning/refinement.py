@@ -5,6 +5,8 @@ A station's context is its rank and the level of its value. Rule r merges the le
 on the frames that follow their fitting, so one that fits accidents gets no lead.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...mechanisms.support.arrays import Floats, Ints
@@ -15,17 +17,33 @@ LEVELS = 8
 NO_RULE = -1
 # The one factor's earnings count this much in each context. That decides where little is known.
 BORROWED = 0.001
-# Rules in play weigh factors exponentially. Rivals that play only their best would chase each other
-# in circles. The rate is this, times the boldness, over the root of the context's squared values.
-PACE = 2.5
+
+
+class Manner(NamedTuple):
+    """How a station uses its finer rules.
+
+    rules: how many there are. With one rank, merging all levels would leave just the one factor.
+    sure: a rule is played while its lead exceeds this many standard errors.
+    pace: it then weighs factors exponentially, at this rate over the root of the squared values.
+    """
+
+    rules: int
+    sure: float
+    pace: float
+
+
+# Rivals that played only their best factors would chase each other in circles, hence a low pace.
+ALONE = Manner(rules=3, sure=1.0, pace=5.0)
+# Among many stations some lead by chance, and a station that wavers is noise to the others.
+AMONG_SEVERAL = Manner(rules=4, sure=2.5, pace=50.0)
 
 
 class Refinement:
     """Context k of a row is rank k // LEVELS at level k % LEVELS."""
 
-    def __init__(self, rows: int, ranks: int, factors: int, boldness: float) -> None:
-        contexts, self._pace = ranks * LEVELS, PACE * boldness
-        rules = 4 if ranks > 1 else 3  # with one rank, merging all levels leaves the one factor
+    def __init__(self, rows: int, ranks: int, factors: int) -> None:
+        contexts = ranks * LEVELS
+        rules, self._sure, self._pace = AMONG_SEVERAL if ranks > 1 else ALONE
         self._earnings, self._weights = np.zeros((2, rows, contexts, factors))
         self._stakes = np.zeros((rows, contexts))
         self._picks = np.zeros((rows, contexts, rules), np.int64)
@@ -34,7 +52,7 @@ class Refinement:
     def refit(self, coarse: Floats, luck: Floats) -> None:
         """`coarse` holds the one-factor learner's earnings, with the shape (rows, factors)."""
         self._yardsticks = best_columns(coarse, luck)
-        sure_leads = self._leads - np.sqrt(self._squares)  # less one standard error
+        sure_leads = self._leads - self._sure * np.sqrt(self._squares)
         self._in_play = np.where(sure_leads.max(axis=1) > 0, sure_leads.argmax(axis=1), NO_RULE)
         self._refined = np.flatnonzero(self._in_play != NO_RULE)
         earnings, stakes = self._earnings + BORROWED * coarse[:, None], self._stakes

@@ -53,7 +53,7 @@ class Hedge(LevelledLearner):
         self._own, self._frames = AdaHedge(*self._table().shape, boldness), 0
         self._is_small = self.batch.everyone.graph.size <= SMALL_MARKET
         ranks = len(RANKS) if self._near and not self.levels else 1
-        self._finer = None if self.levels else Refinement(rows, ranks, len(self._grid), boldness)
+        self._finer = None if self.levels else Refinement(rows, ranks, len(self._grid))
         self._finest_levels, self._next_refit = Levels(rows, LEVELS), 0
         self._ranks = np.zeros(rows, np.int64)
         if self._near:
@@ -74,10 +74,8 @@ class Hedge(LevelledLearner):
                 self._ranks = ranks_of(self.batch.holdings, values)
                 contexts += LEVELS * self._ranks
             self._finer.overrule(choices, contexts, own, luck)
-        self._play(choices)
-        if self._near:
-            self._factors = self._common.choose(self._ranks, self._factors)
-        return self._factors
+        factors = self._play(choices)
+        return self._common.choose(self._ranks, factors) if self._near else factors
 
     def learn(self, feedback: BatchFeedback) -> None:
         self._frames += 1
@@ -86,7 +84,7 @@ class Hedge(LevelledLearner):
             self._learn_with_recall(feedback)
             return
         # By station, whether its operator spends this frame on the common factors.
-        due = ~self._common.is_far_behind[self.batch.holder]
+        due = ~self._common.is_behind[self.batch.holder]
         if self._frames % 2 or self._frames % COMMON_EVERY == 0:
             due[:] = self._frames % COMMON_EVERY == 0
         if due.any():
