@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Any, ClassVar
 
 import psutil
 
@@ -11,13 +12,18 @@ from ...agents.streams import Stream
 from ...mechanisms.support.arrays import Floats
 from ...mechanisms.support.errors import InputError
 from ..networks import generated
+from ..results.folder import PLUGINS
+from ..results.tables import OPTIONAL_TABLES, TABLES
 from ..scenarios import model, sweep
 from ..scenarios.reading import ScenarioSource
 from ..scenarios.validation import about, validate
 from ..support.text import assignments
+from . import columns
 from .defaults import with_defaults
 from .entries import labels_for
 from .planner import Planner
+from .plugin_transport import FileSource
+from .reruns import rerun_jobs
 from .sweep_point import Job, SweepPoint
 
 _BYTES_A_TRACED_ROW = 400  # at the peak, while a run loads its own tables
@@ -33,23 +39,54 @@ class Plan:
     positions: list[Floats | None]  # of each point's network file; workers have no use for them
     inputs: dict[str, str]  # digests of the files and plugins
     warnings: list[str]
+    with_optimum: bool
+    folder: Path  # where its paths start
+
+    kind: ClassVar[str] = "run"
 
     def jobs(self) -> Iterator[Job]:
         for number, point in enumerate(self.points):
             for replicate in range(point.settings.replicates):
                 if point.optimum_frames:
                     yield Job(number, None, replicate)
-                yield from (Job(number, mechanism, replicate) for mechanism in point.mechanisms)
+                for mechanism in point.mechanisms:
+                    yield (job := Job(number, mechanism, replicate))
+                    yield from rerun_jobs(point, job)
+
+    def table_names(self) -> list[str]:
+        """Those that it may write."""
+        is_traced = self.points[0].settings.trace
+        return [name for name in TABLES | OPTIONAL_TABLES if is_traced or name != "trace"]
+
+    def details(self) -> dict[str, Any]:
+        """What the manifest says of this kind of plan."""
+        meanings = {
+            table: {name: column.meaning for name, column in own.items()}
+            for table, own in columns.TABLES.items()
+        }
+        return {"columns": meanings}
+
+    def plugin_copies(self) -> tuple[dict[str, str], dict[str, bytes]]:
+        """Where in a result folder each plugin file is kept, and what to write there."""
+        sources, copies = {}, dict[str, bytes]()
+        for source in (one for point in self.points for one in point.plugins):
+            if isinstance(source, FileSource):
+                own = {f"{PLUGINS}/{source.digest[:8]}/{name}": text for name, text in source.files}
+                sources[source.given] = next(iter(own))
+                copies |= own
+        return sources, copies
 
     def positions_in(self, number: int, replicate: int) -> Floats | None:
         """An (x, y) row for each station of that point, if its network has places."""
         point = self.points[number]
+        places = self.positions[number]
         if isinstance(point.network, model.Geometric):
-            return generated.places(len(point.stations), point.rng(replicate, Stream.NETWORK))
-        return self.positions[number]
+            places = generated.places(len(point.sites), point.rng(replicate, Stream.NETWORK))
+        return None if places is None else places.repeat(point.radios, axis=0)
 
 
-def make_plan(source: ScenarioSource) -> Plan:
+def make_plan(source: ScenarioSource, keeps_unplayed: bool = False) -> Plan:
+    """With `keeps_unplayed`, a strategy that nobody plays stays among the points' strategies."""
     table = dict(source.table)
     cells, points, scenarios = list[dict[str, Any]](), [], list[model.Scenario]()
     with about(source.place):
@@ -62,11 +99,15 @@ def make_plan(source: ScenarioSource) -> Plan:
                         section: labels_for(section, getattr(scenario, section), table, swept)
                         for section in sweep.ENTRIES
                     }
-                    planner = Planner(source.folder, labels)
+                    planner = Planner(source, labels, keeps_unplayed)
                 points.append(planner.point(scenario))
             cells.append(cell)
             scenarios.append(scenario.model_copy(update={"frames": points[-1].frames}))
         _require_room_for_trace(points)
+        earlier = source.manifest.get("identity", {}).get("inputs", {})
+        for name, content in planner.inputs.items():
+            if earlier.get(name, content) != content:
+                raise InputError(f"{name} has changed since that run, so this would not repeat it.")
     return Plan(
         with_defaults(table, scenarios, swept),
         planner.records("mechanisms"),
@@ -76,6 +117,8 @@ def make_plan(source: ScenarioSource) -> Plan:
         planner.positions,
         planner.inputs,
         list(planner.warnings),
+        any(scenario.optimum_frames for scenario in scenarios),
+        source.folder,
     )
 
 
