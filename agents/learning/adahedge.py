@@ -6,8 +6,10 @@ import numpy as np
 
 from ...mechanisms.support.arrays import Floats, Ints
 from ...mechanisms.support.compiling import compiled, inner
+from .choosing import highest
 
 HEAD_START = 10.0  # after a restart, in the exponent of the weights
+NEGLIGIBLE = 15.0  # a factor this far behind, in the exponent, has no weight
 
 
 class AdaHedge:
@@ -33,13 +35,14 @@ def _exponentials(earned: Floats, rate: float, weights: Floats) -> float:
     for factor in range(len(earned)):
         if earned[factor] != last:
             last = earned[factor]
-            weight = math.exp(last * rate) if last * rate > -30 else 1.0 * (last == 0)
+            exponent = last * rate if last else 0.0  # the rate may be infinite
+            weight = math.exp(exponent) if exponent > -NEGLIGIBLE else 0.0
         weights[factor] = weight
         total += weight
     return total
 
 
-@compiled
+@compiled(_nrt=False)  # counting references to its slices would cost more than its sums
 def _reweigh(
     rows: Ints,
     payoffs: Floats,
@@ -56,14 +59,16 @@ def _reweigh(
     for at in range(len(rows)):
         row = rows[at]
         payoff, earned, weight = payoffs[at], earnings[row], weights[row]
-        lead, before, expected = -np.inf, 0.0, 0.0
+        best, any_missed = highest(payoff[: len(earned)]), False
         for factor in range(len(earned)):
-            margin = emphasis * (payoff[factor] - payoff[len(earned) // 2])  # equals stay equal
+            earned[factor] += emphasis * (payoff[factor] - best)
+            any_missed |= (weight[factor] > 0) & (payoff[factor] < best)
+        if not any_missed:
+            continue  # every factor with any weight earned the best, so no weight changes
+        lead, before, expected = highest(earned), 0.0, 0.0
+        for factor in range(len(earned)):
             before += weight[factor]
-            expected += weight[factor] * margin
-            earned[factor] += margin
-            lead = max(lead, earned[factor])
-        for factor in range(len(earned)):
+            expected += weight[factor] * emphasis * (payoff[factor] - best)
             earned[factor] -= lead
         after = _exponentials(earned, pace / gaps[row] if gaps[row] else np.inf, weight)
         rise = lead + math.log(after / before) * gaps[row] / pace - expected / before

@@ -7,11 +7,17 @@ from ...mechanisms.support.compiling import compiled, inner
 
 
 @inner
-def best_of(scores: Floats, luck: float) -> int:
-    """The highest score's place, evenly among equals."""
-    best, tied, pick = -np.inf, 0, 0
+def highest(scores: Floats) -> float:
+    best = -np.inf
     for column in range(len(scores)):
         best = scores[column] if scores[column] > best else best
+    return best
+
+
+@inner
+def best_of(scores: Floats, luck: float) -> int:
+    """The highest score's place, evenly among equals."""
+    best, tied, pick = highest(scores), 0, 0
     for column in range(len(scores)):
         # Without a branch, this runs several columns at a time.
         tied, pick = tied + (scores[column] == best), pick + column * (scores[column] == best)
@@ -58,14 +64,14 @@ def mostly_best_columns(scores: Floats, worth: Floats, epsilon: float, luck: Flo
 @compiled
 def sample_columns(weights: Floats, luck: Floats) -> Ints:
     """A column for each row, with chances in proportion to its weights; evenly if all are 0."""
-    picks = np.empty(len(weights), np.int64)
+    picks, sums = np.empty(len(weights), np.int64), np.empty(weights.shape[1])
     for row in range(len(weights)):
         total = 0.0
         for column in range(weights.shape[1]):
             total += weights[row, column]
-        left, pick = luck[row] * total, 0
-        for column in range(weights.shape[1] - 1):
-            left -= weights[row, column]
-            pick += left >= 0
+            sums[column] = total
+        drawn, pick = luck[row] * total, 0
+        for column in range(len(sums) - 1):
+            pick += sums[column] <= drawn  # without a branch, this runs several at a time
         picks[row] = pick if total > 0 else int(luck[row] * weights.shape[1])
     return picks

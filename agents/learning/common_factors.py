@@ -21,19 +21,19 @@ class CommonFactors:
         self._pick_leaders()
 
     def choose(self, ranks: Ints, own: Floats) -> Floats:
-        """Each station's common factor if its operator's are clearly ahead, or else its `own`."""
+        """Each station's common factor if its operator's are ahead, or else its `own`."""
         self._ranks, self._own = ranks, own
-        if not self.is_ahead.any():
-            return own
-        holder = self._batch.holder
-        return np.where(self.is_ahead[holder], self._factors[ranks, holder], own)
+        if len(stations := self._in_play):
+            own = own.copy()
+            own[stations] = self._factors[ranks[stations], self._batch.holder[stations]]
+        return own
 
     def learn(self, feedback: BatchFeedback, due: Bools, turn: int, emphasis: float) -> None:
         """The stations that are `due` try each factor at one rank. The ranks take turns."""
         rank = turn % len(self.earnings)
         common = self._factors[self._ranks, self._batch.holder]
         tried = np.where(self._ranks == rank, self._grid[:, None], common)
-        table = np.vstack([self._own, common, tried]) * feedback.values
+        table = np.concatenate([[self._own, common], tried]) * feedback.values
         payoffs = feedback.utility_if(np.where(due, table, feedback.bids))
         margins = payoffs[1:] - payoffs[0]
         margins[np.abs(margins) <= 1e-9 * self._batch.total(feedback.values)] = 0  # rounding
@@ -47,6 +47,7 @@ class CommonFactors:
     def _pick_leaders(self) -> None:
         """Not weights, since one huge factor's losses would slow their learning for all."""
         self._factors = self._grid[[best_columns(earned, self._luck) for earned in self.earnings]]
-        error = np.sqrt(self._squares)
+        error = np.sqrt(self._squares)  # the standard error of the leads over the own factors
         self.is_ahead: Bools = self._leads > error
         self.is_behind: Bools = self._leads < -error
+        self._in_play = self.is_ahead[self._batch.holder].nonzero()[0]

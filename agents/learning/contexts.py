@@ -1,4 +1,4 @@
-"""What a factor may depend on: the level of a value, and how it compares with the owner's others."""
+"""What a factor may depend on: the level of a value, and its rank among the owner's others."""
 
 import numpy as np
 
@@ -45,7 +45,7 @@ def ranks_of(holdings: Holdings, values: Floats) -> Ints:
     Going by falling value, a station is TOP unless it conflicts with a TOP one of its owner's.
     Otherwise it is CLOSE to the best of those in value, or FAR below.
     """
-    graph, order = holdings.graph, np.argsort(-values, kind="stable")
+    graph, order = holdings.graph, (-values).argsort(kind="stable")
     return _ranks(values, order, holdings.stations, holdings.holder, graph.starts, graph.neighbours)
 
 

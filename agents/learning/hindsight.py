@@ -49,8 +49,11 @@ class HindsightLearner(GridLearner):
 
     def _try_on_all(self, feedback: BatchFeedback, values: Floats) -> Floats:
         """Try each factor at all stations, for each row of values. Shape (those, rows, factors)."""
-        outcome = feedback.outcome_if(_every_factor(self._grid, values))
-        return _payoffs_by_row(*outcome, values, self.batch.holder, len(self._rows))
+        table = values[:, None] * self._grid[:, None]
+        payoffs = _payoffs(*feedback.outcome_if(table.reshape(-1, values.shape[1])), values)
+        if self.batch.holdings.all_lone:
+            return payoffs
+        return np.ascontiguousarray(self.batch.total(payoffs.swapaxes(1, 2)).swapaxes(1, 2))
 
     def _watch_edges(self, rows: Ints, payoffs: Floats) -> None:
         _watch_edges(self._edge_leads, self._edges, len(self._grid), rows, payoffs)
@@ -81,25 +84,14 @@ class LevelledLearner(HindsightLearner):
 
 
 @compiled
-def _every_factor(grid: Floats, values: Floats) -> Floats:
-    table = np.empty((len(values) * len(grid), values.shape[1]))
-    for deal in range(len(values)):
-        for factor in range(len(grid)):
-            for column in range(values.shape[1]):
-                table[deal * len(grid) + factor, column] = grid[factor] * values[deal, column]
-    return table
-
-
-@compiled
-def _payoffs_by_row(wins: Bools, prices: Floats, values: Floats, holder: Ints, rows: int) -> Floats:
-    factors = len(wins) // len(values)
-    payoffs = np.zeros((len(values), rows, factors))
-    for deal in range(len(values)):
-        for column in range(values.shape[1]):
-            row, value = holder[column], values[deal, column]
-            for factor in range(factors):
-                trial = deal * factors + factor, column
-                payoffs[deal, row, factor] += wins[trial] * value - prices[trial]
+def _payoffs(wins: Bools, prices: Floats, values: Floats) -> Floats:
+    (deals, stations), factors = values.shape, len(wins) // len(values)
+    payoffs = np.empty((deals, stations, factors))
+    for trial in range(len(wins)):
+        deal, factor = divmod(trial, factors)
+        for column in range(stations):
+            won = wins[trial, column] * values[deal, column]
+            payoffs[deal, column, factor] = won - prices[trial, column]
     return payoffs
 
 

@@ -14,7 +14,6 @@ from ..streams import more_luck
 from .neighbourhoods import Neighbourhoods
 
 SURE = 3.5  # a move's total lead, over the root of its squares
-TOGETHER = 0.15  # the share of moves that give a whole neighbourhood one factor
 LUCK_PER_MOVE = 6
 TRIES, LEAD, SQUARES = range(3)
 
@@ -26,7 +25,9 @@ class JointMoves:
         self._moves = np.full((stations, count, size), -1, np.int16)  # a factor's place, or -1
         self._records = np.full((stations, count, 3), -1.0)  # -1 tries: to be drawn
 
-    def propose(self, table: Floats, values: Floats, played: Ints, rows: Ints, luck: Floats) -> None:
+    def propose(
+        self, table: Floats, values: Floats, played: Ints, rows: Ints, luck: Floats
+    ) -> None:
         """Write the moves of the stations in `rows` into the rows that follow the grid's."""
         state = self._moves, self._records, self._near.members, self._near.sizes
         _propose(table, self._grid, values, played, rows, *state, luck)
@@ -40,21 +41,29 @@ class JointMoves:
 
 
 @inner
-def _any_factor(count: int, luck: float) -> int:
-    """Mostly an extreme one, since lone moves reach the others by small steps."""
-    if luck < 0.7:
-        return 0 if luck < 0.35 else max(count - 1 - int((luck - 0.35) / 0.35 * 3), 0)
-    return int((luck - 0.7) / 0.3 * count) % count
+def _any_factor(count: int, luck: float, now: int) -> int:
+    """Mostly an extreme one, since lone moves reach the others by small steps.
+
+    A station that is at one end of the grid `now` goes to the other.
+    """
+    if luck >= 0.7:
+        return int((luck - 0.7) / 0.3 * count) % count
+    if now >= max(count - 3, 1) or (luck < 0.35 and now != 0):
+        return 0
+    return max(count - 1 - int(luck % 0.35 / 0.35 * 3), 0)
 
 
 @inner
-def _draw_move(move: Ints, size: int, count: int, luck: Floats) -> None:
-    together = luck[0] < TOGETHER
+def _draw_move(move: Ints, members: Ints, played: Ints, count: int, luck: Floats) -> None:
+    """One factor for the whole neighbourhood, or new ones for its centre and one or two others."""
+    size, first = len(members), _any_factor(count, luck[1], played[members[0]])
+    together = luck[0] < 0.15
     for place in range(len(move)):
-        move[place] = _any_factor(count, luck[1]) if place < (size if together else 1) else -1
-    for partner in range(0 if together or size == 1 else 1 + (luck[0] > 0.7)):
-        near = min(int(size ** luck[2 + partner]), size - 1)  # the nearer, the likelier
-        move[near] = _any_factor(count, luck[4 + partner])
+        move[place] = first if place < (size if together else 1) else -1
+    if not together:
+        for partner in range(2 if luck[0] > 0.7 else 1):
+            near = min(int(size ** luck[2 + partner]), size - 1)  # the nearer, the likelier
+            move[near] = _any_factor(count, luck[4 + partner], played[members[near]])
 
 
 @compiled
@@ -74,14 +83,7 @@ def _propose(
         for slot in range(moves.shape[1] if sizes[row] > 1 else 0):
             if records[row, slot, TRIES] < 0:
                 more = more_luck(luck[row], slot, LUCK_PER_MOVE)
-                _draw_move(moves[row, slot], sizes[row], len(grid), more)
-                for place in range(0 if more[0] < TOGETHER else sizes[row]):
-                    now, then = played[members[row, place]], moves[row, slot, place]
-                    # A station that is at one end of the grid already goes to the other.
-                    if then == 0 and now == 0:
-                        moves[row, slot, place] = len(grid) - 1
-                    elif min(now, then) >= len(grid) - 3 and then >= 0:
-                        moves[row, slot, place] = 0
+                _draw_move(moves[row, slot], members[row, : sizes[row]], played, len(grid), more)
                 records[row, slot, TRIES] = records[row, slot, LEAD] = 0
                 records[row, slot, SQUARES] = 0
             for place in range(sizes[row]):
@@ -99,7 +101,8 @@ def _judge(payoffs: Floats, rows: Ints, moves: Ints, records: Floats, members: I
             record, lead = records[row, slot], payoffs[at, slot - slots - 1] - payoffs[at, -1]
             if record[TRIES] < 0:
                 continue
-            lead *= abs(lead) > 1e-9 * abs(payoffs[at, -1])  # rounding
+            if abs(lead) <= 1e-9 * abs(payoffs[at, -1]):
+                lead = 0.0  # rounding
             record[TRIES] += 1
             record[LEAD] += lead
             record[SQUARES] += lead * lead

@@ -17,6 +17,9 @@ LEVELS = 8
 NO_RULE = -1
 # The one factor's earnings count this much in each context. That decides where little is known.
 BORROWED = 0.001
+# While the one factor is the best in every frame, no finer rule can lead. After this many such
+# trials the rules rest, until it misses again.
+PATIENCE = 50
 
 
 class Manner(NamedTuple):
@@ -39,7 +42,11 @@ AMONG_SEVERAL = Manner(rules=4, sure=2.5, pace=50.0)
 
 
 class Refinement:
-    """Context k of a row is rank k // LEVELS at level k % LEVELS."""
+    """Context k of a row is rank k // LEVELS at level k % LEVELS.
+
+    Earnings and weights have the shape (rows, contexts, factors). `_picks` holds each rule's best
+    factor by row and context, and leads are over the row's best single factor, its yardstick.
+    """
 
     def __init__(self, rows: int, ranks: int, factors: int) -> None:
         contexts = ranks * LEVELS
@@ -48,12 +55,14 @@ class Refinement:
         self._stakes = np.zeros((rows, contexts))
         self._picks = np.zeros((rows, contexts, rules), np.int64)
         self._leads, self._squares = np.zeros((2, rows, rules))
+        self._unbeaten = np.zeros(rows, np.int64)
 
     def refit(self, coarse: Floats, luck: Floats) -> None:
         """`coarse` holds the one-factor learner's earnings, with the shape (rows, factors)."""
         self._yardsticks = best_columns(coarse, luck)
         sure_leads = self._leads - self._sure * np.sqrt(self._squares)
-        self._in_play = np.where(sure_leads.max(axis=1) > 0, sure_leads.argmax(axis=1), NO_RULE)
+        has_lead = (sure_leads.max(axis=1) > 0) & (self._unbeaten <= PATIENCE)
+        self._in_play = np.where(has_lead, sure_leads.argmax(axis=1), NO_RULE)
         self._refined = np.flatnonzero(self._in_play != NO_RULE)
         earnings, stakes = self._earnings + BORROWED * coarse[:, None], self._stakes
         for rule in range(self._leads.shape[1]):
@@ -69,46 +78,57 @@ class Refinement:
 
     def overrule(self, choices: Ints, contexts: Ints, values: Floats, luck: Floats) -> None:
         """Change the `choices` of the rows that have a rule in play. All have an entry a row."""
-        self._contexts, self._values, rows = contexts, values, self._refined
-        if len(rows):
-            cells = rows, contexts[rows]
-            choices[rows] = sample_columns(self._weights[cells], luck[rows])
-            self._picks[*cells, self._in_play[rows]] = choices[rows]  # to be scored as it played
+        if len(rows := self._refined):
+            choices[rows] = sample_columns(self._weights[rows, contexts[rows]], luck[rows])
+        self._played, self._contexts, self._values = choices, contexts, values
 
     def learn(self, rows: Ints, payoffs: Floats, emphasis: float) -> None:
         """`payoffs` has a row for each of `rows`, and starts with a column for each factor."""
         _learn(
-            rows, payoffs, emphasis, self._contexts, self._values, self._yardsticks, self._picks,
-            self._earnings, self._stakes, self._leads, self._squares,
+            rows, payoffs, emphasis, self._played, self._contexts, self._values,
+            self._yardsticks, self._picks, self._in_play,
+            self._earnings, self._stakes, self._leads, self._squares, self._unbeaten,
         )  # fmt: skip
 
     def forget(self, rows: Ints) -> None:
         for record in self._earnings, self._stakes, self._leads, self._squares:
             record[rows] = 0
-        self._refined = np.setdiff1d(self._refined, rows)
+        self._in_play[rows] = NO_RULE
+        self._refined = np.flatnonzero(self._in_play != NO_RULE)
 
 
-@compiled
+@compiled(_nrt=False)
 def _learn(
     rows: Ints,
     payoffs: Floats,
     emphasis: float,
+    played: Ints,
     contexts: Ints,
     values: Floats,
     yardsticks: Ints,
     picks: Ints,
+    in_play: Ints,
     earnings: Floats,
     stakes: Floats,
     leads: Floats,
     squares: Floats,
+    unbeaten: Ints,
 ) -> None:
     for at in range(len(rows)):
-        row = rows[at]
-        context, yardstick = contexts[row], payoffs[at, yardsticks[row]]
+        row, payoff = rows[at], payoffs[at]
+        context, yardstick, is_beaten = contexts[row], payoff[yardsticks[row]], False
+        for factor in range(earnings.shape[2]):
+            is_beaten |= payoff[factor] > yardstick
+        rests = unbeaten[row] > PATIENCE
+        unbeaten[row] = 0 if is_beaten else unbeaten[row] + 1
+        if rests:
+            continue
         stakes[row, context] += (emphasis * values[row]) ** 2
         for rule in range(picks.shape[2]):
-            lead = emphasis * (payoffs[at, picks[row, context, rule]] - yardstick)
+            pick = played[row] if rule == in_play[row] else picks[row, context, rule]
+            lead = emphasis * (payoff[pick] - yardstick)
             leads[row, rule] += lead
             squares[row, rule] += lead * lead
-        for factor in range(earnings.shape[2]):
-            earnings[row, context, factor] += emphasis * (payoffs[at, factor] - yardstick)
+        earned = earnings[row, context]
+        for factor in range(len(earned)):
+            earned[factor] += emphasis * (payoff[factor] - yardstick)

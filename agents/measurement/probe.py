@@ -7,6 +7,7 @@ import numpy as np
 from ...mechanisms.base import MAX_BID
 from ...mechanisms.support.arrays import Bools, Floats, Ints
 from ..holdings import Holdings
+from ..learning.contexts import Levels
 from .best_response import overwhelming_bid, rounding_of_bids, search_bids
 from .counterfactuals import Counterfactuals
 from .gains import Frame, rounding
@@ -17,6 +18,9 @@ _ZOOMS = 3  # a best bid is found to a thousandth of the value
 _MOST_HELD = 100  # frames, so that memory stays flat
 # Factors that are fitted to half of fewer frames follow accidents, and then show no regret.
 FEWEST_FOR_REGRET = 20
+# From these numbers of frames on, a lone station's regret covers a factor for each of that many
+# levels of its value. Each level then has about 25 frames in each half.
+FRAMES_FOR_LEVELS = {1: 0, 2: 100, 4: 200, 8: 400}
 _LARGE_FACTOR = 50.0
 
 
@@ -31,6 +35,7 @@ class Findings(NamedTuple):
     regret: Floats
     exploitable_frames: Floats
     valued_frames: Floats  # since a frame without a value says next to nothing of its lies
+    regret_levels: Floats  # of the value, that the search for regret covered
     # by station: the lie that gained its bidder most in one frame, or NaN
     best_ratio: Floats
     best_gain: Floats
@@ -55,9 +60,7 @@ class Probe:
         self._valued_frames = np.zeros(len(everyone))
         self._gains, self._found, self._best, self._regrets = np.zeros((4, len(everyone)))
         self._best_lies = np.full((2, everyone.graph.size), np.nan)
-        # For each half of the frames: what each factor would have earned more, and what was bid.
-        self._advantages = np.zeros((2, len(FACTORS), len(self._lone)))
-        self._bid, self._worth = np.zeros((2, 2, len(self._lone)))
+        self._lone_regrets = _LoneRegrets(len(self._lone), frames)
 
     def add(self, frame: Frame, auction: Counterfactuals) -> None:
         self._valued_frames += self._everyone.total(frame.values[self._everyone.stations]) > 0
@@ -70,14 +73,16 @@ class Probe:
 
     def findings(self) -> Findings:
         regrets = self._regrets / (self._frames - self._half)
-        regrets[self._lone.bidders] = self._lone_regrets()
-        by_bidder = np.full((3, len(regrets)), np.nan)
+        levels = np.ones(len(regrets))
+        regrets[self._lone.bidders] = self._lone_regrets.totals() / self._frames
+        levels[self._lone.bidders] = self._lone_regrets.levels.count
+        by_bidder = np.full((4, len(regrets)), np.nan)
         if not self._measures_regret:
             regrets[:] = np.nan
-        found = self._gains / self._frames, regrets, self._found
+        found = self._gains / self._frames, regrets, self._found, levels
         by_bidder[:, self._probed] = np.array(found)[:, self._probed]
-        gains, regrets, found_in = by_bidder
-        return Findings(gains, regrets, found_in, self._valued_frames, *self._best_lies)
+        gains, regrets, found_in, levels = by_bidder
+        return Findings(gains, regrets, found_in, self._valued_frames, levels, *self._best_lies)
 
     def _search(self, block: list[Played], half: int, is_middle: bool) -> None:
         if len(self._lone):
@@ -124,18 +129,7 @@ class Probe:
             if gains[at] > rounding(values[at], market[at]):
                 bidder, station = lone.bidders[column], lone.stations[column]
                 self._note(bidder, gains[at], station, amounts[at], values[at], gains[at])
-        self._advantages[half] += (earned - utilities).sum(axis=1)
-        self._bid[half] += bids.sum(axis=0)
-        self._worth[half] += values.sum(axis=0)
-
-    def _lone_regrets(self) -> Floats:
-        """Each half's best factor is scored on the other. Ties go to what the bidder played."""
-        advantages, worth = self._advantages, self._worth[:, None]
-        is_best = advantages >= advantages.max(axis=1, keepdims=True) - TIE * worth
-        apart = np.abs(FACTORS[:, None] * worth - self._bid[:, None])
-        chosen = np.where(is_best, apart, np.inf).argmin(axis=1, keepdims=True)
-        regrets = np.take_along_axis(advantages, chosen[::-1], axis=1).sum(axis=(0, 1))
-        return np.where(np.abs(regrets) > TOKEN * worth.sum(axis=(0, 1)), regrets, 0) / self._frames
+        self._lone_regrets.add(half, values, bids, earned - utilities)
 
     def _search_joint(self, joint: "_Joint", played: Played) -> None:
         frame, stations = played.frame, joint.holding.stations
@@ -162,6 +156,47 @@ class Probe:
         if gain > self._best[bidder]:
             self._best[bidder] = gain
             self._best_lies[:, stations] = bids / np.where(values > 0, values, np.nan), gains
+
+
+class _LoneRegrets:
+    """What a factor for each level of the value would have added, for bidders with one station.
+
+    Each half of the frames chooses the factors, and the other scores them. A half also chooses how
+    many levels to use, by scoring the factors of its even frames on its odd ones and the reverse.
+    """
+
+    def __init__(self, bidders: int, frames: int) -> None:
+        self._counts = [count for count, fewest in FRAMES_FOR_LEVELS.items() if frames >= fewest]
+        self.levels = Levels(bidders, self._counts[-1])
+        # Sums by half, even or odd frame, level and bidder: of the values, of the bids, and of
+        # what each factor would have earned more.
+        self._sums = np.zeros((2, 2, self.levels.count, bidders, 2 + len(FACTORS)))
+
+    def add(self, half: int, values: Floats, bids: Floats, advantages: Floats) -> None:
+        """`values` and `bids` have the shape (frames, bidders), which `advantages` ends with."""
+        bidders = np.arange(values.shape[1])
+        for frame, amounts in enumerate(np.stack([values, bids, *advantages], axis=-1)):
+            self._sums[half, frame % 2, self.levels.of(values[frame]), bidders] += amounts
+
+    def totals(self) -> Floats:
+        within = [[_scored(half, count).sum(0) for half in self._sums] for count in self._counts]
+        across = np.array([_scored(self._sums.sum(axis=1), count) for count in self._counts])
+        regrets = np.take_along_axis(across, np.argmax(within, axis=0)[None], 0).sum(axis=(0, 1))
+        return np.where(np.abs(regrets) > TOKEN * self._sums[..., 0].sum((0, 1, 2)), regrets, 0)
+
+
+def _scored(parts: Floats, levels: int) -> Floats:
+    """For each of two parts and each bidder, what the part's best factors earn in the other.
+
+    `parts` holds sums by part, level and bidder. Ties go to what the bidder played.
+    """
+    merged = np.sum(np.split(parts, levels, axis=1), axis=2)
+    worth, bid, advantages = np.split(merged, [1, 2], axis=-1)
+    is_best = advantages >= advantages.max(axis=-1, keepdims=True) - TIE * worth
+    chosen = np.where(is_best, np.abs(FACTORS * worth - bid), np.inf).argmin(-1, keepdims=True)
+    # A level that one part never saw gives no reason to bid otherwise in the other.
+    scores = np.take_along_axis(advantages[:, ::-1], chosen, axis=-1)
+    return np.where(worth > 0, scores, 0).sum(axis=(0, -1))
 
 
 class _Joint:

@@ -8,6 +8,7 @@ class FictitiousPlay(LevelledLearner):
     """Plays the factor that would have earned most over all past frames.
 
     That is the best reply to the rivals' empirical play (Brown, 1951), with no history to store.
+    It learns apart for each of `levels` levels of the value.
     """
 
     def start(self) -> None:

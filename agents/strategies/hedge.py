@@ -19,7 +19,7 @@ from ..measurement.counterfactuals import SMALL_MARKET
 # On a coarse grid, rivals under pay-as-bid can hold each other a whole step below the equilibrium.
 FINER_FACTORS = Default(sorted([*FACTORS, 0.35, 0.45, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
 RECALLED = 3  # values, where trials are cheap and the user does not say
-REFITS = 25
+REFITS = 25  # finer rules are fitted again after this many frames, plus this part of the run so far
 COMMON_EVERY = 10  # frames
 TURNS_IN_ALL = 4  # of all operators in one frame of a small market, unless the user says
 STATION_BOLDNESS = 3  # since a station that wavers is noise to the others
@@ -30,12 +30,14 @@ WIDER_FACTORS = Default((*STATION_FACTORS, 200.0))
 class Hedge(LevelledLearner):
     """Weighs each factor exponentially by what it would have earned so far.
 
-    The learning rate tunes itself, as in AdaHedge (de Rooij et al., 2014), times `boldness`.
-    Frame t counts t ** `recency` times, so that early blunders fade. With one station it compares
-    the leading factors over its last `recall` values. With several, its stations take `turns` a
-    frame at trying all factors, and `joint_moves` changes of a few stations together. It starts
-    afresh from a move that clearly pays. Beside them it learns a common factor for all its
-    stations, and plays that while it would clearly have earned more.
+    Hedge (Freund and Schapire, 1997). The learning rate tunes itself, as in AdaHedge (de Rooij et
+    al., 2014), times `boldness`. Frame t counts t ** `recency` times, so that early blunders fade.
+    By default a station starts with one factor. It goes over to one for each level of its value,
+    and each rank among its owner's neighbouring stations, once that earns more. With `levels` it
+    has that many factors from the start. A lone station averages each factor's payoff over its
+    last `recall` values. Several stations take `turns` a frame at trying all factors, and
+    `joint_moves` changes of a few stations together. Beside them their operator learns factors
+    that are common to all, and plays those while they earn more.
     """
 
     factors: Grid = FINER_FACTORS
@@ -55,7 +57,7 @@ class Hedge(LevelledLearner):
         ranks = len(RANKS) if self._near and not self.levels else 1
         self._finer = None if self.levels else Refinement(rows, ranks, len(self._grid))
         self._finest_levels, self._next_refit = Levels(rows, LEVELS), 0
-        self._ranks = np.zeros(rows, np.int64)
+        self._ranks, self._nobody = np.zeros(rows, np.int64), np.zeros(rows, bool)
         if self._near:
             self._joint = JointMoves(self._near, self._grid, self.joint_moves)
             self._common = CommonFactors(self.batch, self._grid, ranks, self._luck())
@@ -83,14 +85,16 @@ class Hedge(LevelledLearner):
         if not self._near:
             self._learn_with_recall(feedback)
             return
-        # By station, whether its operator spends this frame on the common factors.
-        due = ~self._common.is_behind[self.batch.holder]
-        if self._frames % 2 or self._frames % COMMON_EVERY == 0:
-            due[:] = self._frames % COMMON_EVERY == 0
-        if due.any():
-            self._common.learn(feedback, due, self._frames // 2, self._emphasis)
+        busy = self._nobody  # by station: its operator spends this frame on the common factors
+        if self._frames % COMMON_EVERY == 0:
+            busy = ~self._nobody
+        elif not self._is_small and self._frames % 2 == 0:
+            # In a large market they may be its best hope, and are slow to show it.
+            busy = ~self._common.is_behind[self.batch.holder]
+        if np.count_nonzero(busy):
+            self._common.learn(feedback, busy, self._frames // 2, self._emphasis)
         for _ in range(self._turns):
-            self._learn_with_joint_moves(feedback, due)
+            self._learn_with_joint_moves(feedback, busy)
 
     def at_edge(self) -> Bools:
         if not self._near:

@@ -9,7 +9,8 @@ from ..learning.hindsight import LevelledLearner
 class RegretMatching(LevelledLearner):
     """Plays each factor in proportion to how much more it would have earned so far.
 
-    From Hart and Mas-Colell (2000). With nothing to regret, it picks evenly.
+    From Hart and Mas-Colell (2000). With nothing to regret, it picks evenly. It learns apart
+    for each of `levels` levels of the value.
     """
 
     def start(self) -> None:

@@ -82,7 +82,7 @@ class ReplicateProbe:
     def findings(self) -> Findings:
         if self._failed or not self._frames:
             bidders, stations = len(self._everyone), self._everyone.graph.size
-            return Findings(*np.full((4, bidders), np.nan), *np.full((2, stations), np.nan))
+            return Findings(*np.full((5, bidders), np.nan), *np.full((2, stations), np.nan))
         return self._probe.findings()
 
     def of_strategy(self, strategy: int, found: Findings) -> StrategyFindings:

@@ -19,7 +19,8 @@ from gospal.mechanisms import InputError
 def learners(name, members, **parameters):
     """Operators with one station each, outside any market."""
     strategy, names = load_strategy(name, **parameters).strategy, range(members)
-    holdings, rng = Holdings.of_all(None, np.arange(members)), np.random.default_rng(0)
+    graph = SimpleNamespace(size=members)
+    holdings, rng = Holdings.of_all(graph, np.arange(members)), np.random.default_rng(0)
     streams = StationStreams(rng.integers(2**63, size=members))
     strategy.batch = Batch(
         holdings, holdings, names, Ownership(names, None, names), rng, streams, None
@@ -136,7 +137,7 @@ def test_a_learner_without_a_signal_does_not_drift_to_the_truth(name):
 
 def test_plain_hedge_is_adahedge():
     """The weights, against the algorithm written out on losses."""
-    hedge = learners("hedge", 1, factors=[0, 1, 2], boldness=1, recency=0, recall=1)
+    hedge = learners("hedge", 1, factors=[0, 1, 2], levels=1, boldness=1, recency=0, recall=1)
     losses, gap, weights = np.zeros(3), 0, np.ones(3) / 3
     for loss in np.random.default_rng(0).random((40, 3)):
         play(hedge, -loss)
@@ -148,13 +149,13 @@ def test_plain_hedge_is_adahedge():
         assert hedge._own.weights[0] / hedge._own.weights.sum() == pytest.approx(weights)
 
 
-def test_hedge_averages_its_leaders_margins_over_the_latest_values():
+def test_hedge_averages_its_payoffs_over_the_latest_values():
     hedge = learners("hedge", 1, factors=[3, 1, 2, 4, 5], recency=0, recall=3)
     for value in 10.0, 20.0, 40.0, 90.0:
         before = hedge._own.earnings[0].copy()
         frame(hedge, np.array([value]), lambda bids: -bids)
-    # Factor 1 leads. The next two fall behind by the mean of 20, 40 and 90; the rest by 90.
-    assert before - hedge._own.earnings[0] == pytest.approx([0, 50, 100, 270, 360])
+    # Factor 1 leads. Each further one falls behind by the mean of 20, 40 and 90.
+    assert before - hedge._own.earnings[0] == pytest.approx([0, 50, 100, 150, 200])
 
 
 def test_q_learning_bids_by_value_level():

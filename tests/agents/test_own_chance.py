@@ -25,6 +25,18 @@ def test_a_bidder_bids_the_same_whatever_is_played_in_another_component(name, ow
     assert bids(names) == bids(watched) == bids(names[1:])
 
 
+def test_hedge_shares_out_its_frames_by_its_own_results_in_a_large_market():
+    graph = nx.disjoint_union(nx.cycle_graph(60), nx.path_graph(60))
+    owners = {station: f"op{station // 60}{station % 6 // 3}" for station in graph}
+    watched = ["op10", "op11"]
+
+    def bids(players):
+        market = Market(graph, "greedy", dict.fromkeys(players, "hedge"), operators=owners)
+        return record(market, 400, lambda one: one.bids)[:, 2:].tolist()
+
+    assert bids(["op00", "op01", *watched]) == bids(watched)
+
+
 def test_station_streams_are_uniform_and_unrelated():
     streams = StationStreams(np.random.default_rng(0).integers(2**63, size=5))
     drawn = np.array([streams.one_each() for _ in range(4000)])

@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 from gospal.agents import Market, Operator, Recorded, load_strategy
+from gospal.agents.measurement.probe import Probe
 from gospal.experiments import run
 from gospal.mechanisms import InputError
 from gospal.mechanisms.registry import BUILT_IN
@@ -29,6 +30,29 @@ def test_regret_in_a_first_price_duel_is_the_textbooks(factor, regret):
     )
     assert results.summary["regret"].item() == pytest.approx(regret, abs=0.005)
     assert ("has not settled" in results.verdicts["pay-as-bid"]) == bool(regret)
+
+
+def unequal_duel(frames):
+    """U[0,1] against U[0,2], each with the fixed factor that is best against the other's."""
+    values = Recorded(np.random.default_rng(0).random((frames, 2)) * [1, 2])
+    strategies = {0: load_strategy("shade", factor=0.5), 1: load_strategy("shade", factor=0.33)}
+    market = Market(nx.complete_graph(2), "pay-as-bid", strategies, values=values)
+    auctioneer = market.auctioneer
+    probe = Probe(auctioneer.everyone, np.array([1]), frames, 0, np.random.default_rng(0))
+    for _ in range(frames):
+        market.step()
+        probe.add(auctioneer.last, auctioneer.cleared)
+    return probe.findings()
+
+
+def test_regret_counts_bids_that_depend_on_the_value():
+    # The strong bidder earns 0.542. No factor earns more, but min(value / 2, 1 / 2) earns 7 / 12.
+    assert 0.02 < unequal_duel(2000).regret[1] < 7 / 12 - 0.542 + 0.005
+
+
+@pytest.mark.parametrize(("frames", "levels"), [(99, 1), (100, 2), (200, 4), (400, 8)])
+def test_a_longer_probe_covers_more_levels(frames, levels):
+    np.testing.assert_array_equal(unequal_duel(frames).regret_levels, [np.nan, levels])
 
 
 def test_exploitability_in_a_first_price_duel_is_the_lead_over_the_rival():
