@@ -11,7 +11,7 @@ import numpy as np
 
 from ...mechanisms.support.arrays import Floats, Ints
 from ...mechanisms.support.compiling import compiled
-from .choosing import best_columns, sample_columns
+from .choosing import best_columns, highest, sample_columns
 
 LEVELS = 8
 NO_RULE = -1
@@ -20,14 +20,16 @@ BORROWED = 0.001
 # While the one factor is the best in every frame, no finer rule can lead. After this many such
 # trials the rules rest, until it misses again.
 PATIENCE = 50
+HOLD = 1.5  # once a row has a rule in play, its lead may fall by this many standard errors
 
 
 class Manner(NamedTuple):
     """How a station uses its finer rules.
 
     rules: how many there are. With one rank, merging all levels would leave just the one factor.
-    sure: a rule is played while its lead exceeds this many standard errors.
-    pace: it then weighs factors exponentially, at this rate over the root of the squared values.
+    sure: a rule takes over once its lead exceeds this many standard errors.
+    pace: it then weighs factors exponentially, at this rate over the root of the squared stakes.
+        A frame's stake is what its best factor earns more than its lowest.
     """
 
     rules: int
@@ -36,9 +38,9 @@ class Manner(NamedTuple):
 
 
 # Rivals that played only their best factors would chase each other in circles, hence a low pace.
-ALONE = Manner(rules=3, sure=1.0, pace=5.0)
+ALONE = Manner(rules=3, sure=0.75, pace=2.5)
 # Among many stations some lead by chance, and a station that wavers is noise to the others.
-AMONG_SEVERAL = Manner(rules=4, sure=2.5, pace=50.0)
+AMONG_SEVERAL = Manner(rules=4, sure=2.5, pace=25.0)
 
 
 class Refinement:
@@ -55,12 +57,13 @@ class Refinement:
         self._stakes = np.zeros((rows, contexts))
         self._picks = np.zeros((rows, contexts, rules), np.int64)
         self._leads, self._squares = np.zeros((2, rows, rules))
-        self._unbeaten = np.zeros(rows, np.int64)
+        self._unbeaten, self._in_play = np.zeros(rows, np.int64), np.full(rows, NO_RULE)
 
     def refit(self, coarse: Floats, luck: Floats) -> None:
         """`coarse` holds the one-factor learner's earnings, with the shape (rows, factors)."""
         self._yardsticks = best_columns(coarse, luck)
-        sure_leads = self._leads - self._sure * np.sqrt(self._squares)
+        needed = np.where(self._in_play == NO_RULE, self._sure, self._sure - HOLD)
+        sure_leads = self._leads - needed[:, None] * np.sqrt(self._squares)
         has_lead = (sure_leads.max(axis=1) > 0) & (self._unbeaten <= PATIENCE)
         self._in_play = np.where(has_lead, sure_leads.argmax(axis=1), NO_RULE)
         self._refined = np.flatnonzero(self._in_play != NO_RULE)
@@ -76,16 +79,16 @@ class Refinement:
             weights = np.exp(self._pace * behind / (np.sqrt(stakes[rows, :, None]) + 1e-100))
             self._weights[rows] = weights.repeat(2**rule, axis=1)
 
-    def overrule(self, choices: Ints, contexts: Ints, values: Floats, luck: Floats) -> None:
+    def overrule(self, choices: Ints, contexts: Ints, luck: Floats) -> None:
         """Change the `choices` of the rows that have a rule in play. All have an entry a row."""
         if len(rows := self._refined):
             choices[rows] = sample_columns(self._weights[rows, contexts[rows]], luck[rows])
-        self._played, self._contexts, self._values = choices, contexts, values
+        self._played, self._contexts = choices, contexts
 
     def learn(self, rows: Ints, payoffs: Floats, emphasis: float) -> None:
         """`payoffs` has a row for each of `rows`, and starts with a column for each factor."""
         _learn(
-            rows, payoffs, emphasis, self._played, self._contexts, self._values,
+            rows, payoffs, emphasis, self._played, self._contexts,
             self._yardsticks, self._picks, self._in_play,
             self._earnings, self._stakes, self._leads, self._squares, self._unbeaten,
         )  # fmt: skip
@@ -104,7 +107,6 @@ def _learn(
     emphasis: float,
     played: Ints,
     contexts: Ints,
-    values: Floats,
     yardsticks: Ints,
     picks: Ints,
     in_play: Ints,
@@ -116,14 +118,13 @@ def _learn(
 ) -> None:
     for at in range(len(rows)):
         row, payoff = rows[at], payoffs[at]
-        context, yardstick, is_beaten = contexts[row], payoff[yardsticks[row]], False
-        for factor in range(earnings.shape[2]):
-            is_beaten |= payoff[factor] > yardstick
+        context, yardstick = contexts[row], payoff[yardsticks[row]]
+        best = highest(payoff[: earnings.shape[2]])
         rests = unbeaten[row] > PATIENCE
-        unbeaten[row] = 0 if is_beaten else unbeaten[row] + 1
+        unbeaten[row] = 0 if best > yardstick else unbeaten[row] + 1
         if rests:
             continue
-        stakes[row, context] += (emphasis * values[row]) ** 2
+        stakes[row, context] += (emphasis * (best - payoff[0])) ** 2
         for rule in range(picks.shape[2]):
             pick = played[row] if rule == in_play[row] else picks[row, context, rule]
             lead = emphasis * (payoff[pick] - yardstick)

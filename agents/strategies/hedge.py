@@ -20,6 +20,7 @@ from ..measurement.counterfactuals import SMALL_MARKET
 FINER_FACTORS = Default(sorted([*FACTORS, 0.35, 0.45, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
 RECALLED = 3  # values, where trials are cheap and the user does not say
 REFITS = 25  # finer rules are fitted again after this many frames, plus this part of the run so far
+JOINT_MOVES = 4  # in a small market. In a large one, more than one cost much and gain nothing
 COMMON_EVERY = 10  # frames
 TURNS_IN_ALL = 4  # of all operators in one frame of a small market, unless the user says
 STATION_BOLDNESS = 3  # since a station that wavers is noise to the others
@@ -46,7 +47,7 @@ class Hedge(LevelledLearner):
     boldness: Positive = 2.0
     recency: Annotated[float, Field(ge=0, le=4)] = 1.0
     recall: Annotated[int, Field(ge=1, le=100)] | None = None
-    joint_moves: Annotated[int, Field(ge=0, le=100)] = 4
+    joint_moves: Annotated[int, Field(ge=0, le=100)] | None = None
     turns: Annotated[int, Field(ge=1, le=100)] | None = None
 
     def start(self) -> None:
@@ -59,7 +60,9 @@ class Hedge(LevelledLearner):
         self._finest_levels, self._next_refit = Levels(rows, LEVELS), 0
         self._ranks, self._nobody = np.zeros(rows, np.int64), np.zeros(rows, bool)
         if self._near:
-            self._joint = JointMoves(self._near, self._grid, self.joint_moves)
+            moves = JOINT_MOVES if self._is_small else 1
+            self._moves = moves if self.joint_moves is None else self.joint_moves
+            self._joint = JointMoves(self._near, self._grid, self._moves)
             self._common = CommonFactors(self.batch, self._grid, ranks, self._luck())
             self._turns = self.turns or self._affordable_turns()
 
@@ -70,12 +73,11 @@ class Hedge(LevelledLearner):
             if self._frames >= self._next_refit:
                 self._finer.refit(self._own.earnings, self._luck())
                 self._next_refit = self._frames + REFITS + self._frames // REFITS
-            own = self._by_row(values)
-            contexts = self._finest_levels.of(own)
+            contexts = self._finest_levels.of(self._by_row(values))
             if self._near:
                 self._ranks = ranks_of(self.batch.holdings, values)
                 contexts += LEVELS * self._ranks
-            self._finer.overrule(choices, contexts, own, luck)
+            self._finer.overrule(choices, contexts, luck)
         factors = self._play(choices)
         return self._common.choose(self._ranks, factors) if self._near else factors
 
@@ -105,8 +107,10 @@ class Hedge(LevelledLearner):
 
     def _affordable_turns(self) -> int:
         """By the market's owners alone, so that it does not depend on what the rivals play."""
-        several = np.count_nonzero(self.batch.everyone.sizes > 1)
-        return math.ceil(TURNS_IN_ALL / several) if self._is_small else 1
+        if not self._is_small:
+            return 1
+        sizes = self.batch.everyone.sizes
+        return min(math.ceil(TURNS_IN_ALL / np.count_nonzero(sizes > 1)), int(sizes.max()))
 
     def _reweigh(self, rows: Ints, payoffs: Floats, averaged: Floats) -> None:
         """Finer rules get only the real `payoffs`, since a value may tell of the rivals' bids."""
@@ -131,7 +135,7 @@ class Hedge(LevelledLearner):
         values, near, luck = feedback.values, self._near, self._luck()
         if not len(rows := near.take_turn(busy)):
             return
-        table = one_at_a_time(self._grid, self._factors, values, rows, self.joint_moves + 1)
+        table = one_at_a_time(self._grid, self._factors, values, rows, self._moves + 1)
         self._joint.propose(table, values, self._played, rows, luck)
         outcome = feedback.outcome_if(table)
         payoffs = nearby_payoffs(*outcome, values, rows, near.members, near.sizes)
