@@ -1,4 +1,3 @@
-import math
 from typing import Annotated
 
 import numpy as np
@@ -22,7 +21,8 @@ RECALLED = 3  # values, where trials are cheap and the user does not say
 REFITS = 25  # finer rules are fitted again after this many frames, plus this part of the run so far
 JOINT_MOVES = 4  # in a small market. In a large one, more than one cost much and gain nothing
 COMMON_EVERY = 10  # frames
-TURNS_IN_ALL = 4  # of all operators in one frame of a small market, unless the user says
+# An operator takes this many turns a frame in a small market where so few have several stations.
+TURNS, FEW_OPERATORS = 4, 3
 STATION_BOLDNESS = 3  # since a station that wavers is noise to the others
 # Where one ordering serves a large network, even 20 times a value may not tip it.
 WIDER_FACTORS = Default((*STATION_FACTORS, 200.0))
@@ -53,7 +53,7 @@ class Hedge(LevelledLearner):
     def start(self) -> None:
         super().start()
         rows, boldness = len(self._rows), self.boldness * (STATION_BOLDNESS if self._near else 1)
-        self._own, self._frames = AdaHedge(*self._table().shape, boldness), 0
+        self._own, self._frames = AdaHedge(len(self._table()), len(self._grid), boldness), 0
         self._is_small = self.batch.everyone.graph.size <= SMALL_MARKET
         ranks = len(RANKS) if self._near and not self.levels else 1
         self._finer = None if self.levels else Refinement(rows, ranks, len(self._grid))
@@ -107,10 +107,10 @@ class Hedge(LevelledLearner):
 
     def _affordable_turns(self) -> int:
         """By the market's owners alone, so that it does not depend on what the rivals play."""
-        if not self._is_small:
-            return 1
         sizes = self.batch.everyone.sizes
-        return min(math.ceil(TURNS_IN_ALL / np.count_nonzero(sizes > 1)), int(sizes.max()))
+        if self._is_small and np.count_nonzero(sizes > 1) <= FEW_OPERATORS:
+            return min(TURNS, int(sizes.max()))
+        return 1
 
     def _reweigh(self, rows: Ints, payoffs: Floats, averaged: Floats) -> None:
         """Finer rules get only the real `payoffs`, since a value may tell of the rivals' bids."""

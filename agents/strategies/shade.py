@@ -4,7 +4,10 @@ from ..strategy import BatchStrategy
 
 
 class Shade(BatchStrategy):
-    """Bids a fixed factor times its values. The factor may exceed 1."""
+    """Bids a fixed factor times its values. The factor may exceed 1.
+
+    Under first price, (n − 1) / n is the equilibrium of n uniform bidders (Vickrey, 1961).
+    """
 
     factor: Factor = 0.8
 
