@@ -109,7 +109,12 @@ SUMMARY = {
     "exploitability": Column(
         "The gain of the best lie that the probe found", lambda s: s.probe.exploitability
     ),
-    "regret": Column("What the best fixed factors would have added", lambda s: s.probe.regret),
+    "regret": Column("What the best fixed rule would have added", lambda s: s.probe.regret),
+    "regret_levels": Column(
+        "How many levels of the value that rule could tell apart",
+        lambda s: s.probe.regret_levels,
+        "largest",
+    ),
     "probes": Column("Frames of single bidders searched", lambda s: s.probe.searches, "total"),
     "exploitable_frames": Column(
         "Those in which a lie gained", lambda s: s.probe.exploitable_frames, "total"

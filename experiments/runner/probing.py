@@ -25,6 +25,7 @@ THOROUGH_BIDDERS, THOROUGH_BUDGET = 100, 300
 class StrategyFindings(NamedTuple):
     exploitability: float = math.nan
     regret: float = math.nan
+    regret_levels: int = 0
     searches: int = 0
     exploitable_frames: int = 0
     frames: int = 0
@@ -97,6 +98,7 @@ class ReplicateProbe:
         return StrategyFindings(
             exploitability=mean(found.exploitability),
             regret=mean(found.regret),
+            regret_levels=int(np.nan_to_num(found.regret_levels[bidders]).min()),
             searches=int(found.valued_frames[bidders].sum()),
             exploitable_frames=int(found.exploitable_frames[bidders].sum()),
             frames=self._frames,

@@ -33,7 +33,14 @@ SUMMED = [
     "probes", "exploitable_frames", "failed_probes", "sampled_frames", "shortcut_checks",
     "reruns", "gaining_reruns",
 ]  # fmt: skip
-LARGEST = ["max_frame_gain", "probed_frames", "probed_players", "probe_budget", "run_factor"]
+LARGEST = [
+    "max_frame_gain",
+    "probed_frames",
+    "probed_players",
+    "probe_budget",
+    "run_factor",
+    "regret_levels",
+]
 # The probe finds a bid to a thousandth of the value, so these are compared less closely.
 SEARCHED = ("exploitability", "regret", "best_reply")
 
@@ -190,6 +197,7 @@ def first_price_probe(study, stations):
         "probed_players": players,
         "probe_budget": 300 if has_several else 0,
         "failed_probes": 0,
+        "regret_levels": int(players > 0),  # one factor for all values, from under 100 frames
     }
 
 

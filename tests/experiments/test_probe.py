@@ -146,3 +146,10 @@ def test_heavy_tails_draw_a_warning(values, warns):
 def test_a_trace_that_cannot_fit_is_refused_at_once():
     with pytest.raises(InputError, match="trace = true would give 210,000,000,000 rows"):
         run({"trace": True}, frames=10**9)
+
+
+@pytest.mark.parametrize(("probe_frames", "settled"), [(60, False), (200, True)])
+def test_play_has_settled_only_if_bids_by_level_were_tried(probe_frames, settled):
+    results = played(DUEL, 200, 5, probe_frames=probe_frames)
+    assert results.summary["regret_levels"].item() == (4 if settled else 1)
+    assert ("Play has settled" in results.verdicts["gospal"]) == settled
