@@ -67,7 +67,9 @@ class Question:
         """The strategies whose bid ratio changes over the frames."""
         spreads = self.run.curves.groupby(["strategy", "mechanism", *self.sweep], sort=False)
         changing = spreads["bid_ratio"].std() > 1e-9
-        return list(dict.fromkeys(changing[changing].index.get_level_values("strategy")))
+        # A budget changes a truthful bidder's ratio too.
+        found = dict.fromkeys(changing[changing].index.get_level_values("strategy"))
+        return [strategy for strategy in found if strategy in self.liars]
 
     @property
     def is_about_market(self) -> bool:
