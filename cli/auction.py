@@ -9,15 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..experiments.support.text import assignments
-from .network_options import (
-    Channels,
-    NetworkArgument,
-    text_option,
-    with_bids_options,
-    with_network_options,
-)
-from .output import note, say, say_json, say_table, warn
+from ..experiments.support.text import assignments, text_table
+from .network_options import BIDS_OPTIONS, NETWORK_OPTIONS, Channels, NetworkArgument
+from .options import AsJson, option, with_flags
+from .output import note, say, say_json, warn
 from .settings import SetOption, parameters_in
 
 if TYPE_CHECKING:
@@ -26,27 +21,24 @@ if TYPE_CHECKING:
 _WINNERS_SHOWN = 50
 
 
-@with_network_options
-@with_bids_options
+@with_flags(BIDS_OPTIONS | NETWORK_OPTIONS)
 def command(
     network: NetworkArgument,
     bids: Annotated[
         Path | None,
-        text_option("FILE", "Columns station and bid, and maybe operator and group."),
+        option("FILE", "Columns station and bid, and maybe operator and group."),
     ] = None,
     mechanism: Annotated[
-        str, typer.Option(metavar="NAME", help="A built-in or installed name, or PATH.py:NAME.")
+        str, option("NAME", "A built-in or installed name, or PATH.py:NAME.")
     ] = "gospal",
     settings: SetOption = None,
     channels: Channels = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="Of the random draws.")] = 0,
+    seed: Annotated[int, option("N", "Of the random draws.")] = 0,
     max_orderings: Annotated[
-        int, typer.Option(metavar="N", help="Past this many, orderings of groups are sampled.")
+        int, option("N", "Past this many, orderings of groups are sampled.")
     ] = 5040,
-    time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", help="For the exact solver of vcg.")
-    ] = 60.0,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    time_limit: Annotated[float, option("SECONDS", "For the exact solver of vcg.")] = 60.0,
+    as_json: AsJson = False,
     show_all: Annotated[
         bool, typer.Option("--all", help=f"List every winner, not the first {_WINNERS_SHOWN}.")
     ] = False,
@@ -54,9 +46,8 @@ def command(
         bool, typer.Option("--explain", help="Show how the winners and prices came about.")
     ] = False,
     out: Annotated[
-        Path | None, text_option("DIR", "Explain, and draw that on the network as report.html.")
+        Path | None, option("DIR", "Explain, and draw that on the network as report.html.")
     ] = None,
-    bids_options: dict[str, Any] | None = None,
     **options: Any,
 ) -> None:
     """Clear one auction.
@@ -68,6 +59,9 @@ def command(
     from ..mechanisms.support.parameters import plain
 
     most = None if show_all else _WINNERS_SHOWN
+    bids_options = {
+        key.removeprefix("bids_"): options.pop(key) for key in BIDS_OPTIONS if key in options
+    }
     # What a plugin prints must not mix with the result.
     with redirect_stdout(sys.stderr):
         rule = load_mechanism(mechanism, **parameters_in(settings))
@@ -116,7 +110,7 @@ def _say_outcome(result: SingleAuction, parameters: dict[str, Any], most: int | 
         for index in winners[:most]
     ]
     if rows:
-        say_table([*labels, "Bid", "Price"], rows, text_columns=len(labels))
+        say(text_table([*labels, "Bid", "Price"], rows, text_columns=len(labels)))
         if len(rows) < len(winners):
             say(f"... and {len(winners) - len(rows):,} more, which --all or --json lists.")
         say()

@@ -8,50 +8,46 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .network_options import with_network_options
-from .output import note, progress, say, say_json, say_table, warn
+from ..experiments.support.text import text_table
+from .network_options import NETWORK_OPTIONS
+from .options import AsJson, argument, option, with_flags
+from .output import note, progress, say, say_json, warn
 from .settings import SetOption, parameters_in
 
 if TYPE_CHECKING:
     from ..experiments.audit.display import Block
 
 
-def _option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help)
-
-
-@with_network_options
+@with_flags(NETWORK_OPTIONS)
 def command(
-    mechanism: Annotated[
-        str, typer.Argument(metavar="MECHANISM", help="A name, or your own as PATH.py:NAME.")
-    ],
-    threat: Annotated[str, _option("WHO", "Who lies: station, operator or coalition.")] = "station",
+    mechanism: Annotated[str, argument("MECHANISM", "A name, or your own as PATH.py:NAME.")],
+    threat: Annotated[str, option("WHO", "Who lies: station, operator or coalition.")] = "station",
     settings: SetOption = None,
     network: Annotated[
-        str | None, _option("FILE", "Search this network too: a file, or paper-example.")
+        str | None, option("FILE", "Search this network too: a file, or paper-example.")
     ] = None,
-    channels: Annotated[int, _option("K", "How many channels are auctioned.")] = 1,
-    seed: Annotated[int, _option("N", "The same seed repeats the same search.")] = 0,
+    channels: Annotated[int, option("K", "How many channels are auctioned.")] = 1,
+    seed: Annotated[int, option("N", "The same seed repeats the same search.")] = 0,
     out: Annotated[
-        Path | None, _option("DIR", "Write the report and any counterexample here.")
+        Path | None, option("DIR", "Write the report and any counterexample here.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-    budget: Annotated[float, _option("TIMES", "Multiply the count of instances.")] = 1.0,
+    as_json: AsJson = False,
+    budget: Annotated[float, option("TIMES", "Multiply the count of instances.")] = 1.0,
     max_stations: Annotated[
         int | None,
-        _option("N", "The largest generated graph.  [default: 70; if exhaustive, 5 or 4]"),
+        option("N", "The largest generated graph.  [default: 70; if exhaustive, 5 or 4]"),
     ] = None,
     exhaustive: Annotated[
         bool, typer.Option("--exhaustive", help="Clear all whole bids on every small graph.")
     ] = False,
-    max_bid: Annotated[int, _option("N", "If exhaustive: the highest bid.")] = 3,
-    draws: Annotated[int, _option("N", "If exhaustive: a plugin's draws for each graph.")] = 2,
+    max_bid: Annotated[int, option("N", "If exhaustive: the highest bid.")] = 3,
+    draws: Annotated[int, option("N", "If exhaustive: a plugin's draws for each graph.")] = 2,
     tolerance: Annotated[
-        float, _option("SHARE", "Gains below this share of the largest bid count as rounding.")
+        float, option("SHARE", "Gains below this share of the largest bid count as rounding.")
     ] = 1e-7,
     time_limit: Annotated[
         float | None,
-        _option(
+        option(
             "SECONDS",
             "Cut a slow search short; inf never does.  "
             "[default: 30 × budget × channels; if exhaustive, 3600]",
@@ -106,5 +102,5 @@ def say_blocks(blocks: "list[Block]") -> None:
             say(block)
         else:
             say(f"\n{block.caption}" if block.caption else "")
-            say_table(block.columns, block.rows, block.text_columns)
+            say(text_table(block.columns, block.rows, block.text_columns))
             say()

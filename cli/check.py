@@ -7,20 +7,19 @@ from typing import Annotated, Any
 
 import typer
 
+from .options import argument, option
 from .output import say
+from .settings import SetOption
 
 
 def command(
     strategy: Annotated[
         str,
-        typer.Argument(metavar="STRATEGY", help="A built-in or installed name, or PATH.py:NAME."),
+        argument("STRATEGY", "A built-in or installed name, or PATH.py:NAME."),
     ],
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="A parameter, as in TOML. May repeat."),
-    ] = None,
-    frames: Annotated[int, typer.Option(metavar="N", help="The length of each trial run.")] = 200,
-    seed: Annotated[int, typer.Option(metavar="N", help="Of the values and draws.")] = 0,
+    settings: SetOption = None,
+    frames: Annotated[int, option("N", "The length of each trial run.")] = 200,
+    seed: Annotated[int, option("N", "Of the values and draws.")] = 0,
 ) -> None:
     """Test a strategy against the contract. Exits with 1 if it breaks a clause."""
     from ..experiments.contract import CLAUSES, check_strategy

@@ -4,10 +4,9 @@ import json
 import sys
 import textwrap
 from contextlib import redirect_stdout
-from typing import Annotated, Any
+from typing import Any
 
-import typer
-
+from .options import AsJson
 from .output import say, say_json, warn
 
 _WIDTH = 100
@@ -15,7 +14,7 @@ _RESERVE = {"name": "reserve", "type": "float", "required": False, "default": 0.
 
 
 def command(
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """List the mechanisms, strategies and scenarios, with installed plugins."""
     from ..agents.information import MEANINGS

@@ -5,10 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from ..experiments.support.text import number
-from .network_options import NetworkArgument, text_option, with_network_options
+from .network_options import NETWORK_OPTIONS, NetworkArgument
+from .options import AsJson, option, with_flags
 from .output import note, say, say_json, warn
 
 if TYPE_CHECKING:
@@ -17,13 +16,13 @@ if TYPE_CHECKING:
 _JSON_COUNTS = ("stations", "conflicts", "operators", "max_degree", "components", "isolated")
 
 
-@with_network_options
+@with_flags(NETWORK_OPTIONS)
 def command(
     network: NetworkArgument,
     draw: Annotated[
-        Path | None, text_option("FILE", "Draw it, coloured by operator: .png, .pdf or .svg.")
+        Path | None, option("FILE", "Draw it, coloured by operator: .png, .pdf or .svg.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
     **options: Any,
 ) -> None:
     """Show how a network file was read."""

@@ -3,16 +3,15 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
+from .options import argument
 from .output import say
 
 _KINDS = "strategy, batch-strategy, mechanism, range, wrapper, memory or scenario."
 
 
 def command(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help=_KINDS)],
-    path: Annotated[Path, typer.Argument(metavar="PATH", help="A file that does not exist yet.")],
+    kind: Annotated[str, argument("KIND", _KINDS)],
+    path: Annotated[Path, argument("PATH", "A file that does not exist yet.")],
 ) -> None:
     """Write a starter strategy, mechanism or scenario that runs as it is."""
     from ..experiments.starters.writing import next_command, write_starter

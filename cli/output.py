@@ -3,11 +3,11 @@
 import json
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..experiments.support.text import printable, text_table
+from ..experiments.support.text import printable
 
 
 def say(text: str = "") -> None:
@@ -24,11 +24,6 @@ def warn(text: str) -> None:
 
 def say_json(content: dict[str, Any]) -> None:
     print(json.dumps(content, indent=2, allow_nan=False))
-
-
-def say_table(columns: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
-    """The first `text_columns` align left and the rest right. No cell is ever cut short."""
-    print(text_table(columns, rows, text_columns))
 
 
 @contextmanager

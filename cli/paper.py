@@ -5,20 +5,17 @@ from typing import Annotated
 
 import typer
 
+from .options import option
 from .output import progress, say, warn
 from .study_options import Overwrite, Scheduler, Workers, resumable
 
 
 def command(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="For the tables and report.")] = Path(
-        "results/paper"
-    ),
+    out: Annotated[Path, option("DIR", "For the tables and report.")] = Path("results/paper"),
     quick: Annotated[
         bool, typer.Option("--quick", help="Fewer networks and frames, for a first look.")
     ] = False,
-    seed: Annotated[
-        int, typer.Option(metavar="N", help="The same seed gives the same tables.")
-    ] = 1,
+    seed: Annotated[int, option("N", "The same seed gives the same tables.")] = 1,
     workers: Workers = None,
     scheduler: Scheduler = None,
     overwrite: Overwrite = False,

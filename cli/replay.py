@@ -8,21 +8,20 @@ from typing import Annotated
 import typer
 
 from .audit import say_blocks
+from .options import argument, option
 from .output import warn
 from .settings import SetOption, parameters_in
 
 
 def command(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A counterexample.json from `gospal audit`.")
-    ],
+    file: Annotated[Path, argument("FILE", "A counterexample.json from `gospal audit`.")],
     mechanism: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="Run this mechanism, and not the one the file names."),
+        option("NAME", "Run this mechanism, and not the one the file names."),
     ] = None,
     settings: SetOption = None,
     time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", help="Cut a slow replay short; inf never does.")
+        float, option("SECONDS", "Cut a slow replay short; inf never does.")
     ] = 30,
 ) -> None:
     """Rerun a saved counterexample. Exits with 1 while the fault is there, and 0 once it is not."""

@@ -3,18 +3,15 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
+from .options import argument, option
 from .output import say, warn
 
 
 def command(
-    folder: Annotated[
-        Path, typer.Argument(metavar="DIR", help="What --out of another command filled.")
-    ],
+    folder: Annotated[Path, argument("DIR", "What --out of another command filled.")],
     width: Annotated[
         float | None,
-        typer.Option(metavar="INCHES", help="The figures' width, such as 3.4 for one column."),
+        option("INCHES", "The figures' width, such as 3.4 for one column."),
     ] = None,
 ) -> None:
     """Write the report and figures again from saved results, without running anything."""

@@ -6,16 +6,17 @@ from typing import Annotated, Any
 
 import typer
 
-from .network_options import NETWORK_OPTIONS, Channels, Command, text_option, with_flags
+from .network_options import NETWORK_OPTIONS, Channels
+from .options import argument, option, with_flags
 from .output import progress, say, warn
 from .settings import parameters_in
 from .study_options import Overwrite, Scheduler, Workers, resumable
 
-_Replacement = Annotated[int | None, typer.Option(metavar="N", help="In place of the scenario's.")]
-_STUDY_OPTIONS: dict[str, Any] = {
+_Replacement = Annotated[int | None, option("N", "In place of the scenario's.")]
+STUDY_OPTIONS: dict[str, Any] = {
     "out": Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="For the tables and report.  [default: results/NAME]"),
+        option("DIR", "For the tables and report.  [default: results/NAME]"),
     ],
     "workers": Workers,
     "scheduler": Scheduler,
@@ -30,32 +31,25 @@ _STUDY_OPTIONS: dict[str, Any] = {
             "--set", metavar="KEY=VALUE", help="Any other key: mechanisms.gospal.reserve=8."
         ),
     ],
-    "network": Annotated[str | None, text_option("FILE", "In place of the scenario's.")],
+    "network": Annotated[str | None, option("FILE", "In place of the scenario's.")],
+    **NETWORK_OPTIONS,
 }
 
 
-def with_study_options(command: Command) -> Command:
-    """Give a command the flags of `gospal run`. Those that are set arrive in its `**options`."""
-    return with_flags(command, _STUDY_OPTIONS | NETWORK_OPTIONS, dict)
-
-
-@with_study_options
+@with_flags(STUDY_OPTIONS)
 def command(
     scenario: Annotated[
         str,
-        typer.Argument(
-            metavar="[SCENARIO]",
-            help="A TOML file, a built-in scenario, or a result folder to repeat.",
-        ),
+        argument("[SCENARIO]", "A TOML file, a built-in scenario, or a result folder to repeat."),
     ] = "demo",
     **options: Any,
 ) -> None:
     """Measure what lying gains or costs. A run that was cut off carries on."""
-    carry_out("run", scenario, {}, **options)
+    carry_out("run", scenario, **options)
 
 
-def carry_out(function: str, scenario: str, own: dict[str, Any], **options: Any) -> None:
-    """Call that function of `gospal.experiments` with its `own` arguments, and print the result."""
+def carry_out(function: str, scenario: str, **options: Any) -> None:
+    """Call that function of `gospal.experiments` with these options, and print the result."""
     name = Path(scenario).stem
     if Path(scenario, "manifest.json").exists():
         name += "-again"
@@ -70,7 +64,7 @@ def carry_out(function: str, scenario: str, own: dict[str, Any], **options: Any)
         from ..experiments.report.blocks import as_text
 
         study = getattr(import_module("..experiments", __package__), function)
-        results = study(scenario, out, settings=settings, progress=update, **own, **options)
+        results = study(scenario, out, settings=settings, progress=update, **options)
     say(as_text(results.briefing()))
     say()
     for warning in results.warnings:

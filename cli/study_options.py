@@ -6,15 +6,14 @@ from typing import Annotated
 
 import typer
 
+from .options import option
 from .output import note
 
 Workers = Annotated[
     int | None,
-    typer.Option(metavar="N", help="Processes to use.  [default: every core, unless it is quick]"),
+    option("N", "Processes to use.  [default: every core, unless it is quick]"),
 ]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
-]
+Scheduler = Annotated[str | None, option("ADDRESS", "Run on this Dask cluster instead.")]
 Overwrite = Annotated[
     bool, typer.Option("--overwrite", help="Replace the results that the folder holds.")
 ]

@@ -4,15 +4,16 @@ from typing import Annotated, Any
 
 import typer
 
-from .network_options import text_option, with_network_options
+from .network_options import NETWORK_OPTIONS
+from .options import argument, option, with_flags
 from .output import say, warn
 from .settings import parameters_in
 
 
-@with_network_options
+@with_flags(NETWORK_OPTIONS)
 def command(
     scenario: Annotated[
-        str, typer.Argument(metavar="[SCENARIO]", help="A TOML file, or a built-in scenario.")
+        str, argument("[SCENARIO]", "A TOML file, or a built-in scenario.")
     ] = "demo",
     port: Annotated[
         int | None,
@@ -25,7 +26,7 @@ def command(
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="A key of the scenario: channels=3."),
     ] = None,
-    network: Annotated[str | None, text_option("FILE", "In place of the scenario's.")] = None,
+    network: Annotated[str | None, option("FILE", "In place of the scenario's.")] = None,
     **options: Any,
 ) -> None:
     """Watch a market on a live page, and change who lies."""

@@ -9,7 +9,7 @@ from ..mechanisms import registry as mechanisms
 from ..mechanisms.support.errors import InputError, RunError
 from ..mechanisms.support.parameters import REQUIRED, Parameter, plain
 from ..mechanisms.support.plugins import failure, installed
-from .scenarios import built_in_scenarios
+from .scenarios.built_in import built_in_tables
 
 Entry = dict[str, Any]
 
@@ -36,7 +36,8 @@ def catalogue() -> dict[str, list[Entry]]:
         "mechanisms": entries("mechanism", mechanisms, _mechanism),
         "strategies": entries("strategy", strategies, _strategy),
         "scenarios": [
-            {"name": name, "description": line} for name, line in built_in_scenarios().items()
+            {"name": name, "description": table["description"]}
+            for name, table in built_in_tables().items()
         ],
         "broken": broken,
     }
@@ -45,7 +46,7 @@ def catalogue() -> dict[str, list[Entry]]:
 def _mechanism(name: str) -> Entry:
     rule = mechanisms.find_mechanism(name)
     parameters = _parameters(rule.settable, rule.parameters)
-    return {"description": rule.description, "parameters": parameters}
+    return {"description": mechanisms.description_of(rule.code), "parameters": parameters}
 
 
 def _strategy(name: str) -> Entry:

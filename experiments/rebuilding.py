@@ -24,16 +24,18 @@ def rebuild_report(folder: str | os.PathLike[str], width: float | None = None) -
             case "run" | "tournament":
                 from .report.results import load_results
 
-                load_results(folder).write_report(folder)
+                page = load_results(folder).page()
             case "audit":
-                from .audit.report import rebuild_report as rebuild_audit
+                from .audit.counterexample import read_record
+                from .audit.report import audit_page
+                from .audit.result import AuditResult
 
-                rebuild_audit(folder)
+                page = audit_page(read_record(folder / MANIFEST, "audit", AuditResult))
             case "paper":
                 from .paper.findings import load_findings
-                from .paper.report import write_paper_report
+                from .paper.report import paper_page
 
-                write_paper_report(load_findings(folder), folder)
+                page = paper_page(load_findings(folder))
             case "auction":
                 raise InputError(
                     f"{folder} holds one explained auction, which keeps no tables. To write its "
@@ -43,6 +45,7 @@ def rebuild_report(folder: str | os.PathLike[str], width: float | None = None) -
                 raise InputError(
                     f"{folder / MANIFEST} is not from a run, an audit or the paper's study."
                 )
+        page.write(folder)
     finally:
         asked_width.reset(earlier)
     return folder / "report.html"

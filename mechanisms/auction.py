@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import math
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -22,6 +21,17 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _MOST_SHOWN = 20
+_HTML = """<p><code>{{ mechanism }}</code>: welfare {{ "{:,.6g}".format(welfare) }}, \
+revenue {{ "{:,.6g}".format(revenue) }}, {{ "{:,}".format(winners | length) }} \
+{{ "winner" if winners | length == 1 else "winners" }}.
+{%- if sampled %} The orderings were sampled.{% endif %}
+{%- if winners | length > most %} The first {{ most }} are shown.{% endif %}</p>
+{%- if winners %}<table>
+<tr><th>winner</th><th>price</th>{% if channels > 1 %}<th>channel</th>{% endif %}</tr>
+{% for station, price in (winners.items() | list)[:most] -%}
+<tr><td>{{ station }}</td><td>{{ "{:,.6g}".format(price) }}</td>
+{%- if channels > 1 %}<td>{{ assignment[station] }}</td>{% endif %}</tr>
+{% endfor %}</table>{% endif %}"""
 _BLANKS = ("None", "nan", "<NA>", "np.float64(nan)", "np.float32(nan)")
 
 
@@ -50,22 +60,9 @@ class Outcome:
         )
 
     def _repr_html_(self) -> str:
-        count = len(self.winners)
-        rows = "<tr><th>winner</th><th>price</th>"
-        rows += "<th>channel</th></tr>" if self.channels > 1 else "</tr>"
-        for station, price in list(self.winners.items())[:_MOST_SHOWN]:
-            rows += f"<tr><td>{html.escape(str(station))}</td><td>{price:,.6g}</td>"
-            rows += f"<td>{self.assignment[station]}</td></tr>" if self.channels > 1 else "</tr>"
-        table = f"<table>{rows}</table>" if count else ""
-        winners = "1 winner." if count == 1 else f"{count:,} winners."
-        if self.sampled:
-            winners += " The orderings were sampled."
-        if count > _MOST_SHOWN:
-            winners += f" The first {_MOST_SHOWN} are shown."
-        return (
-            f"<p><code>{html.escape(self.mechanism)}</code>: welfare {self.welfare:,.6g}, revenue "
-            f"{self.revenue:,.6g}, {winners}</p>{table}"
-        )
+        from jinja2 import Template
+
+        return Template(_HTML, autoescape=True).render(vars(self), most=_MOST_SHOWN)
 
 
 def _briefly(entries: dict[Any, Any]) -> str:
@@ -150,10 +147,10 @@ def cleared(
     graph: ConflictGraph,
     bids: Floats,
     stations: Sequence[Hashable],
-    groups: Ints | None = None,
-    operators: Sequence[Hashable] | None = None,
-    seed: int = 0,
-    limits: Limits | None = None,
+    groups: Ints | None,
+    operators: Sequence[Hashable] | None,
+    seed: int,
+    limits: Limits,
 ) -> Cleared:
     """`auction`, with the bids, groups and operators in the order of `stations`."""
     bids = np.array(bids, dtype=float)

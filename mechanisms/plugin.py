@@ -8,14 +8,13 @@ ask `mechanism.graph.clash(mechanism.assign(draw, bids))`. `assign` itself never
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from itertools import starmap
 from typing import Any, NoReturn
 
 import numpy as np
 
-from .base import Clearing, Layer, Limits, Mechanism, layers_of
-from .graph import ConflictGraph
+from .base import Clearing, Layer, Mechanism, layers_of
 from .support.arrays import Floats, Ints
 from .support.errors import PluginError
 from .support.plugins import defined_at
@@ -44,7 +43,7 @@ def tolerate_clashes(mechanism: Mechanism) -> None:
 
 class _Checked(Mechanism):
     is_plugin = refuses_clashes = True
-    _function: Callable[..., Any]
+    function: Callable[..., Any]
 
     def clear(self, draw: Any, bids: Floats) -> Clearing:
         given, prices = self._outcome(draw, bids)
@@ -65,11 +64,11 @@ class _Checked(Mechanism):
         # Backed by immutable bytes, so that a write fails on the line that tries it.
         lent_bids = lend(bids.astype(float, copy=False))
         before = lent_bids.tobytes()
-        result = self._run_plugin(self._function, first, lent_bids, *rest)
+        result = self._run_plugin(self.function, first, lent_bids, *rest)
         # Some of NumPy, such as `np.add.at`, writes to a read-only array without complaint.
         if lent_bids.tobytes() != before:
             raise PluginError(
-                f"Mechanism {self.name} ({defined_at(self._function)}) altered its arguments. "
+                f"Mechanism {self.name} ({defined_at(self.function)}) altered its arguments. "
                 "The bids are read-only: work on a copy."
             )
         return self._checked(result)
@@ -101,27 +100,17 @@ class _Checked(Mechanism):
 
     def _refuse(self, what: str) -> NoReturn:
         raise PluginError(
-            f"Mechanism {self.name} ({defined_at(self._function)}) returned {what}. Return "
+            f"Mechanism {self.name} ({defined_at(self.function)}) returned {what}. Return "
             f"(wins, prices): two arrays, with {channels_wanted(self.limits.channels)} and a "
             "price for each station."
         )
 
 
 class FunctionMechanism(_Checked):
-    """A function `(graph, bids, rng) -> (wins, prices)`."""
+    """Its one parameter is a `function`: `(graph, bids, rng) -> (wins, prices)`."""
 
     _seed: int | None = None
     _rng: np.random.Generator
-
-    def __init__(
-        self,
-        function: Callable[..., Any],
-        graph: ConflictGraph,
-        operators: Sequence[Hashable] | None = None,
-        limits: Limits | None = None,
-    ) -> None:
-        super().__init__(graph, operators, limits)
-        self._function = function
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> int:
         return int(rng.integers(2**63))
@@ -140,7 +129,7 @@ class ClassMechanism(_Checked, Layer):
 
     def __init__(self, inner: Mechanism) -> None:
         Layer.__init__(self, inner)
-        self._function = inner.clear
+        self.function = inner.clear
         self._wrapped: _Watched | None = None
         if isinstance(inner, Layer) and self.limits.channels > 1:
             inner.inner = self._wrapped = _Watched(inner.inner)

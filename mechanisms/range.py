@@ -18,7 +18,6 @@ from .support.errors import InputError
 
 
 class GivenRange(NamedTuple):
-    size: int
     masks: Ints  # a row for each station, whose bit j is set if allocation j admits it
     state: Ranges
     table: np.ndarray  # as `allocations` gave it, with several channels
@@ -69,7 +68,7 @@ class RangeMechanism(CompiledMechanism):
                     f"a table whose row {row} holds the neighbours {low[edge]} and {high[edge]}, "
                     "all counted from 0. Neighbours cannot share a channel",
                 )
-        return GivenRange(len(table), masks, state, table)
+        return GivenRange(masks, state, table)
 
     def assign(self, draw: GivenRange, bids: Floats) -> Ints:
         wins, _ = self.clear(draw, bids)

@@ -75,14 +75,10 @@ class Rule:
     def remembers(self) -> bool:
         """Whether it, or a rule that it wraps, defines `record`."""
         wraps = self.parameters.get("wraps") or inspect.getattr_static(self.code, "wraps", None)
-        is_wrapper = isinstance(self.code, type) and issubclass(self.code, Layer) and wraps
+        is_wrapper = _is_a(self.code, Layer) and wraps
         return has_hook(self.code, "record", 3) or bool(
             is_wrapper and find_mechanism(wraps).remembers
         )
-
-    @property
-    def description(self) -> str:
-        return description_of(self.code)
 
     def build(
         self,
@@ -101,7 +97,7 @@ class Rule:
             built = self._instance(own, graph, operators, limits)
         else:
             function = partial(self.code, **own) if own else self.code
-            built = FunctionMechanism(function, graph, operators, limits)
+            built = FunctionMechanism(graph, operators, limits, function=function)
         built.name = self.name
         reserve = 0 if "reserve" in self.known else self.parameters["reserve"]
         return Reserve(built, reserve) if reserve else built
@@ -189,8 +185,7 @@ def find_mechanism(spec: Any) -> Rule:
     code = find_code(spec, "mechanism", ENTRY_POINTS, BUILT_IN)
     if isinstance(code, Rule):
         return replace(code, name=spec, spec=spec) if isinstance(spec, str) else code
-    label = getattr(code, "label", None) or getattr(code, "__name__", type(code).__name__)
-    name = spec if isinstance(spec, str) else code.name if code in _CLASSES else str(label)
+    name = spec if isinstance(spec, str) else code.name if code in _CLASSES else label_of(code)
     is_object = isinstance(code, Mechanism)
     known = _parameters_of(name, type(code) if is_object else code)
     if takes_channels := "channels" in known and _counts_channels(known["channels"]):
@@ -209,6 +204,15 @@ def _counts_channels(parameter: Parameter) -> bool:
 
 def _is_a(code: Any, kind: type) -> bool:
     return isinstance(code, type) and issubclass(code, kind)
+
+
+def label_of(spec: Any) -> str:
+    """What results call a name, a function, a class or an object that has no label of its own."""
+    if isinstance(spec, str):
+        return spec
+    if isinstance(spec, Rule):
+        return spec.name
+    return str(getattr(spec, "label", None) or getattr(spec, "__name__", type(spec).__name__))
 
 
 def description_of(documented: object) -> str:

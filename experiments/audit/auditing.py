@@ -192,7 +192,7 @@ def assert_strategy_proof(
 
 def _saved(result: AuditResult, path: Path) -> AuditResult:
     """Write the folder. Returns the result with a warning about any file that was set aside."""
-    from .report import write_report  # Matplotlib is slow to import
+    from .report import audit_page  # Matplotlib is slow to import
 
     folder, found = ResultFolder(path, "audit", {}), result.counterexample
     settings = result.settings
@@ -207,7 +207,7 @@ def _saved(result: AuditResult, path: Path) -> AuditResult:
             found.save(path / COUNTEREXAMPLE)
             folder.manifest["counterexample"]["plugin"] = relative_plugin(found.plugin, path)
         folder.finish(())
-        write_report(result, path)
+        audit_page(result).write(path)
     return result
 
 

@@ -74,9 +74,6 @@ class Instance:
         owned = Counter(self.operators)
         return [station for station in stations if owned[self.operators[station]] == 1]
 
-    def neighbours(self, station: int) -> Ints:
-        return self.graph.neighbours[self.graph.starts[station] : self.graph.starts[station + 1]]
-
 
 @dataclass(frozen=True, eq=False)
 class Fault:
@@ -115,7 +112,7 @@ def around(graph: ConflictGraph, starts: Sequence[int], count: int) -> Ints:
     reached = list(starts[:count])
     seen = set(reached)
     for station in reached:
-        for other in graph.neighbours[graph.starts[station] : graph.starts[station + 1]].tolist():
+        for other in graph.around(station).tolist():
             if other not in seen and len(reached) < count:
                 seen.add(other)
                 reached.append(other)

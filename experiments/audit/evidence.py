@@ -4,7 +4,7 @@ import json
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_serializer, model_validator
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, model_serializer, model_validator
 
 from ...mechanisms.base import MAX_BID, MAX_CHANNELS
 from ...mechanisms.graph import ConflictGraph
@@ -52,13 +52,13 @@ class Evidence(Record):
     channels: int = Field(default=1, ge=1, le=MAX_CHANNELS)
     operators: tuple[int | str, ...]
     names: tuple[str, ...] | None = None  # in the user's network
-    draw_seed: int = Field(ge=0)
+    draw_seed: NonNegativeInt
     history: tuple[ClearedBids, ...] = ()  # the earlier frames that a rule remembers, oldest first
     at_fault: tuple[int, ...]  # the liars, or the stations whose outcome is wrong
     truthful: ClearedBids  # its bids are the true values
     second: ClearedBids | None = None  # the lie, or for determinism the same bids again
     bids_between: Bids | None = None  # for determinism: cleared just before `second`
-    probes_before: int = Field(default=0, ge=0)  # how many clearings it took the audit to see it
+    probes_before: NonNegativeInt = 0  # how many clearings it took the audit to see it
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -1,17 +1,14 @@
 """The audit's HTML report, built from its manifest alone."""
 
 import json
-import os
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from ..report.blocks import Block, Picture, Table
-from ..report.page import Page, Section, write_page
-from ..support.files import MANIFEST
+from ..report.page import Page
 from ..support.text import Named, counted
 from . import figures, wording
-from .counterexample import COUNTEREXAMPLE, Counterexample, read_record
+from .counterexample import COUNTEREXAMPLE, Counterexample
 from .result import (
     LIARS,
     AuditResult,
@@ -24,22 +21,18 @@ from .result import (
 )
 
 
-def rebuild_report(folder: str | os.PathLike[str]) -> Path:
-    """Write `report.html` and the figures again, without calling the mechanism."""
-    folder = Path(folder)
-    return write_report(read_record(folder / MANIFEST, "audit", AuditResult), folder)
-
-
-def write_report(result: AuditResult, folder: Path) -> Path:
+def audit_page(result: AuditResult) -> Page:
     found = result.counterexample
     properties = replace(property_table(result), caption="Each property that the audit checks.")
-    sections = [Section("Properties", [properties]), _searched(result)]
-    if found:
-        sections.insert(0, _counterexample(result, found))
+    sections: dict[str, list[Block]] = {
+        "The counterexample": _counterexample(result, found) if found else [],
+        "Properties": [properties],
+        "What was searched": _searched(result),
+    }
     settings = result.settings.as_json()
     del settings["parameters"]
     settings |= {f"parameters.{key}": value for key, value in result.parameters.items()}
-    page = Page(
+    return Page(
         title=Named(f"Audit of {title(result)}", [result.mechanism]),
         finding=Named(
             finding(result) + ("" if found else f" {caveat(result)}"), [result.mechanism]
@@ -53,10 +46,9 @@ def write_report(result: AuditResult, folder: Path) -> Path:
         ),
         warnings=result.warnings,
     )
-    return write_page(page, folder)
 
 
-def _counterexample(result: AuditResult, found: Counterexample) -> Section:
+def _counterexample(result: AuditResult, found: Counterexample) -> list[Block]:
     blocks: list[Block] = [
         Picture(
             "counterexample",
@@ -76,10 +68,10 @@ def _counterexample(result: AuditResult, found: Counterexample) -> Section:
     blocks.append(
         f"To test a repair, run “gospal replay {COUNTEREXAMPLE}” in the folder of this report."
     )
-    return Section("The counterexample", blocks)
+    return blocks
 
 
-def _searched(result: AuditResult) -> Section:
+def _searched(result: AuditResult) -> list[Block]:
     blocks: list[Block] = [
         f"The threat is {LIARS[result.settings.threat]}. An instance is a graph with its "
         "owners, values and random draws. A probe is one real clearing."
@@ -101,4 +93,4 @@ def _searched(result: AuditResult) -> Section:
     blocks.append(Table("The families of instances.", [*table.columns, "what it holds"], rows))
     if not result.counterexample:
         blocks.append(" ".join(tolerance_lines(result)))
-    return Section("What was searched", blocks)
+    return blocks

@@ -83,7 +83,7 @@ class AuditResult(Displayed, Record):
             return [finding(self), *tables, *tolerance_lines(self), caveat(self)]
         blocks = self.counterexample.blocks()
         if self.also_broken:
-            blocks.append(f"Also violated, before shrinking: {listed(list(self.also_broken))}.")
+            blocks.append(f"Also violated, before shrinking: {listed(self.also_broken)}.")
         return [*blocks, f"Found after {counted(self.probes, 'probe')}."]
 
 

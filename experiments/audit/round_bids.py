@@ -23,7 +23,7 @@ def awkwardness(fault: Fault) -> float:
     for station in fault.stations[:FEW]:
         if values[station] == 0:
             penalty += 1
-        if values[station] in values[fault.instance.neighbours(station)]:
+        if values[station] in values[fault.instance.graph.around(station)]:
             penalty += 8
     numbers += np.ravel(history).tolist()
     return round(sum(map(_cost, numbers)) + penalty, 9)
@@ -40,7 +40,7 @@ def rounder_bids(fault: Fault, reserve: float, rng: np.random.Generator) -> Iter
         # Level the bids of all who are neither at fault nor next to a station that is.
         far = np.ones(size, dtype=bool)
         for station in fault.stations:
-            far[station] = far[fault.instance.neighbours(station)] = False
+            far[station] = far[fault.instance.graph.around(station)] = False
         yield np.where(far, 1.0, bids)
         yield np.where(far, 0.0, bids)
 

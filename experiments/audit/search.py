@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -31,21 +31,16 @@ _SAFE_BID = 1e6
 _FAMILY_SHARE, _PRECISION_SHARE, _INSTANCE_SHARE, CLEARING_SHARE = 0.5, 1 / 6, 1 / 12, 1 / 50
 
 
+@dataclass
 class Search:
-    def __init__(
-        self,
-        subject: Subject,
-        families: list[Family],
-        seed: int,
-        time_limit: float,
-        channels: int = 1,
-    ):
-        self.subject = subject
-        self.families = families
-        self.seed = seed
-        self.time_limit = time_limit
-        self.channels = channels
-        self.amounts = subject.amounts  # the values are moved to near these
+    subject: Subject
+    families: list[Family]
+    seed: int
+    time_limit: float
+    channels: int = 1
+
+    def __post_init__(self) -> None:
+        self.amounts = self.subject.amounts  # the values are moved to near these
         self.draws = 0
         self.too_slow: list[tuple[int, int]] = []  # stations and crowding of instances given up
         self.stuck_on: str | None = None  # the first small instance with a call that never returned

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -23,14 +23,16 @@ _WORK = 400_000
 _MOST_DRAWS = 3000
 
 
+@dataclass
 class Shrinker:
-    def __init__(self, subject: Subject, fault: Fault, threat: str, rng: Rng) -> None:
-        self.subject = subject
-        self.best = fault
-        self.threat = threat
-        self.rng = rng
+    subject: Subject
+    best: Fault
+    threat: str
+    rng: Rng
+
+    def __post_init__(self) -> None:
         # Large instances get enough for a few hundred clearings, however large they are.
-        self._work_left = _WORK + 600 * fault.instance.graph.size
+        self._work_left = _WORK + 600 * self.best.instance.graph.size
 
     def run(self) -> Fault:
         with suppress(OutOfTimeError):

@@ -118,7 +118,7 @@ def _suspect_bid(curve: Curve, threshold: float, rng: np.random.Generator) -> fl
     """A bid where faults gather: at or near a tie or the threshold, round, or far out."""
     # One call makes all four random numbers, since this runs for tens of thousands of bids.
     kind, pick, size, side = rng.random(4).tolist()
-    values, near = curve.values, curve.ledger.instance.neighbours(curve.station)
+    values, near = curve.values, curve.ledger.instance.graph.around(curve.station)
     scale = curve.top_rival or 10.0
     rivals = values[near] if len(near) and side < 0.8 else values
     rival = float(rivals[int(pick * len(rivals))])

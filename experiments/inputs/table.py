@@ -4,6 +4,7 @@ import re
 from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice, pairwise
 from statistics import multimode
@@ -82,10 +83,11 @@ class Body(NamedTuple):
         return columns[0] if len(columns) == 1 else [cell.strip() for cell in parts]
 
 
+@dataclass(eq=False)
 class Table:
-    def __init__(self, source: Source, rows: Callable[[], Iterator[Row]], delimiter: str = ""):
-        """`rows` starts again at each call. A sheet has no delimiter."""
-        self.source, self.rows, self.delimiter = source, rows, delimiter
+    source: Source
+    rows: Callable[[], Iterator[Row]]  # starts again at each call
+    delimiter: str = ""  # a sheet has none
 
     def data(self, first_line: int = 0) -> Iterator[Row]:
         """The rows from that line on, without comments."""

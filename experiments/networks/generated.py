@@ -36,20 +36,16 @@ def configuration(
     stations: int, chances: Sequence[float], rng: np.random.Generator
 ) -> ConflictGraph:
     """A simple graph whose degrees are drawn as 1, 2, ... with the given chances."""
+    from networkx import is_graphical
+
     for _ in range(ATTEMPTS):
         degrees = 1 + rng.choice(len(chances), stations, p=np.divide(chances, sum(chances)))
-        if _is_graphical(degrees):
+        if degrees.sum() % 2 == 0 and is_graphical(degrees.tolist()):
             return ConflictGraph.from_edges(stations, _pair_stubs(degrees, rng))
     raise InputError(
         f"network.degrees: no network of {stations:,} stations has such degrees, since they must "
         "add up to an even number and lie below the number of stations. Change either."
     )
-
-
-def _is_graphical(degrees: Ints) -> bool:
-    from networkx import is_graphical
-
-    return degrees.sum() % 2 == 0 and is_graphical(degrees.tolist())
 
 
 def _pair_stubs(degrees: Ints, rng: np.random.Generator) -> Ints:

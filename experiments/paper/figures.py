@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..report.page import Picture
+from ..report.blocks import Picture
 from ..report.plots import Panel, dots, lines
 from ..report.results import Results
 from ..report.run_figures import GAIN, who_pays

@@ -1,13 +1,11 @@
 """The report of `gospal paper`, built from its saved tables alone."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from ..report import glossary
 from ..report.blocks import Block, Table
 from ..report.exploit_figure import exploit_pictures
-from ..report.page import Page, Section
+from ..report.page import Page
 from ..results.overview import MARKETS, tabulated
 from ..results.question import Question
 from ..scenarios.writing import as_toml
@@ -35,8 +33,7 @@ _BEYOND = (
 )
 
 
-def write_paper_report(findings: Findings, folder: Path) -> list[str]:
-    """Returns the names of the figures."""
+def paper_page(findings: Findings) -> Page:
     studies = findings.studies
     small, large = studies["small"], large_rows(studies, "markets")
     attack, exploit = Question(studies["attack"]), Question(studies["exploit"])
@@ -85,19 +82,18 @@ def write_paper_report(findings: Findings, folder: Path) -> list[str]:
         ],
         "The mechanisms": [glossary.mechanisms(studies.values())],
     }
-    page = Page(
+    return Page(
         title="The GOSPAL paper, reproduced",
         description="“GOSPAL: An Efficient Strategy-Proof Mechanism for Constrained Resource "
         "Allocation”, by Yadav, Chaporkar and Karandikar (VALUETOOLS 2019).",
         finding=scorecard.headline(findings.claims),
-        sections=[Section(*section) for section in sections.items()],
+        sections=sections,
         command=findings.manifest["command"],
         settings="\n".join(
             f"# studies/{name}\n{as_toml(study.scenario)}" for name, study in studies.items()
         ),
         warnings=findings.warnings,
     )
-    return page.write(folder)
 
 
 def _example(findings: Findings) -> list[Block]:

@@ -117,8 +117,8 @@ def _settings(chosen: pd.DataFrame, rows: pd.DataFrame) -> str:
     sizes = rows["setting"].str.extract(r"^([\d,]+) stations", expand=False)
     whole = sizes[chosen.index]
     if whole.notna().all() and sizes.isin(whole).sum() == len(chosen):
-        return f"{listed(list(dict.fromkeys(whole)))} stations"
+        return f"{listed(dict.fromkeys(whole))} stations"
     details = chosen["setting"].str.partition(", ")[2]
     if details.nunique() == 1 and whole.notna().all():
-        return f"{listed(list(whole))} stations, {details.iloc[0]}"
-    return listed(list(chosen["setting"]))
+        return f"{listed(whole)} stations, {details.iloc[0]}"
+    return listed(chosen["setting"])

@@ -4,14 +4,12 @@ import json
 import math
 import os
 import shlex
-from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from ..audit import audit
 from ..report.results import Results, load_results
-from ..results.csv_tables import table_writer
+from ..results.csv_tables import TableWriter
 from ..results.folder import OtherResultsError, ResultFolder
 from ..runner.digests import code_digest, digest
 from ..runner.engines import engine_for
@@ -21,7 +19,7 @@ from ..scenarios.reading import ScenarioSource
 from . import claims, example
 from .designs import scenarios
 from .findings import TEXT_COLUMNS, Findings, load_findings
-from .report import write_paper_report
+from .report import paper_page
 
 
 def reproduce_paper(
@@ -72,16 +70,16 @@ def reproduce_paper(
             audit, "gospal", seed=seed, budget=0.1 if quick else 1, time_limit=math.inf
         )
         audits = {threat: search(threat) for threat in ("station", "operator")}
-        _write(path / "claims.csv", map(claims.Row._asdict, claims.judge_all(studies, audits)))
-        _write(path / "orderings.csv", example.orderings())
-        _write(path / "example.csv", example.outcomes())
+        made = {
+            "claims": map(claims.Row._asdict, claims.judge_all(studies, audits)),
+            "orderings": example.orderings(),
+            "example": example.outcomes(),
+        }
+        with TableWriter(path) as writer:
+            for name, rows in made.items():
+                for row in rows:
+                    writer.add(name, row)
         folder.finish(tables)
         findings = load_findings(path)
-        folder.note_figures(write_paper_report(findings, path))
+        folder.note_figures(paper_page(findings).write(path))
     return findings
-
-
-def _write(path: Path, rows: Iterable[dict[str, Any]]) -> None:
-    with table_writer(path) as add:
-        for row in rows:
-            add(row)

@@ -6,15 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from ...mechanisms.explanations import Explanation
-from ...mechanisms.explanations.explanation import Step, amount
+from ...mechanisms.explanations.explanation import amount
 from ...mechanisms.support.arrays import Floats
 from ..networks.network import Network
 from ..results.folder import ResultFolder
 from ..support.text import Named, counted
 from .auction_figure import draw_auction
+from .blocks import Block, Picture, Table
 from .command_line import command_line
 from .layout import MAX_LAID_OUT
-from .page import Page, Picture, Section, Table, write_page
+from .page import Page
 
 _FIGURES = ("figures/auction.png", "figures/auction.pdf")
 
@@ -34,16 +35,20 @@ def write_report(
 ) -> None:
     """`settings` are the arguments that cleared the auction, by the names of their flags."""
     outcome = explanation.outcome
-    sections = [_section(*numbered) for numbered in enumerate(explanation.steps, 1)]
+    sections: dict[str, list[Block]] = {}
     if network.positions is not None or network.graph.size <= MAX_LAID_OUT:
         placed = "at their sites" if network.positions is not None else "not to scale"
         caption = f"Circles are stations, {placed}. Two joined by a line cannot share a channel."
         if any(step.bids is not None for step in explanation.steps):
             caption += " An arrow leads from a bid to what it counts as."
         picture = Picture("auction", caption, lambda: draw_auction(network, bids, explanation))
-        sections.insert(0, Section("On the network", [picture]))
+        sections["On the network"] = [picture]
     else:
         warnings = [*warnings, f"Without positions, at most {MAX_LAID_OUT:,} stations are drawn."]
+    for number, step in enumerate(explanation.steps, 1):
+        table = [Table("", *step.table())] if step.rows else []
+        footnote = [step.footnote] if step.footnote else []
+        sections[f"{number}. {step.name.capitalize()}"] = [step.text, *table, *footnote]
     page = Page(
         Named(f"One auction under {outcome.mechanism}", [outcome.mechanism]),
         f"Winners: {len(outcome.winners):,} of {counted(len(bids), 'station')}. Their bids total "
@@ -55,15 +60,8 @@ def write_report(
     )
     folder = ResultFolder(path, "auction", {}, command=page.command)
     with folder.claimed(_FIGURES, overwrite=False):
-        write_page(page, path)
-        folder.note_figures(picture.name for picture in page.pictures)
+        folder.note_figures(page.write(path))
         folder.finish(())
-
-
-def _section(number: int, step: Step) -> Section:
-    table = [Table("", *step.table())] if step.rows else []
-    footnote = [step.footnote] if step.footnote else []
-    return Section(f"{number}. {step.name.capitalize()}", [step.text, *table, *footnote])
 
 
 def _command(settings: dict[str, Any], out: Path) -> str:

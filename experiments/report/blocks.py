@@ -4,10 +4,10 @@ import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from ..support.text import Named, printable, text_table
@@ -69,7 +69,7 @@ def as_html(blocks: Iterable[str | Table]) -> str:
 @cache
 def template(name: str) -> Template:
     environment = Environment(
-        loader=FunctionLoader(lambda file: files(__package__).joinpath(file).read_text("utf-8")),
+        loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -9,12 +9,10 @@ from ...mechanisms.support.errors import InputError
 from ..networks.network import Network
 from ..support.files import write_file
 from ..support.text import counted
-from .layout import station_positions
 from .page import render
-from .station_map import MAX_DRAWN_CONFLICTS, StationMap, add_key, draw_conflicts, short_label
+from .station_map import MAX_DRAWN_CONFLICTS, StationMap, add_key, short_label
 from .style import MARKERS, PALETTE
 
-__all__ = ["draw_conflicts", "short_label", "station_positions", "write_drawing"]
 FILE_FORMATS = ("png", "pdf", "svg")
 
 

@@ -3,7 +3,7 @@
 import base64
 import gc
 import io
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -17,24 +17,17 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from ..support.files import write_file
-from .blocks import Block, Picture, Table, template
+from .blocks import Block, Picture, template
 from .style import SMALLEST_TEXT, asked_width, house_style, room, shrinkage
 
-__all__ = ["Page", "Picture", "Section", "Table", "render", "write_page"]
 _DPI = 150
-
-
-@dataclass(frozen=True)
-class Section:
-    heading: str
-    blocks: Sequence[Block]
 
 
 @dataclass(frozen=True)
 class Page:
     title: str
     finding: str
-    sections: Sequence[Section]
+    sections: Mapping[str, Sequence[Block]]  # by heading. An empty one is left out
     command: str  # reproduces the result
     settings: str
     warnings: Sequence[str] = ()
@@ -42,27 +35,22 @@ class Page:
 
     @property
     def pictures(self) -> list[Picture]:
-        blocks = [block for section in self.sections for block in section.blocks]
+        blocks = [block for section in self.sections.values() for block in section]
         return [block for block in blocks if isinstance(block, Picture)]
 
     def write(self, folder: Path) -> list[str]:
-        """Returns the names of the figures."""
-        write_page(self, folder)
-        return [picture.name for picture in self.pictures]
-
-
-def write_page(page: Page, folder: Path) -> Path:
-    """Write `report.html`, which holds its pictures, and each picture as PNG and PDF."""
-    images = {}
-    for picture in page.pictures:
-        png, pdf = render(picture.draw, ["png", "pdf"])
-        write_file(folder / f"figures/{picture.name}.png", png)
-        write_file(folder / f"figures/{picture.name}.pdf", pdf)
-        images[picture.name] = base64.b64encode(png).decode()
-    path = folder / "report.html"
-    html = template("page.html")
-    write_file(path, html.render(page=page, images=images, room=room(), version=version("gospal")))
-    return path
+        """Write `report.html`, and each of its pictures as PNG and PDF. Returns their names."""
+        images = {}
+        for picture in self.pictures:
+            png, pdf = render(picture.draw, ["png", "pdf"])
+            write_file(folder / f"figures/{picture.name}.png", png)
+            write_file(folder / f"figures/{picture.name}.pdf", pdf)
+            images[picture.name] = base64.b64encode(png).decode()
+        html = template("page.html").render(
+            page=self, images=images, room=room(), version=version("gospal")
+        )
+        write_file(folder / "report.html", html)
+        return list(images)
 
 
 def render(draw: Callable[[], Figure], formats: Sequence[str]) -> list[bytes]:

@@ -18,6 +18,7 @@ from .tournament_results import TournamentResults
 
 if TYPE_CHECKING:
     from .notebook import Figures
+    from .page import Page
 
 _OF_THE_FOLDER = ("format_version", "kind", "identity", "tables", "figures")
 
@@ -34,9 +35,8 @@ class Results(RunTables):
     def plot(self) -> "Figures":
         """The report's Matplotlib figures, in a dict by name. It shows them all in a notebook."""
         from .notebook import Figures  # Matplotlib is slow to import
-        from .run_page import run_page
 
-        return Figures(run_page(self).pictures)
+        return Figures(self.page().pictures)
 
     def save(self, folder: str | os.PathLike[str], overwrite: bool = False) -> "Results":
         """Write the tables, the report and the figures, as `run` does when it is given `out`.
@@ -63,7 +63,7 @@ class Results(RunTables):
                 place.manifest |= details
                 place.finish(self.files)
                 saved = Results.read(path)
-                place.note_figures(saved.write_report(path))
+                place.note_figures(saved.page().write(path))
         except OtherResultsError as error:
             raise InputError(
                 f"{path} holds other results. Choose another folder, or pass overwrite=True to "
@@ -71,11 +71,11 @@ class Results(RunTables):
             ) from error
         return replace(saved, manifest=place.manifest)
 
-    def write_report(self, folder: Path) -> list[str]:
-        """Returns the names of the figures."""
+    def page(self) -> "Page":
+        """The report."""
         from .run_page import run_page
 
-        return run_page(self).write(folder)
+        return run_page(self)
 
     def briefing(self) -> list[str | Table]:
         return list(briefing(Question(self)))

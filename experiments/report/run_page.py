@@ -13,7 +13,7 @@ from ..support.text import counted
 from . import briefing, glossary
 from .blocks import Block, Table
 from .exploit_figure import exploit_pictures
-from .page import Page, Section
+from .page import Page
 from .run_figures import SPLIT_BILLS, RunFigures
 
 MOST_ROWS = 60
@@ -43,7 +43,7 @@ def run_page(run: RunTables) -> Page:
         title=question.title,
         description=run.scenario.get("description", ""),
         finding=question.finding,
-        sections=[Section(heading, blocks) for heading, blocks in sections.items() if blocks],
+        sections=sections,
         command=run.manifest["command"],
         settings=as_toml(run.scenario),
         warnings=[*map(question.named, run.warnings), *figures.left_out()],

@@ -53,7 +53,7 @@ class StationMap:
             return
         graph, points = self.network.graph, self.points
         if len(graph.edges) <= MAX_DRAWN_CONFLICTS:
-            draw_conflicts(axes, points, graph.edges, on_map=self.network.positions is not None)
+            self._draw_conflicts(axes)
         if filled is None:
             filled = np.ones(graph.size, dtype=bool)
         width = scale * float(np.clip(62 / graph.size**0.4, 2, 24))  # of a station, in points
@@ -95,6 +95,17 @@ class StationMap:
         axes.figure.colorbar(
             scale, ax=axes, label=label, location="bottom", shrink=0.6, aspect=30, pad=0, **bar
         )
+
+    def _draw_conflicts(self, axes: Axes) -> None:
+        segments = self.points[self.network.graph.edges]
+        # On a map, conflicts are short and would vanish among the stations.
+        color, weight = ("#999999", 20) if self.network.positions is None else ("#444444", 50)
+        width = np.clip(weight / np.sqrt(len(segments) or 1), 0.2, 1.2)
+        # One line with gaps draws far faster than a line for each conflict.
+        for start in range(0, len(segments), 500):
+            piece = segments[start : start + 500]
+            path = np.insert(piece, 2, np.nan, axis=1).reshape(-1, 2)
+            axes.plot(*path.T, color=color, lw=width, zorder=1, rasterized=len(segments) > 20_000)
 
     def _label(
         self,
@@ -175,22 +186,6 @@ def add_key(
     labels = [f" {name}" for name in names.values()]
     options = {"ncols": 3, "handletextpad": 0, "columnspacing": 0.8, **options}
     figure.legend(handles, labels, loc="outside lower center", **options)
-
-
-def draw_conflicts(axes: Axes, points: Floats, edges: Ints, on_map: bool = False) -> None:
-    """A line between the two stations of each row of `edges`, below whatever is drawn next."""
-    segments = points[edges]
-    # On a map, conflicts are short and would vanish among the stations.
-    color, width = ("#444444", 50) if on_map else ("#999999", 20)
-    style: dict[str, Any] = {
-        "color": color,
-        "lw": np.clip(width / np.sqrt(len(segments) or 1), 0.2, 1.2),
-    }
-    # One line with gaps draws far faster than a line for each conflict.
-    for start in range(0, len(segments), 500):
-        piece = segments[start : start + 500]
-        path = np.concatenate([piece, np.full((len(piece), 1, 2), np.nan)], axis=1).reshape(-1, 2)
-        axes.plot(*path.T, **style, zorder=1, rasterized=len(segments) > 20_000)
 
 
 def short_label(text: str, most: int) -> str:

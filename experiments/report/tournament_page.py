@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from ..scenarios.writing import as_toml
 from ..support.text import assignments, number
 from .blocks import Picture
-from .page import Page, Section
+from .page import Page
 from .plots import line_length, panel_figure, wrapped
 from .run_figures import numbered
 
@@ -41,10 +41,10 @@ def tournament_page(results: Any) -> Page:
     return Page(
         title=results.scenario.get("title", "A tournament"),
         finding=results.finding,
-        sections=[
-            Section("The gain over the truth", pictures),
-            Section("Who does best", [ranking, equilibria, scope]),
-        ],
+        sections={
+            "The gain over the truth": pictures,
+            "Who does best": [ranking, equilibria, scope],
+        },
         command=results.manifest["command"],
         settings=as_toml(results.scenario),
         warnings=warnings,
@@ -58,12 +58,7 @@ def _heat_maps(payoffs: pd.DataFrame, who: str) -> Figure:
     figure, columns = panel_figure(len(by_mechanism), columns, 4, 1.6 + 0.45 * len(strategies))
     across = line_length(columns)
     cell = (across - 8 / columns) / len(rivals)  # its width, in characters
-    look: dict[str, Any] = {
-        "ha": "center",
-        "va": "center",
-        "size": 8,
-        "rotation": 0 if cell >= 6 else 45,
-    }
+    rotation = 0 if cell >= 6 else 45
     for at, (axes, (mechanism, own)) in enumerate(zip(figure.axes, by_mechanism, strict=True)):
         gains = own["run_gain"].to_numpy().reshape(len(strategies), len(rivals))
         # Gains and losses have a scale each, or one huge loss would hide every gain.
@@ -76,7 +71,15 @@ def _heat_maps(payoffs: pd.DataFrame, who: str) -> Figure:
         if cell >= 3.5:
             for ((row, column), gain), unsure in zip(np.ndenumerate(gains), is_unsure, strict=True):
                 text = number(gain, signed=True) if abs(gain) >= 0.1 or not gain else f"{gain:+.1g}"
-                axes.text(column, row, f"({text})" if unsure else text, **look)
+                axes.text(
+                    column,
+                    row,
+                    f"({text})" if unsure else text,
+                    ha="center",
+                    va="center",
+                    size=8,
+                    rotation=rotation,
+                )
         step = math.ceil(2.7 / cell)
         labels = [wrapped(name, 40) for name in rivals[::step]]
         axes.set_xticks(range(0, len(rivals), step), labels, rotation=35, ha="right", size=8)

@@ -13,6 +13,7 @@ from .blocks import Table, as_html, as_text
 
 if TYPE_CHECKING:
     from .notebook import Figures
+    from .page import Page
 
 _TABLES = {
     "payoffs": (["mechanism", "player", "strategy", "rivals"], ["utility", "run_gain"]),
@@ -100,15 +101,14 @@ class TournamentResults:
     def plot(self) -> "Figures":
         """The report's Matplotlib figures, in a dict by name."""
         from .notebook import Figures  # Matplotlib is slow to import
+
+        return Figures(self.page().pictures)
+
+    def page(self) -> "Page":
+        """The report."""
         from .tournament_page import tournament_page
 
-        return Figures(tournament_page(self).pictures)
-
-    def write_report(self, folder: Path) -> list[str]:
-        """Returns the names of the figures."""
-        from .tournament_page import tournament_page
-
-        return tournament_page(self).write(folder)
+        return tournament_page(self)
 
     def __repr__(self) -> str:
         return as_text(self.briefing())

@@ -3,10 +3,10 @@
 import csv
 import io
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import pandas as pd
 
@@ -15,42 +15,30 @@ from ..support.files import replacing
 
 # A spreadsheet reads a cell that starts with one of these as a formula, or drops the mark.
 _GUARDED = ("=", "+", "-", "@", "\t", "\r", "\n", " ", "'")
-AddRow = Callable[[Mapping[str, Any]], None]
 
 
-@contextmanager
-def table_writer(path: Path) -> Iterator[AddRow]:
-    """Yields a function that adds a row. The first row's keys are the columns."""
-    with replacing(path) as file:
-        line = io.StringIO()
-        writer, columns = csv.writer(line, lineterminator="\r\n"), list[str]()
+class TableWriter(ExitStack):
+    """Writes tables into a folder, row by row. They take their places when it is closed."""
 
-        def put(cells: Iterator[Any]) -> None:
-            line.seek(0)
-            line.truncate()
-            writer.writerow(map(_cell, cells))  # it quotes the characters of its own line end
-            file.write(line.getvalue()[:-2].encode(errors="backslashreplace") + b"\n")
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self.folder = folder
+        self.files: dict[str, tuple[BinaryIO, list[str]]] = {}  # by name, each with its columns
 
-        def add(row: Mapping[str, Any]) -> None:
-            if not columns:
-                columns.extend(row)
-                put(iter(columns))
-            put(map(row.__getitem__, columns))
-
-        yield add
+    def add(self, table: str, row: Mapping[str, Any]) -> None:
+        """A table is opened by its first row, whose keys are its columns."""
+        if (name := f"{table}.csv") not in self.files:
+            file = self.enter_context(replacing(self.folder / name))
+            file.write(_line(row))
+            self.files[name] = file, list(row)
+        file, columns = self.files[name]
+        file.write(_line(row[column] for column in columns))
 
 
-@contextmanager
-def table_writers(folder: Path) -> Iterator[dict[str, AddRow]]:
-    """Yields such functions by the tables' names. A table is opened by its first row."""
-
-    class Writers(dict[str, AddRow]):
-        def __missing__(self, name: str) -> AddRow:
-            self[name] = stack.enter_context(table_writer(folder / f"{name}.csv"))
-            return self[name]
-
-    with ExitStack() as stack:
-        yield Writers()
+def _line(cells: Iterable[Any]) -> bytes:
+    line = io.StringIO()
+    csv.writer(line).writerow(map(_cell, cells))  # it quotes the characters of its own line end
+    return line.getvalue().removesuffix("\r\n").encode(errors="backslashreplace") + b"\n"
 
 
 def _cell(value: Any) -> Any:

@@ -158,9 +158,6 @@ class ResultFolder:
     def _drop_jobs(self) -> None:
         shutil.rmtree(self.path / JOBS, ignore_errors=True)
 
-    def job_path(self, name: str) -> Path:
-        return self.path / JOBS / f"{name}.json"
-
     def _save(self) -> None:
         write_file(self.path / MANIFEST, json.dumps(self.manifest, indent=1) + "\n")
 

@@ -35,19 +35,20 @@ def _share(source: str) -> Column:
     return Column(source, lambda row: "n/a" if pd.isna(row[source]) else f"{row[source]:.1%}")
 
 
-BRIEF_GAINS = {
+_MEAN_GAINS = {
     "utility": _mean("utility"),
     "gain [95% interval]": _estimate("gain", signed=True),
     "gain over the run": _estimate("run_gain", signed=True),
+}
+BRIEF_GAINS = {
+    **_MEAN_GAINS,
     "lies paid": _count("profitable_frames"),
     "lost": _count("losing_frames"),
     "exploitability": _mean("exploitability"),
     "regret": _mean("regret"),
 }
 GAINS = {
-    "utility": _mean("utility"),
-    "gain [95% interval]": _estimate("gain", signed=True),
-    "gain over the run": _estimate("run_gain", signed=True),
+    **_MEAN_GAINS,
     "final gain": _estimate("final_gain", signed=True),
     "final bid ÷ value": _estimate("final_bid_ratio"),
 }
@@ -119,7 +120,7 @@ def tabulated(
     return [*keys, *cells], rows
 
 
-def best_points(summary: pd.DataFrame, column: str = "gain") -> pd.DataFrame:
+def best_points(summary: pd.DataFrame, column: str) -> pd.DataFrame:
     """Of a sweep, each mechanism and strategy where `column` is highest, lies coming first."""
     lied = (summary["lying_frames"] > 0) & (column == "gain")
     ranked = summary.assign(lied=lied).sort_values(["lied", column], ascending=False, kind="stable")

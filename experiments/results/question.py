@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..scenarios.sweep import is_numeric, strategy_key
+from ..scenarios.sweep import entry_key, is_numeric
 from ..support.text import Named, assignments, listed, number
 from . import verdicts
 from .tables import RunTables
@@ -112,7 +112,8 @@ class Question:
         """The label of the strategy that a swept key belongs to."""
         if not key.startswith("strategies."):
             return None
-        return self.run.manifest["strategies"][strategy_key(self.run.scenario, key)[0]]["label"]
+        places, _ = entry_key(self.run.scenario, key)
+        return self.run.manifest["strategies"][places[0]]["label"]
 
     def name_of(self, key: str) -> str:
         """A swept key in words, which read well after "the"."""
@@ -142,7 +143,7 @@ class Question:
         markets = self.run.markets
         if not self.sweep:
             top = markets[markets[column] == markets[column].max()]
-            amount, names = f"{number(top[column].iloc[0])} a frame", listed(list(top["mechanism"]))
+            amount, names = f"{number(top[column].iloc[0])} a frame", listed(top["mechanism"])
             if len(top) == len(markets):
                 return f"Mean {column} is {amount} under {names}."
             return f"Mean {column} is highest under {names}, at {amount}."

@@ -51,14 +51,11 @@ class RunningMean:
         return np.stack([mean, mean - reach, mean + reach], axis=-1)
 
 
-def estimate(observations: ArrayLike) -> Estimate:
-    observed = np.asarray(observations, dtype=float)
-    observed = observed[~np.isnan(observed)]
-    if len(observed) < 2:
-        return Estimate(observed.item() if len(observed) else np.nan, np.nan, np.nan)
-    mean, error = observed.mean(), observed.std(ddof=1) / np.sqrt(len(observed))
-    reach = stdtrit(len(observed) - 1, 0.975) * error
-    return Estimate(float(mean), float(mean - reach), float(mean + reach))
+def estimate(observations: Iterable[float]) -> Estimate:
+    running = RunningMean()
+    for observed in observations:
+        running.add(observed)
+    return Estimate(*running.estimates().tolist())
 
 
 def mean_over_replicates(measures: dict[str, Floats]) -> dict[str, float]:

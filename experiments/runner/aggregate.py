@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..results.csv_tables import AddRow, table_writers
+from ..results.csv_tables import TableWriter
 from ..results.statistics import RunningMean, estimate_columns, with_intervals
 from .bidder_tables import OperatorRows, conflict_rows, station_rows
 from .columns import AGAINST_OPTIMUM, BIDS, CURVES, MARKETS, SUMMARY, WHOLE_RUN, Column
@@ -49,29 +49,26 @@ class Replicates:
 
 def write_tables(plan: Plan, load: LoadJob, folder: Path) -> list[str]:
     """Returns the names of the files that it wrote."""
-    with_optimum = plan.with_optimum
     drawn: dict[str | None, tuple[float, Job]] = {}  # of a sweep, each mechanism's best exploit
-    with table_writers(folder) as add:
+    with TableWriter(folder) as tables:
         for number, point in enumerate(plan.points):
             for mechanism in point.mechanisms:
                 job = Job(number, mechanism, 0)
                 for row in _comparison(plan, job, load):
-                    add["comparison"](row)
-                exploit = _add_rows(plan, job, load, add, with_optimum)
+                    tables.add("comparison", row)
+                exploit = _add_rows(plan, job, load, tables)
                 if exploit > drawn.get(mechanism, (0, job))[0]:
                     drawn[mechanism] = exploit, job
         for _, job in drawn.values():
             for row in station_rows(plan, job.point, load(job)["stations"]):
-                add["stations"]({"mechanism": job.mechanism, **plan.cells[job.point], **row})
+                tables.add("stations", {"mechanism": job.mechanism, **plan.cells[job.point], **row})
         for number in sorted({job.point for _, job in drawn.values()}):
             for row in conflict_rows(plan.points[number]):
-                add["conflicts"](plan.cells[number] | row)
-    return [f"{name}.csv" for name in add]
+                tables.add("conflicts", plan.cells[number] | row)
+    return list(tables.files)
 
 
-def _add_rows(
-    plan: Plan, first: Job, load: LoadJob, add: dict[str, AddRow], with_optimum: bool
-) -> float:
+def _add_rows(plan: Plan, first: Job, load: LoadJob, tables: TableWriter) -> float:
     """Returns how much there is to draw: the most that lying gains in the first replicate."""
     point, cells = plan.points[first.point], plan.cells[first.point]
     market_key = {"mechanism": first.mechanism, **cells}
@@ -83,17 +80,17 @@ def _add_rows(
     for replicate, whole_run in enumerate(whole_run_measures(point, first, load)):
         job = first._replace(replicate=replicate)
         played = load(job)
-        if with_optimum:
+        if plan.with_optimum:
             best = load(job._replace(mechanism=None)) if point.optimum_frames else None
             played["market"] |= _against_optimum(
                 played["first_frames"], played.get("optimum", best)
             )
         market.add(MARKETS | AGAINST_OPTIMUM, played["market"])
-        add["replicate_markets"](market_key | {"replicate": replicate} | played["market"])
+        tables.add("replicate_markets", market_key | {"replicate": replicate} | played["market"])
         for at, (key, strategy) in enumerate(zip(keys, strategies, strict=True)):
             measures = played["strategies"][at] | whole_run[at]
             strategy.add(SUMMARY | WHOLE_RUN, measures)
-            add["replicate_summary"](key | {"replicate": replicate} | measures)
+            tables.add("replicate_summary", key | {"replicate": replicate} | measures)
         curves.add([list(curve.values()) for curve in played["curves"]])
         operators.add(played["operators"])
         for at, operator, levels in played["bids"]:
@@ -102,22 +99,25 @@ def _add_rows(
             gains = [one[name] for one in played["strategies"] for name in _EXPLOITS]
             exploit = float(np.nanmax([0, *gains]))
         if point.settings.trace:
-            _add_trace(add["trace"], market_key | {"replicate": replicate}, point, played["trace"])
-    add["markets"](market_key | market.row())
+            for row in _trace(point, played["trace"]):
+                tables.add("trace", market_key | {"replicate": replicate} | row)
+    tables.add("markets", market_key | market.row())
     for row in operators.rows():
-        add["operators"](market_key | row)
+        tables.add("operators", market_key | row)
     for (at, operator), means in bids.items():
         for level, found in enumerate(means.estimates(), 1):
             if not np.isnan(found).all():
                 row = {"operator": operator, "level": level} | with_intervals(BIDS, found)
-                add["bids"](keys[at] | row)
+                tables.add("bids", keys[at] | row)
     last_frames = (curve_edges(point.frames)[1:] - 1).tolist()
     for at, (key, curve) in enumerate(zip(keys, curves.estimates(), strict=True)):
         about = {"players": point.strategies[at].size, "sees": point.strategies[at].sees}
         about["carried_over"] = carried_over(point, first.mechanism, at)
-        add["summary"](key | strategies[at].row() | about)
+        tables.add("summary", key | strategies[at].row() | about)
         for frame, ends in zip(last_frames, np.hstack(curve).tolist(), strict=True):
-            add["curves"](key | {"frame": frame} | dict(zip(_CURVE_COLUMNS, ends, strict=True)))
+            tables.add(
+                "curves", key | {"frame": frame} | dict(zip(_CURVE_COLUMNS, ends, strict=True))
+            )
     return exploit
 
 
@@ -145,7 +145,7 @@ def _against_optimum(reached: dict[str, float], best: dict[str, float] | None) -
     }
 
 
-def _add_trace(add: AddRow, key: dict[str, Any], point: SweepPoint, trace: dict[str, Any]) -> None:
+def _trace(point: SweepPoint, trace: dict[str, Any]) -> Iterator[dict[str, Any]]:
     stations = [
         {"station": station, "operator": owner, "strategy": point.strategies[number].label}
         for station, owner, number in zip(
@@ -154,4 +154,4 @@ def _add_trace(add: AddRow, key: dict[str, Any], point: SweepPoint, trace: dict[
     ]
     for frame, columns in enumerate(trace["frames"]):
         for station, *amounts in zip(stations, *columns, strict=True):
-            add(key | {"frame": frame} | station | dict(zip(_TRACED, amounts, strict=True)))
+            yield {"frame": frame} | station | dict(zip(_TRACED, amounts, strict=True))

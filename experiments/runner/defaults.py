@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ...mechanisms.registry import label_of
 from ..scenarios import sweep
-from ..scenarios.model import Section, label_of
+from ..scenarios.model import Section
 from .digests import digest
 
 

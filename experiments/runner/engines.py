@@ -9,7 +9,7 @@ import time
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
@@ -17,7 +17,7 @@ from typing import Any
 from ...mechanisms.support.errors import InputError, RunError
 from .digests import code_digest
 from .plan import Plan
-from .plugin_transport import isolated, pickled
+from .plugin_transport import pickled
 from .sweep_point import Job, SweepPoint
 from .worker import play
 
@@ -33,7 +33,7 @@ class Engine:
 
     def play_all(self, plan: Plan, jobs: Iterable[Job]) -> Iterator[tuple[Job, str]]:
         for job in jobs:
-            yield job, _play_isolated(plan.points[job.point], job)
+            yield job, play(plan.points[job.point], job)
 
     def close(self) -> None:
         pass
@@ -60,15 +60,12 @@ class RemoteEngine(Engine):
                 # With a timeout, Ctrl-C is seen on every platform.
                 done, _ = wait(running, timeout=1, return_when=FIRST_COMPLETED)
                 for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
-                    yield running[future], self._result(future)
+                    yield running[future], future.result()
                     del running[future]
             except BrokenExecutor as error:
                 self._restart(error)
                 again += [*running.values(), *([job] if job else [])]
                 running.clear()
-
-    def _result(self, future: Future[str]) -> str:
-        return future.result()
 
     def _queue_length(self) -> int:
         raise NotImplementedError
@@ -77,7 +74,7 @@ class RemoteEngine(Engine):
         raise NotImplementedError
 
     def _restart(self, error: Exception) -> None:
-        raise RunError(f"The workers are gone: {error}. {_CARRY_ON}") from error
+        raise error
 
 
 class PoolEngine(RemoteEngine):
@@ -135,24 +132,17 @@ class ClusterEngine(RemoteEngine):
 
     def _queue_length(self) -> int:
         if time.monotonic() > self._counted_at + 5:  # workers come and go
-            with self._failures():
-                self._client.wait_for_workers(1, timeout=CLUSTER_PATIENCE)
-                self._threads = max(sum(self._client.nthreads().values()), 1)
+            self._client.wait_for_workers(1, timeout=CLUSTER_PATIENCE)
+            self._threads = max(sum(self._client.nthreads().values()), 1)
             self._counted_at = time.monotonic()
         return 4 * self._threads
 
     def _submit(self, *task: Any) -> Future[str]:
-        with self._failures():
-            return self._executor.submit(_play_pickled, *task)
+        return self._executor.submit(_play_pickled, *task)
 
-    def _result(self, future: Future[str]) -> str:
-        with self._failures():
-            return future.result()
-
-    @contextmanager
-    def _failures(self) -> Iterator[None]:
+    def play_all(self, plan: Plan, jobs: Iterable[Job]) -> Iterator[tuple[Job, str]]:
         try:
-            yield
+            yield from super().play_all(plan, jobs)
         except (InputError, RunError):
             raise
         except Exception as error:
@@ -173,24 +163,18 @@ class ClusterEngine(RemoteEngine):
             log.disabled = before
 
 
-@contextmanager
-def engine_for(plans: list[Plan], workers: int | None, scheduler: str | None) -> Iterator[Engine]:
+def engine_for(plans: list[Plan], workers: int | None, scheduler: str | None) -> closing[Engine]:
     if workers is not None and (type(workers) is not int or workers < 1):
         raise InputError(f"--workers is {workers!r}. Give a whole number, 1 or more.")
     if scheduler is not None:
-        engine: Engine = ClusterEngine(scheduler)
-    else:
-        from loky import cpu_count
+        return closing(ClusterEngine(scheduler))
+    from loky import cpu_count
 
-        if workers is None:
-            some = islice((plan.points[job.point] for plan in plans for job in plan.jobs()), 2000)
-            seconds = list(map(_rough_seconds, some))
-            workers = min(cpu_count(), len(seconds)) if sum(seconds) > _WORTH_A_POOL else 1
-        engine = Engine() if workers == 1 else PoolEngine(workers)
-    try:
-        yield engine
-    finally:
-        engine.close()
+    if workers is None:
+        some = islice((plan.points[job.point] for plan in plans for job in plan.jobs()), 2000)
+        seconds = list(map(_rough_seconds, some))
+        workers = min(cpu_count(), len(seconds)) if sum(seconds) > _WORTH_A_POOL else 1
+    return closing(Engine() if workers == 1 else PoolEngine(workers))
 
 
 def _rough_seconds(point: SweepPoint) -> float:
@@ -202,11 +186,6 @@ def _rough_seconds(point: SweepPoint) -> float:
     return 0.003 + point.frames * one_frame
 
 
-def _play_isolated(point: SweepPoint, job: Job) -> str:
-    with isolated(point.plugins):
-        return play(point, job)
-
-
 def _play_pickled(code: str, point: bytes, job: Job) -> str:
     if code != code_digest():
         raise RunError(
@@ -214,7 +193,7 @@ def _play_pickled(code: str, point: bytes, job: Job) -> str:
             "other numbers. Install the same versions on every worker, and restart them."
         )
     with _one_at_a_time:  # a cluster's worker may have threads, and plugins share its globals
-        return _play_isolated(pickle.loads(point), job)
+        return play(pickle.loads(point), job)
 
 
 @contextmanager

@@ -1,17 +1,16 @@
 """Label a scenario's mechanisms and strategies, and check that they and its values load."""
 
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ...agents import registry as strategies
-from ...agents.strategies import BUILT_IN as STRATEGIES
 from ...agents.values import LoadedValues
 from ...agents.values import registry as values
 from ...mechanisms import registry as mechanisms
+from ...mechanisms.registry import label_of
 from ...mechanisms.support.errors import InputError, suggest
 from ..scenarios import sweep
-from ..scenarios.model import WHO_PLAYS, Entry, Scenario, StrategyEntry, label_of
+from ..scenarios.model import WHO_PLAYS, Entry, Scenario, StrategyEntry
 from ..scenarios.reading import ScenarioSource
 from ..scenarios.validation import remedy_for
 from .plugin_transport import PluginSource, isolated, locate
@@ -37,15 +36,16 @@ def labels_for(
         labels.append(f"{name} ({', '.join(shown)})" if tell_apart else name)
         if section == "strategies" and labels[-1] == "truthful" and entry.name != "truthful":
             raise InputError("strategies: 'truthful' is taken. Give that strategy another label.")
-    for label in [label for label, count in Counter(labels).items() if count > 1]:
-        name = entries[labels.index(label)].name
+    if repeated := [label for label in labels if labels.count(label) > 1]:
+        name = entries[labels.index(repeated[0])].name
         remedy = f'{{ name = "{name}", label = "second" }}'
         if section == "strategies":
             remedy = 'label = "second"'
         elif not isinstance(name, str):
             remedy = '{"name": rule, "label": "second"}'
         raise InputError(
-            f"{section}: {label!r} is listed twice. Remove one, or tell them apart, as in {remedy}."
+            f"{section}: {repeated[0]!r} is listed twice. Remove one, or tell them apart, "
+            f"as in {remedy}."
         )
     return labels
 
@@ -53,14 +53,12 @@ def labels_for(
 def checked_mechanism(
     entry: Entry, scenario: ScenarioSource
 ) -> tuple[PluginSource, mechanisms.Rule]:
-    source = locate(
-        entry.name, entry.parameters, scenario, mechanisms.BUILT_IN, mechanisms.ENTRY_POINTS
-    )
+    source = locate(entry.name, entry.parameters, scenario, mechanisms)
     return source, _loaded(source, mechanisms.load_mechanism, entry.known_keys())
 
 
 def checked_strategy(entry: StrategyEntry, scenario: ScenarioSource) -> tuple[PluginSource, Any]:
-    source = locate(entry.name, entry.parameters, scenario, STRATEGIES, strategies.ENTRY_POINTS)
+    source = locate(entry.name, entry.parameters, scenario, strategies)
     loaded = _loaded(source, strategies.load_strategy, entry.known_keys())
     for key in loaded.parameters.keys() & WHO_PLAYS:
         if getattr(entry, key) is not None:
@@ -78,7 +76,7 @@ def checked_values(
     keys: dict[str, Any], scenario: ScenarioSource
 ) -> tuple[PluginSource, LoadedValues]:
     kind = keys.pop("kind")
-    source = locate(kind, keys, scenario, values.BUILT_IN, values.ENTRY_POINTS)
+    source = locate(kind, keys, scenario, values)
     return source, _loaded(source, values.load_values, [])
 
 

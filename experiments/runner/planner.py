@@ -8,11 +8,10 @@ from typing import Any
 
 from ...agents.budgets import Budgets
 from ...agents.ownership import bidder_of_each
-from ...agents.streams import Stream
-from ...agents.values import Dealer, LoadedValues, Recorded, load_values
+from ...agents.values import LoadedValues, Recorded, load_values
 from ...agents.values.dealing import require_operators
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.registry import description_of
+from ...mechanisms.registry import description_of, label_of
 from ...mechanisms.rules.deferred_acceptance import DeferredAcceptance
 from ...mechanisms.support.arrays import Floats
 from ...mechanisms.support.errors import InputError
@@ -21,7 +20,6 @@ from ..inputs.names import clean_name
 from ..networks.network import Network, paper_example
 from ..networks.radios import stations_at
 from ..scenarios import model
-from ..scenarios.model import label_of
 from ..scenarios.reading import ScenarioSource
 from ..scenarios.validation import about
 from .assignment import assign_strategies, ownership, rings_in
@@ -217,4 +215,4 @@ def _try_out(point: SweepPoint, values: LoadedValues) -> None:
         if values.is_plugin:
             require_operators("scale", values.scale, point.owners)
         else:
-            Dealer(values, point.stations, point.owners_in(0), point.rng(0, Stream.VALUES)).deal(0)
+            point.dealer_in(0).deal(0)

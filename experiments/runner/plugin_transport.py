@@ -10,22 +10,22 @@ import copy
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import cloudpickle
 
 from ...agents.registry import LoadedStrategy
 from ...agents.values import LoadedValues
-from ...mechanisms.registry import Rule
+from ...mechanisms.registry import Rule, label_of
 from ...mechanisms.support.errors import InputError, RunError
 from ...mechanisms.support.plugins import installed, split_file_spec
-from ..scenarios.model import label_of
 from ..scenarios.reading import ScenarioSource
 from .digests import digest, is_users, source_digest
 from .isolation import classes_of, on_copies
@@ -109,11 +109,7 @@ class ObjectSource(PluginSource):
 
 
 def locate(
-    spec: Any,
-    parameters: dict[str, Any],
-    scenario: ScenarioSource,
-    built_in: Container[str],
-    group: str,
+    spec: Any, parameters: dict[str, Any], scenario: ScenarioSource, registry: ModuleType
 ) -> PluginSource:
     """An unknown name fails when it is loaded."""
     if not isinstance(spec, str):
@@ -125,7 +121,8 @@ def locate(
         except OSError as error:
             raise InputError(f"{path}: cannot read the plugin: {error.strerror}.") from error
         return FileSource(spec, parameters, digest(files), path.resolve().parent, files)
-    if spec not in built_in and (found := _installed_digest(spec, group)):
+    group = registry.ENTRY_POINTS
+    if spec not in registry.BUILT_IN and (found := _installed_digest(spec, group)):
         return InstalledSource(spec, parameters, found, group)
     return PluginSource(spec, parameters)
 

@@ -11,10 +11,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..report.results import Results
-from ..results.folder import ResultFolder
+from ...mechanisms.registry import label_of
+from ..report.results import Results, load_results
+from ..results.folder import JOBS, ResultFolder
 from ..scenarios.changes import changed, network_keys
-from ..scenarios.model import label_of
 from ..scenarios.reading import ScenarioSource, ScenarioSpec, read_scenario
 from ..scenarios.writing import inline
 from ..support.files import write_file
@@ -59,12 +59,17 @@ def run(
     settings: any other keys, spelled as in a sweep: {"mechanisms.gospal.reserve": 8}.
     progress: called with the number of finished jobs, and of all.
     """
-    flags = {"seed": seed, "frames": frames, "replicates": replicates, "network": network}
-    source, words, _ = with_options(read_scenario(scenario), "run", settings, **flags)
-    plan = make_plan(source)
-    return carry_out(
-        plan, out, words, write_tables, Results, workers, scheduler, overwrite, progress
+    source, words, _ = with_options(
+        read_scenario(scenario),
+        "run",
+        settings,
+        seed=seed,
+        frames=frames,
+        replicates=replicates,
+        network=network,
     )
+    plan = make_plan(source)
+    return carry_out(plan, out, words, write_tables, workers, scheduler, overwrite, progress)
 
 
 def with_options(
@@ -88,7 +93,6 @@ def carry_out(
     out: str | os.PathLike[str] | None,
     words: list[str],
     write: WriteTables,
-    results_class: Any,
     workers: int | None = None,
     scheduler: str | None = None,
     overwrite: bool = False,
@@ -100,10 +104,10 @@ def carry_out(
     with engine_for([plan], workers, scheduler) as engine, place as name:
         path = Path(name)
         with carried_out(plan, path, engine, command, overwrite, progress, write) as folder:
-            results = results_class.read(path)
+            results = load_results(path)
             if out is None:
                 return replace(results, folder=None)
-            folder.note_figures(results.write_report(path))
+            folder.note_figures(results.page().write(path))
         return results
 
 
@@ -131,7 +135,7 @@ def carried_out(
     folder = ResultFolder(path, plan.kind, identity, **details, warnings=plan.warnings)
     with folder.claimed([f"{name}.csv" for name in plan.table_names()], overwrite):
         if not folder.is_finished:
-            saved = _SavedJobs(plan, folder)
+            saved = _SavedJobs(plan, path / JOBS)
             _play_missing(plan, engine, saved, progress or (lambda done, total: None))
             folder.manifest["warnings"] = plan.warnings + _shared_state(plan)
             for name, content in copies.items():
@@ -162,7 +166,7 @@ _ONLY_WORDS_OR_PATIENCE = ("title", "description", "time_limit")
 
 
 class _SavedJobs:
-    def __init__(self, plan: Plan, folder: ResultFolder) -> None:
+    def __init__(self, plan: Plan, folder: Path) -> None:
         self._folder = folder
         self._numbers = {name: at for at, name in enumerate([None, *plan.points[0].mechanisms])}
 
@@ -170,7 +174,7 @@ class _SavedJobs:
         name = f"{job.point}-{self._numbers[job.mechanism]}-{job.replicate}"
         if job.swaps:
             name += f"-{digest(job.swaps, job.field)}"
-        return self._folder.job_path(name)
+        return self._folder / f"{name}.json"
 
     def has(self, job: Job) -> bool:
         try:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...agents.ownership import bidder_of_each
 from ...agents.streams import Stream, Streams
-from ...agents.values import LoadedValues, load_values
+from ...agents.values import Dealer, LoadedValues, load_values
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.support.arrays import Ints
 from ..networks import generated
@@ -100,12 +100,22 @@ class SweepPoint:
         sources.append(self.values_source)
         return [source for source in sources if source.digest]
 
+    def in_users_paths(self, message: str) -> str:
+        """A plugin file that is elsewhere or has changed runs from a temporary copy."""
+        for source in self.plugins:
+            message = source.restore_paths(message)
+        return message
+
     @property
     def values(self) -> LoadedValues:
         return self.values_source.load(load_values)
 
     def rng(self, replicate: int, purpose: Stream) -> np.random.Generator:
         return Streams(self.settings.seed, replicate)(purpose)
+
+    def dealer_in(self, replicate: int) -> Dealer:
+        rng = self.rng(replicate, Stream.VALUES)
+        return Dealer(self.values, self.stations, self.owners_in(replicate), rng)
 
     def graph_in(self, replicate: int) -> ConflictGraph:
         return with_radios(self._sites_in(replicate), self.radios)

@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 
 from ...agents.streams import Stream
+from ...mechanisms.registry import label_of
 from ...mechanisms.support.errors import InputError, suggest
 from ...mechanisms.support.plugins import split_file_spec
 from ..inputs.names import clean_name
 from ..report.tournament_results import TournamentResults
-from ..results.csv_tables import table_writers
+from ..results.csv_tables import TableWriter
 from ..results.games import Game, Judge
 from ..scenarios import sweep
 from ..scenarios.from_python import as_keys
-from ..scenarios.model import WHO_PLAYS, label_of
+from ..scenarios.model import WHO_PLAYS
 from ..scenarios.reading import ScenarioSource, ScenarioSpec, read_scenario
 from ..support.files import write_file
 from ..support.text import assignments
@@ -55,7 +56,7 @@ def tournament(
     game = Game([one.label for one in plan.points[0].strategies], named)
     _require_playable(game, plan)
     plan = TournamentPlan(**vars(plan), game=game)
-    return carry_out(plan, out, words, _write_tables, TournamentResults, **options)
+    return carry_out(plan, out, words, _write_tables, **options)
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ class TournamentPlan(Plan):
 def _write_tables(plan: TournamentPlan, load: LoadJob, folder: Path) -> list[str]:
     games = [(at, label) for at, point in enumerate(plan.points) for label in point.mechanisms]
     written = []
-    with table_writers(folder) as add:
+    with TableWriter(folder) as writer:
         for count, (number, mechanism) in enumerate(games, 1):
             replicates = range(plan.points[number].settings.replicates)
             jobs = [plan.cells_of(Job(number, mechanism, one)) for one in replicates]
@@ -108,12 +109,12 @@ def _write_tables(plan: TournamentPlan, load: LoadJob, folder: Path) -> list[str
             tables = {"payoffs": judge.payoffs(), "profiles": profiles, "ranking": judge.ranking()}
             for name, rows in tables.items():
                 for row in rows:
-                    add[name]({"mechanism": mechanism, **plan.cells[number], **row})
+                    writer.add(name, {"mechanism": mechanism, **plan.cells[number], **row})
             if plan.game.players:
                 written.append(f"{count}-{re.sub(r'[^A-Za-z0-9]+', '-', mechanism)[:40]}.nfg")
                 title = f"{mechanism} {assignments(plan.cells[number])}".strip()
                 write_file(folder / written[-1], judge.as_nfg(title))
-    return [*(f"{name}.csv" for name in add), *written]
+    return [*writer.files, *written]
 
 
 def _as_list(given: Any) -> list[Any]:

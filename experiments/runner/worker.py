@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...agents.streams import Stream
-from ...agents.values import Dealer
 from ...mechanisms.rules.vcg import Vcg
 from ...mechanisms.support.arrays import Floats, Ints
 from ...mechanisms.support.errors import InputError, RunError
@@ -15,6 +14,7 @@ from ..support.global_generators import globals_seeded
 from . import columns
 from .bidder_tables import is_drawable, listed_bidders
 from .markets import build_market
+from .plugin_transport import isolated
 from .probing import ReplicateProbe
 from .sweep_point import Job, SweepPoint
 from .tally import Tally, require_no_newcomers
@@ -30,7 +30,7 @@ def play(point: SweepPoint, job: Job) -> str:
     try:
         # So that a plugin that draws from a global generator still repeats its tables.
         seed = int(point.rng(job.replicate, Stream.MESA).integers(2**32, size=2)[1])
-        with globals_seeded(seed) if point.plugins else nullcontext():
+        with isolated(point.plugins), globals_seeded(seed) if point.plugins else nullcontext():
             if job.mechanism is None:
                 return json.dumps(_optimum(point, job.replicate, np.inf))
             market, strategies = build_market(point, job)
@@ -43,9 +43,7 @@ def play(point: SweepPoint, job: Job) -> str:
     except (InputError, RunError) as error:
         message = f"Under {job.mechanism or 'the optimum'}, replicate {job.replicate}"
         message += f", played again with other strategies: {error}" if job.swaps else f": {error}"
-        for source in point.plugins:
-            message = source.restore_paths(message)
-        raise type(error)(message) from error
+        raise type(error)(point.in_users_paths(message)) from error
 
 
 def _rerun(point: SweepPoint, job: Job, market: "Market") -> dict[str, Any]:
@@ -138,8 +136,7 @@ def _optimum(point: SweepPoint, replicate: int, left_in: Floats | float) -> dict
     """The best allocations for the true values of the first frames, which all mechanisms meet."""
     solver = Vcg(point.graph_in(replicate), limits=point.settings.limits)
     solver.expected_solves = point.optimum_frames
-    owners = point.owners_in(replicate)
-    dealer = Dealer(point.values, point.stations, owners, point.rng(replicate, Stream.VALUES))
+    dealer = point.dealer_in(replicate)
     ties, welfare, winners = point.rng(replicate, Stream.MECHANISM), 0.0, 0
     for frame in range(point.optimum_frames):
         values = np.where(frame < left_in, dealer.deal(frame), 0.0)

@@ -13,9 +13,9 @@ from ...agents.strategies import BUILT_IN as STRATEGIES
 from ...agents.values import load_values
 from ...agents.values.registry import BUILT_IN as VALUES
 from ...mechanisms.registry import BUILT_IN as MECHANISMS
-from ...mechanisms.registry import Rule
+from ...mechanisms.registry import Rule, label_of
 from ...mechanisms.support.errors import InputError
-from .model import Operators, label_of
+from .model import Operators
 
 
 def as_keys(scenario: Mapping[str, Any]) -> dict[str, Any]:
@@ -70,9 +70,10 @@ def _values(given: Any) -> Any:
     if isinstance(kind := keys.get("kind", ""), str | type):
         return keys
     loaded = load_values(kind)
-    for name in [name for name, cls in VALUES.items() if type(loaded.process) is cls]:
-        afterwards = {"idle": loaded.idle or None, "scale": loaded.scale or None}
-        return _plain(loaded.parameters | afterwards) | keys | {"kind": name}
+    for name, cls in VALUES.items():
+        if type(loaded.process) is cls:
+            afterwards = {"idle": loaded.idle or None, "scale": loaded.scale or None}
+            return _plain(loaded.parameters | afterwards) | keys | {"kind": name}
     return keys
 
 

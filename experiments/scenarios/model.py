@@ -3,13 +3,21 @@
 import math
 from collections.abc import Mapping
 from dataclasses import fields
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    model_validator,
+)
 
 from ...agents.values import Backlog, Persistent, Uniform
 from ...mechanisms.base import MAX_CHANNELS, Limits
-from ...mechanisms.registry import Rule
 from ..inputs import ReadOptions
 from ..networks.limits import MAX_CONFLICTS, MAX_STATIONS
 
@@ -18,12 +26,13 @@ WHO_PLAYS = ("share", "how_many", "operators")
 
 Stations = Annotated[int, Field(ge=1, le=MAX_STATIONS)]
 Share = Annotated[float, Field(ge=0, le=1)]
-Positive = Annotated[float, Field(gt=0)]
 Name = str | int
+Names = Annotated[list[Name], Field(min_length=1)]
 
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+    leading: ClassVar[tuple[str, ...]] = ()  # the keys that come first in its table
 
     @classmethod
     def known_keys(cls) -> list[str]:
@@ -36,7 +45,8 @@ class Section(BaseModel):
 
     def as_table(self) -> dict[str, Any]:
         """The keys with their defaults filled in, holding the very objects that were given."""
-        return {key: value for key, value in self if value is not None}
+        table = {key: value for key, value in self if value is not None}
+        return {key: table[key] for key in self.leading if key in table} | table
 
 
 class NetworkKeys(Section):
@@ -75,8 +85,8 @@ class Complete(NetworkKeys):
 class Geometric(NetworkKeys):
     kind: str = "geometric"
     stations: Stations = 21
-    radius: Positive | None = None
-    mean_degree: Positive | None = None
+    radius: PositiveFloat | None = None
+    mean_degree: PositiveFloat | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -111,12 +121,10 @@ class NetworkFile(NetworkKeys):
 class Values(Section):
     """The keys that go with every kind."""
 
-    idle: Share | None = None
-    scale: dict[str, Annotated[float, Field(ge=0)]] | None = None
+    leading = ("kind", "file")
 
-    def as_table(self) -> dict[str, Any]:
-        table = super().as_table()
-        return {key: table.pop(key) for key in ("kind", "file") if key in table} | table
+    idle: Share | None = None
+    scale: dict[str, NonNegativeFloat] | None = None
 
 
 class UniformValues(Values):
@@ -164,14 +172,14 @@ class ValuesFile(Values):
     station_column: Name | None = None
     value_column: Name | None = None
     ignore_columns: list[Name] | None = None
-    missing: Annotated[float, Field(ge=0)] | None = None
+    missing: NonNegativeFloat | None = None
 
 
 class Operators(Section):
-    own: dict[str, Annotated[list[Name], Field(min_length=1)]] | None = None
+    own: dict[str, Names] | None = None
     count: Annotated[int, Field(ge=1)] | None = None
     each: bool | None = None
-    rings: dict[str, Annotated[list[Name], Field(min_length=1)]] | None = None
+    rings: dict[str, Names] | None = None
     budget: Any = None  # an amount for each, or a table of amounts. The market checks it
     budget_frames: Annotated[int, Field(ge=1)] | None = None
 
@@ -196,8 +204,8 @@ class Entry(Section):
 
 class StrategyEntry(Entry):
     share: Share | None = None
-    how_many: Annotated[int, Field(ge=0)] | None = None
-    operators: Annotated[list[Name], Field(min_length=1)] | None = None
+    how_many: NonNegativeInt | None = None
+    operators: Names | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -227,11 +235,11 @@ DEFAULT_MECHANISMS = ["gospal"]
 class MarketKeys(Section):
     """The keys that `Market` takes as they are. A new one needs only a line here."""
 
-    seed: Annotated[int, Field(ge=0)] = 0
+    seed: NonNegativeInt = 0
     channels: Annotated[int, BeforeValidator(lambda count: Limits(channels=count).channels)] = 1
     fixed_groups: bool = False
     max_orderings: Annotated[int, Field(ge=1, le=10**6)] = Limits.max_orderings
-    time_limit: Positive = Limits.time_limit
+    time_limit: PositiveFloat = Limits.time_limit
     counterfactuals: Literal["auto", "exact", "shortcut"] = "auto"
 
     @property
@@ -243,14 +251,16 @@ class Settings(MarketKeys):
     """A scenario's plain keys, which workers get unchanged."""
 
     replicates: Annotated[int, Field(ge=1, le=10**6)] = 10
-    optimum_frames: Annotated[int, Field(ge=0)] = 0
-    probe_frames: Annotated[int, Field(ge=0)] | None = None  # by default, the market settles it
-    reruns: Literal["auto"] | Annotated[int, Field(ge=0)] = "auto"
+    optimum_frames: NonNegativeInt = 0
+    probe_frames: NonNegativeInt | None = None  # by default, the market settles it
+    reruns: Literal["auto"] | NonNegativeInt = "auto"
     trace: bool = False
 
 
 class Scenario(Settings):
     """One point of a sweep."""
+
+    leading = ("format_version", "title", "description", "frames")
 
     format_version: int = FORMAT_VERSION
     title: str | None = None
@@ -265,20 +275,6 @@ class Scenario(Settings):
     @classmethod
     def known_keys(cls) -> list[str]:
         return [*cls.model_fields, "sweep"]
-
-    def as_table(self) -> dict[str, Any]:
-        table = super().as_table()
-        leading = ("format_version", "title", "description", "frames")
-        return {key: table[key] for key in leading if key in table} | table
-
-
-def label_of(spec: Any) -> str:
-    """What results call a name, a function, a class or an object that has no label of its own."""
-    if isinstance(spec, str):
-        return spec
-    if isinstance(spec, Rule):
-        return spec.name
-    return str(getattr(spec, "label", None) or getattr(spec, "__name__", type(spec).__name__))
 
 
 def _require_few_conflicts(count: float) -> None:

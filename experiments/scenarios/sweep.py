@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 from itertools import combinations, product
 from typing import Any
 
+from ...mechanisms.registry import label_of
 from ...mechanisms.support.errors import InputError, suggest
-from .model import DEFAULT_MECHANISMS, label_of
+from .model import DEFAULT_MECHANISMS
 from .validation import about
 
 MAX_POINTS = 10_000
@@ -160,8 +161,3 @@ def entry_key(table: Mapping[str, Any], key: str) -> tuple[list[int], str]:
         + ", ".join(f'"{section}.{one}.{name}"' for one in [*working[:12], "*"])
         + "."
     )
-
-
-def strategy_key(table: Mapping[str, Any], key: str) -> tuple[int, str]:
-    places, name = entry_key(table, key)
-    return places[0], name

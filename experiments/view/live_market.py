@@ -106,12 +106,6 @@ class LiveMarket:
         self.history.change(self.bidders.index(name), label)
         self.choices.strategies[name] = strategy
 
-    def in_users_paths(self, message: str) -> str:
-        """A plugin file that has changed since the plan was made runs from a temporary copy."""
-        for source in self.point.plugins:
-            message = source.restore_paths(message)
-        return message
-
 
 def _with_built_ins(listed: dict[str, PluginSource], names: dict) -> dict[str, PluginSource]:
     return listed | {name: PluginSource(name, {}) for name in names if name not in listed}

@@ -40,7 +40,7 @@ class Tab:
             banner = str(error)
         shown: dict[str, Any] = {"answered": number, "title": "gospal"}
         if live := self._live:
-            banner = live.in_users_paths(banner or live.stopped)
+            banner = live.point.in_users_paths(banner or live.stopped)
             shown["title"] = printable(live.plan.scenario.get("title") or "gospal")
             shown["isStopped"] = bool(live.stopped)
             shown["canUndo"] = bool(live.choices.strategies)

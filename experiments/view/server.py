@@ -11,7 +11,7 @@ from typing import Any
 
 from ...mechanisms.support.errors import InputError
 from ..runner.plan import Plan, make_plan
-from ..scenarios.changes import changed, network_keys
+from ..runner.running import with_options
 from ..scenarios.reading import ScenarioSpec, read_scenario
 
 HOST, USUAL_PORT = "127.0.0.1", 8765
@@ -42,9 +42,8 @@ def serve(
     """Until interrupted. `network` and `settings` are as for `run`. `on_ready` gets the address."""
 
     def read_plan() -> Plan:
-        source = read_scenario(scenario)
-        replaced = {"network": network_keys(network, source.folder)} if network else {}
-        return make_plan(changed(source, replaced | settings))
+        source, _, _ = with_options(read_scenario(scenario), "view", settings, network=network)
+        return make_plan(source)
 
     _require_extra()
     plan = read_plan()

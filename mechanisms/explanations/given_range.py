@@ -12,7 +12,7 @@ from .ranges import Range
 
 
 def given_range(case: Case) -> list[Step]:
-    options = Range(case, np.arange(len(case.bids)), case.draw.masks, case.draw.size)
+    options = Range(case, np.arange(len(case.bids)), case.draw.masks, len(case.draw.table))
     allocations = options.step(
         "allocations",
         "The plugin gives these allocations without a look at the bids, in rows counted from 0. "

@@ -1,6 +1,6 @@
 """GOSPAL (Yadav, Chaporkar and Karandikar, VALUETOOLS 2019)."""
 
-import copy
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,42 +16,36 @@ from .range_state import Ranges, Tables, complete_tables, empty_ranges, tables_f
 SWEPT_GROUPS = 5
 
 
+@dataclass(eq=False)
 class RangeDraw:
     """One frame's groups, orderings and tie-break, and the range that they make."""
 
+    graph: ConflictGraph
+    groups: Ints
+    orderings: Ints
+    tie: float
+    channels: int = 1
+    tables: Tables | None = None
     _ranges: Ranges | None = None
-
-    def __init__(
-        self,
-        graph: ConflictGraph,
-        groups: Ints,
-        orderings: Ints,
-        tie: float,
-        channels: int = 1,
-        tables: Tables | None = None,
-    ) -> None:
-        self._graph, self.groups, self.orderings, self.tie = graph, groups, orderings, tie
-        self._channels, self._tables = channels, tables
 
     def ranges(self, keeps_zeros: bool) -> Ranges:
         """The kernels' state, which each clearing takes up where the last one left it."""
         if self._ranges is None or self._ranges.keeps_zeros != keeps_zeros:
-            tables = self._tables or tables_for(self.orderings)
+            tables = self.tables or tables_for(self.orderings)
             groups = np.asarray(self.groups, np.int32)
             count = self.orderings.shape[1]
-            channels = min(self._channels, count)  # no ordering needs more than one for each group
-            new = empty_ranges(self._graph, groups, tables, self.tie, keeps_zeros, channels)
+            channels = min(self.channels, count)  # no ordering needs more than one for each group
+            new = empty_ranges(self.graph, groups, tables, self.tie, keeps_zeros, channels)
             if len(groups) >= MANY_STATIONS and count <= SWEPT_GROUPS:
                 for channel in range(channels):
-                    admit_all(self._graph.edges, new.network, count, channel, new.masks, new.ints)
+                    admit_all(self.graph.edges, new.network, count, channel, new.masks, new.ints)
             self._ranges = new
         return self._ranges
 
     def range_among(self, active: Bools) -> Ints:
         """A mask for each station, whose bit j is set if ordering j admits it."""
-        draw = copy.copy(self)
-        draw._ranges = None  # noqa: SLF001
-        Gospal(self._graph).clear(draw, active * 1.0)
+        draw = replace(self, _ranges=None)
+        Gospal(self.graph).clear(draw, active * 1.0)
         return draw.ranges(keeps_zeros=False).masks[: len(active)]
 
 

@@ -1,11 +1,10 @@
 """VCG with one bill for each operator."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..compiled import Layout
+from ..compiled import CompiledMechanism
 from ..kernels.tree import billed_rows
 from ..solvers.wide import WideComponent
 from ..support.arrays import Bools, Floats, Ints
@@ -18,10 +17,7 @@ class VcgOperator(Vcg):
     name = "vcg-operator"
     explained_by = "vcg:vcg_operator"
     _kernel = staticmethod(billed_rows)
-
-    @cached_property
-    def layout(self) -> Layout:
-        return Layout.of(np.zeros(self.graph.size, np.int64))
+    layout = CompiledMechanism.layout  # one part, since a bill can span components
 
     def assign(self, draw: Floats, bids: Floats) -> Ints:
         # The winners are the same, and working out bills would overwrite the tables that show them.

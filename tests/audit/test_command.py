@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from audit import planted_prices, sound
 
+from gospal.experiments import rebuild_report
 from gospal.experiments.audit import assert_strategy_proof, audit
-from gospal.experiments.audit.report import rebuild_report
 
 QUICK = ("--budget", "0.004", "--max-stations", "8")
 

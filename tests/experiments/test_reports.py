@@ -210,7 +210,7 @@ def test_the_figure_of_bids_shows_each_named_learners_own(small):
 
 def test_a_bully_opens_with_both_gains_and_a_low_exploitability_is_explained():
     results = run("bully", frames=300, replicates=2, workers=1)
-    figure = run_page(results).sections[0].blocks[0].draw()
+    figure = run_page(results).pictures[0].draw()
     assert [axes.get_title() for axes in figure.axes] == ["Over the whole run", "Within frames"]
     assert figure.axes[0].get_xlim() == figure.axes[1].get_xlim()
     assert "A gain can exceed the exploitability" in " ".join(repr(results).split())

@@ -10,7 +10,7 @@ from gospal.agents import Market, Persistent, Recorded, load_strategy, load_valu
 from gospal.experiments import load_results, run
 from gospal.experiments.networks import generated
 from gospal.experiments.runner.plan import make_plan
-from gospal.experiments.scenarios import built_in_scenarios
+from gospal.experiments.scenarios.built_in import built_in_tables
 from gospal.experiments.scenarios.reading import read_scenario
 from gospal.experiments.scenarios.writing import as_toml
 from gospal.mechanisms import InputError, load_mechanism
@@ -109,7 +109,7 @@ def test_a_scenario_saved_on_windows_reads_the_same(tmp_path, encoding):
     assert "Télécom" in clean["operators"]["own"]
 
 
-@pytest.mark.parametrize("name", built_in_scenarios())
+@pytest.mark.parametrize("name", built_in_tables())
 def test_built_in_scenarios_are_valid_and_raise_no_warning(name):
     assert make_plan(read_scenario(name)).warnings == []
 
