@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+# ruff: noqa: F401 (it cannot see that `__all__` holds these)
 if TYPE_CHECKING:
     from .auction import run_auction
     from .inputs.summary import describe_network
@@ -12,10 +13,7 @@ if TYPE_CHECKING:
     from .runner.running import run
     from .runner.tournament import tournament
 
-__all__ = [
-    "Results", "describe_network", "load_results", "rebuild_report", "reproduce_paper", "run",
-    "run_auction", "tournament",
-]  # fmt: skip
+
 _HOMES = {
     "Results": "report.results",
     "describe_network": "inputs.summary",
@@ -26,6 +24,9 @@ _HOMES = {
     "run_auction": "auction",
     "tournament": "runner.tournament",
 }
+
+
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

@@ -103,7 +103,7 @@ def run_auction(
             "sampled. The sample ignores the bids. --max-orderings sets its size."
         )
     is_explained = explain or out is not None
-    explanation = explain_cleared(done, market.stations, most) if is_explained else None
+    explanation = explain_cleared(done, most) if is_explained else None
     if explanation and out is not None:
         settings = {
             "network": network,

@@ -51,9 +51,8 @@ def _mechanism(name: str) -> Entry:
 
 def _strategy(name: str) -> Entry:
     found = strategies.find_strategy(name)
-    cls = found if isinstance(found, type) else type(found)
     parameters = _parameters(strategies.strategy_parameters(found), {})
-    description = mechanisms.description_of(cls)
+    description = mechanisms.description_of(found)
     return {"description": description, "sees": found.sees, "parameters": parameters}
 
 

@@ -78,6 +78,9 @@ class Cleared(NamedTuple):
     mechanism: Mechanism
     draw: Any
     bids: Floats
+    assignment: Ints
+    prices: Floats
+    stations: Sequence[Hashable]
 
 
 def auction(
@@ -172,7 +175,7 @@ def cleared(
     wins, prices = clearing = prepared.clear(draw, bids)
     require_measurable(prepared, clearing, stations)
     channels, winners = prepared.limits.channels, np.flatnonzero(wins).tolist()
-    assignment = prepared.assign(draw, bids) if channels > 1 else wins
+    assignment = prepared.assign(draw, bids) if channels > 1 else wins.astype(int)
     if not np.array_equal(assignment > 0, wins):
         raise PluginError(
             f"Mechanism {prepared.name} gave two outcomes for the same bids and draws. Take all "
@@ -187,7 +190,7 @@ def cleared(
         assignment={stations[index]: int(assignment[index]) for index in winners},
         channels=channels,
     )
-    return Cleared(outcome, prepared, draw, bids)
+    return Cleared(outcome, prepared, draw, bids, assignment, prices, stations)
 
 
 def require_measurable(mechanism: Mechanism, clearing: Clearing, stations: Sequence[Any]) -> None:

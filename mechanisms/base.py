@@ -138,6 +138,10 @@ class Mechanism(ABC):
         """
         return None
 
+    def _is_overridden(self) -> bool:
+        """If another `clear` has taken the rule's own place, a shortcut would hide what it does."""
+        return self.clear != self._own_clear  # type: ignore[attr-defined]
+
     def _run_plugin(self, function: Callable[..., Any], *arguments: Any) -> Any:
         return guarded(f"Mechanism {self.name}", function, *arguments)
 

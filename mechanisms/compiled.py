@@ -59,6 +59,8 @@ class CompiledMechanism(Mechanism):
         self._last_draw, self._last_bids, self._last_thresholds = draw, bids, amounts[0]
         return Clearing(wins[0], prices[0])
 
+    _own_clear = clear
+
     def clear_deviations(
         self, draw: Any, bids: Floats, stations: Ints, bounds: Ints, table: Floats, wanted: Bools
     ) -> Clearing:
@@ -84,10 +86,6 @@ class CompiledMechanism(Mechanism):
             _, amounts, _ = self._settle(draw, bids, rows, THRESHOLD)
             thresholds[unknown] = amounts[0]
         return CriticalBids(thresholds, thresholds)
-
-    def _is_overridden(self) -> bool:
-        """If another `clear` has taken this one's place, the kernel would hide what it does."""
-        return getattr(self.clear, "__func__", None) is not _CLEAR
 
     def _first(self, bids: Floats) -> Rows:
         """A first clearing, as a table."""
@@ -133,9 +131,6 @@ class CompiledMechanism(Mechanism):
     def _scratch(self) -> tuple[Floats, Ints, Bools]:
         size = self.graph.size
         return np.zeros((2, size)), np.zeros((5, size + 1), np.int64), np.zeros(size, bool)
-
-
-_CLEAR = CompiledMechanism.clear
 
 
 def each_alone(stations: Ints, bids: Floats) -> Rows:

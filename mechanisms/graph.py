@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,14 +54,19 @@ class ConflictGraph:
     def around(self, station: int) -> Ints:
         return self.neighbours[self.starts[station] : self.starts[station + 1]]
 
+    def adjacency(self) -> Any:
+        """As a sparse array of SciPy's."""
+        from scipy.sparse import csr_array  # slow to import, and most rules need none
+
+        entries = np.ones(len(self.neighbours)), self.neighbours, self.starts.astype(np.int32)
+        return csr_array(entries, shape=(self.size, self.size))
+
     @cached_property
     def components(self) -> Ints:
         """Each station's connected component, numbered from 0 by first appearance."""
-        from scipy.sparse import csgraph, csr_array  # slow to import, and most rules need none
+        from scipy.sparse import csgraph
 
-        entries = np.ones(len(self.neighbours)), self.neighbours, self.starts.astype(np.int32)
-        adjacency = csr_array(entries, shape=(self.size, self.size))
-        return csgraph.connected_components(adjacency, directed=False)[1].astype(np.int64)
+        return csgraph.connected_components(self.adjacency(), directed=False)[1].astype(np.int64)
 
     def by_component(self) -> tuple[Ints, Ints]:
         """The stations sorted by component, and where each component starts among them."""

@@ -20,7 +20,7 @@ from .support.errors import InputError
 class GivenRange(NamedTuple):
     masks: Ints  # a row for each station, whose bit j is set if allocation j admits it
     state: Ranges
-    table: np.ndarray  # as `allocations` gave it, with several channels
+    table: np.ndarray  # as `allocations` gave it: channels, or True and False for one
 
 
 class RangeMechanism(CompiledMechanism):
@@ -72,8 +72,6 @@ class RangeMechanism(CompiledMechanism):
 
     def assign(self, draw: GivenRange, bids: Floats) -> Ints:
         wins, _ = self.clear(draw, bids)
-        if self.limits.channels == 1:
-            return wins.astype(np.int64)
         return np.where(wins, draw.table[draw.state.ints[CHOSEN, 0]], 0)
 
     @property

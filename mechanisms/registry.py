@@ -185,7 +185,7 @@ def find_mechanism(spec: Any) -> Rule:
     code = find_code(spec, "mechanism", ENTRY_POINTS, BUILT_IN)
     if isinstance(code, Rule):
         return replace(code, name=spec, spec=spec) if isinstance(spec, str) else code
-    name = spec if isinstance(spec, str) else code.name if code in _CLASSES else label_of(code)
+    name = code.name if spec in _CLASSES else label_of(spec)
     is_object = isinstance(code, Mechanism)
     known = _parameters_of(name, type(code) if is_object else code)
     if takes_channels := "channels" in known and _counts_channels(known["channels"]):

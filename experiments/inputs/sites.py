@@ -14,6 +14,7 @@ from ..support.text import counted
 from . import headings
 from .coordinates import parse_degrees, split_position
 from .names import clean_name, is_error, is_missing, key, keys, made_unique, words
+from .numbered import numbered_stations
 from .numerals import is_number, parse_numbers
 from .options import metres
 from .reading import warn_of_unused, with_operators, with_weights
@@ -100,7 +101,7 @@ def _other_names(source: Source, header: Header) -> list[int]:
 def _names(source: Source, cells: list[str]) -> list[str]:
     if not any(cells):
         source.notes.append("stations are named by their place in the list, from 1")
-        return [str(number) for number in range(1, len(cells) + 1)]
+        return list(numbered_stations(len(cells)))
     names = list(map(clean_name, cells))
     if unnamed := [row for row, name in enumerate(names) if not name or is_error(name)]:
         for row in unnamed:

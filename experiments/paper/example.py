@@ -1,31 +1,24 @@
 """The paper's worked example."""
 
 from collections.abc import Iterator
-from itertools import permutations
 from typing import Any
 
-import numpy as np
-
-from ...mechanisms.rules.gospal import Gospal, RangeDraw
 from ..auction import run_auction
-from ..networks.network import paper_example
 
 PAPERS_TOTALS = (20, 20, 22, 25, 22, 22)  # its table of orderings, in lexicographic order
 MECHANISMS = ("gospal", "vcg", "greedy", "small")
 
 
 def orderings() -> Iterator[dict[str, Any]]:
-    network = paper_example()
-    assert network.groups is not None and network.weights is not None
-    names, bids = np.array(network.stations), network.weights
-    for ordering, papers in zip(permutations(range(3)), PAPERS_TOTALS, strict=True):
-        draw = RangeDraw(network.graph, network.groups, np.array([ordering]), tie=0.0)
-        admitted = Gospal(network.graph).clear(draw, bids).wins
-        groups = ("{" + ", ".join(names[network.groups == group]) + "}" for group in ordering)
+    explanation = run_auction("paper-example", explain=True).explanation
+    assert explanation
+    groups, weighed, _ = explanation.steps
+    members = {row["group"]: "{" + ", ".join(row["stations"]) + "}" for row in groups.rows}
+    for row, papers in zip(weighed.rows, PAPERS_TOTALS, strict=True):
         yield {
-            "ordering": " ".join(groups),
-            "admitted": ", ".join(names[admitted]),
-            "total_bid": float(bids[admitted].sum()),
+            "ordering": " ".join(members[group] for group in row["ordering"]),
+            "admitted": ", ".join(row["admitted"]),
+            "total_bid": row["total"],
             "papers_total": papers,
         }
 

@@ -54,12 +54,10 @@ def _component_layout(graph: ConflictGraph) -> Floats:
 
 def _distance_layout(graph: ConflictGraph) -> Floats:
     """Pivot MDS (Brandes and Pich): the two main axes of the distances to a few stations."""
-    from scipy.sparse import csr_matrix
     from scipy.sparse.csgraph import dijkstra
 
-    matrix = csr_matrix((np.ones(len(graph.neighbours)), graph.neighbours, graph.starts))
     rng = np.random.default_rng(0)
-    squares = dijkstra(matrix, indices=rng.choice(graph.size, 60, replace=False)).T ** 2
+    squares = dijkstra(graph.adjacency(), indices=rng.choice(graph.size, 60, replace=False)).T ** 2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
     points = np.linalg.svd(squares, full_matrices=False)[0][:, :2]

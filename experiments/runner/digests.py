@@ -24,8 +24,12 @@ def is_users(module_name: str | None) -> bool:
     """Whether a module is the user's own, and so neither installed nor on other machines."""
     if module_name in sys.builtin_module_names:
         return False
-    file = getattr(sys.modules.get(module_name or ""), "__file__", None)
-    return file is None or not (file.startswith(_INSTALLED) or "-packages" in file)
+    file = file_of(module_name or "")
+    return not (file.startswith(_INSTALLED) or "-packages" in file)
+
+
+def file_of(module_name: str) -> str:
+    return getattr(sys.modules.get(module_name), "__file__", None) or ""
 
 
 @cache

@@ -32,8 +32,7 @@ _BYTES_A_TRACED_ROW = 400  # at the peak, while a run loads its own tables
 @dataclass(frozen=True)
 class Plan:
     scenario: dict[str, Any]  # with its defaults filled in, as JSON can hold it
-    mechanisms: list[dict[str, Any]]  # each entry's label, name, parameters and description
-    strategies: list[dict[str, Any]]  # likewise
+    entries: dict[str, list[dict[str, Any]]]  # by section: labels, names, parameters, descriptions
     cells: list[dict[str, Any]]  # each point's swept values
     points: list[SweepPoint]
     positions: list[Floats | None]  # of each point's network file; workers have no use for them
@@ -110,8 +109,7 @@ def make_plan(source: ScenarioSource, keeps_unplayed: bool = False) -> Plan:
                 raise InputError(f"{name} has changed since that run, so this would not repeat it.")
     return Plan(
         with_defaults(table, scenarios, swept),
-        planner.records("mechanisms"),
-        planner.records("strategies"),
+        {section: planner.records(section) for section in labels},
         cells,
         points,
         planner.positions,

@@ -17,6 +17,7 @@ from ...mechanisms.support.arrays import Floats
 from ...mechanisms.support.errors import InputError
 from ..inputs import read_network, read_values, with_isolated
 from ..inputs.names import clean_name
+from ..inputs.numbered import numbered_stations
 from ..networks.network import Network, paper_example
 from ..networks.radios import stations_at
 from ..scenarios import model
@@ -141,7 +142,7 @@ class Planner:
     def _network(self, section: Any) -> tuple[Network, ConflictGraph | model.Generated]:
         """A generated network has names only, until a replicate draws its graph."""
         if isinstance(section, model.Generated):
-            names = tuple(map(str, range(1, section.stations + 1)))
+            names = numbered_stations(section.stations)
             return Network(names, ConflictGraph.from_edges(0, [])), section
         if isinstance(section, model.PaperExample):
             return paper_example(), paper_example().graph

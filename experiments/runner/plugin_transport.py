@@ -27,7 +27,7 @@ from ...mechanisms.registry import Rule, label_of
 from ...mechanisms.support.errors import InputError, RunError
 from ...mechanisms.support.plugins import installed, split_file_spec
 from ..scenarios.reading import ScenarioSource
-from .digests import digest, is_users, source_digest
+from .digests import digest, file_of, is_users, source_digest
 from .isolation import classes_of, on_copies
 
 # For each module beside a plugin file: the folder that it was last loaded from.
@@ -210,7 +210,7 @@ def _forget(name: str, folder: str) -> None:
     earlier, _neighbours[name] = _neighbours.get(name, folder), folder
     for loaded in list(sys.modules):
         is_part = loaded.partition(".")[0] == name
-        if is_part and is_users(loaded) and _file_of(loaded).startswith((earlier, folder)):
+        if is_part and is_users(loaded) and file_of(loaded).startswith((earlier, folder)):
             del sys.modules[loaded]
     if earlier != folder and earlier in sys.path:
         sys.path.remove(earlier)
@@ -220,15 +220,10 @@ def _modules_beside(codes: Iterable[Any]) -> set[Any]:
     """The user's modules in the folders where these are defined, which for a notebook is `.`."""
     parts = [part for code in codes for part in (getattr(code, "func", code), *classes_of(code))]
     homes = filter(is_users, {getattr(part, "__module__", None) or "" for part in parts})
-    folders = tuple(str(Path(_file_of(name) or "notebook").resolve().parent) for name in homes)
+    folders = tuple(str(Path(file_of(name) or "notebook").resolve().parent) for name in homes)
     names = sys.modules.keys() - cloudpickle.list_registry_pickle_by_value()
     return {
         sys.modules[name]
         for name in filter(is_users, names if folders else ())
-        if (file := _file_of(name)).endswith(".py")
-        and str(Path(file).resolve()).startswith(folders)
+        if (file := file_of(name)).endswith(".py") and str(Path(file).resolve()).startswith(folders)
     }
-
-
-def _file_of(module: str) -> str:
-    return getattr(sys.modules.get(module), "__file__", None) or ""

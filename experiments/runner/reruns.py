@@ -83,10 +83,8 @@ def whole_run_measures(point: SweepPoint, first: Job, load: Callable[[Job], Any]
 
         measures.append([])
         for number, chosen in enumerate(chosen_in(point, job)):
-            is_truthful, actual = (
-                point.strategies[number].is_truthful,
-                np.array(played["utilities"]),
-            )
+            is_truthful = point.strategies[number].is_truthful
+            actual = np.array(played["utilities"])
             gains = difference(actual[chosen.for_gain], utilities(chosen.for_gain, 1))
             gain = 0.0 if is_truthful else np.nan
             if len(gains):

@@ -130,7 +130,7 @@ def carried_out(
     }
     sources, copies = plan.plugin_copies()
     details: dict[str, Any] = {"command": command, "scenario": plan.scenario, "sources": sources}
-    details |= {"mechanisms": plan.mechanisms, "strategies": plan.strategies, **plan.details()}
+    details |= plan.entries | plan.details()
     details["inputs_in"] = os.path.relpath(plan.folder.resolve(), path.resolve())
     folder = ResultFolder(path, plan.kind, identity, **details, warnings=plan.warnings)
     with folder.claimed([f"{name}.csv" for name in plan.table_names()], overwrite):

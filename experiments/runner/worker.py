@@ -95,10 +95,8 @@ def _measures(
     measures["bids"] = []
     for number, strategy in enumerate(point.strategies):
         sums = tally.of_strategy(number)
-        sums.probe, sums.gainers_at_edge = (
-            probe.of_strategy(number, found),
-            (capped == number).sum(),
-        )
+        sums.probe = probe.of_strategy(number, found)
+        sums.gainers_at_edge = (capped == number).sum()
         measures["strategies"].append(columns.evaluated(columns.SUMMARY, sums))
         measures["curves"].append(columns.evaluated(columns.CURVES, tally.of_curve(number)))
         players = np.flatnonzero(strategies == number)

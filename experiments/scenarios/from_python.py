@@ -148,11 +148,14 @@ def _strategies(given: Any) -> Any:
 def _strategy(given: Any) -> dict[str, Any]:
     keys = given if isinstance(given, dict) else {"name": given}
     strategy: Any = getattr(loaded := keys.get("name"), "strategy", None)
-    for name in [name for name, cls in STRATEGIES.items() if type(strategy) is cls]:
-        defaults, own = load_strategy(name).parameters, load_strategy(strategy).parameters
-        changed = {key: one for key, one in own.items() if _plain(one) != _plain(defaults[key])}
-        label = {} if label_of(loaded) == name else {"label": label_of(loaded)}
-        return {key: _plain(one) for key, one in changed.items()} | label | keys | {"name": name}
+    for name, cls in STRATEGIES.items():
+        if type(strategy) is cls:
+            defaults, own = load_strategy(name).parameters, load_strategy(strategy).parameters
+            changed = {
+                key: _plain(one) for key, one in own.items() if _plain(one) != _plain(defaults[key])
+            }
+            label = {} if label_of(loaded) == name else {"label": label_of(loaded)}
+            return changed | label | keys | {"name": name}
     return keys
 
 

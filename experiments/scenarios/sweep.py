@@ -39,13 +39,13 @@ def points(
     """For each combination: its cells in the result tables, and the scenario's keys."""
     with about("sweep"):
         _require_sweepable(table, swept)
-    choices = [list(zip(values, _cells(values), strict=True)) for values in swept.values()]
-    for combination in product(*choices):
-        changed = dict(table)
-        for key, (value, _) in zip(swept, combination, strict=True):
-            with about("sweep"):
+        choices = [list(zip(values, _cells(values), strict=True)) for values in swept.values()]
+        for combination in product(*choices):
+            cells, changed = {}, dict(table)
+            for key, (value, cell) in zip(swept, combination, strict=True):
                 assign(changed, table, key, value)
-        yield {key: cell for key, (_, cell) in zip(swept, combination, strict=True)}, changed
+                cells[key] = cell
+            yield cells, changed
 
 
 def varied_in(

@@ -7,7 +7,7 @@ from a `Case` to a list of `Step`s. A rule that names none is described from its
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from numbers import Integral
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
@@ -52,26 +52,24 @@ def explain(
     """
     limits = Limits(max_orderings, time_limit, channels)
     done = cleared_on(mechanism, graph, bids, groups, operators, seed, limits)
-    return explain_cleared(done, list(graph), most)
+    return explain_cleared(done, most)
 
 
-def explain_cleared(done: Cleared, stations: Sequence[Hashable], most: int | None) -> Explanation:
+def explain_cleared(done: Cleared, most: int | None) -> Explanation:
     if most is not None and not (isinstance(most, Integral) and most > 0):
         raise InputError(f"most is {most!r}. Give a whole number above 0, or None for all.")
-    winners = done.outcome.winners
-    held = np.array([done.outcome.assignment.get(station, 0) for station in stations], dtype=int)
-    prices = np.array([winners.get(station, 0.0) for station in stations])
+    outcome, mechanism, draw, bids, held, prices, stations = done
     shown = np.flatnonzero(held)
     if most is not None and len(shown) > most:
         shown = shown[np.argsort(-prices[shown], kind="stable")[:most]]
-    case = Case(done.mechanism, done.draw, done.bids, held, prices, stations, shown.tolist(), most)
-    explanation = Explanation(done.outcome, tuple(_account(case)))
-    slack = 1e-12 * done.bids.sum()
+    case = Case(mechanism, draw, bids, held, prices, stations, shown.tolist(), most)
+    explanation = Explanation(outcome, tuple(_account(case)))
+    slack = 1e-12 * bids.sum()
     for station, price in explanation.prices.items():
-        if not math.isclose(price, winners[station], abs_tol=slack):
+        if not math.isclose(price, outcome.winners[station], abs_tol=slack):
             raise RunError(
-                f"Cannot explain {done.outcome.mechanism}: station {station!r} pays "
-                f"{winners[station]}, but working through the rule gives {price}."
+                f"Cannot explain {outcome.mechanism}: station {station!r} pays "
+                f"{outcome.winners[station]}, but working through the rule gives {price}."
             )
     return explanation
 

@@ -21,32 +21,31 @@ _COMPONENTS_SHOWN = 3
 
 
 class Orderings(Range):
-    """The range that a draw's orderings make of the `active` stations."""
+    """The range that the draw's orderings make of the `active` stations."""
 
     noun = "ordering"
 
-    def __init__(
-        self, case: Case, draw: RangeDraw, active: Bools, stations: Ints | None = None
-    ) -> None:
+    def __init__(self, case: Case, active: Bools, stations: Ints | None = None) -> None:
         stations = np.arange(len(case.bids)) if stations is None else stations
-        super().__init__(case, stations, draw.range_among(active[stations]), len(draw.orderings))
-        self.draw = draw
+        super().__init__(
+            case, stations, case.draw.range_among(active[stations]), len(case.draw.orderings)
+        )
 
     def name(self, allocation: int) -> list[str]:
-        return [group_name(group) for group in self.draw.orderings[allocation].tolist()]
+        return [group_name(group) for group in self.case.draw.orderings[allocation].tolist()]
 
     def label(self, allocation: int) -> str:
         return ", ".join(self.name(allocation))
 
 
 def gospal(case: Case) -> list[Step]:
-    orderings = Orderings(case, case.draw, case.bids > 0)
+    orderings = Orderings(case, case.bids > 0)
     return [*_allocation(orderings), case.prices(_PRICES, orderings.clarke_price, CLARKE)]
 
 
 def pay_as_bid(case: Case) -> list[Step]:
     return [
-        *_allocation(Orderings(case, case.draw, case.bids > 0)),
+        *_allocation(Orderings(case, case.bids > 0)),
         case.prices(
             "A winner pays its own bid.", lambda winner: {"price": case.bids[winner].item()}
         ),
@@ -54,10 +53,10 @@ def pay_as_bid(case: Case) -> list[Step]:
 
 
 def gospal_removal(case: Case) -> list[Step]:
-    orderings = Orderings(case, case.draw, case.bids > 0)
+    orderings = Orderings(case, case.bids > 0)
 
     def derive(winner: int) -> Row:
-        rebuilt = Orderings(case, case.draw, (case.bids > 0) & ~case.only(winner))
+        rebuilt = Orderings(case, (case.bids > 0) & ~case.only(winner))
         return rebuilt.clarke_price(winner)
 
     text = (
@@ -68,7 +67,7 @@ def gospal_removal(case: Case) -> list[Step]:
 
 
 def gospal_operator(case: Case) -> list[Step]:
-    orderings = Orderings(case, case.draw, np.ones(len(case.bids), dtype=bool))
+    orderings = Orderings(case, np.ones(len(case.bids), dtype=bool))
     return [
         *_allocation(orderings, "keeps its place in every ordering, but does not win"),
         *bill_steps(case, "the same orderings", orderings.best_without),
@@ -78,26 +77,26 @@ def gospal_operator(case: Case) -> list[Step]:
 def gospal_local(case: Case) -> list[Step]:
     graph, draw = case.mechanism.graph, case.draw
     components, sizes = graph.components, np.bincount(graph.components)
-    groups = np.empty(graph.size, dtype=np.int64)
-    groups[graph.by_component()[0]] = draw.groups  # the draw lists stations by component
+    groups = draw.groups
 
     @cache
     def orderings_in(component: int) -> Orderings:
         stations = np.flatnonzero(components == component)
-        orderings = next(rows for batch, rows in draw.batches if component in batch)
+        count = groups[stations].max() + 1
+        orderings = next(one for one in draw.orderings if one.shape[1] == count)
         tie = draw.ties[component]
         local = RangeDraw(graph.subgraph(stations), groups[stations], orderings, tie, case.channels)
-        return Orderings(case, local, case.bids > 0, stations)
+        return Orderings(replace(case, draw=local), case.bids > 0, stations)
 
     if len(sizes) == 1:
-        return gospal(replace(case, draw=orderings_in(0).draw))
+        return gospal(orderings_in(0).case)
     scope = f" The network has {len(sizes):,} connected components, each an auction of its own."
     if len(sizes) > _COMPONENTS_SHOWN:
         scope += f" The tables show the {_COMPONENTS_SHOWN} largest."
     group_rows, ordering_rows, remarks = [], [], ""
     for component in np.argsort(-sizes, kind="stable")[:_COMPONENTS_SHOWN].tolist():
         part, cell = orderings_in(component), {"component": component + 1}
-        group_rows += [cell | row for row in case.group_rows(part.stations, part.draw.groups)]
+        group_rows += [cell | row for row in case.group_rows(part.stations, groups[part.stations])]
         ordering_rows += [cell | row for row in part.step("orderings", "").rows]
         if part.remarks():
             remarks += f" In component {component + 1}:{part.remarks()}"
@@ -114,13 +113,14 @@ def gospal_local(case: Case) -> list[Step]:
 
 
 def _allocation(orderings: Orderings, zero_bidder: str = "is left out") -> list[Step]:
-    case, (count, group_count) = orderings.case, orderings.draw.orderings.shape
+    case = orderings.case
+    count, group_count = case.draw.orderings.shape
     text = _rule(case, zero_bidder)
     if count < math.factorial(min(group_count, 20)):
         text += f" These groups have too many, so {count:,} are sampled, ignoring the bids."
     gist = "Each admits group after group, skipping conflicts. The highest total bid wins"
     return [
-        case.groups_step(orderings.draw.groups),
+        case.groups_step(case.draw.groups),
         orderings.step("orderings", text, gist),
     ]
 

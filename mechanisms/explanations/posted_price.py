@@ -10,10 +10,8 @@ from .explanation import Step, amount
 
 
 def posted_price(case: Case) -> list[Step]:
-    price, offered = (
-        float(cast(PostedPrice, case.mechanism).price),
-        np.flatnonzero(case.draw < case.channels),
-    )
+    price = float(cast(PostedPrice, case.mechanism).price)
+    offered = np.flatnonzero(case.draw < case.channels)
     offers = (
         {"offer_to": case.stations[i], "bid": float(case.bids[i]), "wins": bool(case.wins[i])}
         for i in offered.tolist()

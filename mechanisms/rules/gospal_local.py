@@ -14,8 +14,8 @@ from .range_state import Ranges, complete_tables, empty_ranges, tables_for
 
 
 class LocalDraw(NamedTuple):
-    groups: Ints  # in the layout's order, and numbered within each component
-    batches: list[tuple[Ints, Ints]]  # components with equally many groups, and their orderings
+    groups: Ints  # numbered within each component
+    orderings: list[Ints]  # a table for each number of groups that a component has
     ties: Floats
     ranges: Ranges
 
@@ -44,10 +44,9 @@ class GospalLocal(CompiledMechanism):
         else:
             tables = complete_tables(*kinds)
         tables, ties = tables.for_parts(np.searchsorted(kinds, counts)), rng.random(len(counts))
-        batches = [((counts == one.shape[1]).nonzero()[0], one) for one in orderings]
         channels = min(self.limits.channels, kinds[-1])
         ranges = empty_ranges(self.graph, groups, tables, ties, False, channels)
-        return LocalDraw(groups[stations], batches, ties, ranges)
+        return LocalDraw(groups, orderings, ties, ranges)
 
     def assign(self, draw: LocalDraw, bids: Floats) -> Ints:
         return draw.ranges.assignment(self.layout.part_of, self.clear(draw, bids).wins)

@@ -28,6 +28,8 @@ class PostedPrice(Mechanism):
         wins = (draw < self.limits.channels) & (bids > self.price)
         return Clearing(wins, self.price * wins)
 
+    _own_clear = clear
+
     def assign(self, draw: Ints, bids: Floats) -> Ints:
         return np.where(self.clear(draw, bids).wins, draw + 1, 0)
 
@@ -44,9 +46,3 @@ class PostedPrice(Mechanism):
             return None
         prices = np.full(len(stations), self.price)
         return CriticalBids(np.where(draw[stations] < self.limits.channels, prices, np.inf), prices)
-
-    def _is_overridden(self) -> bool:
-        return getattr(self.clear, "__func__", None) is not _CLEAR
-
-
-_CLEAR = PostedPrice.clear

@@ -69,7 +69,7 @@ def test_the_range_of_many_groups_is_what_its_orderings_admit(name, size, channe
     graph, bids = ConflictGraph.from_networkx(network), np.random.default_rng(2).random(size)
     mechanism = load_mechanism(name).build(graph, limits=Limits(100, channels=channels))
     draw = mechanism.draw(np.random.default_rng(0))
-    orderings = draw.orderings if name == "gospal" else draw.batches[0][1]
+    orderings = draw.orderings if name == "gospal" else draw.orderings[0]
     assert (orderings.shape[1] > 64) == (size > 64)
     for _ in range(3 if channels == 1 else 2):
         allocations = []
