@@ -90,7 +90,7 @@ def test_in_the_demo_lying_pays_under_the_control_alone():
     assert (sound["max_frame_gain"] <= 0).all()
     assert (sound["gain"] < 0).all()
     assert (control["gain"] > 0).all()
-    assert results.verdicts["gospal"].startswith("Lying never paid")
+    assert results.verdicts["gospal"].startswith("No lie gained within a frame")  # rivals learn
     assert results.verdicts["pay-as-bid"].startswith("Lying pays")
 
 
