@@ -11,8 +11,7 @@ from ..mechanisms.purity import require_no_memory
 from ..mechanisms.registry import Rule
 from ..mechanisms.rules.gospal_removal import GospalRemoval
 from ..mechanisms.rules.grouping import draw_groups
-from ..mechanisms.support.arrays import Floats, Ints
-from ..mechanisms.support.errors import InputError
+from ..mechanisms.support import Floats, InputError, Ints
 from .budgets import Budgets, BudgetSpec, within_budgets
 from .holdings import Holdings
 from .measurement.counterfactuals import Counterfactuals

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..mechanisms.base import Clearing
-from ..mechanisms.support.arrays import Bools, Floats, Ints
-from ..mechanisms.support.read_only import lend
+from ..mechanisms.support import Bools, Floats, Ints, lend
 from .bids import as_trials
 from .budgets import Budgets
 from .holdings import Holdings

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..mechanisms.base import MAX_BID
-from ..mechanisms.support.arrays import Floats
-from ..mechanisms.support.compiling import compiled
+from ..mechanisms.support import Floats, compiled
 
 
 class BidError(ValueError):

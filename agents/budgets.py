@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..mechanisms.support.arrays import Floats
-from ..mechanisms.support.errors import InputError, PluginError
+from ..mechanisms.support import Floats, InputError, PluginError
 from .holdings import Holdings
 from .values.dealing import require_operators
 

@@ -11,7 +11,7 @@ import numpy as np
 from mesa import Agent, DataCollector, Model
 
 from ..mechanisms.auction import require_seed
-from ..mechanisms.support.errors import InputError
+from ..mechanisms.support import InputError
 
 
 class _Unset:

@@ -18,8 +18,7 @@ except ModuleNotFoundError as error:
 
 from ..mechanisms.base import MAX_BID
 from ..mechanisms.registry import MechanismSpec
-from ..mechanisms.support.arrays import Floats
-from ..mechanisms.support.errors import InputError
+from ..mechanisms.support import Floats, InputError
 from .market import Market
 from .operator import Operator
 from .registry import StrategySpec

@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..mechanisms.base import Clearing
-from ..mechanisms.support.arrays import Bools, Floats
-from ..mechanisms.support.read_only import lend
+from ..mechanisms.support import Bools, Floats, lend
 from .auctioneer import Auctioneer
 from .bids import as_trials, in_order
 from .holdings import Holdings

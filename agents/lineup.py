@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..mechanisms.base import MAX_BID
-from ..mechanisms.support.arrays import Bools, Floats
-from ..mechanisms.support.errors import InputError
+from ..mechanisms.support import Bools, Floats, InputError
 from .auctioneer import Auctioneer
 from .bids import first_invalid
 from .information import Window, may_see

@@ -10,8 +10,7 @@ from mesa import Agent
 
 from ..mechanisms.base import Limits
 from ..mechanisms.registry import MechanismSpec, load_mechanism
-from ..mechanisms.support.arrays import Bools
-from ..mechanisms.support.errors import InputError, RunError
+from ..mechanisms.support import Bools, InputError, RunError
 from .auctioneer import Auctioneer
 from .budgets import BudgetSpec
 from .conventions import UNSET, Computed, ConventionalModel, Fixed, seed_from

@@ -9,9 +9,7 @@ import numpy as np
 from mesa import Agent, Model
 from numpy.typing import ArrayLike
 
-from ..mechanisms.support.arrays import Bools, Floats, Ints
-from ..mechanisms.support.errors import InputError
-from ..mechanisms.support.read_only import lend
+from ..mechanisms.support import Bools, Floats, InputError, Ints, lend
 from .bids import BidError, as_bids
 from .conventions import Computed
 from .information import Feedback, Sees, View

@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..mechanisms.auction import owners_in
 from ..mechanisms.graph import ConflictGraph
-from ..mechanisms.support.arrays import Ints
-from ..mechanisms.support.errors import InputError, suggest
-from ..mechanisms.support.read_only import read_only_graph
+from ..mechanisms.support import InputError, Ints, read_only_graph, suggest
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -12,9 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..mechanisms.support.arrays import Bools, Floats
-from ..mechanisms.support.errors import WORDED, PluginError
-from ..mechanisms.support.plugins import defined_at, guarded
+from ..mechanisms.support import WORDED, Bools, Floats, PluginError, defined_at, guarded
 from .auctioneer import Auctioneer
 from .batch import Batch, BatchFeedback
 from .bids import BidError, as_bids

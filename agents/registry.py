@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..mechanisms.support.errors import InputError, suggest
+from ..mechanisms.support import InputError, find_code, suggest
 from ..mechanisms.support.parameters import (
     Parameter,
     configured,
@@ -15,7 +15,6 @@ from ..mechanisms.support.parameters import (
     parameters_of,
     validated,
 )
-from ..mechanisms.support.plugins import find_code
 from .information import LEVELS
 from .strategies import BUILT_IN
 from .strategy import AnyStrategy, BatchStrategy, Strategy

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from numpy.typing import ArrayLike
 
-from ..mechanisms.support.arrays import Floats
+from ..mechanisms.support import Floats
 from ..mechanisms.support.parameters import Configurable
 from .batch import Batch, BatchFeedback
 from .information import Feedback, Sees, View

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..mechanisms.support.arrays import Floats, Ints
-from ..mechanisms.support.compiling import compiled
+from ..mechanisms.support import Floats, Ints, compiled
 
 _DRAWN_AT_ONCE = 4096
 

@@ -38,7 +38,7 @@ def command(
 
 
 def _parameters(settings: list[str]) -> dict[str, Any]:
-    from ..mechanisms.support.errors import InputError
+    from ..mechanisms.support import InputError
 
     parameters = {}
     for setting in settings:

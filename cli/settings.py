@@ -12,7 +12,7 @@ SetOption = Annotated[
 
 
 def parameters_in(settings: list[str] | None, example: str = "reserve=8") -> dict[str, Any]:
-    from ..mechanisms.support.errors import InputError
+    from ..mechanisms.support import InputError
 
     parameters = {}
     for setting in settings or ():

@@ -12,8 +12,7 @@ from ..mechanisms.auction import Outcome, cleared, rounding_doubts
 from ..mechanisms.base import Limits
 from ..mechanisms.explanations.explaining import MOST_ROWS, Explanation, explain_cleared
 from ..mechanisms.registry import MechanismSpec, load_mechanism
-from ..mechanisms.support.arrays import Floats
-from ..mechanisms.support.errors import InputError
+from ..mechanisms.support import Floats, InputError
 from .inputs import NetworkReading, read_network
 from .inputs.bids import read_bids
 from .networks.network import Network

@@ -6,9 +6,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from ..agents import registry as strategies
 from ..mechanisms import registry as mechanisms
-from ..mechanisms.support.errors import InputError, RunError
+from ..mechanisms.support import InputError, RunError, failure, installed
 from ..mechanisms.support.parameters import REQUIRED, Parameter, plain
-from ..mechanisms.support.plugins import failure, installed
 from .scenarios.built_in import built_in_tables
 
 Entry = dict[str, Any]

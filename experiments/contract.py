@@ -15,7 +15,7 @@ from ..agents import BatchStrategy, Market, Uniform, load_strategy
 from ..agents.players import StrategyError
 from ..agents.registry import LoadedStrategy, StrategySpec
 from ..mechanisms.auction import require_seed
-from ..mechanisms.support.errors import InputError
+from ..mechanisms.support import InputError
 from .support.global_generators import globals_seeded
 
 VALID = "valid bids"

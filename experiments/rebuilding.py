@@ -4,7 +4,7 @@ import os
 from numbers import Real
 from pathlib import Path
 
-from ..mechanisms.support.errors import InputError
+from ..mechanisms.support import InputError
 from .support.files import MANIFEST
 from .support.manifests import read_manifest
 

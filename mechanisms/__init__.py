@@ -4,7 +4,7 @@ from .auction import Outcome, auction
 from .base import Mechanism
 from .range import RangeMechanism
 from .registry import load_mechanism
-from .support.errors import InputError, RunError
+from .support import InputError, RunError
 from .support.scipy_copies import mend_scipy_copies
 from .wrapper import Wrapper
 

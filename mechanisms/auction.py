@@ -14,8 +14,7 @@ import numpy as np
 from .base import MAX_BID, Clearing, Limits, Mechanism
 from .graph import ConflictGraph
 from .registry import MechanismSpec, load_mechanism
-from .support.arrays import Floats, Ints
-from .support.errors import InputError, PluginError
+from .support import Floats, InputError, Ints, PluginError
 
 if TYPE_CHECKING:
     import networkx as nx

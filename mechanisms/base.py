@@ -11,10 +11,18 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from .graph import ConflictGraph
-from .support.arrays import Bools, Floats, Ints
-from .support.errors import InputError, PluginError
-from .support.plugins import defined_at, guarded, has_hook
-from .support.read_only import lend, read_only_graph
+from .support import (
+    Bools,
+    Floats,
+    InputError,
+    Ints,
+    PluginError,
+    defined_at,
+    guarded,
+    has_hook,
+    lend,
+    read_only_graph,
+)
 
 # Far above any money, and low enough that sums and multiples of bids stay finite.
 MAX_BID = 1e150

@@ -12,7 +12,7 @@ from .base import Clearing, CriticalBids, Mechanism
 from .graph import members_by_label
 from .kernels.bills import Owners
 from .kernels.rows import AT_MOST_BID, PRICE, THRESHOLD
-from .support.arrays import Bools, Floats, Ints
+from .support import Bools, Floats, Ints
 
 LEAST_BID = np.finfo(float).tiny
 _BRIEF_WORK = 2e7  # clearings × stations × channels², which no kernel needs a second for

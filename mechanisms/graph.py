@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .support.arrays import Bools, Ints
-from .support.errors import InputError
+from .support import Bools, InputError, Ints
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -15,10 +15,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from .base import Clearing, Layer, Mechanism, layers_of
-from .support.arrays import Floats, Ints
-from .support.errors import PluginError
-from .support.plugins import defined_at
-from .support.read_only import lend
+from .support import Floats, Ints, PluginError, defined_at, lend
 
 Returned = tuple[np.ndarray, Floats]  # wins or channels, as the plugin gave them, and prices
 

@@ -9,8 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from .base import Clearing, Mechanism, record_outcome
-from .support.arrays import Floats
-from .support.errors import PluginError
+from .support import Floats, PluginError
 
 # The highest bid of each frame. The sizes vary, since no memory shows while nobody meets a reserve.
 _HIGHEST_BIDS = (1, 1, 15, 15, 15, 15, 100, 100, 100, 1e5, 1e5, 1e5)

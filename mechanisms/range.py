@@ -13,8 +13,7 @@ from .kernels.ranges import clear_rows
 from .kernels.rebuild import CHOSEN
 from .plugin import are_channels, channels_wanted
 from .rules.range_state import Ranges, billing, given_range
-from .support.arrays import Floats, Ints
-from .support.errors import InputError
+from .support import Floats, InputError, Ints
 
 
 class GivenRange(NamedTuple):

@@ -26,7 +26,7 @@ from .rules.posted_price import PostedPrice
 from .rules.small import Small
 from .rules.vcg import Vcg
 from .rules.vcg_operator import VcgOperator
-from .support.errors import WORDED, InputError
+from .support import WORDED, InputError, find_code, guarded, has_hook, installed, unshare
 from .support.parameters import (
     REQUIRED,
     Parameter,
@@ -35,7 +35,6 @@ from .support.parameters import (
     init_parameters,
     validated,
 )
-from .support.plugins import find_code, guarded, has_hook, installed, unshare
 
 ENTRY_POINTS = "gospal.mechanisms"
 _CLASSES: tuple[type[Mechanism], ...] = (

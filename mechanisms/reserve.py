@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from .base import Clearing, CriticalBids, Layer, Mechanism
-from .support.arrays import Bools, Floats, Ints
-from .support.compiling import compiled
+from .support import Bools, Floats, Ints, compiled
 
 
 class Reserve(Layer):

@@ -10,8 +10,7 @@ import numpy as np
 from .base import MAX_BID, Clearing, Layer, Limits, Mechanism
 from .graph import ConflictGraph
 from .registry import MechanismSpec, load_mechanism
-from .support.arrays import Bools, Floats, Ints
-from .support.errors import InputError
+from .support import Bools, Floats, InputError, Ints
 
 
 @dataclass

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats, Ints
-from ...mechanisms.support.compiling import compiled, inner
+from ...mechanisms.support import Floats, Ints, compiled, inner
 from .choosing import highest
 
 HEAD_START = 10.0  # after a restart, in the exponent of the weights

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats, Ints
-from ...mechanisms.support.compiling import compiled, inner
+from ...mechanisms.support import Floats, Ints, compiled, inner
 
 
 @inner

@@ -6,7 +6,7 @@ station alone has too little evidence.
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Bools, Floats, Ints
+from ...mechanisms.support import Bools, Floats, Ints
 from ..batch import Batch, BatchFeedback
 from .choosing import best_columns
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats, Ints
-from ...mechanisms.support.compiling import compiled
+from ...mechanisms.support import Floats, Ints, compiled
 from ..holdings import Holdings
 
 RANKS = TOP, CLOSE, FAR = range(3)

@@ -6,8 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from ...mechanisms.support.arrays import Bools, Floats, Ints
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import Bools, Floats, InputError, Ints
 from ..batch import BatchFeedback
 from ..strategy import BatchStrategy
 from .neighbourhoods import Neighbourhoods

@@ -4,8 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Bools, Floats, Ints
-from ...mechanisms.support.compiling import compiled
+from ...mechanisms.support import Bools, Floats, Ints, compiled
 from ..batch import BatchFeedback
 from ..information import Sees
 from .contexts import Levels

@@ -8,8 +8,7 @@ import math
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats, Ints
-from ...mechanisms.support.compiling import compiled, inner
+from ...mechanisms.support import Floats, Ints, compiled, inner
 from ..streams import more_luck
 from .neighbourhoods import Neighbourhoods
 

@@ -6,8 +6,7 @@ learning: a mechanism need not keep effects local, and gains always come from wh
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Bools, Floats, Ints
-from ...mechanisms.support.compiling import compiled
+from ...mechanisms.support import Bools, Floats, Ints, compiled
 from ..batch import Batch
 
 SIZE = 10  # own stations in a neighbourhood

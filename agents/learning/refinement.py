@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats, Ints
-from ...mechanisms.support.compiling import compiled
+from ...mechanisms.support import Floats, Ints, compiled
 from .choosing import best_columns, highest, sample_columns
 
 LEVELS = 8

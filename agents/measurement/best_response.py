@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Bools, Floats, Ints
+from ...mechanisms.support import Bools, Floats, Ints
 from .line_search import TIE, TOKEN, VAST, ZOOM_ROWS, try_amounts, zoom_in
 from .zones import Territory, Zones
 

@@ -6,10 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...mechanisms.base import Clearing, Mechanism
-from ...mechanisms.support.arrays import Bools, Floats, Ints
-from ...mechanisms.support.compiling import compiled
-from ...mechanisms.support.errors import PluginError
-from ...mechanisms.support.read_only import lend
+from ...mechanisms.support import Bools, Floats, Ints, PluginError, compiled, lend
 from ..budgets import within_budgets
 from ..holdings import Holdings
 from .shortcut import Shortcut, Thresholds, predict

@@ -8,9 +8,16 @@ import numpy as np
 
 from ...mechanisms.auction import require_measurable
 from ...mechanisms.base import Clearing
-from ...mechanisms.support.arrays import Bools, Floats, Ints
-from ...mechanisms.support.compiling import compiled
-from ...mechanisms.support.errors import InputError, PluginError, RunError, suggest
+from ...mechanisms.support import (
+    Bools,
+    Floats,
+    InputError,
+    Ints,
+    PluginError,
+    RunError,
+    compiled,
+    suggest,
+)
 from ..holdings import Holdings
 from .counterfactuals import SMALL_MARKET, Counterfactuals
 

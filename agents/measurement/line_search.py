@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Bools, Floats
+from ...mechanisms.support import Bools, Floats
 
 TOKEN = 1e-9  # of a value: a bid that takes part and weighs nothing
 VAST = 1e3  # times an overwhelming bid, for rules that weigh bids unequally

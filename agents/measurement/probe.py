@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...mechanisms.base import MAX_BID
-from ...mechanisms.support.arrays import Bools, Floats, Ints
+from ...mechanisms.support import Bools, Floats, Ints
 from ..holdings import Holdings
 from ..learning.contexts import Levels
 from .best_response import overwhelming_bid, rounding_of_bids, search_bids

@@ -5,9 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...mechanisms.base import Clearing, Mechanism
-from ...mechanisms.support.arrays import Bools, Floats, Ints
-from ...mechanisms.support.compiling import compiled, inner
-from ...mechanisms.support.errors import RunError
+from ...mechanisms.support import Bools, Floats, Ints, RunError, compiled, inner
 
 # A run checks each of its first uses of the shortcut, and then a share of them.
 FIRST_USES = 50

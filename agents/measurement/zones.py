@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.arrays import Bools, Floats, Ints
+from ...mechanisms.support import Bools, Floats, Ints
 
 
 class Zones(NamedTuple):
@@ -29,8 +28,7 @@ class Territory:
         self._stations = stations
         self._components = np.unique(graph.components[stations], return_inverse=True)[1]
         self._crowd = np.bincount(self._components)[self._components]
-        links = np.ones(len(graph.neighbours)), graph.neighbours, graph.starts.astype(np.int32)
-        self._links = csr_array(links, shape=(graph.size, graph.size))
+        self._links = graph.adjacency()
         edges = graph.subgraph(stations).edges
         self.conflicts = np.vstack([edges, edges[:, ::-1]]).T  # among its own, in both directions
 

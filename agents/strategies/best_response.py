@@ -1,4 +1,4 @@
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support import Floats
 from ..batch import BatchFeedback
 from ..learning.choosing import best_columns
 from ..learning.hindsight import HindsightLearner

@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.arrays import Bools, Floats
+from ...mechanisms.support import Bools, Floats
 from ..information import View
 from ..measurement.best_response import MODEST, full_budget, overwhelming_bid, search_bids
 from ..measurement.line_search import TIE, search_lone_bids

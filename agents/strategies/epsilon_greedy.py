@@ -1,4 +1,4 @@
-from ...mechanisms.support.arrays import Bools, Floats
+from ...mechanisms.support import Bools, Floats
 from ..batch import BatchFeedback
 from ..learning.choosing import mostly_best_columns
 from ..learning.factors import Chance, GridLearner, Positive

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Bools, Floats
+from ...mechanisms.support import Bools, Floats
 from ..batch import BatchFeedback
 from ..learning.choosing import sample_columns
 from ..learning.factors import Chance, GridLearner, Positive

@@ -3,7 +3,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from ...mechanisms.support.arrays import Bools, Floats, Ints
+from ...mechanisms.support import Bools, Floats, Ints
 from ..batch import BatchFeedback
 from ..learning.adahedge import AdaHedge
 from ..learning.choosing import sample_columns

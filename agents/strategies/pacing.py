@@ -1,7 +1,6 @@
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import Floats, InputError
 from ..batch import BatchFeedback
 from ..learning.factors import Positive
 from ..strategy import BatchStrategy

@@ -1,7 +1,7 @@
 import numpy as np
 from scipy.special import ndtri
 
-from ...mechanisms.support.arrays import Bools, Floats
+from ...mechanisms.support import Bools, Floats
 from ..batch import BatchFeedback
 from ..learning.factors import TINY, Bounded, Learner, Positive
 from ..learning.payoffs import PayoffScale

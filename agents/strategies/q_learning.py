@@ -4,8 +4,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from ...mechanisms.support.arrays import Bools, Floats
-from ...mechanisms.support.compiling import compiled
+from ...mechanisms.support import Bools, Floats, compiled
 from ..batch import BatchFeedback
 from ..learning.choosing import mostly_best_of
 from ..learning.factors import Chance, GridLearner

@@ -1,4 +1,4 @@
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support import Floats
 from ..learning.factors import Bounded
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support import Floats
 from ..batch import BatchFeedback
 from ..learning.choosing import sample_columns
 from ..learning.hindsight import LevelledLearner

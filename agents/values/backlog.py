@@ -6,8 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from ...mechanisms.support.arrays import Bools, Floats
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import Bools, Floats, InputError
 from .labels import in_order
 from .process import Sampler, ValueProcess
 

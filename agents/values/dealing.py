@@ -7,10 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Bools, Floats
-from ...mechanisms.support.errors import WORDED, InputError, PluginError, suggest
-from ...mechanisms.support.plugins import guarded, unshare
-from ...mechanisms.support.read_only import lend
+from ...mechanisms.support import (
+    WORDED,
+    Bools,
+    Floats,
+    InputError,
+    PluginError,
+    guarded,
+    lend,
+    suggest,
+    unshare,
+)
 from .drawn import Distribution
 from .labels import in_order
 from .process import MAX_VALUE, Blocks

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats
-from ...mechanisms.support.errors import InputError, suggest
+from ...mechanisms.support import Floats, InputError, suggest
 from .labels import in_order
 from .process import MAX_VALUE, Blocks, Sampler, ValueProcess, block_shape
 

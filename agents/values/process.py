@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support import Floats
 from ...mechanisms.support.parameters import Configurable
 
 # Leaves room for any sane multiple of a value below the largest bid.

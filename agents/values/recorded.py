@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import Floats, InputError
 from .labels import are_unnamed, places_in
 from .process import MAX_VALUE, Blocks, Sampler, ValueProcess, block_shape
 

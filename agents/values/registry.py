@@ -6,9 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError, find_code, has_hook
 from ...mechanisms.support.parameters import Parameter, configured, parameters_of, validated
-from ...mechanisms.support.plugins import find_code, has_hook
 from .backlog import Backlog
 from .drawn import Distribution, Persistent, Uniform
 from .process import ValueProcess

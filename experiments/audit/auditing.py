@@ -14,7 +14,7 @@ import numpy as np
 
 from ...mechanisms.base import Limits
 from ...mechanisms.registry import MechanismSpec, load_mechanism
-from ...mechanisms.support.errors import InputError, RunError, suggest
+from ...mechanisms.support import InputError, RunError, suggest
 from ...mechanisms.support.parameters import plain
 from ..networks.network import Network
 from ..report.command_line import command_line

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...mechanisms.base import number_labels
-from ...mechanisms.support.arrays import Bools, Floats
+from ...mechanisms.support import Bools, Floats
 from .cases import (
     DETERMINISM,
     FEASIBILITY,

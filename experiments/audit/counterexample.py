@@ -8,9 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from ...mechanisms.support.arrays import Floats
-from ...mechanisms.support.errors import InputError
-from ...mechanisms.support.plugins import split_file_spec
+from ...mechanisms.support import Floats, InputError, split_file_spec
 from ..support.files import write_file
 from ..support.manifests import read_stored
 from . import wording

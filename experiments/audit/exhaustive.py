@@ -11,7 +11,7 @@ import numpy as np
 from ...mechanisms.base import number_labels
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.registry import BUILT_IN
-from ...mechanisms.support.errors import InputError, RunError
+from ...mechanisms.support import InputError, RunError
 from . import draws
 from .cases import Outcome
 from .checks import outcome_faults

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support import Floats
 from .cases import Fault, around
 from .checks import best_lie, gains_among
 from .families import Task

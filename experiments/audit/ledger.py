@@ -11,9 +11,7 @@ import numpy as np
 from ...mechanisms.base import Clearing, Limits, Mechanism, record_outcome, remembers
 from ...mechanisms.plugin import tolerate_clashes
 from ...mechanisms.registry import Rule
-from ...mechanisms.support.arrays import Floats
-from ...mechanisms.support.errors import InputError, PluginError, RunError, TimeLimitError
-from ...mechanisms.support.plugins import failure
+from ...mechanisms.support import Floats, InputError, PluginError, RunError, TimeLimitError, failure
 from ..support.text import counted
 from .cases import Instance, Outcome
 from .clock import Clock, StuckError, T

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support import Floats, Ints
 
 Rng = np.random.Generator
 Shape = Callable[[int, Rng], Ints]  # the edges of a graph of that size

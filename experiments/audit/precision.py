@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...mechanisms.support.errors import InputError, RunError
+from ...mechanisms.support import InputError, RunError
 from . import markets
 from .cases import Instance
 from .clock import OutOfTimeError

@@ -9,9 +9,8 @@ import numpy as np
 
 from ...mechanisms.base import Mechanism
 from ...mechanisms.registry import BUILT_IN, MechanismSpec, Rule
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError, split_file_spec
 from ...mechanisms.support.parameters import plain
-from ...mechanisms.support.plugins import split_file_spec
 from .evidence import Evidence
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...mechanisms.registry import MechanismSpec, Rule, find_mechanism, load_mechanism
-from ...mechanisms.support.errors import InputError, RunError
+from ...mechanisms.support import InputError, RunError
 from ..support.text import printable
 from .cases import DETERMINISM, FEW, Fault
 from .checks import outcome_faults, repeat_fault

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support import Floats
 from .cases import FEW, Fault
 
 _FRESH_STARTS = 40

@@ -9,8 +9,7 @@ import numpy as np
 
 from ...mechanisms.base import Mechanism, number_labels
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.arrays import Ints
-from ...mechanisms.support.errors import InputError, RunError
+from ...mechanisms.support import InputError, Ints, RunError
 from .cases import DETERMINISM, FEW, Fault
 from .clock import OutOfTimeError, StuckError
 from .ledger import Ledger, Subject

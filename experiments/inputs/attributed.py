@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.errors import suggest
+from ...mechanisms.support import suggest
 from ..networks.network import Network
 from .matching import check_filled, numbered_once
 from .names import clean_name

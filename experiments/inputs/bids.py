@@ -6,7 +6,7 @@ from itertools import permutations
 from typing import Any
 
 from ...mechanisms.base import number_labels
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support import Floats
 from ..networks.network import Network
 from . import headings
 from .formats import foreign_kind

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support import Floats
 from .numerals import ascii_signs, plain_floats
 from .source import Source, quoted
 

@@ -6,7 +6,7 @@ from itertools import chain, compress, islice, pairwise
 from typing import NamedTuple
 from unicodedata import normalize
 
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError
 from . import headings
 from .delimited import Trimmed
 from .edge_header import end_columns

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError
 from ..networks.network import Network
 from ..support.text import counted
 from . import edge_checks as checks

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TypeVar
 
-from ...mechanisms.support.errors import suggest
+from ...mechanisms.support import suggest
 from ..support.text import counted
 from .names import is_error
 from .source import Source, quoted

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError
 from ..networks.network import Network
 from .numbered import first_number, miscount, numbered_stations, token_lines, whole_numbers
 from .reading import simple_graph, with_weights

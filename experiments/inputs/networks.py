@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ...mechanisms.support.errors import InputError, suggest
+from ...mechanisms.support import InputError, suggest
 from ..networks.network import Network, paper_example
 from .adjacency import find_matrix, read_adjacency, refuse_broken_matrix
 from .attributed import read_gml, read_networkx

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, get_args
 
-from ...mechanisms.support.errors import InputError, suggest
+from ...mechanisms.support import InputError, suggest
 
 FORMATS = (
     "sites", "geojson", "edges", "adjacency", "fcc", "graphml", "gml", "gexf", "pajek", "node-link",

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError
 from ..networks.network import Network
 from ..support.text import counted
 from .names import clean_name, is_missing, key, made_unique, words

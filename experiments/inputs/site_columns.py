@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError
 from . import headings
 from .coordinates import is_angle, is_geometry, is_position
 from .names import is_missing, key, keys, words

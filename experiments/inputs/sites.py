@@ -6,8 +6,7 @@ from itertools import chain, compress
 
 import numpy as np
 
-from ...mechanisms.support.arrays import Floats
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import Floats, InputError
 from ..networks.network import Network
 from ..networks.proximity import MAX_COORDINATE, conflicts_on_earth, conflicts_within
 from ..support.text import counted

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError
 from ..networks.limits import MAX_BYTES, MAX_CONFLICTS, MAX_ROWS, MAX_STATIONS
 from ..support.text import counted
 from .options import ReadOptions

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...mechanisms.support.errors import suggest
+from ...mechanisms.support import suggest
 from .decoding import decode
 from .delimited import Row, Trimmed, find_delimiter, split_rows
 from .headings import TOTAL

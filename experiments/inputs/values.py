@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...mechanisms.base import MAX_BID, number_labels
-from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support import Floats, Ints
 from . import headings
 from .matching import check_filled, extra_stations, numbered_once
 from .names import clean_name, key, look

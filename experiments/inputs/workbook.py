@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from ...mechanisms.support.errors import suggest
+from ...mechanisms.support import suggest
 from ..networks.limits import MAX_BYTES, MAX_ROWS
 from .delimited import Row, trimmed
 from .numerals import as_cell

@@ -7,8 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.arrays import Floats, Ints
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import Floats, InputError, Ints
 from .proximity import conflicts_within
 
 ATTEMPTS = 200

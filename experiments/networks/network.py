@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

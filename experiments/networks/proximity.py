@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.arrays import Floats
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import Floats, InputError
 from .limits import MAX_CONFLICTS, MAX_STATIONS
 
 EARTH_RADIUS = 6_371_008.8  # metres, the mean radius

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError
 from .limits import MAX_CONFLICTS
 
 

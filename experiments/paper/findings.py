@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError
 from ..report.blocks import as_html, as_text
 from ..report.results import Results, load_results
 from ..results.csv_tables import read_table

@@ -12,7 +12,7 @@ from matplotlib.text import Annotation
 from ...mechanisms.explanations import Explanation
 from ...mechanisms.explanations.case import group_name
 from ...mechanisms.explanations.explanation import Candidate
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support import Floats
 from ..networks.network import Network
 from .station_map import StationMap, add_key, short_label
 from .style import PALETTE

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...mechanisms.explanations import Explanation
 from ...mechanisms.explanations.explanation import amount
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support import Floats
 from ..networks.network import Network
 from ..results.folder import ResultFolder
 from ..support.text import Named, counted

@@ -3,8 +3,7 @@
 import numpy as np
 
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.arrays import Floats
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import Floats, InputError
 
 MAX_LAID_OUT = 20_000  # stations, where they have no positions of their own
 _MAX_SPRINGS = 400  # a larger component is laid out by distances, which is far quicker

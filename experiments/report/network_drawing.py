@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError
 from ..networks.network import Network
 from ..support.files import write_file
 from ..support.text import counted

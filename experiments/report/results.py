@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError
 from ..results.folder import OtherResultsError, ResultFolder
 from ..results.question import Question
 from ..results.tables import RunTables

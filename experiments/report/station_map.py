@@ -11,7 +11,7 @@ from matplotlib.colors import Normalize, to_rgba_array
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
-from ...mechanisms.support.arrays import Bools, Floats, Ints
+from ...mechanisms.support import Bools, Floats, Ints
 from ..networks.network import Network
 from ..support.text import printable
 from .layout import station_positions

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 
 import pandas as pd
 
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError
 from ..support.files import replacing
 
 # A spreadsheet reads a cell that starts with one of these as a formula, or drops the mark.

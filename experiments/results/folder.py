@@ -12,7 +12,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from ...mechanisms.support.errors import InputError, RunError
+from ...mechanisms.support import InputError, RunError
 from ..support.files import MANIFEST, PARTIAL_SUFFIX, require_folder, write_file
 from ..support.manifests import FORMAT_VERSION, read_manifest
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support import Floats
 from .statistics import difference, mean_over_replicates
 
 ERROR_RATE = 0.05  # the chance that any `yes` or `no` of a whole tournament is wrong

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support import Floats
 
 
 class Estimate(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError
 from ..scenarios.sweep import is_numeric
 from ..support.files import MANIFEST
 from ..support.manifests import read_manifest

@@ -7,7 +7,7 @@ from typing import Any
 from ...agents.ownership import bidder_of_each, checked_rings
 from ...agents.registry import load_strategy
 from ...agents.strategies import Truthful
-from ...mechanisms.support.errors import InputError, suggest
+from ...mechanisms.support import InputError, suggest
 from ..inputs.names import clean_name
 from ..scenarios.model import Operators, StrategyEntry
 from ..support.text import counted

@@ -10,8 +10,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ...agents.measurement.gains import Frame
-from ...mechanisms.support.arrays import Floats
-from ...mechanisms.support.compiling import compiled
+from ...mechanisms.support import Floats, compiled
 
 # `Sums` has an attribute for each amount below, added up over some frames and some bidders. Beside
 # them are `frames`, `bidder_frames`, and `final`, which holds the same for the last tenth of the

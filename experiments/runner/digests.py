@@ -12,7 +12,7 @@ import networkx as nx
 import numpy as np
 import scipy
 
-from ...mechanisms.support.plugins import LIBRARY_FOLDERS, OWN_FOLDERS
+from ...mechanisms.support import LIBRARY_FOLDERS, OWN_FOLDERS
 
 _INSTALLED = OWN_FOLDERS + LIBRARY_FOLDERS
 _PLAIN = {type(None), bool, int, float, complex, str, bytes}

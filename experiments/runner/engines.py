@@ -14,7 +14,7 @@ from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
-from ...mechanisms.support.errors import InputError, RunError
+from ...mechanisms.support import InputError, RunError
 from .digests import code_digest
 from .plan import Plan
 from .plugin_transport import pickled

@@ -8,7 +8,7 @@ from ...agents.values import LoadedValues
 from ...agents.values import registry as values
 from ...mechanisms import registry as mechanisms
 from ...mechanisms.registry import label_of
-from ...mechanisms.support.errors import InputError, suggest
+from ...mechanisms.support import InputError, suggest
 from ..scenarios import sweep
 from ..scenarios.model import WHO_PLAYS, Entry, Scenario, StrategyEntry
 from ..scenarios.reading import ScenarioSource

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ...agents.ownership import Ownership
 from ...agents.registry import load_strategy
 from ...mechanisms.registry import load_mechanism
-from ...mechanisms.support.arrays import Ints
+from ...mechanisms.support import Ints
 from ..scenarios.model import MarketKeys
 from .sweep_point import Job, SweepPoint
 

@@ -9,8 +9,7 @@ from typing import Any, ClassVar
 import psutil
 
 from ...agents.streams import Stream
-from ...mechanisms.support.arrays import Floats
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import Floats, InputError
 from ..networks import generated
 from ..results.folder import PLUGINS
 from ..results.tables import OPTIONAL_TABLES, TABLES

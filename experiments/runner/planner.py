@@ -13,8 +13,7 @@ from ...agents.values.dealing import require_operators
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.registry import description_of, label_of
 from ...mechanisms.rules.deferred_acceptance import DeferredAcceptance
-from ...mechanisms.support.arrays import Floats
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import Floats, InputError
 from ..inputs import read_network, read_values, with_isolated
 from ..inputs.names import clean_name
 from ..inputs.numbered import numbered_stations

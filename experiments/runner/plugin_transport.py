@@ -24,8 +24,7 @@ import cloudpickle
 from ...agents.registry import LoadedStrategy
 from ...agents.values import LoadedValues
 from ...mechanisms.registry import Rule, label_of
-from ...mechanisms.support.errors import InputError, RunError
-from ...mechanisms.support.plugins import installed, split_file_spec
+from ...mechanisms.support import InputError, RunError, installed, split_file_spec
 from ..scenarios.reading import ScenarioSource
 from .digests import digest, file_of, is_users, source_digest
 from .isolation import classes_of, on_copies

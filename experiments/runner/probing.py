@@ -10,8 +10,7 @@ import numpy as np
 
 from ...agents.auctioneer import Auctioneer
 from ...agents.measurement.probe import FEWEST_FOR_REGRET, Findings, Probe
-from ...mechanisms.support.arrays import Bools, Floats, Ints
-from ...mechanisms.support.errors import RunError
+from ...mechanisms.support import Bools, Floats, Ints, RunError
 
 # A search is of one bidder in one frame. A replicate gets one for every few of its frames.
 FRAMES_A_SEARCH, FEWEST_SEARCHES, MOST_SEARCHES = 4, 100, 1000

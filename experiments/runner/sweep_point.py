@@ -10,7 +10,7 @@ from ...agents.ownership import bidder_of_each
 from ...agents.streams import Stream, Streams
 from ...agents.values import Dealer, LoadedValues, load_values
 from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support.arrays import Ints
+from ...mechanisms.support import Ints
 from ..networks import generated
 from ..networks.radios import stations_at, with_radios
 from ..scenarios.model import Complete, Configuration, Generated, Settings

@@ -8,8 +8,7 @@ import numpy as np
 
 from ...agents.holdings import Holdings
 from ...agents.measurement.gains import Frame
-from ...mechanisms.support.arrays import Bools, Floats, Ints
-from ...mechanisms.support.errors import RunError
+from ...mechanisms.support import Bools, Floats, Ints, RunError
 from .columns import BY_BIDDER, BY_STATION, Sums, add_frame
 
 CURVE_POINTS = 100

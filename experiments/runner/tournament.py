@@ -11,8 +11,7 @@ import numpy as np
 
 from ...agents.streams import Stream
 from ...mechanisms.registry import label_of
-from ...mechanisms.support.errors import InputError, suggest
-from ...mechanisms.support.plugins import split_file_spec
+from ...mechanisms.support import InputError, split_file_spec, suggest
 from ..inputs.names import clean_name
 from ..report.tournament_results import TournamentResults
 from ..results.csv_tables import TableWriter

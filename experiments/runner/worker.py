@@ -8,8 +8,7 @@ import numpy as np
 
 from ...agents.streams import Stream
 from ...mechanisms.rules.vcg import Vcg
-from ...mechanisms.support.arrays import Floats, Ints
-from ...mechanisms.support.errors import InputError, RunError
+from ...mechanisms.support import Floats, InputError, Ints, RunError
 from ..support.global_generators import globals_seeded
 from . import columns
 from .bidder_tables import is_drawable, listed_bidders

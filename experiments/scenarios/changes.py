@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...mechanisms.support.errors import InputError, suggest
+from ...mechanisms.support import InputError, suggest
 from . import sweep
 from .from_python import as_keys
 from .model import WHO_PLAYS, Scenario

@@ -14,7 +14,7 @@ from ...agents.values import load_values
 from ...agents.values.registry import BUILT_IN as VALUES
 from ...mechanisms.registry import BUILT_IN as MECHANISMS
 from ...mechanisms.registry import Rule, label_of
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError
 from .model import Operators
 
 

@@ -10,8 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...mechanisms.support.errors import InputError, suggest
-from ...mechanisms.support.plugins import split_file_spec
+from ...mechanisms.support import InputError, split_file_spec, suggest
 from ..inputs.decoding import decode
 from ..inputs.source import Source
 from ..support.manifests import read_manifest

@@ -7,7 +7,7 @@ from itertools import combinations, product
 from typing import Any
 
 from ...mechanisms.registry import label_of
-from ...mechanisms.support.errors import InputError, suggest
+from ...mechanisms.support import InputError, suggest
 from .model import DEFAULT_MECHANISMS
 from .validation import about
 

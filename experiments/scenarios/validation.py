@@ -8,8 +8,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from ...agents.values.registry import ENTRY_POINTS as GROUP
-from ...mechanisms.support.errors import InputError, suggest
-from ...mechanisms.support.plugins import installed
+from ...mechanisms.support import InputError, installed, suggest
 from ..inputs.fcc import CHANNEL_HINT
 from .model import (
     DEFAULT_MECHANISMS,

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from ...mechanisms.support.errors import InputError, RunError
+from ...mechanisms.support import InputError, RunError
 
 MANIFEST = "manifest.json"
 PARTIAL_SUFFIX = ".partial"

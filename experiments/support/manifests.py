@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError
 from .files import MANIFEST
 
 FORMAT_VERSION = 1

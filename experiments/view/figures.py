@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from ...mechanisms.support.arrays import Floats
+from ...mechanisms.support import Floats
 from ..report.layout import MAX_LAID_OUT
 from ..report.station_map import MAX_DRAWN_CONFLICTS, StationMap
 from ..report.style import PALETTE

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...agents.measurement.gains import Frame
-from ...mechanisms.support.arrays import Floats, Ints
+from ...mechanisms.support import Floats, Ints
 
 # What is summed. RATED counts the values above 0, and GAINED and LOST count frames.
 _SUMS = 7

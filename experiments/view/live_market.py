@@ -6,7 +6,7 @@ from ...agents.operator import Operator
 from ...agents.registry import load_strategy
 from ...agents.strategies import BUILT_IN as STRATEGIES
 from ...mechanisms.registry import BUILT_IN as MECHANISMS
-from ...mechanisms.support.errors import WORDED
+from ...mechanisms.support import WORDED
 from ..networks.network import Network
 from ..runner.markets import build_market
 from ..runner.plan import Plan

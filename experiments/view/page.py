@@ -12,7 +12,7 @@ from typing import Any
 
 import solara
 
-from ...mechanisms.support.errors import WORDED, InputError
+from ...mechanisms.support import WORDED, InputError
 from ..runner.plan import Plan
 from ..support.text import printable
 from .figures import laid_out

@@ -9,7 +9,7 @@ from importlib.metadata import PackageNotFoundError, distribution
 from threading import Thread
 from typing import Any
 
-from ...mechanisms.support.errors import InputError
+from ...mechanisms.support import InputError
 from ..runner.plan import Plan, make_plan
 from ..runner.running import with_options
 from ..scenarios.reading import ScenarioSpec, read_scenario

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..support.arrays import Bools
+from ..support import Bools
 from .case import Case
 from .explanation import Row, Step, amount
 

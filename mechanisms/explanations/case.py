@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..base import Mechanism
-from ..support.arrays import Bools, Floats, Ints
+from ..support import Bools, Floats, Ints
 from .explanation import Row, Step, amount
 
 GROUPS = "The stations are put in groups that hold no conflict, without a look at the bids."

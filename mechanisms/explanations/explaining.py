@@ -19,7 +19,7 @@ from ..base import Limits
 from ..range import RangeMechanism
 from ..registry import MechanismSpec
 from ..reserve import Reserve
-from ..support.errors import InputError, RunError
+from ..support import InputError, RunError
 from ..wrapper import Wrapper
 from . import layers
 from .case import Case

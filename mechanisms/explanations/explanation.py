@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..auction import Outcome
-from ..support.arrays import Bools, Floats, Ints
+from ..support import Bools, Floats, Ints
 
 Row = dict[str, Any]
 # The classes keep a notebook from reading a name such as $x$ as a formula.

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from ..rules.gospal import RangeDraw
-from ..support.arrays import Bools, Ints
+from ..support import Bools, Ints
 from .bills import bill_steps
 from .case import CLARKE, GROUPS, Case, group_name
 from .explanation import Row, Step

@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from ..base import Layer
 from ..reserve import Reserve
-from ..support.arrays import Floats
+from ..support import Floats
 from ..wrapper import Wrapper
 from .case import Case
 from .explanation import Row, Step, amount

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..kernels.ranges import range_totals
 from ..kernels.units import to_units
-from ..support.arrays import Bools, Ints
+from ..support import Bools, Ints
 from .case import Case
 from .explanation import Candidate, Row, Step
 

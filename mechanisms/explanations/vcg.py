@@ -3,7 +3,7 @@
 from typing import cast
 
 from ..rules.vcg import Vcg
-from ..support.arrays import Bools
+from ..support import Bools
 from .bills import bill_steps
 from .case import CLARKE, Case
 from .explanation import Row, Step

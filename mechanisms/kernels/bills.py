@@ -1,7 +1,6 @@
 """What the rules that bill by operator share."""
 
-from ..support.arrays import Bools, Floats, Ints
-from ..support.compiling import inner
+from ..support import Bools, Floats, Ints, inner
 
 # Each station's owner, the stations sorted by owner, and where each owner starts among them.
 Owners = tuple[Ints, Ints, Ints]

@@ -1,7 +1,6 @@
 """Greedy on one channel, with prices: in one pass over the conflicts, or around a few changes."""
 
-from ..support.arrays import Bools, Floats, Ints
-from ..support.compiling import inner
+from ..support import Bools, Floats, Ints, inner
 from .rows import clearing_rows
 from .worklist import pop, push_changed, push_neighbours
 

@@ -5,8 +5,7 @@ A channel is a bit, so a set of channels is a mask. For one channel `greedy.py` 
 
 import numpy as np
 
-from ..support.arrays import Bools, Floats, Ints
-from ..support.compiling import inner
+from ..support import Bools, Floats, Ints, inner
 from .greedy import rank
 from .heap import insert, sink
 from .rows import clearing_rows

@@ -1,7 +1,6 @@
 """Put stations in groups, by the paper's Algorithm 1."""
 
-from ..support.arrays import Ints
-from ..support.compiling import compiled
+from ..support import Ints, compiled
 
 
 @compiled(_nrt=False)

@@ -1,7 +1,6 @@
 """A heap of stations, with the lowest score on top. Ranks settle ties."""
 
-from ..support.arrays import Floats, Ints
-from ..support.compiling import inner
+from ..support import Floats, Ints, inner
 
 
 @inner

@@ -1,7 +1,6 @@
 """Other prices over a range than each station's own Clarke price. The range is of one part."""
 
-from ..support.arrays import Bools, Floats, Ints
-from ..support.compiling import inner
+from ..support import Bools, Floats, Ints, inner
 from .bills import UNBILLED, Owners, split_bill
 from .ranges import COUNT, FIRST_PAIR, GROUPS, State, find_tops, settle
 from .rebuild import ACTIVE, CHANGED, QUEUE, SCALE, SEEN, UNITS, add_where, spread, weigh

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..support.arrays import Bools, Floats, Ints
-from ..support.compiling import compiled, inner
+from ..support import Bools, Floats, Ints, compiled, inner
 from .rebuild import (
     CHANGED,
     CHOSEN,

@@ -9,8 +9,7 @@ state, so neither depends on the bids that came before.
 import numpy as np
 from numba import types
 
-from ..support.arrays import Floats, Ints
-from ..support.compiling import compiled, inner
+from ..support import Floats, Ints, compiled, inner
 from .units import BITS, in_units, scale_for
 
 # The graph's starts and neighbours, the groups, their precedence, and the masks by channel. Those

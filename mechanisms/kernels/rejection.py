@@ -8,8 +8,7 @@ aside, which no neighbourhood shows, so a component is cleared afresh.
 
 import numpy as np
 
-from ..support.arrays import Bools, Floats, Ints
-from ..support.compiling import inner
+from ..support import Bools, Floats, Ints, inner
 from .heap import sink
 from .rows import clearing_rows
 from .worklist import RING, pop, push_changed, push_neighbours

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..support.arrays import Bools, Floats, Ints
-from ..support.compiling import compiled, inner
+from ..support import Bools, Floats, Ints, compiled, inner
 
 # What is asked of a station, beside 0 for nothing: whether it wins, and at what price if it does;
 # or its threshold even if it loses.

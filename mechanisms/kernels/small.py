@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..support.arrays import Bools, Floats, Ints
-from ..support.compiling import inner
+from ..support import Bools, Floats, Ints, inner
 from .rows import clearing_rows
 
 # The draw, the standing bids, the stations that may be a group's lowest or second lowest bidder

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.arrays import Bools, Floats, Ints
-from ..support.compiling import compiled, inner
+from ..support import Bools, Floats, Ints, compiled, inner
 from .bills import UNBILLED, Owners, split_bill
 from .rows import clearing_rows
 from .units import in_units, scale_for

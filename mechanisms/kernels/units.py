@@ -8,8 +8,7 @@ import math
 
 import numpy as np
 
-from ..support.arrays import Floats, Ints
-from ..support.compiling import compiled, inner
+from ..support import Floats, Ints, compiled, inner
 
 BITS = 61
 

@@ -4,8 +4,7 @@
 The ring's head and tail are counts that only rise.
 """
 
-from ..support.arrays import Floats, Ints
-from ..support.compiling import inner
+from ..support import Floats, Ints, inner
 
 RING, IS_WAITING = range(2)
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..base import CriticalBids
 from ..compiled import CompiledMechanism, Layout, each_alone
 from ..kernels.rejection import State, clear_rows
-from ..support.arrays import Floats, Ints
+from ..support import Floats, Ints
 from .grouping import shuffled
 
 

@@ -9,7 +9,7 @@ from ..compiled import CompiledMechanism
 from ..graph import ConflictGraph
 from ..kernels.ranges import MANY_STATIONS, clear_rows
 from ..kernels.rebuild import admit_all
-from ..support.arrays import Bools, Floats, Ints
+from ..support import Bools, Floats, Ints
 from .grouping import draw_orderings, groups_for_frame, is_sampled
 from .range_state import Ranges, Tables, complete_tables, empty_ranges, tables_for
 

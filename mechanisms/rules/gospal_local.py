@@ -8,7 +8,7 @@ import numpy as np
 from ..compiled import CompiledMechanism, Layout
 from ..kernels.grouping import renumber_groups
 from ..kernels.ranges import State, clear_rows
-from ..support.arrays import Floats, Ints
+from ..support import Floats, Ints
 from .grouping import draw_orderings, groups_for_frame, is_sampled
 from .range_state import Ranges, complete_tables, empty_ranges, tables_for
 

@@ -8,7 +8,7 @@ from ..base import CriticalBids
 from ..compiled import LEAST_BID, each_alone
 from ..kernels.range_prices import removal_rows
 from ..kernels.rows import IN_FULL
-from ..support.arrays import Floats, Ints
+from ..support import Floats, Ints
 from .gospal import Gospal, RangeDraw
 
 

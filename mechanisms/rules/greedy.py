@@ -6,7 +6,7 @@ import numpy as np
 
 from ..compiled import CompiledMechanism, Layout, Rows, Settled
 from ..kernels import greedy, greedy_channels
-from ..support.arrays import Floats, Ints
+from ..support import Floats, Ints
 from .grouping import shuffled
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..graph import ConflictGraph
 from ..kernels.grouping import first_free_groups
-from ..support.arrays import Ints
+from ..support import Ints
 
 
 def draw_groups(graph: ConflictGraph, rng: np.random.Generator) -> Ints:

@@ -2,7 +2,7 @@
 
 from ..base import CriticalBids
 from ..kernels.rows import OWN_BID
-from ..support.arrays import Floats, Ints
+from ..support import Floats, Ints
 from .gospal import Gospal, RangeDraw
 
 

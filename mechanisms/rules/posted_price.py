@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from ..base import MAX_BID, Clearing, CriticalBids, Mechanism
-from ..support.arrays import Bools, Floats, Ints
+from ..support import Bools, Floats, Ints
 from .grouping import draw_groups
 
 

@@ -9,7 +9,7 @@ from ..graph import ConflictGraph
 from ..kernels.bills import Owners
 from ..kernels.ranges import COUNT, FIRST_TOTAL, MANY_STATIONS, SUBSETS, State
 from ..kernels.rebuild import ACTIVE, CHOSEN, FEW_GROUPS, TIE, Network
-from ..support.arrays import Bools, Floats, Ints
+from ..support import Bools, Floats, Ints
 from .grouping import all_orderings
 
 _ONE_CHANNEL = np.zeros((0, 1, 0), np.int64)  # which needs no masks of its own

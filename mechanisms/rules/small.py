@@ -6,7 +6,7 @@ import numpy as np
 
 from ..compiled import CompiledMechanism, Rows, Settled
 from ..kernels.small import clear_rows
-from ..support.arrays import Floats, Ints
+from ..support import Floats, Ints
 from .grouping import groups_for_frame
 
 _WORTH_SORTING = 100  # bidders in one table

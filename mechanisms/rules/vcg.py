@@ -12,7 +12,7 @@ from ..kernels.tree import clear_rows, trace
 from ..solvers.decomposition import Decomposition, decompose
 from ..solvers.highs import Deadline
 from ..solvers.wide import WideComponent
-from ..support.arrays import Bools, Floats, Ints
+from ..support import Bools, Floats, Ints
 
 
 class Vcg(CompiledMechanism):

@@ -7,7 +7,7 @@ import numpy as np
 from ..compiled import CompiledMechanism
 from ..kernels.tree import billed_rows
 from ..solvers.wide import WideComponent
-from ..support.arrays import Bools, Floats, Ints
+from ..support import Bools, Floats, Ints
 from .vcg import Vcg
 
 

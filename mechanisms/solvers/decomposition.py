@@ -9,7 +9,7 @@ import numpy as np
 
 from ..graph import ConflictGraph
 from ..kernels.tree import Plan
-from ..support.arrays import Ints
+from ..support import Ints
 from .elimination import Elimination, eliminate
 
 # A component is too wide past this many table entries, a few seconds' planning, plus a share

@@ -15,8 +15,7 @@ from typing import Any
 import numpy as np
 
 from ..graph import ConflictGraph
-from ..support.arrays import Bools, Floats
-from ..support.errors import RunError, TimeLimitError
+from ..support import Bools, Floats, RunError, TimeLimitError
 
 # HiGHS stops within an absolute gap of 1e-6, which at this scale is 1e-13 of the largest bid.
 LARGEST_WEIGHT = 1e7

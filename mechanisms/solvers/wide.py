@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from ..graph import ConflictGraph
-from ..support.arrays import Bools, Floats, Ints
-from ..support.errors import RunError
+from ..support import Bools, Floats, Ints, RunError
 from .highs import Deadline, best_set
 
 
