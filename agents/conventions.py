@@ -131,8 +131,8 @@ class _Collecting:
         self._collector, self._is_automatic, self.is_assigned = collector, is_automatic, True
         self._rows, self._automatic_rows = 0, 0
         self._users_rows: dict[str, Any] = {}  # the collector's attributes before the market's rows
-        # Up to Mesa 3.4.0, batch_run reads model rows by position and agent rows by step.
-        is_old = not hasattr(collector, "_collection_steps")
+        # Before Mesa 3.5, batch_run takes it that the first row is of step 0.
+        is_old = not hasattr(Model, "_do_step")
         self._numbers_by_position = is_old and _is_in_batch_run()
 
     def after_frame(self, model: Model) -> None:
