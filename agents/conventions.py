@@ -167,13 +167,14 @@ class _Collecting:
         self._add_row(model)
 
     def _add_row(self, model: Model) -> None:
-        steps = model.steps
+        clocks = {}  # as they really stand. Some versions number rows by steps, and some by time
         if self._numbers_by_position:
-            model.steps = self._rows
+            clocks = {name: vars(model)[name] for name in vars(model).keys() & {"steps", "time"}}
+            vars(model).update(dict.fromkeys(clocks, self._rows))
         try:
             type(self._collector).collect(self._collector, model)
         finally:
-            model.steps = steps
+            vars(model).update(clocks)
         self._rows += 1
 
 
