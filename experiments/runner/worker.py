@@ -47,14 +47,14 @@ def play(point: SweepPoint, job: Job) -> str:
 
 def _rerun(point: SweepPoint, job: Job, market: "Market") -> dict[str, Any]:
     """Means per frame: the swapped bidders' utilities, the welfare and the revenue."""
-    auctioneer, earnings, prices = market.auctioneer, 0.0, 0.0
+    auctioneer = market.auctioneer
+    utilities, prices = np.zeros(len(auctioneer.names)), np.zeros(len(point.stations))
     for _ in range(point.frames):
         market.step()
-        last = auctioneer.last
-        earnings, prices = earnings + last.wins * last.values - last.prices, prices + last.prices
-    require_no_newcomers(auctioneer.last, len(point.bidders_in(job.replicate)))
-    utilities = np.bincount(auctioneer.bidder_of, earnings) / point.frames
-    revenue = np.sum(prices) / point.frames
+        require_no_newcomers(auctioneer.last, len(utilities))
+        utilities += auctioneer.last.utilities
+        prices += auctioneer.last.prices
+    utilities, revenue = utilities / point.frames, prices.sum() / point.frames
     swapped = [utilities[bidder] for bidder, _ in job.swaps]
     return {"utilities": swapped, "welfare": utilities.sum() + revenue, "revenue": revenue}
 
