@@ -158,6 +158,11 @@ class Market(ConventionalModel):
         """For each bidder, whether it is a learner that has ended at the edge of its factors."""
         return self._lineup.at_edge()
 
+    def discard(self) -> None:
+        """Free its memory now. Its parts refer to each other, so Python would do that late."""
+        self._lineup.seats.clear()
+        self.__dict__.clear()
+
     def register_agent(self, agent: Agent) -> None:
         super().register_agent(agent)
         if not isinstance(agent, Operator):

@@ -38,7 +38,7 @@ def play(point: SweepPoint, job: Job) -> str:
                     return json.dumps(_rerun(point, job, market))
                 return json.dumps(_measures(point, job.replicate, market, strategies))
             finally:
-                market.__dict__.clear()  # or its agents, which refer to it, would keep it alive
+                market.discard()
     except (InputError, RunError) as error:
         message = f"Under {job.mechanism or 'the optimum'}, replicate {job.replicate}"
         message += f", played again with other strategies: {error}" if job.swaps else f": {error}"
