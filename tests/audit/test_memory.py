@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from audit import remembering, reused_draw, sits_out
+from audit import remembering
+from plugins import reused_draw, sits_out
 
 from gospal.experiments.audit import audit, replay, replaying
 from gospal.mechanisms import Mechanism, load_mechanism
