@@ -15,9 +15,9 @@ from gospal.agents import Market
 from gospal.agents.ownership import Ownership
 from gospal.experiments import run
 from gospal.experiments.networks.generated import configuration
-from gospal.experiments.runner.plan import make_plan
-from gospal.experiments.runner.sweep_point import Job
-from gospal.experiments.runner.worker import play
+from gospal.experiments.runner.planning.plan import make_plan
+from gospal.experiments.runner.planning.sweep_point import Job
+from gospal.experiments.runner.playing.worker import play
 from gospal.experiments.scenarios.reading import read_scenario
 from gospal.mechanisms.registry import BUILT_IN
 

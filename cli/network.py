@@ -33,7 +33,7 @@ def command(
     for warning in reading.warnings:
         warn(warning)
     if draw is not None:
-        from ..experiments.report.network_drawing import write_drawing
+        from ..experiments.report.drawing.network import write_drawing
 
         write_drawing(reading.network, draw, Path(network).name)
         note(f"Wrote {draw}")

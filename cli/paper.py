@@ -23,7 +23,7 @@ def command(
     """Reproduce the paper's experiments, and say which of its claims hold."""
     with resumable(), progress("Jobs") as update:
         from ..experiments import reproduce_paper
-        from ..experiments.paper import scorecard
+        from ..experiments.paper import assessment
 
         findings = reproduce_paper(
             out,
@@ -34,7 +34,7 @@ def command(
             overwrite=overwrite,
             progress=update,
         )
-    say(scorecard.as_lines(findings.claims))
+    say(assessment.as_lines(findings.claims))
     say()
     for warning in findings.warnings:
         warn(warning)

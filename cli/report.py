@@ -16,7 +16,7 @@ def command(
 ) -> None:
     """Write the report and figures again from saved results, without running anything."""
     from ..experiments import rebuild_report
-    from ..experiments.results.folder import edits_in
+    from ..experiments.results.storage.folder import edits_in
     from ..experiments.support.manifests import read_manifest
 
     report = rebuild_report(folder, width)

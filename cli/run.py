@@ -61,7 +61,7 @@ def carry_out(function: str, scenario: str, **options: Any) -> None:
         settings["channels"] = options.pop("channels")
     settings |= parameters_in(options.pop("settings", None), "mechanisms.gospal.reserve=8")
     with resumable(), progress("Jobs") as update:
-        from ..experiments.report.blocks import as_text
+        from ..experiments.report.page.blocks import as_text
 
         study = getattr(import_module("..experiments", __package__), function)
         results = study(scenario, out, settings=settings, progress=update, **options)

@@ -9,20 +9,20 @@ if TYPE_CHECKING:
     from .inputs.summary import describe_network
     from .paper.study import reproduce_paper
     from .rebuilding import rebuild_report
-    from .report.results import Results, load_results
-    from .runner.running import run
-    from .runner.tournament import tournament
+    from .report.run.results import Results, load_results
+    from .studies.run import run
+    from .studies.tournament import tournament
 
 
 _HOMES = {
-    "Results": "report.results",
+    "Results": "report.run.results",
     "describe_network": "inputs.summary",
-    "load_results": "report.results",
+    "load_results": "report.run.results",
     "rebuild_report": "rebuilding",
     "reproduce_paper": "paper.study",
-    "run": "runner.running",
+    "run": "studies.run",
     "run_auction": "auction",
-    "tournament": "runner.tournament",
+    "tournament": "studies.tournament",
 }
 
 

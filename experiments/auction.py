@@ -60,7 +60,7 @@ def run_auction(
     """
     rule, limits = load_mechanism(mechanism), Limits(max_orderings, time_limit, channels)
     if out is not None:
-        from .report import auction_page  # Matplotlib is slow to import
+        from .report.auction import page as auction_page  # Matplotlib is slow to import
 
         auction_page.check_folder(Path(out))
     warnings: list[str] = []

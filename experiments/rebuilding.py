@@ -16,13 +16,13 @@ def rebuild_report(folder: str | os.PathLike[str], width: float | None = None) -
     """
     if width is not None and not (isinstance(width, Real) and 3 <= float(width) <= 20):
         raise InputError(f"--width is {width!r}. Give the figures' width in inches, from 3 to 20.")
-    from .report.style import asked_width  # Matplotlib is slow to import
+    from .report.drawing.style import asked_width  # Matplotlib is slow to import
 
     folder, earlier = Path(folder), asked_width.set(width)
     try:
         match read_manifest(folder).get("kind"):
             case "run" | "tournament":
-                from .report.results import load_results
+                from .report.run.results import load_results
 
                 page = load_results(folder).page()
             case "audit":

@@ -43,7 +43,9 @@ def run_console(cli, transcript):
 )
 def test_the_examples_run(page, cli, tmp_path, monkeypatch):
     # Drawing takes most of a small run, and the reports have their own tests.
-    monkeypatch.setattr("gospal.experiments.report.page.render", lambda draw, kinds: [b"", b""])
+    monkeypatch.setattr(
+        "gospal.experiments.report.page.page.render", lambda draw, kinds: [b"", b""]
+    )
     monkeypatch.syspath_prepend(tmp_path)
     notebook = ModuleType("notebook_of_examples")
     monkeypatch.setitem(sys.modules, notebook.__name__, notebook)

@@ -7,7 +7,7 @@ from pathlib import Path
 import networkx as nx
 
 ROOT = Path(__file__).parents[1]
-ROOMS = "support networks inputs scenarios results report runner audit auction paper view"
+ROOMS = "support networks inputs scenarios results report runner audit studies auction paper view"
 LAYERS = [
     "mechanisms",
     "agents",

@@ -17,8 +17,8 @@ from ...mechanisms.registry import MechanismSpec, load_mechanism
 from ...mechanisms.support import InputError, RunError, suggest
 from ...mechanisms.support.parameters import plain
 from ..networks.network import Network
-from ..report.command_line import command_line
-from ..results.folder import ResultFolder
+from ..report.page.command_line import command_line
+from ..results.storage.folder import ResultFolder
 from ..support.text import counted, printable
 from .cases import GRID_TOP, PLUGIN_DRAWS, THREATS, Fault
 from .clock import OutOfTimeError

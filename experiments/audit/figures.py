@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from ..networks.network import Network
-from ..report.station_map import StationMap, add_key
-from ..report.style import PALETTE, mechanism_styles
+from ..report.drawing.station_map import StationMap, add_key
+from ..report.drawing.style import PALETTE, mechanism_styles
 from ..support.text import printable
 from . import wording
 from .cases import FEW, STRATEGY_PROOFNESS

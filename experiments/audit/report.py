@@ -4,8 +4,8 @@ import json
 from dataclasses import replace
 from functools import partial
 
-from ..report.blocks import Block, Picture, Table
-from ..report.page import Page
+from ..report.page.blocks import Block, Picture, Table
+from ..report.page.page import Page
 from ..support.text import Named, counted
 from . import figures, wording
 from .counterexample import COUNTEREXAMPLE, Counterexample

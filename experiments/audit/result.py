@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from ..report.blocks import Badge, Table
+from ..report.page.blocks import Badge, Table
 from ..support.text import Named, counted, listed, number
 from . import wording
 from .cases import GRID_TOP, PLUGIN_DRAWS, PROPERTIES

@@ -6,7 +6,7 @@ from decimal import Decimal
 from string import ascii_uppercase
 from typing import Any
 
-from ..report.blocks import Table
+from ..report.page.blocks import Table
 from ..support.text import Named, counted, listed
 from .cases import (
     DETERMINISM,

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..audit import AuditResult
-from ..report.results import Results
-from ..results.statistics import Estimate, estimate
-from ..results.verdicts import with_interval
+from ..report.run.results import Results
+from ..results.judging.statistics import Estimate, estimate
+from ..results.judging.verdicts import with_interval
 from ..support.text import counted, number
 from .designs import CONTROL, DEGREES, GROUPINGS, SIZE, at_size, large_rows
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..report.results import Results
+from ..report.run.results import Results
 from ..scenarios.built_in import built_in_tables
 
 DEGREES = {

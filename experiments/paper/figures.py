@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from ..report.blocks import Picture
-from ..report.plots import Panel, dots, lines
-from ..report.results import Results
-from ..report.run_figures import GAIN, who_pays
-from ..report.style import mechanism_styles
-from ..results.statistics import estimate_columns
+from ..report.drawing.plots import Panel, dots, lines
+from ..report.drawing.style import mechanism_styles
+from ..report.page.blocks import Picture
+from ..report.run.figures import GAIN, who_pays
+from ..report.run.results import Results
+from ..results.judging.statistics import estimate_columns
 from .claims import CLOSE
 from .designs import DEGREES, GROUPINGS, SIZE, large_rows
 

@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 
 from ...mechanisms.support import InputError
-from ..report.blocks import as_html, as_text
-from ..report.results import Results, load_results
-from ..results.csv_tables import read_table
-from ..results.folder import edits_in
+from ..report.page.blocks import as_html, as_text
+from ..report.run.results import Results, load_results
+from ..results.storage.csv_tables import read_table
+from ..results.storage.folder import edits_in
 from ..support.files import MANIFEST
 from ..support.manifests import read_manifest
-from . import scorecard
+from . import assessment
 from .claims import EXTENSION, PAPER
 
 TEXT_COLUMNS = {
@@ -30,7 +30,7 @@ _FIRST_STUDIES = [
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Findings:
-    """The paper's study. It displays as a scorecard, at a prompt and in a notebook.
+    """The paper's study. It displays its verdicts, at a prompt and in a notebook.
 
     `claims` has a row for each claim and setting, whose `origin` is "paper" where the paper makes
     that claim there, and "extension" where we went further. `orderings` and `example` hold the
@@ -58,11 +58,11 @@ class Findings:
         return found
 
     def __repr__(self) -> str:
-        return f"{scorecard.as_lines(self.claims)}\n{as_text(self._notes())}"
+        return f"{assessment.as_lines(self.claims)}\n{as_text(self._notes())}"
 
     def _repr_html_(self) -> str:
-        cards = scorecard.cards(self.claims)
-        return as_html([scorecard.headline(self.claims), *cards, *self._notes()])
+        cards = assessment.cards(self.claims)
+        return as_html([assessment.headline(self.claims), *cards, *self._notes()])
 
     def _notes(self) -> list[str]:
         return [*(f"Warning: {warning}" for warning in self.warnings), f"Saved in {self.folder}."]

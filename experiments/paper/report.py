@@ -2,15 +2,15 @@
 
 import pandas as pd
 
-from ..report import glossary
-from ..report.blocks import Block, Table
-from ..report.exploit_figure import exploit_pictures
-from ..report.page import Page
-from ..results.overview import MARKETS, tabulated
-from ..results.question import Question
+from ..report.page import glossary
+from ..report.page.blocks import Block, Table
+from ..report.page.page import Page
+from ..report.run.exploit_figure import exploit_pictures
+from ..results.judging.overview import MARKETS, tabulated
+from ..results.judging.question import Question
 from ..scenarios.writing import as_toml
 from ..support.text import Named, number
-from . import figures, scorecard
+from . import assessment, figures
 from .claims import EXTENSION, PAPER
 from .designs import SIZE, at_size, large_rows
 from .findings import Findings
@@ -37,7 +37,7 @@ def paper_page(findings: Findings) -> Page:
     studies = findings.studies
     small, large = studies["small"], large_rows(studies, "markets")
     attack, exploit = Question(studies["attack"]), Question(studies["exploit"])
-    own, extensions = scorecard.cards(findings.claims)
+    own, extensions = assessment.cards(findings.claims)
     sections: dict[str, list[Block]] = {
         "Scorecard": [own, figures.overview(studies), extensions],
         "The worked example": _example(findings),
@@ -54,7 +54,7 @@ def paper_page(findings: Findings) -> Page:
         ],
         "The paper's claims: the measurements": [
             _METHOD,
-            *scorecard.measurements(findings.claims, PAPER),
+            *assessment.measurements(findings.claims, PAPER),
         ],
         "Beyond the paper: an operator with several stations": [
             exploit.named(
@@ -78,7 +78,7 @@ def paper_page(findings: Findings) -> Page:
         ],
         "Our extensions: the measurements": [
             _BEYOND,
-            *scorecard.measurements(findings.claims, EXTENSION),
+            *assessment.measurements(findings.claims, EXTENSION),
         ],
         "The mechanisms": [glossary.mechanisms(studies.values())],
     }
@@ -86,7 +86,7 @@ def paper_page(findings: Findings) -> Page:
         title="The GOSPAL paper, reproduced",
         description="“GOSPAL: An Efficient Strategy-Proof Mechanism for Constrained Resource "
         "Allocation”, by Yadav, Chaporkar and Karandikar (VALUETOOLS 2019).",
-        finding=scorecard.headline(findings.claims),
+        finding=assessment.headline(findings.claims),
         sections=sections,
         command=findings.manifest["command"],
         settings="\n".join(

@@ -8,12 +8,12 @@ from functools import partial
 from pathlib import Path
 
 from ..audit import audit
-from ..report.results import Results, load_results
-from ..results.csv_tables import TableWriter
-from ..results.folder import OtherResultsError, ResultFolder
-from ..runner.digests import code_digest, digest
-from ..runner.engines import engine_for
-from ..runner.plan import make_plan
+from ..report.run.results import Results, load_results
+from ..results.storage.csv_tables import TableWriter
+from ..results.storage.folder import OtherResultsError, ResultFolder
+from ..runner.planning.plan import make_plan
+from ..runner.playing.engines import engine_for
+from ..runner.plugins.digests import code_digest, digest
 from ..runner.running import Progress, carried_out
 from ..scenarios.reading import ScenarioSource
 from . import claims, example

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...agents.streams import Stream
-from ..results.statistics import difference
-from .sweep_point import RUN_FACTORS, Job, SweepPoint
+from ..results.judging.statistics import difference
+from .planning.sweep_point import RUN_FACTORS, Job, SweepPoint
 
 _MOST_BY_NAME = 4  # of a strategy's bidders are each searched. The rest are sampled
 _FACTORS = (1, *RUN_FACTORS)

@@ -12,64 +12,23 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from ...mechanisms.registry import label_of
-from ..report.results import Results, load_results
-from ..results.folder import JOBS, ResultFolder
+from ..report.run.results import load_results
+from ..results.storage.folder import JOBS, ResultFolder
 from ..scenarios.changes import changed, network_keys
-from ..scenarios.reading import ScenarioSource, ScenarioSpec, read_scenario
+from ..scenarios.reading import ScenarioSource
 from ..scenarios.writing import inline
 from ..support.files import write_file
-from .aggregate import LoadJob, write_tables
-from .defaults import as_json
-from .digests import code_digest, digest
-from .engines import Engine, engine_for
-from .plan import Plan, make_plan
-from .plugin_transport import ObjectSource
-from .sweep_point import Job
+from .planning.defaults import as_json
+from .planning.plan import Plan
+from .planning.sweep_point import Job
+from .playing.engines import Engine, engine_for
+from .plugins.digests import code_digest, digest
+from .plugins.transport import ObjectSource
+from .tables.aggregate import LoadJob, write_tables
 
 Progress = Callable[[int, int], None]
 WriteTables = Callable[[Any, LoadJob, Path], list[str]]  # returns the names of its files
 _SAYABLE = str | Integral | os.PathLike
-
-
-def run(
-    scenario: ScenarioSpec = "demo",
-    out: str | os.PathLike[str] | None = None,
-    *,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    overwrite: bool = False,
-    seed: int | None = None,
-    frames: int | None = None,
-    replicates: int | None = None,
-    network: Any = None,
-    settings: Mapping[str, Any] | None = None,
-    progress: Progress | None = None,
-) -> Results:
-    """Run a TOML file, a built-in scenario or a mapping of keys, or repeat a result folder.
-
-    In a mapping, `network`, `mechanisms`, `strategies`, `values`, `operators` and `rings` also take
-    what `Market` does: graphs, functions, classes and objects.
-
-    out: a folder for the tables and the report. There, a run that was cut off carries on.
-    workers: how many processes to use. By default all cores, or one for a few seconds' work.
-    scheduler: the address of a Dask cluster to use instead.
-    overwrite: replace other results that `out` holds.
-    seed, frames, replicates: in place of the scenario's.
-    network: likewise: a path, a NetworkX graph, or the keys of [network].
-    settings: any other keys, spelled as in a sweep: {"mechanisms.gospal.reserve": 8}.
-    progress: called with the number of finished jobs, and of all.
-    """
-    source, words, _ = with_options(
-        read_scenario(scenario),
-        "run",
-        settings,
-        seed=seed,
-        frames=frames,
-        replicates=replicates,
-        network=network,
-    )
-    plan = make_plan(source)
-    return carry_out(plan, out, words, write_tables, workers, scheduler, overwrite, progress)
 
 
 def with_options(

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from ...mechanisms.support import Floats
-from ..report.layout import MAX_LAID_OUT
-from ..report.station_map import MAX_DRAWN_CONFLICTS, StationMap
-from ..report.style import PALETTE
+from ..report.drawing.layout import MAX_LAID_OUT
+from ..report.drawing.station_map import MAX_DRAWN_CONFLICTS, StationMap
+from ..report.drawing.style import PALETTE
 from ..support.text import number, printable
 from .history import History
 from .live_market import LiveMarket

@@ -8,10 +8,10 @@ from ...agents.strategies import BUILT_IN as STRATEGIES
 from ...mechanisms.registry import BUILT_IN as MECHANISMS
 from ...mechanisms.support import WORDED
 from ..networks.network import Network
-from ..runner.markets import build_market
-from ..runner.plan import Plan
-from ..runner.plugin_transport import PluginSource
-from ..runner.sweep_point import Job
+from ..runner.planning.plan import Plan
+from ..runner.planning.sweep_point import Job
+from ..runner.playing.markets import build_market
+from ..runner.plugins.transport import PluginSource
 from ..support.text import assignments
 from .history import History
 

@@ -13,7 +13,7 @@ from typing import Any
 import solara
 
 from ...mechanisms.support import WORDED, InputError
-from ..runner.plan import Plan
+from ..runner.planning.plan import Plan
 from ..support.text import printable
 from .figures import laid_out
 from .live_market import Choices, LiveMarket

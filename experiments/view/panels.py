@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..report.layout import MAX_LAID_OUT
+from ..report.drawing.layout import MAX_LAID_OUT
 from ..support.text import counted, number, printable
 from . import figures
 from .history import FRAMES, GAINED, LOST, Means

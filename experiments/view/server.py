@@ -10,7 +10,7 @@ from threading import Thread
 from typing import Any
 
 from ...mechanisms.support import InputError
-from ..runner.plan import Plan, make_plan
+from ..runner.planning.plan import Plan, make_plan
 from ..runner.running import with_options
 from ..scenarios.reading import ScenarioSpec, read_scenario
 

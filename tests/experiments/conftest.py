@@ -36,4 +36,6 @@ def tables():
 @pytest.fixture
 def no_figures(monkeypatch):
     """Drawing takes most of a small run, and test_reports.py covers it."""
-    monkeypatch.setattr("gospal.experiments.report.page.render", lambda draw, kinds: [b"", b""])
+    monkeypatch.setattr(
+        "gospal.experiments.report.page.page.render", lambda draw, kinds: [b"", b""]
+    )

@@ -10,7 +10,7 @@ import pytest
 
 from gospal.agents import load_strategy
 from gospal.experiments import load_results, rebuild_report, run
-from gospal.experiments.runner.digests import code_digest
+from gospal.experiments.runner.plugins.digests import code_digest
 from gospal.mechanisms import InputError, RunError
 
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -179,7 +179,7 @@ def test_an_edited_table_draws_a_warning_when_it_is_loaded(small, tmp_path):
 
 def test_a_run_stopped_during_its_report_is_not_played_again(small, tmp_path, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("gospal.experiments.report.page.render", lambda *_: stop_after(0)(0, 0))
+        patch.setattr("gospal.experiments.report.page.page.render", lambda *_: stop_after(0)(0, 0))
         run(small, tmp_path, overwrite=True)
     run(small, tmp_path, overwrite=True, progress=lambda *_: pytest.fail("it played again"))
     assert (tmp_path / "report.html").exists()

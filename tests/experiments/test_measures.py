@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from gospal.experiments import run
-from gospal.experiments.results.statistics import estimate
+from gospal.experiments.results.judging.statistics import estimate
 from gospal.mechanisms import RunError
 
 TRUTHFUL = ["gospal", "vcg", "greedy", "small"]

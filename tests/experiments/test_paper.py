@@ -4,7 +4,7 @@ import pytest
 from gospal.experiments import rebuild_report
 from gospal.experiments.paper import claims, designs, example, study
 from gospal.experiments.paper.findings import load_findings
-from gospal.experiments.results.statistics import Estimate
+from gospal.experiments.results.judging.statistics import Estimate
 
 
 def test_the_worked_example_is_the_papers():
@@ -56,7 +56,8 @@ def test_the_study_runs_and_its_verdicts_follow_its_tables(cli, tmp_path, monkey
     drawn = []
     monkeypatch.setattr(study, "scenarios", smaller)
     monkeypatch.setattr(
-        "gospal.experiments.report.page.render", lambda draw, _: drawn.append(draw) or [b"", b""]
+        "gospal.experiments.report.page.page.render",
+        lambda draw, _: drawn.append(draw) or [b"", b""],
     )
     done = cli("paper", "--quick", "--out", "out", "--workers", 1)
     assert done.returncode == 0, done.stderr

@@ -19,10 +19,10 @@ from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Bbox
 
 from gospal.experiments import load_results, rebuild_report, run, tournament
-from gospal.experiments.report.run_figures import RunFigures
-from gospal.experiments.report.run_page import run_page
-from gospal.experiments.report.style import house_style, room
-from gospal.experiments.results.question import Question
+from gospal.experiments.report.drawing.style import house_style, room
+from gospal.experiments.report.run.figures import RunFigures
+from gospal.experiments.report.run.page import run_page
+from gospal.experiments.results.judging.question import Question
 from gospal.mechanisms import InputError
 
 AWKWARD = ["<b>bold</b><script>alert(1)</script>", r"$\frac{x$", "[red]", "=1+1", "\x1b[2Jé", "NA"]
@@ -163,7 +163,7 @@ def watch_for_faults(patch):
 def test_figures_read_at_the_width_of_a_column(kind, small, tmp_path, monkeypatch):
     folder = tmp_path / kind
     with monkeypatch.context() as patch:
-        patch.setattr("gospal.experiments.report.page.render", lambda *_: [b"", b""])
+        patch.setattr("gospal.experiments.report.page.page.render", lambda *_: [b"", b""])
         if kind == "run":
             run(small, folder, workers=1)
         elif kind == "tournament":

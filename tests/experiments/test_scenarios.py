@@ -9,7 +9,7 @@ import pytest
 from gospal.agents import Market, Persistent, Recorded, load_strategy, load_values
 from gospal.experiments import load_results, run
 from gospal.experiments.networks import generated
-from gospal.experiments.runner.plan import make_plan
+from gospal.experiments.runner.planning.plan import make_plan
 from gospal.experiments.scenarios.built_in import built_in_tables
 from gospal.experiments.scenarios.reading import read_scenario
 from gospal.experiments.scenarios.writing import as_toml

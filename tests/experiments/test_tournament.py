@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gospal.experiments import load_results, rebuild_report, run, tournament
-from gospal.experiments.results.games import Game, Judge
+from gospal.experiments.results.judging.games import Game, Judge
 from gospal.mechanisms import InputError
 
 FACTORS = {"0.5": 0.5, "0.7": 0.7, "0.9": 0.9, "truthful": 1}

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from gospal.experiments import load_results
-from gospal.experiments.results.verdicts import finding, standing, verdict
+from gospal.experiments.results.judging.verdicts import finding, standing, verdict
 
 
 def estimate(name, mean, reach=0.0):

@@ -5,7 +5,7 @@ import pytest
 
 from gospal.cli.network_options import NETWORK_OPTIONS
 from gospal.experiments.inputs import ReadOptions
-from gospal.experiments.report.network_drawing import draw_network
+from gospal.experiments.report.drawing.network import draw_network
 
 SITES = "Site;Opérateur;Lat;Lon\nA;Nord;48,85;2,35\nB;Sud;48,851;2,35\nC;Nord;48,9;2,35\n"
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from gospal.experiments.runner.plan import make_plan
+from gospal.experiments.runner.planning.plan import make_plan
 from gospal.experiments.scenarios.reading import read_scenario
 from gospal.experiments.view.figures import laid_out
 from gospal.experiments.view.live_market import Choices, LiveMarket

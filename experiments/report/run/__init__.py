@@ -1,0 +1,1 @@
+"""A run's results, as users hold and see them."""

@@ -1,0 +1,1 @@
+"""What the tables show: intervals, verdicts and equilibria."""

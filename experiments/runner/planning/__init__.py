@@ -1,0 +1,1 @@
+"""Check a scenario, read its files, and list its jobs."""

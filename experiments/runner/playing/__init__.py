@@ -1,0 +1,1 @@
+"""Play jobs, in this process or in others."""

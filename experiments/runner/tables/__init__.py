@@ -1,0 +1,1 @@
+"""Turn the played jobs into a run's tables."""

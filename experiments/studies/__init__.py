@@ -1,0 +1,1 @@
+"""What a user asks for: a run, a tournament or a scorecard."""
