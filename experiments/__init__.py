@@ -9,15 +9,15 @@ if TYPE_CHECKING:
     from .inputs.summary import describe_network
     from .paper.study import reproduce_paper
     from .rebuilding import rebuild_report
-    from .report.run.results import Results, load_results
+    from .studies.results import Results, load_results
     from .studies.run import run
     from .studies.tournament import tournament
 
 
 _HOMES = {
-    "Results": "report.run.results",
+    "Results": "studies.results",
     "describe_network": "inputs.summary",
-    "load_results": "report.run.results",
+    "load_results": "studies.results",
     "rebuild_report": "rebuilding",
     "reproduce_paper": "paper.study",
     "run": "studies.run",

@@ -22,7 +22,7 @@ def rebuild_report(folder: str | os.PathLike[str], width: float | None = None) -
     try:
         match read_manifest(folder).get("kind"):
             case "run" | "tournament":
-                from .report.run.results import load_results
+                from .studies.results import load_results
 
                 page = load_results(folder).page()
             case "audit":

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..audit import AuditResult
-from ..report.run.results import Results
 from ..results.judging.statistics import Estimate, estimate
 from ..results.judging.verdicts import with_interval
+from ..studies.results import Results
 from ..support.text import counted, number
 from .designs import CONTROL, DEGREES, GROUPINGS, SIZE, at_size, large_rows
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..report.run.results import Results
 from ..scenarios.built_in import built_in_tables
+from ..studies.results import Results
 
 DEGREES = {
     "uniform degrees": [0.25, 0.25, 0.25, 0.25],

@@ -10,8 +10,8 @@ from ..report.drawing.plots import Panel, dots, lines
 from ..report.drawing.style import mechanism_styles
 from ..report.page.blocks import Picture
 from ..report.run.figures import GAIN, who_pays
-from ..report.run.results import Results
 from ..results.judging.statistics import estimate_columns
+from ..studies.results import Results
 from .claims import CLOSE
 from .designs import DEGREES, GROUPINGS, SIZE, large_rows
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from ...mechanisms.support import InputError
 from ..report.page.blocks import as_html, as_text
-from ..report.run.results import Results, load_results
 from ..results.storage.csv_tables import read_table
 from ..results.storage.folder import edits_in
+from ..studies.results import Results, load_results
 from ..support.files import MANIFEST
 from ..support.manifests import read_manifest
 from . import assessment

@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 
 from ..audit import audit
-from ..report.run.results import Results, load_results
 from ..results.storage.csv_tables import TableWriter
 from ..results.storage.folder import OtherResultsError, ResultFolder
 from ..runner.planning.plan import make_plan
@@ -16,6 +15,7 @@ from ..runner.playing.engines import engine_for
 from ..runner.plugins.digests import code_digest, digest
 from ..runner.running import Progress, carried_out
 from ..scenarios.reading import ScenarioSource
+from ..studies.results import Results, load_results
 from . import claims, example
 from .designs import scenarios
 from .findings import TEXT_COLUMNS, Findings, load_findings

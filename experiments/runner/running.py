@@ -12,8 +12,8 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from ...mechanisms.registry import label_of
-from ..report.run.results import load_results
 from ..results.storage.folder import JOBS, ResultFolder
+from ..results.storage.results import StoredResults
 from ..scenarios.changes import changed, network_keys
 from ..scenarios.reading import ScenarioSource
 from ..scenarios.writing import inline
@@ -52,6 +52,7 @@ def carry_out(
     out: str | os.PathLike[str] | None,
     words: list[str],
     write: WriteTables,
+    results_class: type[StoredResults],
     workers: int | None = None,
     scheduler: str | None = None,
     overwrite: bool = False,
@@ -63,10 +64,10 @@ def carry_out(
     with engine_for([plan], workers, scheduler) as engine, place as name:
         path = Path(name)
         with carried_out(plan, path, engine, command, overwrite, progress, write) as folder:
-            results = load_results(path)
+            results = results_class.read(path)
             if out is None:
                 return replace(results, folder=None)
-            folder.note_figures(results.page().write(path))
+            folder.note_figures(results.write_report(path))
         return results
 
 

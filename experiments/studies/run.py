@@ -4,11 +4,11 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from ..report.run.results import Results
 from ..runner.planning.plan import make_plan
 from ..runner.running import Progress, carry_out, with_options
 from ..runner.tables.aggregate import write_tables
 from ..scenarios.reading import ScenarioSpec, read_scenario
+from .results import Results
 
 
 def run(
@@ -49,4 +49,6 @@ def run(
         network=network,
     )
     plan = make_plan(source)
-    return carry_out(plan, out, words, write_tables, workers, scheduler, overwrite, progress)
+    return carry_out(
+        plan, out, words, write_tables, Results, workers, scheduler, overwrite, progress
+    )

@@ -13,7 +13,6 @@ from ...agents.streams import Stream
 from ...mechanisms.registry import label_of
 from ...mechanisms.support import InputError, split_file_spec, suggest
 from ..inputs.names import clean_name
-from ..report.tournament.results import TournamentResults
 from ..results.judging.games import Game, Judge
 from ..results.storage.csv_tables import TableWriter
 from ..runner.planning.plan import Plan, make_plan
@@ -26,6 +25,7 @@ from ..scenarios.model import WHO_PLAYS
 from ..scenarios.reading import ScenarioSource, ScenarioSpec, read_scenario
 from ..support.files import write_file
 from ..support.text import assignments
+from .results import TournamentResults
 
 MOST_PROFILES = 10_000
 
@@ -55,7 +55,7 @@ def tournament(
     game = Game([one.label for one in plan.points[0].strategies], named)
     _require_playable(game, plan)
     plan = TournamentPlan(**vars(plan), game=game)
-    return carry_out(plan, out, words, _write_tables, **options)
+    return carry_out(plan, out, words, _write_tables, TournamentResults, **options)
 
 
 @dataclass(frozen=True)

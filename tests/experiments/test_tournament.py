@@ -138,3 +138,16 @@ def test_what_cannot_be_played_is_refused_at_once(arguments, words):
 def test_nothing_is_dominant_for_a_single_player_whose_rivals_never_vary():
     ranking = tournament(DUEL, players=[1], frames=100, replicates=8).ranking
     assert ranking.query("mechanism == 'gospal'")["dominant"].iloc[0] == "open"
+
+
+def test_a_saved_tournament_is_what_out_would_have_written(tmp_path, no_figures):
+    options = {"players": [1, 2], "frames": 3, "replicates": 2, "workers": 1}
+    kept = tournament(DUEL, **options).save(tmp_path / "kept")
+    direct = tournament(DUEL, tmp_path / "direct", **options)
+    assert "1-gospal.nfg" in kept.files
+    for name in direct.files:
+        assert (kept.folder / name).read_bytes() == (direct.folder / name).read_bytes()
+    assert load_results(kept.folder).ranking.equals(direct.ranking)
+    assert (kept.folder / "report.html").exists()
+    with pytest.raises(InputError, match="holds other results"):
+        tournament(DUEL, seed=1, **options).save(kept.folder)

@@ -1,1 +1,1 @@
-"""A tournament's results, as users hold and see them."""
+"""A tournament's results, as users see them."""

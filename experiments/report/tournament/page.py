@@ -3,24 +3,25 @@
 import math
 from functools import partial
 from itertools import islice
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ...results.storage.tables import TournamentTables
 from ...scenarios.writing import as_toml
 from ...support.text import assignments, number
 from ..drawing.plots import line_length, panel_figure, wrapped
 from ..page.blocks import Picture
 from ..page.page import Page
 from ..run.figures import numbered
+from .briefing import briefing, finding
 
 _MOST_FIGURES = 8
 
 
-def tournament_page(results: Any) -> Page:
-    """From `TournamentResults`. A figure holds all mechanisms, for one player and sweep point."""
+def tournament_page(results: TournamentTables) -> Page:
+    """A figure holds all mechanisms, for one player and sweep point."""
     swept, pictures = results.keys[1:], []
     groups = results.payoffs.groupby([*swept, "player"], sort=False)
     for count, ((*point, player), rows) in enumerate(islice(groups, _MOST_FIGURES), 1):
@@ -32,7 +33,7 @@ def tournament_page(results: Any) -> Page:
             "value in brackets is left white, since its 95% interval includes 0."
         )
         pictures.append(Picture(numbered("gains", count), caption, partial(_heat_maps, rows, who)))
-    ranking, equilibria, _, scope = results.briefing()
+    ranking, equilibria, _, scope = briefing(results)
     warnings = results.warnings
     if groups.ngroups > _MOST_FIGURES:
         warnings.append(
@@ -40,7 +41,7 @@ def tournament_page(results: Any) -> Page:
         )
     return Page(
         title=results.scenario.get("title", "A tournament"),
-        finding=results.finding,
+        finding=finding(results),
         sections={
             "The gain over the truth": pictures,
             "Who does best": [ranking, equilibria, scope],

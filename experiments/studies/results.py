@@ -1,0 +1,57 @@
+"""The results of a run and of a tournament, as users hold them."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..report.page.blocks import Table
+from ..report.page.shown import ShownResults
+from ..report.run.briefing import briefing as run_briefing
+from ..report.tournament.briefing import briefing as tournament_briefing
+from ..report.tournament.briefing import finding
+from ..results.judging.question import Question
+from ..results.storage.tables import RunTables, TournamentTables
+from ..support.manifests import read_manifest
+
+if TYPE_CHECKING:
+    from ..report.page.page import Page
+
+
+class Results(RunTables, ShownResults):
+    """What a run measured. It displays in brief, at a prompt and in a notebook.
+
+    The pandas tables are `summary` (a row for each mechanism and strategy), `markets` (a row for
+    each mechanism), `curves` (over the frames), and `replicate_summary` and `replicate_markets`
+    (before averaging). `operators`, `stations`, `conflicts`, `bids`, `comparison` and `trace` are
+    None where the run wrote none. `folder` is None if the run was not saved.
+    """
+
+    def briefing(self, verbose: bool = False) -> list[str | Table]:
+        return list(run_briefing(Question(self)))
+
+    def page(self) -> "Page":
+        from ..report.run.page import run_page  # Matplotlib is slow to import
+
+        return run_page(self)
+
+
+class TournamentResults(TournamentTables, ShownResults):
+    """The pandas tables `payoffs`, `profiles` and `ranking`. `folder` is None if not saved."""
+
+    @property
+    def finding(self) -> str:
+        return finding(self)
+
+    def briefing(self, verbose: bool = False) -> list[str | Table]:
+        return tournament_briefing(self)
+
+    def page(self) -> "Page":
+        from ..report.tournament.page import tournament_page
+
+        return tournament_page(self)
+
+
+def load_results(folder: str | os.PathLike[str]) -> Any:
+    """Open a folder that a run, a tournament or their `save` filled."""
+    is_tournament = read_manifest(Path(folder)).get("kind") == "tournament"
+    return (TournamentResults if is_tournament else Results).read(Path(folder))
