@@ -102,11 +102,14 @@ class Auctioneer:
         self.values = self._without_vacant(self.values)  # of any who left during the bidding
         self.is_open, self.standing, self.bids_by_hand = False, None, {}
         cleared = self._what_if(bids, self.everyone.lone_stations)
+        scaled = np.zeros(len(self.everyone), bool)
+        if self.budgets.exist:
+            scaled[self.bidder_of[cleared.bids != bids]] = True
         if self.measures_gains:
             truths = self._affordable(self.values)
-            self.last = self._meter.measure(self.values, truths, cleared, self.everyone)
+            self.last = self._meter.measure(self.values, truths, cleared, self.everyone, scaled)
         else:
-            self.last = self._meter.outcome_only(self.values, cleared, self.everyone)
+            self.last = self._meter.outcome_only(self.values, cleared, self.everyone, scaled)
         self.cleared, self.cleared_in = cleared, self.frame
         if self.frames_are_kept and self.mechanism.is_plugin:
             kept = snapshot(self.mechanism, self.draw)

@@ -11,6 +11,7 @@ from ..mechanisms.support import Floats, InputError, PluginError
 from .holdings import Holdings
 from .values.dealing import require_operators
 
+_SPENT = 1e-9  # of a budget
 BudgetSpec = float | Mapping[Any, float] | None
 
 
@@ -54,7 +55,9 @@ class Budgets:
                 f"Mechanism {mechanism} charged {self._names[bidder]!r} {bills[bidder]:g}, but its "
                 f"budget had {self.left[bidder]:g} left. With budgets, charge no more than was bid."
             )
-        self.left = np.maximum(self.left - bills, 0)
+        left = self.left - bills
+        # What rounding leaves of a spent budget would go on winning wherever nobody else bids.
+        self.left = np.where(left < _SPENT * self.full, 0, left)
 
 
 def within_budgets(bids: Floats, holdings: Holdings, left: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """An operator, as a Mesa agent."""
 
 import copy
+import warnings
 from collections.abc import Hashable
 from contextvars import ContextVar
 from typing import Any, ClassVar
@@ -43,6 +44,13 @@ class Operator(Agent):
         if "strategy" in vars(cls):  # left there, it would hide the property
             cls.first_strategy = vars(cls)["strategy"] or "truthful"
             del cls.strategy
+        for name in vars(cls).keys() & {"utility", "truthful_utility", "gain"}:
+            warnings.warn(
+                f"{cls.__name__}.{name} changes only what your own code reads. Learners, gains and "
+                "tables take operators to be risk-neutral: utility is values won minus prices.",
+                RuntimeWarning,
+                stacklevel=2,
+            )
         if hasattr(cls, "bid") and cls.step is Operator.step:
             raise InputError(
                 f"{cls.__name__}.bid would never be called. An Operator sets self.bids in step(). "

@@ -42,6 +42,7 @@ class Frame(NamedTuple):
     lied: Bools
     cleared: Bools  # it lied, and its truthful utility is from a real second clearing
     truthful_earnings: Floats  # by station: its part of its bidder's truthful utility
+    scaled: Bools  # by bidder: its budget scaled its bids down
 
     @classmethod
     def stacked(cls, frames: Sequence["Frame"]) -> "Frame":
@@ -53,7 +54,7 @@ class Frame(NamedTuple):
         amounts, flags = np.zeros(stations), np.zeros(stations, bool)
         nothing, nobody = np.zeros(bidders), np.zeros(bidders, bool)
         by_station = amounts, amounts, flags, amounts, flags, amounts
-        return cls(*by_station, nothing, nothing, nobody, nobody, amounts)
+        return cls(*by_station, nothing, nothing, nobody, nobody, amounts, nobody)
 
 
 class Meter:
@@ -73,7 +74,12 @@ class Meter:
         self._everyone: Holdings | None = None
 
     def measure(
-        self, values: Floats, truths: Floats, auction: Counterfactuals, everyone: Holdings
+        self,
+        values: Floats,
+        truths: Floats,
+        auction: Counterfactuals,
+        everyone: Holdings,
+        scaled: Bools,
     ) -> Frame:
         """`truths` are the truthful bids, which are the values unless a budget is too short."""
         if everyone is not self._everyone:
@@ -114,10 +120,21 @@ class Meter:
         if hidden:
             self._require_measured(hidden, values, auction)
         return Frame(
-            values, bids, *actual, *all_truthful, utilities, truthful, lied, cleared, earnings
+            values,
+            bids,
+            *actual,
+            *all_truthful,
+            utilities,
+            truthful,
+            lied,
+            cleared,
+            earnings,
+            scaled,
         )
 
-    def outcome_only(self, values: Floats, auction: Counterfactuals, everyone: Holdings) -> Frame:
+    def outcome_only(
+        self, values: Floats, auction: Counterfactuals, everyone: Holdings, scaled: Bools
+    ) -> Frame:
         """With no second clearing, so every bid passes for the truth."""
         wins, prices = outcome = auction.actual
         self._frames += 1
@@ -129,7 +146,16 @@ class Meter:
             np.zeros(len(everyone), bool),
         )
         return Frame(
-            values, auction.bids, *outcome, *outcome, utilities, utilities, nobody, nobody, earnings
+            values,
+            auction.bids,
+            *outcome,
+            *outcome,
+            utilities,
+            utilities,
+            nobody,
+            nobody,
+            earnings,
+            scaled,
         )
 
     def _lay_out(self, everyone: Holdings) -> None:

@@ -31,7 +31,7 @@ KEYS = [
 SUMMED = [
     "lying_frames", "profitable_frames", "losing_frames", "cleared_lies", "gainers_at_edge",
     "probes", "exploitable_frames", "failed_probes", "sampled_frames", "shortcut_checks",
-    "reruns", "gaining_reruns",
+    "reruns", "gaining_reruns", "scaled_frames",
 ]  # fmt: skip
 LARGEST = [
     "max_frame_gain",
@@ -225,6 +225,9 @@ def strategy_measures(study, stations):
         "gaining_reruns": 0,
         "gainers_at_edge": 0,
         "wins": stations["wins"].sum() / len(bidders),
+        "mean_value": stations["value"].sum() / len(bidders),
+        "gain_percent": 100 * stations["gain"].sum() / stations["value"].sum(),
+        "scaled_frames": 0,
         **first_price_probe(study, stations),
     }
 
@@ -303,10 +306,12 @@ def curves(stations, ends):
     )
     groups = rows.groupby(["mechanism", "strategy", "replicate", "frame"])
     chances = groups["operator"].nunique() * groups["played"].nunique()
+    each = groups["gain"].sum() / groups["operator"].nunique()
     columns = {
         "gain": groups["gain"].sum() / chances,
         "bid_ratio": groups["ratio"].mean(),
         "price": groups["price"].mean(),
+        "cumulative_gain": each.groupby(["mechanism", "strategy", "replicate"]).cumsum(),
     }
     return pd.DataFrame(columns).reset_index()
 
@@ -346,7 +351,7 @@ def worked_out(study, results):
         "stations": measured(study, drawn, station, station_measures),
         "bids": across_replicates(bids_by_level(rows)),
         "conflicts": pd.DataFrame(study.graph.edges, columns=["station", "other"]),
-        "trace": trace.assign(operator=trace["station"].map(study.owners)),
+        "trace": trace,
         "replicate_summary": strategies,
         "replicate_markets": markets,
     }
@@ -478,3 +483,20 @@ def test_a_probe_fails_in_each_replicate_if_the_mechanism_cannot_clear_its_bids(
     _, row = duel(fragile, {"name": "shade"})
     assert (row["failed_probes"], row["probed_frames"]) == (REPLICATES, 0)
     assert row[["exploitability", "regret"]].isna().all()
+
+
+def test_a_winners_price_leaves_out_what_losers_pay():
+    def all_pay(graph, bids, rng):
+        return np.arange(len(bids)) == bids.argmax(), bids.copy()
+
+    values = Recorded(np.tile([0.9, 0.6, 0.3, 0.2], (20, 1)))
+    results, _ = duel(all_pay, {"name": "shade", "factor": 0.1}, values=values, frames=20)
+    assert results.summary.set_index("strategy").loc["truthful", "final_price"] == 0.6
+    assert set(results.curves.query("strategy == 'truthful'")["price"]) == {0.6}
+
+
+def test_scaled_frames_are_those_in_which_the_bids_exceeded_what_was_left():
+    # It pays 6 a frame, so it has 25, 19, 13, 7 and 1 left. The last two fall short of its bid.
+    keys = {"values": Recorded(np.tile([10, 6, 1, 1], (5, 1))), "frames": 5, "reruns": 0}
+    _, row = duel("vcg", {"name": "shade", "factor": 1}, operators={"budget": {"0": 25}}, **keys)
+    assert row["scaled_frames"] == 2 * REPLICATES

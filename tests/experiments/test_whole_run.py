@@ -216,6 +216,7 @@ def test_nobody_pays_more_than_it_has_and_scaling_down_is_no_lie(mechanism):
     for frame in range(21):
         left = np.full(4, 30.0) if frame % 7 == 0 else left
         market.step()
+        left[left < 1e-9 * 30] = 0  # what rounding leaves is spent too
         assert shown[-1] == (pytest.approx(left[0]), 7 - frame % 7)
         assert north.bids == pytest.approx(north.values * min(1, left[0] / north.values.sum()))
         assert (market.last.lied[0], north.gain) == (False, 0)

@@ -124,7 +124,8 @@ def _measures(
     if replicate == 0 and is_drawable(auctioneer.everyone.graph):
         measures["stations"] = columns.evaluated(columns.STATIONS, sums.stations)
     if settings.trace:
-        owners, played_at = point.owners_in(replicate), strategies[auctioneer.bidder_of].tolist()
+        owners = [names[bidder] for bidder in auctioneer.bidder_of]
+        played_at = strategies[auctioneer.bidder_of].tolist()
         measures["trace"] = {"owners": owners, "strategies": played_at, "frames": trace}
     return measures
 

@@ -30,10 +30,12 @@ def ratio(part: Any, whole: Any) -> Any:
     return part / np.where(whole == 0, np.nan, whole)
 
 
-BY_BIDDER = ("utility", "truthful_utility", "gain", "lies", "cleared_lies", "gains", "losses")
+BY_BIDDER = (
+    "utility", "truthful_utility", "gain", "lies", "cleared_lies", "gains", "losses", "scaled",
+)  # fmt: skip
 BY_STATION = (
     "bid_ratio", "valued", "squared_values", "wins", "free_wins", "prices", "welfare",
-    "all_truthful_welfare", "all_truthful_prices", "truthful_earnings",
+    "all_truthful_welfare", "all_truthful_prices", "truthful_earnings", "values", "winners_prices",
 )  # fmt: skip
 _BIDDER = np.dtype([(name, float) for name in BY_BIDDER])
 _STATION = np.dtype([(name, float) for name in BY_STATION])
@@ -57,16 +59,19 @@ def add_frame(arrays: tuple, by_bidder: Floats, by_station: Floats, largest: Flo
         sums.cleared_lies += frame.cleared[at]
         sums.gains += gain > 0
         sums.losses += gain < 0
+        sums.scaled += frame.scaled[at]
         largest[at] = max(largest[at], gain)
     largest_value = largest[-1]
     for at in range(len(stations)):
         sums, value, won = stations[at], frame.values[at], frame.wins[at]
         sums.bid_ratio += frame.bids[at] / value if value > 0 else 0.0
         sums.valued += value > 0
+        sums.values += value
         sums.squared_values += value * value
         sums.wins += won
         sums.free_wins += won & (abs(frame.prices[at]) <= 1e-9 * value)
         sums.prices += frame.prices[at]
+        sums.winners_prices += won * frame.prices[at]
         sums.welfare += won * value
         sums.all_truthful_welfare += frame.all_truthful_wins[at] * value
         sums.all_truthful_prices += frame.all_truthful_prices[at]
@@ -103,7 +108,7 @@ SUMMARY = {
     "losing_frames": Column("Lies that lost", lambda s: s.losses, "total"),
     "wins": Column("Stations won", lambda s: s.wins / s.bidder_frames),
     "final_price": Column(
-        "A winner's price in the last tenth", lambda s: ratio(s.final.prices, s.final.wins)
+        "A winner's price in the last tenth", lambda s: ratio(s.final.winners_prices, s.final.wins)
     ),
     "exploitability": Column(
         "The gain of the best lie that the probe found", lambda s: s.probe.exploitability
@@ -128,6 +133,13 @@ SUMMARY = {
         "Learners that gained and ended at the edge of their choices",
         lambda s: s.gainers_at_edge,
         "total",
+    ),
+    "mean_value": Column("The values of its stations", lambda s: s.values / s.bidder_frames),
+    "gain_percent": Column(
+        "gain, as a percentage of mean_value", lambda s: 100 * ratio(s.gain, s.values)
+    ),
+    "scaled_frames": Column(
+        "Frames in which a bidder's budget scaled its bids down", lambda s: s.scaled, "total"
     ),
 }
 WHOLE_RUN = {
@@ -175,7 +187,11 @@ AGAINST_OPTIMUM = {
 CURVES = {
     "gain": SUMMARY["gain"],
     "bid_ratio": Column("Bid ÷ value", lambda s: ratio(s.bid_ratio, s.valued)),
-    "price": Column("A winner's price", lambda s: ratio(s.prices, s.wins)),
+    "price": Column("A winner's price", lambda s: ratio(s.winners_prices, s.wins)),
+    "cumulative_gain": Column(
+        "The sum of its gains up to that frame",
+        lambda s: np.cumsum(s.gain * s.frames / s.bidder_frames),
+    ),
 }
 OPERATORS = {
     "utility": SUMMARY["utility"],
