@@ -15,7 +15,7 @@ from .output import note, progress, say, say_json, warn
 from .settings import SetOption, parameters_in
 
 if TYPE_CHECKING:
-    from ..experiments.audit.display import Block
+    from ..experiments.audit.evidence.display import Block
 
 
 @with_flags(NETWORK_OPTIONS)
@@ -32,7 +32,7 @@ def command(
         Path | None, option("DIR", "Write the report and any counterexample here.")
     ] = None,
     as_json: AsJson = False,
-    budget: Annotated[float, option("TIMES", "Multiply the count of instances.")] = 1.0,
+    budget: Annotated[float, option("TIMES", "The effort: multiply the count of instances.")] = 1.0,
     max_stations: Annotated[
         int | None,
         option("N", "The largest generated graph.  [default: 70; if exhaustive, 5 or 4]"),
@@ -50,7 +50,7 @@ def command(
         option(
             "SECONDS",
             "Cut a slow search short; inf never does.  "
-            "[default: 30 × budget × channels; if exhaustive, 3600]",
+            "[default: 30 × effort × channels; if exhaustive, 3600]",
         ),
     ] = None,
     **options: Any,
@@ -76,6 +76,7 @@ def command(
             tolerance=tolerance,
             time_limit=time_limit,
             progress=update,
+            announce=note,
             **options,
         )
     if as_json:

@@ -26,8 +26,8 @@ def rebuild_report(folder: str | os.PathLike[str], width: float | None = None) -
 
                 page = load_results(folder).page()
             case "audit":
-                from .audit.counterexample import read_record
-                from .audit.report import audit_page
+                from .audit.evidence.counterexample import read_record
+                from .audit.report.page import audit_page
                 from .audit.result import AuditResult
 
                 page = audit_page(read_record(folder / MANIFEST, "audit", AuditResult))

@@ -1,8 +1,8 @@
 """Audit any mechanism for strategy-proofness, by clearing it and nothing else."""
 
 from .auditing import assert_strategy_proof, audit
-from .counterexample import Counterexample
-from .evidence import ClearedBids as Outcome
+from .evidence.counterexample import Counterexample
+from .evidence.records import ClearedBids as Outcome
 from .replaying import replay
 from .result import AuditResult, ReplayResult
 

@@ -1,39 +1,42 @@
 """Audit a mechanism: search, shrink what is found, and give an account of it."""
 
-import math
 import os
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...mechanisms.base import Limits
-from ...mechanisms.registry import MechanismSpec, load_mechanism
-from ...mechanisms.support import InputError, RunError, suggest
+from ...mechanisms.registry import MechanismSpec, Rule, load_mechanism
+from ...mechanisms.support import InputError, RunError
 from ...mechanisms.support.parameters import plain
 from ..networks.network import Network
 from ..report.page.command_line import command_line
 from ..results.storage.folder import ResultFolder
 from ..support.text import counted, printable
-from .cases import GRID_TOP, PLUGIN_DRAWS, THREATS, Fault
-from .clock import OutOfTimeError
-from .counterexample import COUNTEREXAMPLE, format_version, from_fault, relative_plugin, set_aside
-from .exhaustive import ExhaustiveSearch
-from .families import DEFAULT_MAX_STATIONS, WHOLE_NETWORK, make_families
-from .ledger import DEFAULT_TOLERANCE, HIGHEST_BID, Ledger, Subject
-from .markets import LONGEST_HISTORY
-from .provenance import plugin_of
-from .result import AuditResult, AuditSettings, Searched, Verdict
-from .search import CLEARING_SHARE, Search, lie_behind
-from .shrink import Shrinker
-from .station import Curve
+from .clearing.clock import OutOfTimeError
+from .clearing.ledger import DEFAULT_TOLERANCE, HIGHEST_BID, Ledger, Subject
+from .evidence.counterexample import (
+    COUNTEREXAMPLE,
+    format_version,
+    from_fault,
+    relative_plugin,
+    set_aside,
+)
+from .evidence.provenance import plugin_of
+from .instances.cases import GRID_TOP, PLUGIN_DRAWS, Fault
+from .instances.families import WHOLE_NETWORK, make_families
+from .instances.markets import LONGEST_HISTORY
+from .result import AuditResult, Searched, Verdict
+from .search.exhaustive import ExhaustiveSearch
+from .search.searching import CLEARING_SHARE, Search, lie_behind
+from .search.station import Curve
+from .settings import AuditSettings
+from .shrinking.shrinker import Shrinker
 
-SECONDS_PER_BUDGET = 30.0
 _PICTURES = ("counterexample", "gain", "coverage")
 _FIGURES = [f"figures/{name}.{kind}" for name in _PICTURES for kind in ("png", "pdf")]
 
@@ -54,6 +57,7 @@ def audit(
     tolerance: float = DEFAULT_TOLERANCE,
     time_limit: float | None = None,
     progress: Callable[[int, int], None] | None = None,
+    announce: Callable[[str], None] | None = None,
     **reading: Any,
 ) -> AuditResult:
     """Search for a lie that gains, or a breach of another property, and shrink the first found.
@@ -63,12 +67,14 @@ def audit(
     `network`, a file, "paper-example" or a NetworkX graph, is searched as well as the generated
     graphs; `reading` holds the options for reading it, such as `radius`.
     With several `channels`, graphs are made dense enough for them to run short.
-    `budget` multiplies the count of instances, and `max_stations` bounds the generated ones.
+    `budget` is the effort, which multiplies the count of instances. `max_stations` bounds the
+    generated ones.
     An `exhaustive` audit instead clears all whole bids up to `max_bid` on every graph of up to
     `max_stations`, under all draws, or under `draws` of them where they cannot be listed.
     `time_limit`, in processor seconds, cuts short the audit of a slow mechanism; it defaults to 30
-    for each unit of budget and each channel, and to an hour if exhaustive.
-    `out` is a folder for the report and the counterexample.
+    for each unit of effort and each channel, and to an hour if exhaustive.
+    `out` is a folder for the report and the counterexample. `progress` is called with the number
+    of finished instances and of all, and `announce` with the size of an exhaustive audit, in words.
     """
     reading = {key: value for key, value in reading.items() if value is not None}
     rule = load_mechanism(mechanism)
@@ -80,33 +86,12 @@ def audit(
             f"{key} is a parameter of {rule.name}, not of the audit. In place of the mechanism, "
             f"pass gospal.mechanisms.load_mechanism(mechanism, {key}={reading[key]!r})."
         )
-    if threat not in THREATS:
-        raise InputError(f"Unknown threat {threat!r}. {suggest(threat, THREATS)}")
-    _check("seed", seed, Integral, 0, math.inf, "a whole number from 0")
-    _check("budget", budget, Real, 0.001, 1e4, "a multiple of the default, from 0.001 to 10,000")
-    _check("tolerance", tolerance, Real, 1e-14, 0.1, "a number from 1e-14 to 0.1")
-    channels = Limits(channels=channels).channels
-    usual = _usual_options(threat, max(1, budget) * channels, exhaustive)
-    max_stations = usual["max_stations"] if max_stations is None else max_stations
-    time_limit = usual["time_limit"] if time_limit is None else time_limit
-    _check("max_stations", max_stations, Integral, 2, 2000, "a whole number from 2 to 2,000")
-    _check("time_limit", time_limit, Real, 1e-3, math.inf, "seconds above 0, or inf")
-    _check("max_bid", max_bid, Integral, 1, 1000, "a whole number from 1 to 1,000")
-    _check("draws", draws, Integral, 1, 1000, "a whole number from 1 to 1,000")
-    if channels >= max_stations:
-        raise InputError(f"For {channels} channels to run short, --max-stations must be higher.")
-    if exhaustive and (network is not None or budget != 1):
-        raise InputError(
-            "An exhaustive audit takes no --network or --budget: it covers all graphs."
-        )
-    if not exhaustive and (max_bid, draws) != (GRID_TOP, PLUGIN_DRAWS):
-        raise InputError("--max-bid and --draws are for an exhaustive audit. Add --exhaustive.")
     source = os.fspath(network) if isinstance(network, str | os.PathLike) else "GRAPH"
-    settings = AuditSettings(
-        threat=threat,  # type: ignore[arg-type]
+    settings = AuditSettings.checked(
+        threat,
         seed=seed,
         budget=budget,
-        exhaustive=exhaustive,
+        exhaustive=bool(exhaustive),
         tolerance=tolerance,
         channels=channels,
         max_stations=max_stations,
@@ -121,21 +106,25 @@ def audit(
     own_network, notes = _read(network, reading)
 
     subject = Subject(rule, settings.tolerance)
+    search: Search
     if exhaustive:
-        search: Search = ExhaustiveSearch(subject, settings)
+        search = ExhaustiveSearch(subject, settings)
+        if announce:
+            announce(search.forecast)
     else:
-        plan = make_families(threat, budget, settings.max_stations, own_network, channels)
+        channels = settings.channels
+        plan = make_families(threat, settings.budget, settings.max_stations, own_network, channels)
         search = Search(subject, plan, settings.seed, settings.time_limit, channels)
     families = search.families
     found = None
     curve: list[tuple[float, bool, float]] = []
     with subject.clock.watching():
         faults = search.run(progress)
-        probes, largest_gain = subject.probes, subject.largest_gain
+        clearings, largest_gain = subject.clearings, subject.largest_gain
         tolerance_there = subject.tolerance_at_largest_gain
         if faults:
             fault, curve = _shrunk(subject, faults[0], settings)
-            found = from_fault(fault, subject, settings.threat, probes)
+            found = from_fault(fault, subject, settings.threat, clearings)
     instances = sum(family.instances for family in families)
     if not instances and not found:
         raise RunError(
@@ -155,7 +144,7 @@ def audit(
         mechanism=rule.name,
         parameters=_plain(rule.parameters),
         instances=instances,
-        probes=probes,
+        probes=clearings,
         draws=search.draws,
         complete=complete,
         largest_gain=largest_gain,
@@ -166,11 +155,11 @@ def audit(
         also_broken=tuple(
             one.property for one in faults if found and one.property != found.property
         ),
-        searched=tuple(Searched.model_validate(one, from_attributes=True) for one in families),
-        settings=settings,
-        command=_command(
-            rule.spec if isinstance(rule.spec, str) else plugin_of(rule), settings, reading, usual
+        searched=tuple(
+            Searched(**vars(one), instances=one.instances, probes=one.clearings) for one in families
         ),
+        settings=settings,
+        command=_command(rule, settings, reading),
         warnings=(*notes, *([] if found else _weaknesses(search, settings))),
         curve=tuple(curve),
     )
@@ -192,7 +181,7 @@ def assert_strategy_proof(
 
 def _saved(result: AuditResult, path: Path) -> AuditResult:
     """Write the folder. Returns the result with a warning about any file that was set aside."""
-    from .report import audit_page  # Matplotlib is slow to import
+    from .report.page import audit_page  # Matplotlib is slow to import
 
     folder, found = ResultFolder(path, "audit", {}), result.counterexample
     settings = result.settings
@@ -213,17 +202,6 @@ def _saved(result: AuditResult, path: Path) -> AuditResult:
 
 def _plain(parameters: dict[str, Any]) -> dict[str, Any]:
     return {key: plain(value) for key, value in parameters.items()}
-
-
-def _check(name: str, value: Any, kind: Any, low: float, high: float, wanted: str) -> None:
-    if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:
-        raise InputError(f"{name} is {value!r}. Give {wanted}.")
-
-
-def _usual_options(threat: str, effort: float, exhaustive: bool) -> dict[str, Any]:
-    if exhaustive:
-        return {"max_stations": 5 if threat == "station" else 4, "time_limit": 3600}
-    return {"max_stations": DEFAULT_MAX_STATIONS, "time_limit": SECONDS_PER_BUDGET * effort}
 
 
 def _read(source: Any, reading: dict[str, Any]) -> tuple[Network | None, list[str]]:
@@ -277,7 +255,7 @@ def _weaknesses(search: Search, settings: AuditSettings) -> list[str]:
     if not search.subject.has_sold:
         highest = settings.max_bid if settings.exhaustive else HIGHEST_BID
         notes.append(
-            "No station won in any probe, so the search shows nothing. Look for a reserve or a "
+            "No station won in any clearing, so the search shows nothing. Look for a reserve or a "
             f"price of {highest:g} or more, the highest bid tried."
         )
     if search.subject.remembers:
@@ -312,15 +290,12 @@ def _weaknesses(search: Search, settings: AuditSettings) -> list[str]:
         notes.append("No search of your whole network was finished in time.")
     if settings.budget < 1:
         notes.append(
-            f"The budget is {settings.budget:g} of the default, so rare faults may be missed."
+            f"The effort is {settings.budget:g} of the default, so rare faults may be missed."
         )
     return notes
 
 
-def _command(
-    spec: str | None, settings: AuditSettings, reading: dict[str, Any], usual: dict[str, Any]
-) -> str:
-    usual = usual | {"budget": 1, "tolerance": DEFAULT_TOLERANCE}
-    options = settings.model_dump(exclude={"parameters"}, exclude_defaults=True) | reading
-    unusual = {key: value for key, value in options.items() if value != usual.get(key)}
-    return command_line("audit", spec or "PATH.py:NAME", {"set": settings.parameters, **unusual})
+def _command(rule: Rule, settings: AuditSettings, reading: dict[str, Any]) -> str:
+    spec = rule.spec if isinstance(rule.spec, str) else plugin_of(rule)
+    options = {"set": settings.parameters, **settings.unusual(), **reading}
+    return command_line("audit", spec or "PATH.py:NAME", options)

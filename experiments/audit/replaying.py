@@ -11,24 +11,24 @@ import numpy as np
 from ...mechanisms.registry import MechanismSpec, Rule, find_mechanism, load_mechanism
 from ...mechanisms.support import InputError, RunError
 from ..support.text import printable
-from .cases import DETERMINISM, FEW, Fault
-from .checks import outcome_faults, repeat_fault
-from .clock import OutOfTimeError
-from .counterexample import (
+from .clearing.checks import outcome_faults, repeat_fault
+from .clearing.clock import OutOfTimeError
+from .clearing.ledger import Ledger, Subject
+from .evidence.counterexample import (
     COUNTEREXAMPLE,
     EARLIER,
     Counterexample,
     from_fault,
     read_record,
 )
-from .evidence import to_fault
-from .families import Task
-from .ledger import Ledger, Subject
-from .precision import widen_tolerance
-from .provenance import storable, stored_plugin
+from .evidence.provenance import storable, stored_plugin
+from .evidence.records import to_fault
+from .instances.cases import DETERMINISM, FEW, Fault
+from .instances.families import Task
 from .result import ReplayResult
-from .retest import retest
-from .search import confirmed, first_fault
+from .search.precision import widen_tolerance
+from .search.searching import confirmed, first_fault
+from .shrinking.retest import retest
 
 _OTHER_DRAWS = 2000
 
@@ -40,7 +40,7 @@ def replay(
     parameters: Mapping[str, Any] | None = None,
     time_limit: float = 30,
 ) -> ReplayResult:
-    """Clear the stored bids again, then probe the same instance with other bids and other draws.
+    """Clear the stored bids again, then search the same instance with other bids and other draws.
 
     Without `mechanism`, this runs the one that the file names, and first says which on standard
     error. The stored parameters hold unless `mechanism` or `parameters` sets them.
@@ -75,15 +75,15 @@ def replay(
             notes.append("Time ran out before all other draws were tried. Raise --time-limit.")
     found = None
     if fault:
-        probes = max(stored.probes_before, subject.probes)
-        found = from_fault(fault, subject, stored.threat, probes)
+        clearings = max(stored.probes_before, subject.clearings)
+        found = from_fault(fault, subject, stored.threat, clearings)
     return ReplayResult(
         verdict="violation" if found else "no-violation-found",
         mechanism=rule.name,
         parameters=storable(rule.given),
         counterexample=found,
         as_stored=found is not None and steps == 1 and found.property == stored.property,
-        probes=subject.probes,
+        probes=subject.clearings,
         draws=max(1, min(steps - 1, 1 + _other_draws(stored.stations))),
         warnings=tuple(notes),
     )
@@ -116,7 +116,7 @@ def _other_draws(size: int) -> int:
     return _OTHER_DRAWS if size <= FEW else max(3, _OTHER_DRAWS * FEW**2 // size**2)
 
 
-def _attempts(subject: Subject, stored: Fault, probes_before: int) -> Iterator[Fault | None]:
+def _attempts(subject: Subject, stored: Fault, clearings_before: int) -> Iterator[Fault | None]:
     """The stored clearings, a close search under the stored draw, then one step for each draw.
 
     An edit may move the threshold, or use its random numbers in another order, and leave the fault.
@@ -141,7 +141,7 @@ def _attempts(subject: Subject, stored: Fault, probes_before: int) -> Iterator[F
 
     # State may take as many calls to show as it took in the audit.
     fault = repeat_fault(first, 0)
-    while not fault and stored.property == DETERMINISM and subject.probes < 2 * probes_before:
+    while not fault and stored.property == DETERMINISM and subject.clearings < 2 * clearings_before:
         fault = repeat_fault(first, 0)
     yield fault
 

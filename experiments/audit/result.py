@@ -6,12 +6,13 @@ from pydantic import Field
 
 from ..report.page.blocks import Badge, Table
 from ..support.text import Named, counted, listed, number
-from . import wording
-from .cases import GRID_TOP, PLUGIN_DRAWS, PROPERTIES
-from .counterexample import Counterexample
-from .display import Block, Displayed
-from .evidence import Record, Threat
-from .ledger import COARSE_SCALE, COARSE_TOLERANCE, SMALLEST_SCALE
+from .clearing.ledger import COARSE_SCALE, COARSE_TOLERANCE, SMALLEST_SCALE
+from .evidence import wording
+from .evidence.counterexample import Counterexample
+from .evidence.display import Block, Displayed
+from .evidence.records import Record
+from .instances.cases import PROPERTIES
+from .settings import AuditSettings
 
 LIARS = {
     "station": "one station lying alone",
@@ -30,21 +31,6 @@ class Searched(Record):
     instances: int  # searched to the end
     probes: int  # clearings
     sizes: dict[int, int]  # stations: instances
-
-
-class AuditSettings(Record):
-    threat: Threat
-    seed: int
-    budget: float
-    max_stations: int
-    tolerance: float
-    time_limit: float
-    network: str | None
-    channels: int = 1
-    exhaustive: bool = False
-    max_bid: int = GRID_TOP  # this and `draws` are for an exhaustive audit
-    draws: int = PLUGIN_DRAWS
-    parameters: dict[str, Any] = Field(default_factory=dict)  # those that were set
 
 
 class AuditResult(Displayed, Record):
@@ -84,7 +70,7 @@ class AuditResult(Displayed, Record):
         blocks = self.counterexample.blocks()
         if self.also_broken:
             blocks.append(f"Also violated, before shrinking: {listed(self.also_broken)}.")
-        return [*blocks, f"Found after {counted(self.probes, 'probe')}."]
+        return [*blocks, f"Found after {counted(self.probes, 'clearing')}."]
 
 
 class ReplayResult(Displayed, Record):
@@ -106,7 +92,7 @@ class ReplayResult(Displayed, Record):
             return [still, *self.counterexample.blocks()]
         return [
             f"{wording.with_parameters(self.mechanism, self.parameters)}: the fault is gone from "
-            f"this instance. No violation found in {counted(self.probes, 'probe')} under "
+            f"this instance. No violation found in {counted(self.probes, 'clearing')} under "
             f"{counted(self.draws, 'random draw')}.",
             "Run `gospal audit` again to search other instances.",
         ]
@@ -132,7 +118,7 @@ def finding(result: AuditResult) -> str:
     return Named(
         f"{title(result)}: {_clean(result)}{scope} for {LIARS[result.settings.threat]}, in "
         f"{counted(result.instances, 'instance')} of {wording.span(sizes)} stations and "
-        f"{counted(result.probes, 'probe')}{'' if result.complete else ' (cut short)'}.",
+        f"{counted(result.probes, 'clearing')}{'' if result.complete else ' (cut short)'}.",
         [result.mechanism],
     )
 
@@ -152,7 +138,7 @@ def searched_table(result: AuditResult) -> Table:
         ]
         for family in result.searched
     ]
-    return Table("", ["searched", "stations", "instances", "probes"], rows)
+    return Table("", ["searched", "stations", "instances", "clearings"], rows)
 
 
 def property_table(result: AuditResult) -> Table:

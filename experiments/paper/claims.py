@@ -199,4 +199,4 @@ def _audited(audit: AuditResult) -> str:
             f"the audit found a gain of {number(found.gain)} with "
             f"{counted(found.stations, 'station')}"
         )
-    return f"the audit found no violation in {counted(audit.probes, 'probe')}"
+    return f"the audit found no violation in {counted(audit.probes, 'clearing')}"

@@ -5,11 +5,13 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from audit import planted_prices, sound
 
 from gospal.experiments import rebuild_report
 from gospal.experiments.audit import assert_strategy_proof, audit
+from gospal.mechanisms import InputError
 
 QUICK = ("--budget", "0.004", "--max-stations", "8")
 
@@ -49,7 +51,7 @@ def test_a_clean_result_gives_an_account_and_claims_no_proof(cli):
     assert done.returncode == 0
     for text in (done.stdout, Path("audit/report.html").read_text("utf-8")):
         assert f"{manifest['instances']} instances of 1 to 8 stations" in text
-        assert f"{manifest['probes']:,} probes" in text
+        assert f"{manifest['probes']:,} clearings" in text
         for part in ("no violation found", "your network", "Tolerance: 1e-07", "Largest gain"):
             assert part in text
         assert "proved" not in re.sub(r"base64,[^\"]*", "", text)
@@ -112,6 +114,21 @@ def test_bad_input_exits_with_2(cli, arguments, cause):
     done = cli("audit", *arguments.split())
     assert (done.returncode, done.stdout) == (2, "")
     assert cause in done.stderr
+
+
+@pytest.mark.parametrize(
+    "option", [{"seed": True}, {"seed": None}, {"budget": "2"}, {"max_stations": 7.5}, {"draws": 0}]
+)
+def test_an_option_of_the_wrong_kind_is_named(option):
+    [(key, value)] = option.items()
+    with pytest.raises(InputError, match=f"{key} is {value!r}. Give a"):
+        audit("gospal", **option)
+
+
+def test_options_may_be_numpys_numbers():
+    result = audit("pay-as-bid", seed=np.int64(3), budget=np.float32(2), channels=np.int8(2))
+    assert result.command.endswith("--threat station --seed 3 --budget 2 --channels 2")
+    assert result.settings.time_limit == 120
 
 
 def test_the_one_line_assertion():

@@ -5,8 +5,8 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 
-from gospal.experiments.audit import draws
-from gospal.experiments.audit.markets import atlas
+from gospal.experiments.audit.clearing import draws
+from gospal.experiments.audit.instances.markets import atlas
 from gospal.mechanisms import load_mechanism
 from gospal.mechanisms.graph import ConflictGraph
 from gospal.mechanisms.registry import BUILT_IN

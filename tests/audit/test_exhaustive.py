@@ -176,6 +176,11 @@ def test_an_error_names_the_plugins_own_line(own):
         exhaust(load_mechanism(rule, **own))
 
 
+def test_nothing_is_printed_from_python(capfd):
+    assert audit("greedy", exhaustive=True, max_stations=2).verdict == "verified"
+    assert capfd.readouterr() == ("", "")
+
+
 def test_the_command_counts_beforehand_and_its_folder_opens_again(cli):
     words = "audit small --threat station --seed 0 --max-stations 3 --exhaustive --max-bid 5"
     done = cli(*words.split(), "--json", "--out", "out")

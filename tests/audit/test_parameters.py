@@ -74,7 +74,7 @@ def test_values_lie_on_both_sides_of_a_high_price(name):
     result = audit(load_mechanism(rule, **{name: 5e4}), **QUICK)
     astride = [((bids > 0.1) & (bids < 1)).any() and (bids > 1).sum() > 1 for bids in seen]
     assert np.mean(astride) > 0.02
-    assert "No station won in any probe" in result.warnings[0]
+    assert "No station won in any clearing" in result.warnings[0]
 
 
 @pytest.mark.parametrize("setting", ["reserve", "reserve=", "=8", "reserve=high", "reserv=8"])

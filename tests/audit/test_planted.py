@@ -7,9 +7,9 @@ from audit import planted_joint, planted_markets, planted_prices, planted_rules,
 from audit.evidence import assert_real_lie
 
 from gospal.experiments.audit import audit
-from gospal.experiments.audit.families import DEFAULT_MAX_STATIONS, make_families
-from gospal.experiments.audit.ledger import DEFAULT_TOLERANCE, Subject
-from gospal.experiments.audit.search import Search
+from gospal.experiments.audit.clearing.ledger import DEFAULT_TOLERANCE, Subject
+from gospal.experiments.audit.instances.families import DEFAULT_MAX_STATIONS, make_families
+from gospal.experiments.audit.search.searching import Search
 from gospal.mechanisms.registry import load_mechanism
 
 PLANTED = vars(planted_prices) | vars(planted_rules) | vars(planted_markets) | vars(planted_joint)

@@ -9,7 +9,7 @@ import pytest
 from audit import sound
 
 from gospal.experiments.audit import assert_strategy_proof, audit
-from gospal.experiments.audit.clock import Clock
+from gospal.experiments.audit.clearing.clock import Clock
 from gospal.mechanisms.graph import ConflictGraph
 from gospal.mechanisms.solvers import wide
 from gospal.mechanisms.solvers.highs import Deadline, best_set

@@ -49,7 +49,7 @@ def test_a_higher_tolerance_lets_a_small_gain_by():
     assert 0 < result.largest_gain <= result.tolerance_at_largest_gain
 
 
-def test_the_probes_are_the_calls_made_and_a_seed_repeats_them():
+def test_the_clearings_counted_are_the_calls_made_and_a_seed_repeats_them():
     def recorded(seed):
         calls = []
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support import Bools, Floats, Ints
+from ....mechanisms.graph import ConflictGraph
+from ....mechanisms.support import Bools, Floats, Ints
 
 FEW = 8  # stations, up to which an instance is searched and shrunk with most care
 GRID_TOP, PLUGIN_DRAWS = 3, 2  # an exhaustive audit's usual highest bid and number of draws

@@ -8,16 +8,16 @@ from itertools import product
 
 import numpy as np
 
-from ...mechanisms.base import Limits
-from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.purity import require_no_memory
-from .cases import DETERMINISM, INDIVIDUAL_RATIONALITY, PROPERTIES, Fault
-from .checks import outcome_faults, repeat_fault
-from .clock import OutOfTimeError, StuckError
-from .families import WHOLE_NETWORK, Family, Task, near_prices
+from ....mechanisms.base import Limits
+from ....mechanisms.graph import ConflictGraph
+from ....mechanisms.purity import require_no_memory
+from ..clearing.checks import outcome_faults, repeat_fault
+from ..clearing.clock import OutOfTimeError, StuckError
+from ..clearing.ledger import Ledger, Subject, describe
+from ..instances.cases import DETERMINISM, INDIVIDUAL_RATIONALITY, PROPERTIES, Fault
+from ..instances.families import WHOLE_NETWORK, Family, Task, near_prices
+from ..instances.markets import ATLAS_SIZE, Rng, crowding, some_history
 from .joint import lie_on_grid, search_group
-from .ledger import Ledger, Subject, describe
-from .markets import ATLAS_SIZE, Rng, crowding, some_history
 from .precision import widen_tolerance
 from .station import doubtful_winners, search_station
 
@@ -87,10 +87,10 @@ class Search:
         sizes, skipped = family.sizes.copy(), family.skipped
         if not (faults := self._attempt(number, index)):
             return []
-        probes = subject.probes
+        clearings = subject.clearings
         subject.clock.allow(self.time_limit * _PRECISION_SHARE, self.time_limit * CLEARING_SHARE)
         widened = widen_tolerance(subject)
-        family.probes += subject.probes - probes
+        family.clearings += subject.clearings - clearings
         if not widened:
             return faults
         subject.largest_gain, subject.tolerance_at_largest_gain = largest
@@ -100,7 +100,7 @@ class Search:
     def _attempt(self, number: int, index: int, again: bool = False) -> list[Fault]:
         family, subject = self.families[number], self.subject
         clock, limit = subject.clock, self.time_limit
-        began, probes = clock.now(), subject.probes
+        began, clearings = clock.now(), subject.clearings
         if not again and (began > limit or family.seconds > _FAMILY_SHARE * limit):
             family.skipped += 1
             return []
@@ -144,7 +144,7 @@ class Search:
             clock.allow(math.inf)
             with suppress(StuckError):  # HiGHS keeps the limit that it was built with
                 faults = confirmed(ledger, faults)
-        family.probes += subject.probes - probes
+        family.clearings += subject.clearings - clearings
         family.seconds += clock.now() - began
         return faults
 
@@ -156,13 +156,13 @@ class Search:
         self.subject.clock.allow(
             self.time_limit * _INSTANCE_SHARE, self.time_limit * CLEARING_SHARE
         )
-        probes = self.subject.probes
+        clearings = self.subject.clearings
         try:
             return next(filter(None, (repeat_fault(one, 0) for one in self._first_ledgers)), None)
         except OutOfTimeError:
             return None
         finally:
-            self.families[0].probes += self.subject.probes - probes
+            self.families[0].clearings += self.subject.clearings - clearings
 
 
 def examine(ledger: Ledger, task: Task, rng: Rng) -> list[Fault]:

@@ -8,11 +8,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...mechanisms.support import InputError, RunError
-from . import markets
-from .cases import Instance
-from .clock import OutOfTimeError
-from .ledger import DEFAULT_TOLERANCE, Ledger, Subject, coarse_slack
+from ....mechanisms.support import InputError, RunError
+from ..clearing.clock import OutOfTimeError
+from ..clearing.ledger import DEFAULT_TOLERANCE, Ledger, Subject, coarse_slack
+from ..instances import markets
+from ..instances.cases import Instance
 from .station import search_station
 
 # Each trial is a scale for the values, and a tolerance that shows rounding at that scale.
@@ -53,5 +53,5 @@ def _gain(subject: Subject, trial: int, scale: float, tolerance: float) -> float
         ledger = Ledger(strict, Instance(graph, tuple(range(graph.size)), values, trial))
         lie = search_station(ledger, int(graph.degrees.argmax()), rng, extra=0)
     finally:
-        subject.probes += strict.probes
+        subject.clearings += strict.clearings
     return 2 * lie.gain / coarse_slack(values.max(), graph.size) if lie else 0.0

@@ -10,9 +10,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from .cases import Fault
-from .checks import best_lie
-from .ledger import Ledger
+from ..clearing.checks import best_lie
+from ..clearing.ledger import Ledger
+from ..instances.cases import Fault
 
 _MOST_BISECTIONS = 80
 _MOST_HINTS = 3
@@ -99,7 +99,7 @@ def search_station(
 
 
 def doubtful_winners(ledger: Ledger, rng: np.random.Generator, count: int) -> Iterator[int]:
-    """Screen up to `count` lone winners with two probes each: is the price the threshold?"""
+    """Screen up to `count` lone winners with two clearings each: is the price the threshold?"""
     wins, prices, _ = ledger.outcomes[0]
     winners = rng.permutation(np.flatnonzero(wins & np.isfinite(prices))).tolist()
     for station in ledger.instance.lone(winners)[:count]:

@@ -7,13 +7,13 @@ from itertools import chain
 
 import numpy as np
 
-from ...mechanisms.base import Mechanism, number_labels
-from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support import InputError, Ints, RunError
-from .cases import DETERMINISM, FEW, Fault
-from .clock import OutOfTimeError, StuckError
-from .ledger import Ledger, Subject
-from .markets import Rng
+from ....mechanisms.base import Mechanism, number_labels
+from ....mechanisms.graph import ConflictGraph
+from ....mechanisms.support import InputError, Ints, RunError
+from ..clearing.clock import OutOfTimeError, StuckError
+from ..clearing.ledger import Ledger, Subject
+from ..instances.cases import DETERMINISM, FEW, Fault
+from ..instances.markets import Rng
 from .retest import retest, search_again
 from .round_bids import awkwardness, rounder_bids
 
@@ -138,7 +138,7 @@ class Shrinker:
             trial = candidate.with_instance(draw_seed=attempt - 1) if attempt else candidate
             if self._work_left <= 0:
                 raise OutOfTimeError
-            probes = self.subject.probes
+            clearings = self.subject.clearings
             try:
                 ledger = Ledger(self.subject, trial.instance, built)
                 built = ledger.mechanism
@@ -148,7 +148,7 @@ class Shrinker:
             except (InputError, RunError, StuckError):
                 return  # a mechanism that fails here has another fault than the one being shrunk
             finally:
-                self._work_left -= (self.subject.probes - probes) * trial.instance.graph.size
+                self._work_left -= (self.subject.clearings - clearings) * trial.instance.graph.size
             if found:
                 yield found
 

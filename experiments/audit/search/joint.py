@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
-from ...mechanisms.support import Floats
-from .cases import Fault, around
-from .checks import best_lie, gains_among
-from .families import Task
-from .ledger import Ledger
+from ....mechanisms.support import Floats
+from ..clearing.checks import best_lie, gains_among
+from ..clearing.ledger import Ledger
+from ..instances.cases import Fault, around
+from ..instances.families import Task
 
 _MOST_MOVERS = 4
 

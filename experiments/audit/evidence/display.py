@@ -1,7 +1,7 @@
 """Show a result as sentences and tables, at a prompt, in a test's failure or in a notebook."""
 
-from ..report.page.blocks import Table, as_html, as_text
-from ..support.text import printable
+from ...report.page.blocks import Table, as_html, as_text
+from ...support.text import printable
 
 Block = str | Table
 

@@ -6,8 +6,8 @@ from functools import cache, partial
 import networkx as nx
 import numpy as np
 
-from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support import Floats, Ints
+from ....mechanisms.graph import ConflictGraph
+from ....mechanisms.support import Floats, Ints
 
 Rng = np.random.Generator
 Shape = Callable[[int, Rng], Ints]  # the edges of a graph of that size

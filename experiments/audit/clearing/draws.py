@@ -15,10 +15,10 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.base import Mechanism, layers_of, number_labels
-from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.rules.grouping import draw_groups
-from ...mechanisms.support import Floats, Ints
+from ....mechanisms.base import Mechanism, layers_of, number_labels
+from ....mechanisms.graph import ConflictGraph
+from ....mechanisms.rules.grouping import draw_groups
+from ....mechanisms.support import Floats, Ints
 
 Script = tuple[Any, ...]  # what a rule's `draw` gets from its generator, call by call
 # Under the other built-in rules, renumbering the stations only renumbers the possible outcomes.

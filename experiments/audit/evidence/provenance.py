@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.base import Mechanism
-from ...mechanisms.registry import BUILT_IN, MechanismSpec, Rule
-from ...mechanisms.support import InputError, split_file_spec
-from ...mechanisms.support.parameters import plain
-from .evidence import Evidence
+from ....mechanisms.base import Mechanism
+from ....mechanisms.registry import BUILT_IN, MechanismSpec, Rule
+from ....mechanisms.support import InputError, split_file_spec
+from ....mechanisms.support.parameters import plain
+from .records import Evidence
 
 
 def plugin_of(mechanism: MechanismSpec) -> str | None:

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...mechanisms.support import Floats
-from .cases import FEW, Fault
+from ....mechanisms.support import Floats
+from ..instances.cases import FEW, Fault
 
 _FRESH_STARTS = 40
 _ONE_BY_ONE_UP_TO = 60

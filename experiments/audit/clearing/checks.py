@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...mechanisms.base import number_labels
-from ...mechanisms.support import Bools, Floats
-from .cases import (
+from ....mechanisms.base import number_labels
+from ....mechanisms.support import Bools, Floats
+from ..instances.cases import (
     DETERMINISM,
     FEASIBILITY,
     INDIVIDUAL_RATIONALITY,

@@ -4,12 +4,12 @@ import json
 from dataclasses import replace
 from functools import partial
 
-from ..report.page.blocks import Block, Picture, Table
-from ..report.page.page import Page
-from ..support.text import Named, counted
-from . import figures, wording
-from .counterexample import COUNTEREXAMPLE, Counterexample
-from .result import (
+from ...report.page.blocks import Block, Picture, Table
+from ...report.page.page import Page
+from ...support.text import Named, counted
+from ..evidence import wording
+from ..evidence.counterexample import COUNTEREXAMPLE, Counterexample
+from ..result import (
     LIARS,
     AuditResult,
     caveat,
@@ -19,6 +19,7 @@ from .result import (
     title,
     tolerance_lines,
 )
+from . import figures
 
 
 def audit_page(result: AuditResult) -> Page:
@@ -74,12 +75,12 @@ def _counterexample(result: AuditResult, found: Counterexample) -> list[Block]:
 def _searched(result: AuditResult) -> list[Block]:
     blocks: list[Block] = [
         f"The threat is {LIARS[result.settings.threat]}. An instance is a graph with its "
-        "owners, values and random draws. A probe is one real clearing."
+        "owners, values and random draws."
     ]
     if result.counterexample:
         blocks.append(
-            f"The search stopped at its first violation, after {counted(result.probes, 'probe')}. "
-            "That instance was then shrunk."
+            "The search stopped at its first violation, after "
+            f"{counted(result.probes, 'clearing')}. That instance was then shrunk."
         )
     elif not result.settings.exhaustive:
         caption = "How many instances of each size were searched. Both scales are logarithmic."

@@ -7,15 +7,15 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from ..networks.network import Network
-from ..report.drawing.station_map import StationMap, add_key
-from ..report.drawing.style import PALETTE, mechanism_styles
-from ..support.text import printable
-from . import wording
-from .cases import FEW, STRATEGY_PROOFNESS
-from .counterexample import Counterexample
-from .evidence import ClearedBids, graph_of
-from .result import AuditResult, title
+from ...networks.network import Network
+from ...report.drawing.station_map import StationMap, add_key
+from ...report.drawing.style import PALETTE, mechanism_styles
+from ...support.text import printable
+from ..evidence import wording
+from ..evidence.counterexample import Counterexample
+from ..evidence.records import ClearedBids, graph_of
+from ..instances.cases import FEW, STRATEGY_PROOFNESS
+from ..result import AuditResult, title
 
 _OTHERS, _AT_FAULT = PALETTE[:2]
 

@@ -1,4 +1,4 @@
-"""The safety net under the budget: stop a mechanism that is slow, or that never returns."""
+"""Stop a mechanism that is slow, or that never returns."""
 
 import math
 import os
@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from types import FrameType
 from typing import Any, TypeVar
 
-from ...mechanisms.solvers.highs import solver_seconds
+from ....mechanisms.solvers.highs import solver_seconds
 
 T = TypeVar("T")
 _TICK = 0.05

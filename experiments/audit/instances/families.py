@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.graph import ConflictGraph
-from ..networks.network import Network
+from ....mechanisms.graph import ConflictGraph
+from ...networks.network import Network
+from ..clearing.ledger import HIGHEST_BID
 from . import markets
 from .cases import GRID_TOP, Instance, around
-from .ledger import HIGHEST_BID
 from .markets import ATLAS_SIZE, Graphs, Rng, Values, any_values, everyday_values
 
 DEFAULT_MAX_STATIONS = 70  # past the 64 bits of a machine word
@@ -47,7 +47,7 @@ class Family:
     planned: int
     make: Callable[[int, Rng], Task]  # from the instance's number in the family
     sizes: Counter[int] = field(default_factory=Counter)  # of the instances searched to the end
-    probes: int = 0
+    clearings: int = 0
     skipped: int = 0
     seconds: float = 0.0
 
@@ -57,7 +57,7 @@ class Family:
 
 
 def make_families(
-    threat: str, budget: float, max_stations: int, network: Network | None, channels: int = 1
+    threat: str, effort: float, max_stations: int, network: Network | None, channels: int = 1
 ) -> list[Family]:
     families = []
     max_stations -= channels - 1  # to leave room for the hubs
@@ -67,7 +67,7 @@ def make_families(
             options["channels"] = channels
         if count:
             maker = partial(make, **{"threat": threat, **options})
-            families.append(Family(name, text, math.ceil(count * budget), maker))
+            families.append(Family(name, text, math.ceil(count * effort), maker))
 
     def shaped(shapes: Sequence[markets.Shape], *sizes: int) -> Graphs:
         return markets.shaped(shapes, sorted({min(size, max_stations) for size in sizes}))

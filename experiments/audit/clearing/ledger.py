@@ -8,12 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.base import Clearing, Limits, Mechanism, record_outcome, remembers
-from ...mechanisms.plugin import tolerate_clashes
-from ...mechanisms.registry import Rule
-from ...mechanisms.support import Floats, InputError, PluginError, RunError, TimeLimitError, failure
-from ..support.text import counted
-from .cases import Instance, Outcome
+from ....mechanisms.base import Clearing, Limits, Mechanism, record_outcome, remembers
+from ....mechanisms.plugin import tolerate_clashes
+from ....mechanisms.registry import Rule
+from ....mechanisms.support import (
+    Floats,
+    InputError,
+    PluginError,
+    RunError,
+    TimeLimitError,
+    failure,
+)
+from ...support.text import counted
+from ..instances.cases import Instance, Outcome
 from .clock import Clock, StuckError, T
 
 HIGHEST_BID = 1e15
@@ -37,7 +44,7 @@ class Subject:
     tolerance: float
     clock: Clock = field(default_factory=Clock)
     highest_bid: float = HIGHEST_BID
-    probes: int = 0
+    clearings: int = 0
     largest_gain: float = 0.0
     tolerance_at_largest_gain: float = 0.0
     last_bids: Floats = field(default_factory=lambda: np.zeros(0))
@@ -111,7 +118,7 @@ class Ledger:
         assignment: np.ndarray = wins
         if self.instance.channels > 1:
             assignment = self._call(self.mechanism.assign, self._draw, bids.copy())
-        self.subject.probes += 1
+        self.subject.clearings += 1
         self.subject.has_sold = self.subject.has_sold or bool(wins.any())
         self.bids.append(bids)
         self.outcomes.append(Outcome(wins, prices, assignment))
@@ -121,7 +128,7 @@ class Ledger:
         """A built-in rule's outcomes under another draw, all of shape (profiles, stations)."""
         count, size = profiles.shape
         one_bidder = np.arange(size), np.array([0, size]), profiles, np.ones((count, 1), bool)
-        self.subject.probes += count
+        self.subject.clearings += count
         draw = self.mechanism.draw(rng)
         return self._call(self.mechanism.clear_deviations, draw, profiles[0], *one_bidder)
 

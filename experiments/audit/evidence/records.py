@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, model_serializer, model_validator
 
-from ...mechanisms.base import MAX_BID, MAX_CHANNELS
-from ...mechanisms.graph import ConflictGraph
-from .cases import DETERMINISM, PROPERTIES, STRATEGY_PROOFNESS, Fault, Instance
+from ....mechanisms.base import MAX_BID, MAX_CHANNELS
+from ....mechanisms.graph import ConflictGraph
+from ..instances.cases import DETERMINISM, PROPERTIES, STRATEGY_PROOFNESS, Fault, Instance
 
 Threat = Literal["station", "operator", "coalition"]
 Bids = tuple[Annotated[float, Field(ge=0, le=MAX_BID)], ...]

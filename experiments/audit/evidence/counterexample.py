@@ -8,15 +8,15 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from ...mechanisms.support import Floats, InputError, split_file_spec
-from ..support.files import write_file
-from ..support.manifests import read_stored
+from ....mechanisms.support import Floats, InputError, split_file_spec
+from ...support.files import write_file
+from ...support.manifests import read_stored
+from ..clearing.ledger import Subject
+from ..instances.cases import DETERMINISM, Fault
 from . import wording
-from .cases import DETERMINISM, Fault
 from .display import Block, Displayed
-from .evidence import ClearedBids, Evidence, Threat
-from .ledger import Subject
 from .provenance import plugin_of, storable
+from .records import ClearedBids, Evidence, Threat
 
 COUNTEREXAMPLE, EARLIER = "counterexample.json", "counterexample-earlier-{}.json"
 M = TypeVar("M", bound=BaseModel)
@@ -49,7 +49,7 @@ def format_version(parameters: object, needs_third: bool) -> int:
     return 2 if parameters else 1
 
 
-def from_fault(fault: Fault, subject: Subject, threat: Threat, probes: int) -> Counterexample:
+def from_fault(fault: Fault, subject: Subject, threat: Threat, clearings: int) -> Counterexample:
     def outcome(bids: Floats, cleared: Any) -> ClearedBids:
         wins, prices, assignment = (part.tolist() for part in cleared)
         assignment = assignment if fault.instance.channels > 1 else None
@@ -80,7 +80,7 @@ def from_fault(fault: Fault, subject: Subject, threat: Threat, probes: int) -> C
         plugin=plugin_of(subject.rule),
         threat=threat,
         relative_tolerance=subject.tolerance,
-        probes_before=probes,
+        probes_before=clearings,
     )
 
 

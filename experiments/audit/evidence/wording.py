@@ -6,9 +6,9 @@ from decimal import Decimal
 from string import ascii_uppercase
 from typing import Any
 
-from ..report.page.blocks import Table
-from ..support.text import Named, counted, listed
-from .cases import (
+from ...report.page.blocks import Table
+from ...support.text import Named, counted, listed
+from ..instances.cases import (
     DETERMINISM,
     FEASIBILITY,
     INDIVIDUAL_RATIONALITY,
@@ -17,7 +17,7 @@ from .cases import (
     around,
 )
 from .display import Block
-from .evidence import ClearedBids, Evidence, graph_of
+from .records import ClearedBids, Evidence, graph_of
 
 MOST_SHOWN = 30
 

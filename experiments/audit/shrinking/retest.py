@@ -1,11 +1,11 @@
 """Does a fault show in a given instance? Shrinking and replay both ask this."""
 
-from .cases import DETERMINISM, Fault
-from .checks import best_lie, outcome_faults, repeat_fault
-from .joint import search_group
-from .ledger import Ledger
-from .markets import Rng
-from .station import search_station
+from ..clearing.checks import best_lie, outcome_faults, repeat_fault
+from ..clearing.ledger import Ledger
+from ..instances.cases import DETERMINISM, Fault
+from ..instances.markets import Rng
+from ..search.joint import search_group
+from ..search.station import search_station
 
 _REPEATS = 12
 

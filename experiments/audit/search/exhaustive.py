@@ -1,6 +1,5 @@
 """The exhaustive audit: every profile of whole bids, on every small graph, under every draw."""
 
-import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations, compress, product
@@ -8,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.base import number_labels
-from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.registry import BUILT_IN
-from ...mechanisms.support import InputError, RunError
-from . import draws
-from .cases import Outcome
-from .checks import outcome_faults
-from .families import Family, Task, grid_task
+from ....mechanisms.base import number_labels
+from ....mechanisms.graph import ConflictGraph
+from ....mechanisms.registry import BUILT_IN
+from ....mechanisms.support import InputError, RunError
+from ..clearing import draws
+from ..clearing.checks import outcome_faults
+from ..clearing.ledger import Ledger, Subject
+from ..instances.cases import Outcome
+from ..instances.families import Family, Task, grid_task
+from ..instances.markets import Rng, atlas
+from ..settings import AuditSettings
 from .joint import lie_on_grid
-from .ledger import Ledger, Subject
-from .markets import Rng, atlas
-from .result import AuditSettings
-from .search import Search
+from .searching import Search
 
 # What fits in memory for one graph: profiles, and pairs of a truth and a lie.
 _MOST_PROFILES, _MOST_PAIRS = 100_000, 20_000_000
@@ -51,7 +50,7 @@ class ExhaustiveSearch(Search):
             )
         clearings = sum(self._plan(size) * levels**size for size in range(1, largest + 1))
         more = "" if self._listed else f", or up to {settings.draws} times that if the rule draws"
-        print(f"This takes about {clearings:,} clearings{more}.", file=sys.stderr, flush=True)
+        self.forecast = f"This takes about {clearings:,} clearings{more}."
 
     def _plan(self, size: int) -> int:
         """Add the family of that size. Returns how often it clears each profile."""

@@ -1,0 +1,1 @@
+"""A counterexample: what it holds, its file, and the words for it."""

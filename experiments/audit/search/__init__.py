@@ -1,0 +1,1 @@
+"""The lies that are tried in each instance."""

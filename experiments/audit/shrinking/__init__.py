@@ -1,0 +1,1 @@
+"""Make a fault small enough to check by hand."""
