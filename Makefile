@@ -11,7 +11,7 @@ demo: $(VENV)/.installed
 	$(BIN)/gospal run demo --out results/demo --overwrite
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/python -m pytest -q -n 2
 
 # The live page in a browser. It needs Chromium on the path.
 test-view: $(VENV)/.installed-dev
