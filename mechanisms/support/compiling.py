@@ -9,6 +9,7 @@ import uuid
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from numbers import Number
 from pathlib import Path
 from typing import Any, TypeVar, overload
 
@@ -54,7 +55,7 @@ class _CheckedFiles:
     """A file for each signature, sealed with a digest of itself and of the sources behind it.
 
     Numba's own files go unchecked into LLVM, which aborts on a damaged one, and they outlive a
-    change in a kernel of another file.
+    change in a kernel or a constant of another file.
     """
 
     def __init__(self, function: Any, cache: FunctionCache) -> None:
@@ -89,12 +90,13 @@ class _CheckedFiles:
         return Path(f"{self._stem}.{hashlib.sha256(repr(key[:2]).encode()).hexdigest()[:12]}.nbc")
 
     def _seal(self, content: bytes) -> bytes:
-        modules = [*self._modules]
+        modules, constants = [*self._modules], []
         for module in modules:
             names = getattr(sys.modules.get(module), "__dict__", {})
             called = {value.__module__ for value in names.values() if is_jitted(value)}
             modules += sorted(called.difference(modules))
-        sources = numba.__version__, [_stamps.get(module) for module in modules]
+            constants += [item for item in names.items() if isinstance(item[1], Number)]
+        sources = numba.__version__, constants, [_stamps.get(module) for module in modules]
         return hashlib.sha256(repr(sources).encode() + content).digest()
 
 

@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+from types import SimpleNamespace
 
 import pytest
 from numba.core import caching
@@ -36,6 +37,15 @@ def test_the_cache_notices_a_change_in_a_called_kernel(start, tmp_path):
     assert [start(), start()] == [(2, False), (2, True)]
     (tmp_path / "callee.py").write_text(HEAD + "@compiled\ndef step(): return 21")
     assert [start(), start()] == [(42, False), (42, True)]
+
+
+def test_the_cache_notices_a_change_in_an_imported_constant(start, tmp_path, monkeypatch):
+    (tmp_path / "callee.py").write_text(
+        HEAD + "from limit import MOST\n@compiled\ndef step(): return MOST"
+    )
+    for most in (3, 4):
+        monkeypatch.setitem(sys.modules, "limit", SimpleNamespace(MOST=most))
+        assert [start(), start()] == [(2 * most, False), (2 * most, True)]
 
 
 @pytest.mark.parametrize(
