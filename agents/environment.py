@@ -143,7 +143,9 @@ class MarketEnv(ParallelEnv):
         rewards = {agent: operator.utility for agent, operator in operators.items()}
         if is_over := self.market.frame >= self.frames:
             self.agents = []
-        terminated, truncated = dict.fromkeys(operators, False), dict.fromkeys(operators, is_over)
+        # A budget is spent with the end in view, so no learner should bootstrap past that end.
+        terminated = {agent: is_over and agent in self._budgeted for agent in operators}
+        truncated = {agent: is_over and not terminated[agent] for agent in operators}
         return self._observe(), rewards, terminated, truncated, self._infos()
 
     def state(self) -> Floats:

@@ -146,6 +146,14 @@ def test_scaled_recorded_values_end_the_episode():
     assert len(episode(make(values=values, frames=None), 1)) == 3
 
 
+def test_an_episode_terminates_for_an_agent_with_a_budget_and_is_cut_short_for_the_rest():
+    env = make(budget={"North": 100}, frames=2)
+    env.reset(seed=1)
+    ends = [env.step({"North": [1, 1], 6: [1]})[2:4] for _ in range(2)]
+    assert ends[0] == ({"North": False, 6: False},) * 2
+    assert ends[1] == ({"North": True, 6: False}, {"North": False, 6: True})
+
+
 def test_an_agent_observes_its_budget_and_the_frames_that_it_must_last():
     env = make("pay-as-bid", budget={"North": 100})
     seen, _ = env.reset(seed=1)
