@@ -3,8 +3,9 @@
 import copy
 import inspect
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -70,8 +71,18 @@ class Fixed(Computed):
         vars(model)[self._name] = value
 
 
+class _BatchRunCheck:
+    """Mesa 3.5's `batch_run` reads a model's signature before it hands runs to other processes."""
+
+    def __get__(self, _: Any, model_class: type) -> None:
+        _check_batch_run(model_class)
+
+
 class ConventionalModel(Model):
+    __signature__ = _BatchRunCheck()
+
     def __init__(self, rng: np.random.Generator, measures: Sequence[str] | None) -> None:
+        _check_batch_run(type(self))
         super().__init__(rng=int(rng.integers(2**31)))
         self._agents_made = 0
         self._collector: DataCollector | None = None
@@ -133,7 +144,7 @@ class _Collecting:
         self._users_rows: dict[str, Any] = {}  # the collector's attributes before the market's rows
         # Before Mesa 3.5, batch_run takes it that the first row is of step 0.
         is_old = not hasattr(Model, "_do_step")
-        self._numbers_by_position = is_old and _is_in_batch_run()
+        self._numbers_by_position = is_old and _batch_run_frame("_model_run_func")
 
     def after_frame(self, model: Model) -> None:
         if not self._is_automatic:
@@ -178,8 +189,30 @@ class _Collecting:
         self._rows += 1
 
 
-def _is_in_batch_run() -> bool:
+def _check_batch_run(model_class: Any) -> None:
+    """Name what `batch_run` would silently do to its parameters. A model sees only the result."""
+    if not (frame := _batch_run_frame("batch_run")):
+        return
+    parameters = frame.f_locals["parameters"]
+    for name in ("budget", "strategies", "operators", "rings"):
+        if isinstance(parameters.get(name), Mapping):
+            raise InputError(
+                f"batch_run takes the mapping {name} for a list of its keys. Put it in a list of "
+                f'its own: "{name}": [{{...}}].'
+            )
+    seed = "seed" if "seed" in inspect.signature(model_class.__init__).parameters else "rng"
+    if "rng" in frame.f_locals and seed in parameters:
+        warnings.warn(
+            f"This Mesa's batch_run overwrites the parameter {seed} of {model_class.__name__}, so "
+            "those seeds are not used. Give them as batch_run(..., rng=[...]).",
+            RuntimeWarning,
+            stacklevel=1,
+        )
+
+
+def _batch_run_frame(function: str) -> FrameType | None:
+    """The call of that function of `mesa.batchrunner`, if one is under way."""
     frame = inspect.currentframe()
-    while frame and frame.f_globals.get("__name__") != "mesa.batchrunner":
+    while frame and frame.f_code.co_qualname != function:
         frame = frame.f_back
-    return frame is not None
+    return frame if frame and frame.f_globals["__name__"] == "mesa.batchrunner" else None

@@ -389,6 +389,28 @@ def test_batch_run():
         assert row["welfare"] in [market.step() or market.welfare for _ in range(6)][-2:]
 
 
+@pytest.mark.parametrize(
+    ("name", "mapping"), [("budget", {1: 20, 2: 30}), ("strategies", {"hedge": "shade"})]
+)
+def test_batch_run_says_what_to_do_with_a_mapping(name, mapping):
+    parameters = {"graph": [nx.Graph([(1, 2), (2, "hedge")])], "rng": [1]}
+    options = {"max_steps": 1, "display_progress": False}
+    with pytest.raises(InputError, match=f"mapping {name} for a list of its keys"):
+        mesa.batch_run(Market, parameters | {name: mapping}, **options)
+    [row] = mesa.batch_run(Market, parameters | {name: [mapping]}, **options)
+    assert row[name] == mapping
+
+
+def test_batch_run_never_drops_the_seeds_silently(recwarn):
+    class WithoutSeed(Market):
+        def __init__(self, rng):
+            super().__init__(GRAPH, rng=rng)
+
+    [row] = mesa.batch_run(WithoutSeed, {"rng": [7]}, max_steps=1, display_progress=False)
+    is_warned = any("overwrites the parameter rng" in str(one.message) for one in recwarn)
+    assert is_warned == (row["rng"] != 7)
+
+
 def test_a_dropped_market_is_freed():
     market, _ = market_of({"North": Cautious, "South": "hedge"})
     market.step()
