@@ -97,29 +97,40 @@ def command(
 def _say_outcome(result: SingleAuction, parameters: dict[str, Any], most: int | None) -> None:
     from ..mechanisms.explanations.explanation import amount
 
-    outcome, network = result.outcome, result.network
-    winners = [i for i, station in enumerate(network.stations) if station in outcome.winners]
-    labels = {"Winner": network.stations}
-    if network.operators is not None:
-        labels["Operator"] = network.operators
-    if outcome.channels > 1:
-        labels["Channel"] = tuple(str(outcome.assignment.get(one)) for one in network.stations)
-    rows = [
-        [names[index] for names in labels.values()]
-        + [amount(result.bids[index]), amount(outcome.winners[network.stations[index]])]
-        for index in winners[:most]
-    ]
-    if rows:
-        say(text_table([*labels, "Bid", "Price"], rows, text_columns=len(labels)))
-        if len(rows) < len(winners):
-            say(f"... and {len(winners) - len(rows):,} more, which --all or --json lists.")
-        say()
+    outcome = result.outcome
+    _say_prices(result, "Winner", outcome.winners, most)
+    _say_prices(result, "Loser", outcome.paying_losers, most)
     say(f"Mechanism  {outcome.mechanism}{' (orderings sampled)' if outcome.sampled else ''}")
     if parameters:
         say(f"Parameters {assignments(parameters)}")
     if outcome.channels > 1:
         say(f"Channels   {outcome.channels}")
     say(f"Bids       {result.bids_origin}")
-    say(f"Winners    {len(winners):,} of {len(network.stations):,}")
+    say(f"Winners    {len(outcome.winners):,} of {len(result.bids):,}")
     say(f"Welfare    {amount(outcome.welfare)}")
     say(f"Revenue    {amount(outcome.revenue)}")
+
+
+def _say_prices(
+    result: SingleAuction, who: str, prices: dict[Any, float], most: int | None
+) -> None:
+    from ..mechanisms.explanations.explanation import amount
+
+    outcome, network = result.outcome, result.network
+    listed = [index for index, station in enumerate(network.stations) if station in prices]
+    if not listed:
+        return
+    labels = {who: network.stations}
+    if network.operators is not None:
+        labels["Operator"] = network.operators
+    if outcome.channels > 1:
+        labels["Channel"] = tuple(str(outcome.assignment.get(one, "")) for one in network.stations)
+    rows = [
+        [names[index] for names in labels.values()]
+        + [amount(result.bids[index]), amount(prices[network.stations[index]])]
+        for index in listed[:most]
+    ]
+    say(text_table([*labels, "Bid", "Price"], rows, text_columns=len(labels)))
+    if len(rows) < len(listed):
+        say(f"... and {len(listed) - len(rows):,} more, which --all or --json lists.")
+    say()

@@ -23,6 +23,8 @@ _MOST_SHOWN = 20
 _HTML = """<p><code>{{ mechanism }}</code>: welfare {{ "{:,.6g}".format(welfare) }}, \
 revenue {{ "{:,.6g}".format(revenue) }}, {{ "{:,}".format(winners | length) }} \
 {{ "winner" if winners | length == 1 else "winners" }}.
+{%- if paying_losers %} Losers pay {{ "{:,.6g}".format(paying_losers.values() | sum) }} of that.
+{%- endif %}
 {%- if sampled %} The orderings were sampled.{% endif %}
 {%- if winners | length > most %} The first {{ most }} are shown.{% endif %}</p>
 {%- if winners %}<table>
@@ -39,8 +41,9 @@ class Outcome:
     """The result of one auction.
 
     `winners` maps each winning station to its price. `welfare` is the winners' total bid, and
-    `revenue` their total price. `sampled` says that there were too many orderings to try all.
+    `revenue` all that is paid. `sampled` says that there were too many orderings to try all.
     `assignment` maps each winner to its channel, counted from 1, of the `channels` auctioned.
+    `paying_losers` maps losers to their prices, where a plugin charges them.
     """
 
     mechanism: str
@@ -50,12 +53,15 @@ class Outcome:
     sampled: bool
     assignment: dict[Any, int] = field(default_factory=dict, compare=False)
     channels: int = 1
+    paying_losers: dict[Any, float] = field(default_factory=dict)
 
     def __repr__(self) -> str:
-        channels = f", assignment={_briefly(self.assignment)}" if self.channels > 1 else ""
+        more = f", assignment={_briefly(self.assignment)}" if self.channels > 1 else ""
+        if self.paying_losers:
+            more += f", paying_losers={_briefly(self.paying_losers)}"
         return (
             f"Outcome(mechanism={self.mechanism!r}, winners={_briefly(self.winners)}, "
-            f"welfare={self.welfare!r}, revenue={self.revenue!r}, sampled={self.sampled}{channels})"
+            f"welfare={self.welfare!r}, revenue={self.revenue!r}, sampled={self.sampled}{more})"
         )
 
     def _repr_html_(self) -> str:
@@ -180,6 +186,7 @@ def cleared(
             f"Mechanism {prepared.name} gave two outcomes for the same bids and draws. Take all "
             "chance from `rng`, and keep no state."
         )
+    paying = np.flatnonzero(prices * ~wins).tolist()
     outcome = Outcome(
         mechanism=prepared.name,
         winners={stations[index]: float(prices[index]) for index in winners},
@@ -188,6 +195,7 @@ def cleared(
         sampled=prepared.sampled_draws > 0,
         assignment={stations[index]: int(assignment[index]) for index in winners},
         channels=channels,
+        paying_losers={stations[index]: float(prices[index]) for index in paying},
     )
     return Cleared(outcome, prepared, draw, bids, assignment, prices, stations)
 

@@ -1,11 +1,11 @@
-"""A reserve price around any rule: take it off each bid, clear, and add it to each price."""
+"""A reserve price around any rule: take it off each bid, clear, and add it to winners' prices."""
 
 from typing import Any
 
 import numpy as np
 
 from .base import Clearing, CriticalBids, Layer, Mechanism
-from .support import Bools, Floats, Ints, compiled
+from .support import Bools, Floats, Ints, PluginError, compiled
 
 
 class Reserve(Layer):
@@ -19,7 +19,21 @@ class Reserve(Layer):
         return np.maximum(bids - self.reserve, 0.0)
 
     def clear(self, draw: Any, bids: Floats) -> Clearing:
-        return Clearing(*_gross(*self.inner.clear(draw, self.net(bids)), bids, self.reserve))
+        wins, prices = _gross(*self.inner.clear(draw, self.net(bids)), bids, self.reserve)
+        if self.is_plugin and (paying := ~wins & (prices != 0)).any():
+            prices[paying] = self._losers_prices(draw, bids, paying)
+        return Clearing(wins, prices)
+
+    def _losers_prices(self, draw: Any, bids: Floats, paying: Bools) -> Floats:
+        """What the rule asks for their whole bids, since it may charge a bid as well as a fee."""
+        wins, prices = self.inner.clear(draw, np.where(bids > self.reserve, bids, 0.0))
+        if wins[paying].any():
+            raise PluginError(
+                f"Mechanism {self.name} charges losers, and the reserve changes who loses, so "
+                "gospal cannot tell what they owe. Give the rule a parameter `reserve`, and apply "
+                "it there."
+            )
+        return prices[paying]
 
     def assign(self, draw: Any, bids: Floats) -> Ints:
         return np.where(bids > self.reserve, self.inner.assign(draw, self.net(bids)), 0)
@@ -30,6 +44,8 @@ class Reserve(Layer):
         wins, prices = self.inner.clear_deviations(
             draw, self.net(bids), stations, bounds, self.net(table), wanted
         )
+        if self.is_plugin and prices[~wins].any():
+            return super().clear_deviations(draw, bids, stations, bounds, table, wanted)
         wins, prices = _gross(wins.ravel(), prices.ravel(), table.ravel(), self.reserve)
         return Clearing(wins.reshape(table.shape), prices.reshape(table.shape))
 

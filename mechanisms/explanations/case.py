@@ -94,6 +94,18 @@ class Case:
             name, text, [{"winners": self.names(self.wins), "total": self.total(self.wins)}]
         )
 
+    def losers_step(self) -> Step:
+        paying = np.flatnonzero(self.charged * ~self.wins).tolist()
+        rows = (
+            {
+                "loser": self.stations[at],
+                "bid": float(self.bids[at]),
+                "pays": float(self.charged[at]),
+            }
+            for at in paying
+        )
+        return self.step("losers", "This rule also charges stations that lose.", rows, len(paying))
+
     def groups_step(self, groups: Ints) -> Step:
         rows = self.group_rows(np.arange(len(groups)), groups)
         return self.step("groups", GROUPS, rows, len(rows), groups=groups)
@@ -108,7 +120,7 @@ class Case:
     ) -> Step:
         """A row for each winner shown, which `derive` completes. It ends with the price."""
         if not self.shown:
-            return Step(name, "Nobody wins, so nobody pays.")
+            return Step(name, "Nobody wins.")
         rows = [
             {"winner": self.stations[winner], "bid": float(self.bids[winner])}
             | self.channel(winner)

@@ -63,7 +63,10 @@ def explain_cleared(done: Cleared, most: int | None) -> Explanation:
     if most is not None and len(shown) > most:
         shown = shown[np.argsort(-prices[shown], kind="stable")[:most]]
     case = Case(mechanism, draw, bids, held, prices, stations, shown.tolist(), most)
-    explanation = Explanation(outcome, tuple(_account(case)))
+    steps = _account(case)
+    if outcome.paying_losers:
+        steps.insert(-1, case.losers_step())  # the winners' prices stay the last step
+    explanation = Explanation(outcome, tuple(steps))
     slack = 1e-12 * bids.sum()
     for station, price in explanation.prices.items():
         if not math.isclose(price, outcome.winners[station], abs_tol=slack):

@@ -28,7 +28,7 @@ def reserve(case: Case, account: Account) -> list[Step]:
         _changed_bids(case, "reserve", text, seen),
         *steps,
         case.prices(
-            "The reserve is added to each price.",
+            "The reserve is added to each winner's price.",
             derive,
             "The rule's price, plus the reserve",
             "prices with the reserve",

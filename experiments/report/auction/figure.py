@@ -117,6 +117,8 @@ def _draw_outcome(
         if name in winners:
             working = f"\n{_brief(workings[name])} = " if name in workings else " "
             notes[station] = f"pays{working}{winners[name]:.4g}"
+        elif name in explanation.outcome.paying_losers:
+            notes[station] = f"pays {explanation.outcome.paying_losers[name]:.4g}"
     _title(panel, heading, last.gist if workings and last.gist else "Losers are hollow")
     stations.draw(panel.subplots(), colours, ~np.isnan(prices), notes, channels=channels)
 

@@ -52,7 +52,7 @@ def write_report(
     page = Page(
         Named(f"One auction under {outcome.mechanism}", [outcome.mechanism]),
         f"Winners: {len(outcome.winners):,} of {counted(len(bids), 'station')}. Their bids total "
-        f"{amount(outcome.welfare)}, and they pay {amount(outcome.revenue)}.",
+        f"{amount(outcome.welfare)}, and the revenue is {amount(outcome.revenue)}.",
         sections,
         _command(settings, path),
         "\n".join(f"{key} = {value}" for key, value in settings.items() if value not in (None, {})),
