@@ -182,14 +182,18 @@ def layers_of(mechanism: Mechanism) -> list[Mechanism]:
     return [mechanism, *layers_of(mechanism.inner)] if isinstance(mechanism, Layer) else [mechanism]
 
 
+def has_record(code: object) -> bool:
+    return has_hook(code, "record", "bids", "wins", "prices")
+
+
 def remembers(mechanism: Mechanism) -> bool:
-    return any(has_hook(layer, "record", 3) for layer in layers_of(mechanism))
+    return any(map(has_record, layers_of(mechanism)))
 
 
 def record_outcome(mechanism: Mechanism, bids: Floats, outcome: Clearing) -> None:
     """Tell each layer that remembers what was really bid and paid."""
     for layer in layers_of(mechanism):
-        if has_hook(layer, "record", 3):
+        if has_record(layer):
             record = layer.record  # type: ignore[attr-defined]
             guarded(f"Mechanism {mechanism.name}", record, *map(lend, (bids, *outcome)))
 

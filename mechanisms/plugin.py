@@ -34,11 +34,11 @@ def channels_wanted(channels: int) -> str:
 def tolerate_clashes(mechanism: Mechanism) -> None:
     """Let `clear` return outcomes in which neighbours share a channel, for a caller who checks."""
     for layer in layers_of(mechanism):
-        if isinstance(layer, _Checked):
+        if isinstance(layer, Checked):
             layer.refuses_clashes = False
 
 
-class _Checked(Mechanism):
+class Checked(Mechanism):
     is_plugin = refuses_clashes = True
     function: Callable[..., Any]
 
@@ -55,7 +55,10 @@ class _Checked(Mechanism):
         return self._outcome(draw, bids)[0].astype(np.int64)
 
     @abstractmethod
-    def _outcome(self, draw: Any, bids: Floats) -> Returned: ...
+    def returned(self, draw: Any, bids: Floats) -> Returned: ...
+
+    def _outcome(self, draw: Any, bids: Floats) -> Returned:
+        return self.returned(draw, bids)
 
     def _cleared(self, first: Any, bids: Floats, *rest: Any) -> Returned:
         # Backed by immutable bytes, so that a write fails on the line that tries it.
@@ -103,7 +106,7 @@ class _Checked(Mechanism):
         )
 
 
-class FunctionMechanism(_Checked):
+class FunctionMechanism(Checked):
     """Its one parameter is a `function`: `(graph, bids, rng) -> (wins, prices)`."""
 
     _seed: int | None = None
@@ -112,7 +115,7 @@ class FunctionMechanism(_Checked):
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> int:
         return int(rng.integers(2**63))
 
-    def _outcome(self, draw: int, bids: Floats) -> Returned:
+    def returned(self, draw: int, bids: Floats) -> Returned:
         # Rewinding a generator is ten times as fast as seeding one, but leaves its spawn count.
         if draw != self._seed or self._rng.bit_generator.seed_seq.n_children_spawned:  # type: ignore[attr-defined]
             self._seed, self._rng = draw, np.random.default_rng(draw)
@@ -121,7 +124,7 @@ class FunctionMechanism(_Checked):
         return self._cleared(self.lent_graph, bids, self._rng)
 
 
-class ClassMechanism(_Checked, Layer):
+class ClassMechanism(Checked, Layer):
     """A subclass of `Mechanism`. Shortcuts that it inherits would bypass its own `clear`."""
 
     def __init__(self, inner: Mechanism) -> None:
@@ -136,10 +139,13 @@ class ClassMechanism(_Checked, Layer):
             return self._run_plugin(self.inner.draw, rng)
         return self._run_plugin(self.inner.draw, rng, groups)
 
-    def _outcome(self, draw: Any, bids: Floats) -> Returned:
+    def returned(self, draw: Any, bids: Floats) -> Returned:
         if self._wrapped:
             self._wrapped.clearings.clear()
-        wins, prices = self._cleared(draw, bids)
+        return self._cleared(draw, bids)
+
+    def _outcome(self, draw: Any, bids: Floats) -> Returned:
+        wins, prices = self.returned(draw, bids)
         if wins.dtype != bool or self.limits.channels == 1 or not wins.any():
             return wins, prices
         # A class that passes on the winners of a rule that it builds on keeps their channels.

@@ -10,7 +10,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from .base import MAX_BID, Layer, Limits, Mechanism
+from .base import MAX_BID, MAX_CHANNELS, Layer, Limits, Mechanism, has_record
+from .channel_parameter import numbers_channels
 from .graph import ConflictGraph
 from .plugin import ClassMechanism, FunctionMechanism
 from .range import RangeMechanism
@@ -26,7 +27,7 @@ from .rules.posted_price import PostedPrice
 from .rules.small import Small
 from .rules.vcg import Vcg
 from .rules.vcg_operator import VcgOperator
-from .support import WORDED, InputError, find_code, guarded, has_hook, installed, unshare
+from .support import WORDED, InputError, find_code, guarded, unshare
 from .support.parameters import (
     REQUIRED,
     Parameter,
@@ -56,7 +57,8 @@ class Rule:
     code: Any = field(repr=False)  # the function or class
     given: dict[str, Any]  # the parameters that were set
     known: dict[str, Parameter] = field(repr=False)  # those of `code`, so without the reserve
-    takes_channels: bool = False  # a parameter of `code` that the market sets, so not in `known`
+    # Whether the market sets the parameter `channels`. If that is unclear, one with several does.
+    takes_channels: bool | None = False
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -68,16 +70,17 @@ class Rule:
         """A plugin with a `reserve` of its own is left to apply it. A range cannot, so it only sets
         the default."""
         default = getattr(self.code, "reserve", 0.0) if _is_a(self.code, RangeMechanism) else 0.0
-        return self.known | {"reserve": self.known.get("reserve", Parameter(_RESERVE, default))}
+        settable = self.known | {"reserve": self.known.get("reserve", Parameter(_RESERVE, default))}
+        if self.takes_channels:
+            del settable["channels"]
+        return settable
 
     @property
     def remembers(self) -> bool:
         """Whether it, or a rule that it wraps, defines `record`."""
         wraps = self.parameters.get("wraps") or inspect.getattr_static(self.code, "wraps", None)
         is_wrapper = _is_a(self.code, Layer) and wraps
-        return has_hook(self.code, "record", 3) or bool(
-            is_wrapper and find_mechanism(wraps).remembers
-        )
+        return has_record(self.code) or bool(is_wrapper and find_mechanism(wraps).remembers)
 
     def build(
         self,
@@ -88,7 +91,7 @@ class Rule:
         """Prepare it for one network, on which it can then draw and clear any number of frames."""
         own = {name: value for name, value in self.given.items() if name in self.known}
         channels = limits.channels if limits else 1
-        if self.takes_channels:
+        if self._is_given(channels):
             own["channels"] = channels
         self.require_channels(channels)
         built: Mechanism
@@ -103,7 +106,7 @@ class Rule:
 
     def require_channels(self, channels: int) -> None:
         """Refuse a number that it cannot auction. A wrapper's rule is asked when that is built."""
-        if self.takes_channels:
+        if self._is_given(channels):
             if self.given.get("channels", channels) != channels:
                 raise InputError(
                     f"{self.name}: parameter 'channels' is {self.given['channels']}, but the "
@@ -117,6 +120,9 @@ class Rule:
                 "from 1, with 0 for a loser, where it returns True and False."
             )
 
+    def _is_given(self, channels: int) -> bool:
+        return channels > 1 if self.takes_channels is None else self.takes_channels
+
     def _instance(self, own: dict[str, Any], *network: Any) -> Mechanism:
         cls, built = self.code, object.__new__(self.code)
         if cls in _CLASSES:
@@ -128,7 +134,7 @@ class Rule:
             # Parameters are in place before a plugin's `__init__`, which need not pass them on.
             values = {name: value for name, value in self.parameters.items() if name in self.known}
             vars(built).update(copy.deepcopy(values | own), name=self.name)
-            if has_hook(built, "record", 3):
+            if has_record(built):
                 unshare(built)
             arguments = inspect.getfullargspec(cls.__init__)
             named = {name: own[name] for name in own if name in init_parameters(cls)}
@@ -141,8 +147,8 @@ class Rule:
         guarded(f"Creating mechanism {self.name}", initialise, worded=WORDED)
         # Ranges and wrappers check users' code themselves, as long as their own methods clear.
         inherited = all(
-            getattr(cls, name).__module__.startswith(f"{__package__}.")
-            for name in ("draw", "clear", "clear_deviations", "critical_bids")
+            getattr(getattr(cls, name), "__module__", "").startswith(f"{__package__}.")
+            for name in ("draw", "clear", "assign", "clear_deviations", "critical_bids")
         )
         return (
             built
@@ -163,42 +169,47 @@ def load_mechanism(spec: MechanismSpec, /, **parameters: Any) -> Rule:
     """
     rule = spec if isinstance(spec, Rule) else find_mechanism(spec)
     settable = rule.settable
-    if rule.takes_channels:
-        settable["channels"] = Parameter(int, 1)
-    elif "channels" in parameters and "channels" not in settable:
+    if own := rule.known.get("channels"):
+        settable["channels"] = Parameter(own.hint, None)  # the market can supply it
+    elif "channels" in parameters:
         raise InputError(f"{rule.name}: channels is set for the whole market, as by --channels.")
-    given = validated(rule.name, settable, rule.given | parameters)
-    return replace(rule, given=given)
+    rule = replace(rule, given=validated(rule.name, settable, rule.given | parameters))
+    return replace(rule, takes_channels=_takes_channels(rule)) if own else rule
+
+
+def _takes_channels(rule: Rule) -> bool | None:
+    """Plugins from before markets had several channels may use that name for something else."""
+    value = rule.given.get("channels", rule.known["channels"].default)
+    if value is not None and not isinstance(value, int):
+        return value is REQUIRED
+    if value == 1:
+        return True
+    count = value if value and 1 < value <= MAX_CHANNELS else 2
+    on_trial = replace(rule, given=rule.given | {"channels": count}, takes_channels=True)
+    takes = numbers_channels(on_trial.build, count)
+    if takes is None:
+        warnings.warn(
+            f"gospal cannot tell whether the parameter 'channels' of {rule.name} is the market's "
+            f"number of channels. It stays {value} unless the market has several. If it is that "
+            "number, give it the default 1, and otherwise rename it.",
+            RuntimeWarning,
+            stacklevel=1,
+        )
+    return takes
 
 
 def find_mechanism(spec: Any) -> Rule:
     """What `spec` stands for, before its parameters are checked."""
-    # These two were free for plugins to take before they were built in.
-    if spec in (PostedPrice.name, DeferredAcceptance.name) and spec in installed(ENTRY_POINTS):
-        warnings.warn(
-            f"{spec!r} is the built-in rule, not the installed plugin of that name. To use the "
-            "plugin, rename its entry point.",
-            RuntimeWarning,
-            stacklevel=1,
-        )
     code = find_code(spec, "mechanism", ENTRY_POINTS, BUILT_IN)
     if isinstance(code, Rule):
         return replace(code, name=spec, spec=spec) if isinstance(spec, str) else code
     name = code.name if spec in _CLASSES else label_of(spec)
     is_object = isinstance(code, Mechanism)
     known = _parameters_of(name, type(code) if is_object else code)
-    if takes_channels := "channels" in known and _counts_channels(known["channels"]):
-        del known["channels"]
     if not is_object:
-        return Rule(name, spec, code, {}, known, takes_channels)
+        return Rule(name, spec, code, {}, known)
     given = {key: value for key, value in vars(code).items() if key in known}
-    return Rule(name, spec, type(code), getattr(code, "_given", {}) | given, known, takes_channels)
-
-
-def _counts_channels(parameter: Parameter) -> bool:
-    """A plugin from before there were several may use the name for a list, say, and keeps it."""
-    default = parameter.default
-    return default is REQUIRED or default is None or type(default) is int
+    return Rule(name, spec, type(code), getattr(code, "_given", {}) | given, known)
 
 
 def _is_a(code: Any, kind: type) -> bool:

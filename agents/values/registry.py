@@ -38,7 +38,7 @@ class LoadedValues:
 
     @property
     def remembers(self) -> bool:
-        return has_hook(self.process, "record", 1)
+        return has_hook(self.process, "record", "wins")
 
     @property
     def is_plugin(self) -> bool:

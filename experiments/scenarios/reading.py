@@ -5,6 +5,7 @@ import os
 import re
 import sys
 import tomllib
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -49,6 +50,9 @@ def read_scenario(spec: ScenarioSpec, kind: str = "run") -> ScenarioSource:
         raise InputError(f"The scenario is {spec!r:.60}. Give a path, a name or a mapping.")
     name, path, built_in = os.fspath(spec), Path(spec).expanduser(), built_in_tables()
     if name in built_in and not path.is_file():
+        if (path / "manifest.json").exists():
+            message = f"{name} is the built-in scenario. To repeat the folder, write ./{name}."
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
         return ScenarioSource(built_in[name], name, Path())
     if path.is_dir():
         return _repeated(path, kind)

@@ -12,7 +12,7 @@ from typing import Any, ClassVar, get_origin, get_type_hints
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from .errors import WORDED, InputError, suggest
-from .plugins import guarded
+from .plugins import guarded, has_hook
 
 REQUIRED = inspect.Parameter.empty
 
@@ -31,10 +31,15 @@ class Configurable:
         given = validated(type(self).__name__, known, parameters)
         for name, parameter in known.items():
             setattr(self, name, given[name] if name in given else copy.deepcopy(parameter.default))
-        self.check_parameters()
+        _check(self)
 
     def check_parameters(self) -> None:
         """Refuse parameters that are each valid, but do not go together."""
+
+
+def _check(made: Configurable) -> None:
+    if has_hook(made, "check_parameters"):
+        made.check_parameters()
 
 
 def parameters_of(found: Any) -> dict[str, Parameter]:
@@ -66,7 +71,7 @@ def _made(found: Any, given: dict[str, Any]) -> Any:
         return replace(made, **given)  # type: ignore[type-var]
     for name, value in given.items():
         setattr(made, name, value)
-    made.check_parameters()
+    _check(made)
     return made
 
 

@@ -45,6 +45,12 @@ def installed(group: str) -> dict[str, EntryPoint]:
     return {point.name: point for point in entry_points(group=group)}
 
 
+@lru_cache(maxsize=16)
+def _installed_names(group: str, *path: str) -> set[str]:
+    """Reading every package's entry points is slow, so it is done once for each `sys.path`."""
+    return set(installed(group))
+
+
 def find_code(spec: Any, kind: str, group: str, built_in: Mapping[str, Any]) -> Any:
     """What a built-in name, `PATH.py:NAME` or an entry point in `group` stands for.
 
@@ -53,6 +59,13 @@ def find_code(spec: Any, kind: str, group: str, built_in: Mapping[str, Any]) -> 
     if not isinstance(spec, str):
         return spec
     if spec in built_in:
+        if spec in _installed_names(group, *sys.path):
+            warnings.warn(
+                f"{spec!r} is the built-in {kind}, not the installed plugin of that name. To use "
+                "the plugin, rename its entry point.",
+                RuntimeWarning,
+                stacklevel=1,
+            )
         return built_in[spec]
     if file_spec := split_file_spec(spec):
         path, name = file_spec
@@ -112,23 +125,48 @@ def guarded(who: str, function: Callable[..., Any], *arguments: Any, worded: Any
         raise PluginError(f"{who} {failure(error)}") from error
 
 
-def has_hook(plugin: object, name: str, arguments: int) -> bool:
-    """Whether a class, or an object's, has that optional method. The name may be in other use."""
-    method = getattr(plugin if isinstance(plugin, type) else type(plugin), name, None)
-    return inspect.isfunction(method) and _takes(method, arguments)
+def has_hook(plugin: object, name: str, *arguments: str) -> bool:
+    """Whether a class, or an object's, has that optional method for gospal to call."""
+    cls = plugin if isinstance(plugin, type) else type(plugin)
+    return inspect.isfunction(getattr(cls, name, None)) and _is_hook(cls, name, arguments)
 
 
 @lru_cache(maxsize=64)
-def _takes(method: Callable[..., Any], arguments: int) -> bool:
+def _is_hook(cls: type, name: str, arguments: tuple[str, ...]) -> bool:
+    """A plugin that is older than the hook may have a helper of that name, which it calls."""
+    signature = inspect.signature(method := getattr(cls, name))
+    if _is_ours(method) or (arguments and tuple(signature.parameters)[1:] == arguments):
+        return True
     try:
-        inspect.signature(method).bind("self", *range(arguments))
+        signature.bind("self", *arguments)
+        if not _uses(cls, name):
+            return True
     except TypeError:
-        message = (
-            f"gospal never calls {method.__qualname__}, which would need {arguments} arguments"
+        pass
+    if arguments:  # otherwise the plugin's own call does as well as gospal's
+        warnings.warn(
+            f"gospal takes {cls.__name__}.{name} for a helper, and never calls it. To have it "
+            f"called, define {name}(self, {', '.join(arguments)}).",
+            RuntimeWarning,
+            stacklevel=1,
         )
-        warnings.warn(f"{message} after self.", RuntimeWarning, stacklevel=1)
-        return False
-    return True
+    return False
+
+
+def _uses(cls: type, name: str) -> bool:
+    """Whether a user's other methods mention that name."""
+    codes = [
+        method.__code__
+        for other, method in inspect.getmembers_static(cls, inspect.isfunction)
+        if other != name and not _is_ours(method)
+    ]
+    for code in codes:
+        codes += filter(inspect.iscode, code.co_consts)  # the functions within
+    return any(name in code.co_names for code in codes)
+
+
+def _is_ours(method: Any) -> bool:
+    return method.__code__.co_filename.startswith(OWN_FOLDERS)
 
 
 def unshare(plugin: object) -> None:

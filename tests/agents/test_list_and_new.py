@@ -8,10 +8,10 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
-from gospal.agents import Market
+from gospal.agents import Market, load_strategy, load_values
 from gospal.experiments import run
 from gospal.experiments.contract import CLAUSES, check_strategy
-from gospal.mechanisms import auction
+from gospal.mechanisms import auction, load_mechanism
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "plugin"
 BRIEFLY = {"frames": 5, "replicates": 1, "workers": 1}
@@ -56,6 +56,17 @@ def test_list_describes_built_ins_and_installed_plugins(cli, install):
             assert f"{entry['name']} {entry['description']}" in text
 
 
+def test_a_plugin_whose_name_has_become_a_built_ins_is_not_replaced_silently(install):
+    names = {"strategies": "pacing", "values": "backlog", "mechanisms": "posted-price"}
+    install("older", {f"gospal.{group}": {name: "math:pi"} for group, name in names.items()})
+    for load, name in zip(
+        (load_strategy, load_values, load_mechanism), names.values(), strict=True
+    ):
+        with pytest.warns(RuntimeWarning, match=f"'{name}' is the built-in .* not the installed"):
+            load(name)
+
+
+@pytest.mark.filterwarnings("ignore:.hedge. is the built-in")
 def test_broken_plugins_are_reported_and_hide_nothing(cli, install):
     points = {
         "absent": "no_such_module:X",
