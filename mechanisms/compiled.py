@@ -50,8 +50,8 @@ class CompiledMechanism(Mechanism):
 
     @cached_property
     def layout(self) -> Layout:
-        """By default the network is one part."""
-        return Layout.of(np.zeros(self.graph.size, np.int64))
+        """By default the network is one part, or in a stack one for each copy."""
+        return Layout.of(self.graph.copy_of)
 
     def clear(self, draw: Any, bids: Floats) -> Clearing:
         bids = np.array(bids, float)
@@ -104,7 +104,7 @@ class CompiledMechanism(Mechanism):
             raise ValueError(f"There are {len(bids)} bids for {size} stations.")
         wins, prices = np.zeros(table.shape, bool), np.zeros(table.shape)
         amounts = prices if question == PRICE else np.zeros(table.shape)
-        is_brief = size * wanted.size * self.limits.channels**2 <= _BRIEF_WORK
+        is_brief = self.graph.copy_size * wanted.size * self.limits.channels**2 <= _BRIEF_WORK
         for some_bounds, some in [(bounds, wanted)] if is_brief else _in_spells(bounds, wanted):
             try:
                 self._kernel(

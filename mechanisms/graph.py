@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING, Any
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .support import Bools, InputError, Ints
+from .support import Bools, Floats, InputError, Ints
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -18,12 +19,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class ConflictGraph:
-    """A simple undirected graph on stations 0..size-1."""
+    """A simple undirected graph on stations 0..size-1.
+
+    In a stack it holds several `copies` of a market. Each has as many stations, which lie together.
+    """
 
     size: int
     edges: Ints  # one row (low, high) for each conflict, sorted
     starts: Ints  # station i's neighbours are neighbours[starts[i]:starts[i + 1]]
     neighbours: Ints
+    copies: int = 1
 
     @classmethod
     def from_edges(cls, size: int, pairs: ArrayLike) -> ConflictGraph:
@@ -45,6 +50,28 @@ class ConflictGraph:
         """Stations are numbered in the order of `graph.nodes`."""
         number = {node: index for index, node in enumerate(graph)}
         return cls.from_edges(len(number), [(number[u], number[v]) for u, v in graph.edges()])
+
+    @classmethod
+    def side_by_side(cls, graphs: Sequence[ConflictGraph]) -> ConflictGraph:
+        if len(graphs) == 1:
+            return graphs[0]
+        size = graphs[0].size
+        edges = np.concatenate([graph.edges + at * size for at, graph in enumerate(graphs)])
+        return replace(cls.from_edges(size * len(graphs), edges), copies=len(graphs))
+
+    @property
+    def copy_size(self) -> int:
+        return self.size // self.copies
+
+    @cached_property
+    def copy_of(self) -> Ints:
+        """Each station's copy."""
+        return np.arange(self.copies).repeat(self.copy_size)
+
+    def total_in_copy(self, amounts: Floats) -> Floats:
+        """For each station, along the last axis, the sum over all stations of its copy."""
+        by_copy = amounts.reshape(*amounts.shape[:-1], self.copies, -1).sum(axis=-1)
+        return by_copy.repeat(self.copy_size, axis=-1)
 
     @property
     def degrees(self) -> Ints:

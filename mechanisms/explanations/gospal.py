@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from ..rules.gospal import RangeDraw
+from ..rules.range_state import tables_for
 from ..support import Bools, Ints
 from .bills import bill_steps
 from .case import CLARKE, GROUPS, Case, group_name
@@ -83,9 +84,9 @@ def gospal_local(case: Case) -> list[Step]:
     def orderings_in(component: int) -> Orderings:
         stations = np.flatnonzero(components == component)
         count = groups[stations].max() + 1
-        orderings = next(one for one in draw.orderings if one.shape[1] == count)
-        tie = draw.ties[component]
-        local = RangeDraw(graph.subgraph(stations), groups[stations], orderings, tie, case.channels)
+        orderings = next(one for one in draw.ordering_sets if one.shape[1] == count)
+        drawn = groups[stations], [orderings], draw.ties[[component]], tables_for(orderings)
+        local = RangeDraw(graph.subgraph(stations), *drawn, case.channels)
         return Orderings(replace(case, draw=local), case.bids > 0, stations)
 
     if len(sizes) == 1:

@@ -69,7 +69,7 @@ def is_before(first: int, second: int, bids: Floats, tie_ranks: Ints) -> bool:
 def _clear_all(state: State, ranking: Ints, bids: Floats, wins: Bools, thresholds: Floats) -> None:
     starts, neighbours, tie_ranks, blockers, seen, _ = state
     rank(ranking, bids, tie_ranks)
-    for station in range(len(ranking)):
+    for station in ranking:
         blockers[station], thresholds[station], seen[station] = _FREE, 0.0, bids[station]
     for place in range(len(ranking)):
         station = ranking[place]

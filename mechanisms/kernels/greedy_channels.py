@@ -32,7 +32,8 @@ def settle(
     held = ints[HELD]
     if 2 * len(touched) > len(ranking):
         rank(ranking, bids, tie_ranks)
-        held[:] = 0
+        for station in ranking:
+            held[station] = 0
         for station in ranking:
             turns[station], taken = -bids[station], 0
             for other in neighbours[starts[station] : starts[station + 1]]:

@@ -1,8 +1,8 @@
-"""Other prices over a range than each station's own Clarke price. The range is of one part."""
+"""Other prices over a range than each station's own Clarke price."""
 
 from ..support import Bools, Floats, Ints, inner
 from .bills import UNBILLED, Owners, split_bill
-from .ranges import COUNT, FIRST_PAIR, GROUPS, State, find_tops, settle
+from .ranges import COUNT, FIRST_PAIR, FIRST_TOTAL, GROUPS, State, find_tops, settle
 from .rebuild import ACTIVE, CHANGED, QUEUE, SCALE, SEEN, UNITS, add_where, spread, weigh
 from .rows import clearing_rows
 
@@ -25,12 +25,13 @@ def bill_operators(
     """
     ranged, (owners, stations, bounds), rivals, known = state
     _, shapes, masks, ints, floats, store, _ = ranged
-    units, scale, end = ints[UNITS], floats[SCALE, 0], shapes[0, COUNT]
+    units, scale, end = ints[UNITS], floats[SCALE, part], shapes[part, COUNT]
+    totals = store[shapes[part, FIRST_TOTAL] :]
     for at in range(len(touched)):
         if bids[touched[at]] != floats[SEEN, touched[at]] and owners[touched[at]] + 1 != known[0]:
             known[0] = 0
     chosen = settle(ranged, part, members, touched, bids, asked, wins, amounts)
-    if scale != floats[SCALE, 0]:
+    if scale != floats[SCALE, part]:
         known[0] = 0
     for at in range(len(touched)):
         station, owner = touched[at], owners[touched[at]]
@@ -40,17 +41,17 @@ def bill_operators(
         station, owner = touched[at], owners[touched[at]]
         if not asked[station] or amounts[station] != UNBILLED:
             continue
-        owned, others = stations[bounds[owner] : bounds[owner + 1]], store[chosen]
+        owned, others = stations[bounds[owner] : bounds[owner + 1]], totals[chosen]
         if known[0] != owner + 1:
             for allocation in range(end):
-                rivals[allocation] = store[allocation]
+                rivals[allocation] = totals[allocation]
             for own in owned:
                 add_where(rivals[:end], masks[own], -units[own])
             known[0], known[1] = owner + 1, find_tops(rivals[:end], rivals[end:])
         for own in owned:
             wins[own] = (masks[own, chosen >> 6] >> (chosen & 63)) & 1 and bids[own] > 0
             others -= units[own] * wins[own]
-        split_bill((known[1] - others) / floats[SCALE, 0], owned, bids, wins, amounts)
+        split_bill((known[1] - others) / floats[SCALE, part], owned, bids, wins, amounts)
 
 
 @inner
@@ -66,9 +67,10 @@ def price_by_removal(
 ) -> None:
     """Each winner's price in the range that is left when it is taken out of its group."""
     network, shapes, masks, ints, floats, store, _ = state
+    store, end = store[shapes[part, FIRST_TOTAL] :], shapes[part, COUNT]
     best = store[settle(state, part, members, touched, bids, asked, wins, amounts)]
-    scale, end = floats[SCALE, 0], shapes[0, COUNT]
-    totals, first_pair, group_count = store[:end], shapes[0, FIRST_PAIR], shapes[0, GROUPS]
+    scale, totals = floats[SCALE, part], store[:end]
+    first_pair, group_count = shapes[part, FIRST_PAIR], shapes[part, GROUPS]
     for station in touched:
         if not (asked[station] and wins[station]):
             continue

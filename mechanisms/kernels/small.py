@@ -6,8 +6,9 @@ from ..support import Bools, Floats, Ints, inner
 from .rows import clearing_rows
 
 # The draw, the standing bids, the stations that may be a group's lowest or second lowest bidder
-# beside those that are asked, scratch with a column a group, and the number of channels.
-State = tuple[Ints, Floats, Floats, Floats, Ints, Ints, Floats, int]
+# beside those that are asked (empty if all may), scratch with a column a group, and the number
+# of channels.
+State = tuple[Ints, Floats, Floats, Ints, Floats, Ints, Ints, Floats, int]
 
 
 @inner
@@ -22,20 +23,21 @@ def settle(
     thresholds: Floats,
 ) -> None:
     """A threshold is infinite where no bid would win."""
-    groups, _, group_ties, standing, lowest_bidders, ints, floats, channels = state
+    groups, _, group_ties, group_bounds, standing, lowest_bidders, ints, floats, channels = state
+    first, end = group_bounds[part], group_bounds[part + 1]
     bidders, sacrificed, standing_bidders = ints[0], ints[1], ints[2]
     lowest, second_lowest, totals = floats[0], floats[1], floats[2]
     if len(touched) == len(members):
-        standing_bidders[:] = 0
-        for station in range(len(members)):
+        standing_bidders[first:end] = 0
+        for station in members:
             standing_bidders[groups[station]] += standing[station] > 0
-    for group in range(len(group_ties)):
+    for group in range(first, end):
         bidders[group], lowest[group], second_lowest[group] = (
             standing_bidders[group],
             np.inf,
             np.inf,
         )
-    for station in lowest_bidders:
+    for station in lowest_bidders if len(lowest_bidders) else members:
         if not asked[station]:
             _note_bid(state, station, bids[station])
     for station in touched:
@@ -48,7 +50,7 @@ def settle(
     last_in, first_out = (np.inf, 0.0), (-1.0, 0.0)
     for _ in range(channels):
         served, last_in, first_out = last_in, (-1.0, 0.0), (-1.0, 0.0)
-        for group in range(len(group_ties)):
+        for group in range(first, end):
             totals[group] = (bidders[group] - 1) * lowest[group] if bidders[group] else 0.0
             score = (totals[group], group_ties[group])
             if last_in < score < served:
@@ -72,7 +74,7 @@ def settle(
 @inner
 def _note_bid(state: State, station: int, bid: float) -> None:
     """Keep track of the two lowest bids in the station's group, and of who places the lowest."""
-    groups, station_ties, _, _, _, ints, floats, _ = state
+    groups, station_ties, _, _, _, _, ints, floats, _ = state
     group, sacrificed, lowest, second_lowest = groups[station], ints[1], floats[0], floats[1]
     if 0 < bid <= second_lowest[group]:
         second_lowest[group] = max(bid, lowest[group])

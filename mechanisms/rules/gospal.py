@@ -1,6 +1,7 @@
 """GOSPAL (Yadav, Chaporkar and Karandikar, VALUETOOLS 2019)."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,34 +10,40 @@ from ..compiled import CompiledMechanism
 from ..graph import ConflictGraph
 from ..kernels.ranges import MANY_STATIONS, clear_rows
 from ..kernels.rebuild import admit_all
+from ..stacking import UnstackableError, uniforms
 from ..support import Bools, Floats, Ints
-from .grouping import draw_orderings, groups_for_frame, is_sampled
+from .grouping import all_orderings, draw_orderings, groups_for_frame, groups_in_copies, is_sampled
 from .range_state import Ranges, Tables, complete_tables, empty_ranges, tables_for
 
 SWEPT_GROUPS = 5
+_MOST_STACKED_TOTALS = 100_000  # the probe keeps up to 100 frames of them
 
 
 @dataclass(eq=False)
 class RangeDraw:
-    """One frame's groups, orderings and tie-break, and the range that they make."""
+    """One frame's groups, orderings and tie-breaks, and the range that they make in each part."""
 
     graph: ConflictGraph
     groups: Ints
-    orderings: Ints
-    tie: float
+    ordering_sets: list[Ints]  # a table for each number of groups that a part has, rising
+    ties: Floats  # by part
+    tables: Tables
     channels: int = 1
-    tables: Tables | None = None
     _ranges: Ranges | None = None
+
+    @property
+    def orderings(self) -> Ints:
+        """Those of the part with most groups."""
+        return self.ordering_sets[-1]
 
     def ranges(self, keeps_zeros: bool) -> Ranges:
         """The kernels' state, which each clearing takes up where the last one left it."""
         if self._ranges is None or self._ranges.keeps_zeros != keeps_zeros:
-            tables = self.tables or tables_for(self.orderings)
-            groups = np.asarray(self.groups, np.int32)
-            count = self.orderings.shape[1]
+            groups, count = self.groups, self.orderings.shape[1]
             channels = min(self.channels, count)  # no ordering needs more than one for each group
-            new = empty_ranges(self.graph, groups, tables, self.tie, keeps_zeros, channels)
-            if len(groups) >= MANY_STATIONS and count <= SWEPT_GROUPS:
+            new = empty_ranges(self.graph, groups, self.tables, self.ties, keeps_zeros, channels)
+            is_swept = count <= SWEPT_GROUPS and len(self.ordering_sets) == 1
+            if is_swept and len(groups) >= MANY_STATIONS:
                 for channel in range(channels):
                     admit_all(self.graph.edges, new.network, count, channel, new.masks, new.ints)
             self._ranges = new
@@ -59,13 +66,30 @@ class Gospal(CompiledMechanism):
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> RangeDraw:
         groups, count = groups_for_frame(self.graph, rng, groups)
-        orderings = draw_orderings(count, self.limits.max_orderings, rng)
-        if is_sampled(count, self.limits.max_orderings):
+        counts, most = self._groups_in_parts(groups, count), self.limits.max_orderings
+        kinds, is_stack = sorted(set(counts)) or [1], self.graph.copies > 1
+        if is_sampled(kinds[-1], most):
+            if is_stack:
+                raise UnstackableError
             self.sampled_draws += 1
-            tables = None
+            orderings = [draw_orderings(kind, most, rng) for kind in kinds]
+            tables = tables_for(*orderings)
         else:
-            tables = complete_tables(count)
-        return RangeDraw(self.graph, groups, orderings, rng.random(), self.limits.channels, tables)
+            orderings, tables = [*map(all_orderings, kinds)], complete_tables(*kinds)
+        if len(counts) > 1:
+            tables = tables.for_parts(np.searchsorted(kinds, counts))
+        if is_stack and tables.store_size > _MOST_STACKED_TOTALS:
+            raise UnstackableError
+        ties = uniforms(rng, self._parts_in_copies)
+        return RangeDraw(self.graph, groups, orderings, ties, tables, self.limits.channels)
+
+    def _groups_in_parts(self, groups: Ints, count: int) -> list[int]:
+        return groups_in_copies(self.graph, groups, count)
+
+    @cached_property
+    def _parts_in_copies(self) -> list[int]:
+        _, stations, bounds = self.layout
+        return np.bincount(self.graph.copy_of[stations[bounds[:-1]]]).tolist() or [1]
 
     def assign(self, draw: RangeDraw, bids: Floats) -> Ints:
         wins = self.clear(draw, bids).wins

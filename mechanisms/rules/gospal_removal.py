@@ -29,6 +29,7 @@ class GospalRemoval(Gospal):
         if found is None or self._is_overridden():
             return None
         # A winner's price does not depend on its bid, so any winning bid reveals it.
-        winning = np.maximum(found.thresholds + 1e-9 * bids.sum(), bids[stations]) + LEAST_BID
+        margins = 1e-9 * self.graph.total_in_copy(bids)[stations]
+        winning = np.maximum(found.thresholds + margins, bids[stations]) + LEAST_BID
         prices = self.clear_deviations(draw, bids, *each_alone(stations, winning)).prices
         return CriticalBids(found.thresholds, prices[0])

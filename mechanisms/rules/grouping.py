@@ -27,6 +27,13 @@ def groups_for_frame(
     return groups[: graph.size], count
 
 
+def groups_in_copies(graph: ConflictGraph, groups: Ints, count: int) -> list[int]:
+    """How many each copy has, where the most that any has is `count`."""
+    if graph.copies == 1:
+        return [count]
+    return (groups.reshape(graph.copies, -1).max(axis=1) + 1).tolist()
+
+
 def shuffled(size: int, rng: np.random.Generator) -> Ints:
     """What `rng.permutation` gives, without the checks that outweigh it on a small network."""
     order = np.arange(size)

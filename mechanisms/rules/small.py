@@ -1,13 +1,15 @@
 """SMALL (Wu and Vaidya, 2011), and our own extension of it to several channels."""
 
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from ..compiled import CompiledMechanism, Rows, Settled
 from ..kernels.small import clear_rows
+from ..stacking import uniforms
 from ..support import Floats, Ints
-from .grouping import groups_for_frame
+from .grouping import groups_for_frame, groups_in_copies
 
 _WORTH_SORTING = 100  # bidders in one table
 
@@ -16,6 +18,7 @@ class SmallDraw(NamedTuple):
     groups: Ints
     station_ties: Floats
     group_ties: Floats
+    group_bounds: Ints  # where each copy's groups start
 
 
 class Small(CompiledMechanism):
@@ -27,7 +30,11 @@ class Small(CompiledMechanism):
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> SmallDraw:
         groups, count = groups_for_frame(self.graph, rng, groups)
-        return SmallDraw(groups, rng.random(len(groups)), rng.random(count))
+        counts = groups_in_copies(self.graph, groups, count)
+        bounds = np.array([0, *accumulate(counts)])
+        if len(counts) > 1:
+            groups += bounds[self.graph.copy_of]
+        return SmallDraw(groups, rng.random(len(groups)), uniforms(rng, counts), bounds)
 
     def assign(self, draw: SmallDraw, bids: Floats) -> Ints:
         wins = self.clear(draw, bids).wins
@@ -38,8 +45,8 @@ class Small(CompiledMechanism):
 
     def _settle(self, draw: SmallDraw, bids: Floats, rows: Rows, question: int | None) -> Settled:
         _, bounds, _, _ = rows
-        lowest_bidders, group_count = self._all_stations, len(draw.group_ties)
-        if len(bounds) > _WORTH_SORTING:
+        lowest_bidders, group_count = self._all_stations[:0], len(draw.group_ties)
+        if len(bounds) > _WORTH_SORTING and self.graph.copies == 1:
             # Without a bidder of k stations, a group's lowest two are among its lowest k + 2.
             sizes = np.diff(bounds)
             order = np.lexsort((draw.station_ties, bids, bids == 0, draw.groups))

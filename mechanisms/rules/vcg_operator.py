@@ -17,7 +17,7 @@ class VcgOperator(Vcg):
     name = "vcg-operator"
     explained_by = "vcg:vcg_operator"
     _kernel = staticmethod(billed_rows)
-    layout = CompiledMechanism.layout  # one part, since a bill can span components
+    layout = CompiledMechanism.layout  # not by component, since a bill can span several
 
     def assign(self, draw: Floats, bids: Floats) -> Ints:
         # The winners are the same, and working out bills would overwrite the tables that show them.

@@ -9,14 +9,16 @@ import numpy as np
 
 from ..graph import ConflictGraph
 from ..kernels.tree import Plan
+from ..stacking import UnstackableError
 from ..support import Ints
 from .elimination import Elimination, eliminate
 
 # A component is too wide past this many table entries, a few seconds' planning, plus a share
 # for its size.
-TABLE_BUDGET = 10_000_000
-BUDGET_PER_ITEM = 20
-BUDGET_PER_SOLVE = 50_000  # takes about as long to plan as an easy solve by HiGHS
+TABLE_ENTRIES = 10_000_000
+STACK_ENTRIES = 1_000_000  # for all copies together
+ENTRIES_PER_ITEM = 20
+ENTRIES_PER_SOLVE = 50_000  # takes about as long to plan as an easy solve by HiGHS
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,13 @@ class Decomposition:
 
 def decompose(graph: ConflictGraph, solves: int | None = None, channels: int = 1) -> Decomposition:
     """Where only a few `solves` are to come, a long planning would not repay itself."""
-    budget = min(TABLE_BUDGET, solves * BUDGET_PER_SOLVE) if solves else TABLE_BUDGET
-    return _decompose(graph.size, graph.edges.tobytes(), budget, BUDGET_PER_ITEM, channels)
+    budget = min(TABLE_ENTRIES, solves * ENTRIES_PER_SOLVE) if solves else TABLE_ENTRIES
+    if graph.copies > 1:
+        budget = min(budget, STACK_ENTRIES // graph.copies)
+    found = _decompose(graph.size, graph.edges.tobytes(), budget, ENTRIES_PER_ITEM, channels)
+    if found.wide and graph.copies > 1:
+        raise UnstackableError
+    return found
 
 
 @lru_cache(maxsize=4)

@@ -167,14 +167,14 @@ def test_a_flaw_in_one_frame_of_a_thousand_shows_as_gaining_frames(monkeypatch, 
 
     def flawed(self, draw, bids):
         wins, prices = sound(self, draw, bids)
-        return Clearing(wins, bids * wins if draw.tie < 0.001 else prices)
+        return Clearing(wins, bids * wins if draw.ties[0] < 0.001 else prices)
 
     monkeypatch.setattr(Gospal, "clear", flawed)
     market = Market(nx.cycle_graph(21), "gospal", "shade", seed=seed)
     flawed_frames, gaining_frames = [], []
     while not flawed_frames:
         market.step()
-        flawed_frames += [market.frame] * (market.auctioneer.draw.tie < 0.001)
+        flawed_frames += [market.frame] * (market.auctioneer.draw.ties[0] < 0.001)
         gaining_frames += [market.frame] * bool(max(market.agents.get("gain")) > 0)
     assert gaining_frames == flawed_frames
 

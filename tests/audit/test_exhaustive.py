@@ -63,7 +63,7 @@ def test_a_built_in_rule_is_caught_under_one_rare_tie_number(monkeypatch):
 
     def flawed(self, draw, *rest):
         wins, amounts, prices = settle(self, draw, *rest)
-        is_rare = len(draw.orderings) == 6 and 1 / 6 < draw.tie < 1 / 5
+        is_rare = len(draw.orderings) == 6 and 1 / 6 < draw.ties[0] < 1 / 5
         return wins, amounts, prices / 2 if is_rare else prices
 
     monkeypatch.setattr(Gospal, "_settle", flawed)

@@ -69,7 +69,7 @@ def test_the_range_of_many_groups_is_what_its_orderings_admit(name, size, channe
     graph, bids = ConflictGraph.from_networkx(network), np.random.default_rng(2).random(size)
     mechanism = load_mechanism(name).build(graph, limits=Limits(100, channels=channels))
     draw = mechanism.draw(np.random.default_rng(0))
-    orderings = draw.orderings if name == "gospal" else draw.orderings[0]
+    orderings = draw.orderings
     assert (orderings.shape[1] > 64) == (size > 64)
     for _ in range(3 if channels == 1 else 2):
         allocations = []
@@ -119,8 +119,8 @@ def test_a_range_of_many_channels_can_be_interrupted_and_then_finished():
 
 @pytest.mark.parametrize("name", ["vcg", "vcg-operator"])
 def test_deviations_with_a_component_left_to_highs(name, monkeypatch):
-    monkeypatch.setattr(decomposition, "TABLE_BUDGET", 12)
-    monkeypatch.setattr(decomposition, "BUDGET_PER_ITEM", 0)
+    monkeypatch.setattr(decomposition, "TABLE_ENTRIES", 12)
+    monkeypatch.setattr(decomposition, "ENTRIES_PER_ITEM", 0)
     graph = ConflictGraph.from_networkx(nx.disjoint_union(nx.cycle_graph(5), nx.path_graph(2)))
     assert [len(stations) for stations in decomposition.decompose(graph).wide] == [5]
     for seed in range(3):

@@ -22,8 +22,8 @@ from gospal.mechanisms.solvers.highs import Deadline, best_set
 @pytest.fixture
 def only_highs(monkeypatch):
     def switch():
-        monkeypatch.setattr(decomposition, "TABLE_BUDGET", 0)
-        monkeypatch.setattr(decomposition, "BUDGET_PER_ITEM", 0)
+        monkeypatch.setattr(decomposition, "TABLE_ENTRIES", 0)
+        monkeypatch.setattr(decomposition, "ENTRIES_PER_ITEM", 0)
 
     return switch
 
