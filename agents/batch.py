@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike
 
 from ..mechanisms.base import Clearing
 from ..mechanisms.support import Bools, Floats, Ints, lend
-from .bids import as_trials
-from .budgets import Budgets
-from .holdings import Holdings
+from .core.bids import as_trials
+from .core.budgets import Budgets
+from .core.holdings import Holdings
+from .core.ownership import Ownership
+from .core.streams import StationStreams
 from .information import Sees, UndeclaredError, may_see
 from .measurement.counterfactuals import Counterfactuals
-from .ownership import Ownership
-from .streams import StationStreams
 
 if TYPE_CHECKING:
     import networkx as nx

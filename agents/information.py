@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from ..mechanisms.base import Clearing
 from ..mechanisms.support import Bools, Floats, lend
-from .auctioneer import Auctioneer
-from .bids import as_trials, in_order
-from .holdings import Holdings
+from .core.auctioneer import Auctioneer
+from .core.bids import as_trials, in_order
+from .core.holdings import Holdings
+from .core.ownership import Ownership
 from .measurement.counterfactuals import SMALL_MARKET, Counterfactuals
-from .ownership import Ownership
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -11,16 +11,16 @@ from mesa import Agent
 from ..mechanisms.base import Limits
 from ..mechanisms.registry import MechanismSpec, load_mechanism
 from ..mechanisms.support import Bools, InputError, RunError
-from .auctioneer import Auctioneer
-from .budgets import BudgetSpec
 from .conventions import UNSET, Computed, ConventionalModel, Fixed, seed_from
-from .lineup import Lineup, Seat
+from .core.auctioneer import Auctioneer
+from .core.budgets import BudgetSpec
+from .core.lineup import Lineup, Seat
+from .core.ownership import Ownership, Rings
+from .core.players import StrategyError
+from .core.streams import Stream, Streams
 from .measurement.gains import Frame
 from .operator import Operator, create_operator
-from .ownership import Ownership, Rings
-from .players import StrategyError
 from .registry import StrategySpec, strategy_of_each
-from .streams import Stream, Streams
 from .values import ValuesSpec
 
 

@@ -11,10 +11,10 @@ from mesa import Agent, Model
 from numpy.typing import ArrayLike
 
 from ..mechanisms.support import Bools, Floats, InputError, Ints, lend
-from .bids import BidError, as_bids
 from .conventions import Computed
+from .core.bids import BidError, as_bids
+from .core.lineup import Seat
 from .information import Feedback, Sees, View
-from .lineup import Seat
 from .registry import StrategySpec
 
 # A subclass's `__init__` passes only the model on, so the seat reaches `Operator` this way.

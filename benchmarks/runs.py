@@ -12,7 +12,7 @@ import numpy as np
 from timing import duration, seconds_each, show
 
 from gospal.agents import Market
-from gospal.agents.ownership import Ownership
+from gospal.agents.core.ownership import Ownership
 from gospal.experiments import run
 from gospal.experiments.networks.generated import configuration
 from gospal.experiments.runner.planning.plan import make_plan

@@ -12,7 +12,7 @@ import networkx as nx
 import numpy as np
 
 from ..agents import BatchStrategy, Market, Uniform, load_strategy
-from ..agents.players import StrategyError
+from ..agents.core.players import StrategyError
 from ..agents.registry import LoadedStrategy, StrategySpec
 from ..mechanisms.auction import require_seed
 from ..mechanisms.support import InputError

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...mechanisms.support import Floats, Ints, compiled
-from ..holdings import Holdings
+from ..core.holdings import Holdings
 
 RANKS = TOP, CLOSE, FAR = range(3)
 CLOSE_SHARE = 0.75  # of the better station's value

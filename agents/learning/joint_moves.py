@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ...mechanisms.support import Floats, Ints, compiled, inner
-from ..streams import more_luck
+from ..core.streams import more_luck
 from .neighbourhoods import Neighbourhoods
 
 SURE = 3.5  # a move's total lead, over the root of its squares

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...mechanisms.base import Clearing, Mechanism
 from ...mechanisms.support import Bools, Floats, Ints, PluginError, compiled, lend
-from ..budgets import within_budgets
-from ..holdings import Holdings
+from ..core.budgets import within_budgets
+from ..core.holdings import Holdings
 from .shortcut import Shortcut, Thresholds, predict
 
 SMALL_MARKET = 100  # stations, up to which it is cheap to clear again for every one of them

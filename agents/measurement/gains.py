@@ -18,7 +18,7 @@ from ...mechanisms.support import (
     compiled,
     suggest,
 )
-from ..holdings import Holdings
+from ..core.holdings import Holdings
 from .counterfactuals import SMALL_MARKET, Counterfactuals
 
 NEGLIGIBLE = 1e-4  # of the most that a bidder's stations have been worth in a frame

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...mechanisms.base import MAX_BID
 from ...mechanisms.support import Bools, Floats, Ints
-from ..holdings import Holdings
+from ..core.holdings import Holdings
 from ..learning.contexts import Levels
 from .best_response import overwhelming_bid, rounding_of_bids, search_bids
 from .counterfactuals import Counterfactuals

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...agents.streams import Stream
+from ...agents.core.streams import Stream
 from ..results.judging.statistics import difference
 from .planning.sweep_point import RUN_FACTORS, Job, SweepPoint
 

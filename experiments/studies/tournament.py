@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.streams import Stream
+from ...agents.core.streams import Stream
 from ...mechanisms.registry import label_of
 from ...mechanisms.support import InputError, split_file_spec, suggest
 from ..inputs.names import clean_name

@@ -9,10 +9,10 @@ from agents.recording import LEARNERS, ratio, record
 
 from gospal.agents import Market, load_strategy
 from gospal.agents.batch import Batch
-from gospal.agents.holdings import Holdings
+from gospal.agents.core.holdings import Holdings
+from gospal.agents.core.ownership import Ownership
+from gospal.agents.core.streams import StationStreams
 from gospal.agents.learning.choosing import best_columns, sample_columns
-from gospal.agents.ownership import Ownership
-from gospal.agents.streams import StationStreams
 from gospal.mechanisms import InputError
 
 

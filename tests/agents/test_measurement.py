@@ -9,7 +9,7 @@ import pytest
 from agents.recording import record
 
 from gospal.agents import Market, Recorded, Strategy, load_strategy
-from gospal.agents.holdings import Holdings
+from gospal.agents.core.holdings import Holdings
 from gospal.agents.measurement.counterfactuals import Counterfactuals
 from gospal.agents.measurement.shortcut import FIRST_USES, Shortcut
 from gospal.mechanisms import RunError

@@ -7,7 +7,7 @@ from agents.recording import LEARNERS, record
 from scipy import stats
 
 from gospal.agents import Market
-from gospal.agents.streams import StationStreams
+from gospal.agents.core.streams import StationStreams
 
 
 @pytest.mark.parametrize("name", [*LEARNERS, "random"])

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from ....agents.ownership import bidder_of_each, checked_rings
+from ....agents.core.ownership import bidder_of_each, checked_rings
 from ....agents.registry import load_strategy
 from ....agents.strategies import Truthful
 from ....mechanisms.support import InputError, suggest

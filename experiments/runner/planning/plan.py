@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import psutil
 
-from ....agents.streams import Stream
+from ....agents.core.streams import Stream
 from ....mechanisms.support import Floats, InputError
 from ...networks import generated
 from ...results.storage.folder import PLUGINS

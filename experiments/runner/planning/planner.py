@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ....agents.budgets import Budgets
-from ....agents.ownership import bidder_of_each
+from ....agents.core.budgets import Budgets
+from ....agents.core.ownership import bidder_of_each
 from ....agents.values import LoadedValues, Recorded, load_values
 from ....agents.values.dealing import require_operators
 from ....mechanisms.graph import ConflictGraph

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....agents.ownership import bidder_of_each
-from ....agents.streams import Stream, Streams
+from ....agents.core.ownership import bidder_of_each
+from ....agents.core.streams import Stream, Streams
 from ....agents.values import Dealer, LoadedValues, load_values
 from ....mechanisms.graph import ConflictGraph
 from ....mechanisms.support import Ints

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ....agents.ownership import Ownership
+from ....agents.core.ownership import Ownership
 from ....agents.registry import load_strategy
 from ....mechanisms.registry import load_mechanism
 from ....mechanisms.support import Ints

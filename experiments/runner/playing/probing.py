@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....agents.auctioneer import Auctioneer
+from ....agents.core.auctioneer import Auctioneer
 from ....agents.measurement.probe import FEWEST_FOR_REGRET, Findings, Probe
 from ....mechanisms.support import Bools, Floats, Ints, RunError
 

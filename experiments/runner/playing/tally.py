@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ....agents.holdings import Holdings
+from ....agents.core.holdings import Holdings
 from ....agents.measurement.gains import Frame
 from ....mechanisms.support import Bools, Floats, Ints, RunError
 from ..tables.columns import BY_BIDDER, BY_STATION, Sums, add_frame

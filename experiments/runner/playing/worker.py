@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ....agents.streams import Stream
+from ....agents.core.streams import Stream
 from ....mechanisms.rules.vcg import Vcg
 from ....mechanisms.support import Floats, InputError, Ints, RunError
 from ...support.global_generators import globals_seeded

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ....agents.ownership import bidder_of_each
+from ....agents.core.ownership import bidder_of_each
 from ....mechanisms.graph import ConflictGraph
 from ...results.judging.statistics import RunningMean, with_intervals
 from ..planning.plan import Plan

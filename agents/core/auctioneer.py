@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from ..mechanisms.base import Clearing, Limits, number_labels, record_outcome, remembers, snapshot
-from ..mechanisms.purity import require_no_memory
-from ..mechanisms.registry import Rule
-from ..mechanisms.rules.gospal_removal import GospalRemoval
-from ..mechanisms.rules.grouping import draw_groups
-from ..mechanisms.support import Floats, InputError, Ints
+from ...mechanisms.base import Clearing, Limits, number_labels, record_outcome, remembers, snapshot
+from ...mechanisms.purity import require_no_memory
+from ...mechanisms.registry import Rule
+from ...mechanisms.rules.gospal_removal import GospalRemoval
+from ...mechanisms.rules.grouping import draw_groups
+from ...mechanisms.support import Floats, InputError, Ints
+from ..measurement.counterfactuals import Counterfactuals
+from ..measurement.gains import Frame, Meter
+from ..measurement.shortcut import Shortcut
+from ..values import Dealer, ValuesSpec
 from .budgets import Budgets, BudgetSpec, within_budgets
 from .holdings import Holdings
-from .measurement.counterfactuals import Counterfactuals
-from .measurement.gains import Frame, Meter
-from .measurement.shortcut import Shortcut
 from .ownership import Ownership, Rings
 from .streams import Stream, Streams
-from .values import Dealer, ValuesSpec
 
 
 class Auctioneer:

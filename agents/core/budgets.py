@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..mechanisms.support import Floats, InputError, PluginError
+from ...mechanisms.support import Floats, InputError, PluginError
+from ..values.dealing import require_operators
 from .holdings import Holdings
-from .values.dealing import require_operators
 
 _SPENT = 1e-9  # of a budget
 BudgetSpec = float | Mapping[Any, float] | None

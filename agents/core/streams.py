@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..mechanisms.support import Floats, Ints, compiled
+from ...mechanisms.support import Floats, Ints, compiled
 
 _DRAWN_AT_ONCE = 4096
 

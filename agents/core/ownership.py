@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..mechanisms.auction import owners_in
-from ..mechanisms.graph import ConflictGraph
-from ..mechanisms.support import InputError, Ints, read_only_graph, suggest
+from ...mechanisms.auction import owners_in
+from ...mechanisms.graph import ConflictGraph
+from ...mechanisms.support import InputError, Ints, read_only_graph, suggest
 
 if TYPE_CHECKING:
     import networkx as nx

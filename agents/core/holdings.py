@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..mechanisms.graph import ConflictGraph, members_by_label
-from ..mechanisms.support import Floats, Ints
+from ...mechanisms.graph import ConflictGraph, members_by_label
+from ...mechanisms.support import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..mechanisms.base import MAX_BID
-from ..mechanisms.support import Floats, compiled
+from ...mechanisms.base import MAX_BID
+from ...mechanisms.support import Floats, compiled
 
 
 class BidError(ValueError):

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..mechanisms.base import MAX_BID
-from ..mechanisms.support import Bools, Floats, InputError
+from ...mechanisms.base import MAX_BID
+from ...mechanisms.support import Bools, Floats, InputError
+from ..information import Window, may_see
+from ..registry import LoadedStrategy, StrategyLoader, StrategySpec
+from ..strategy import BatchStrategy
 from .auctioneer import Auctioneer
 from .bids import first_invalid
-from .information import Window, may_see
 from .players import (
     BatchPlayer,
     Player,
@@ -20,8 +22,6 @@ from .players import (
     StrategyPlayer,
     SubclassPlayer,
 )
-from .registry import LoadedStrategy, StrategyLoader, StrategySpec
-from .strategy import BatchStrategy
 from .streams import StationStreams, Stream, Streams
 
 

@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from ..mechanisms.support import WORDED, Bools, Floats, PluginError, defined_at, guarded
+from ...mechanisms.support import WORDED, Bools, Floats, PluginError, defined_at, guarded
+from ..batch import Batch, BatchFeedback
+from ..information import Sees, Window
+from ..registry import LoadedStrategy
+from ..strategy import BatchStrategy, Strategy
 from .auctioneer import Auctioneer
-from .batch import Batch, BatchFeedback
 from .bids import BidError, as_bids
 from .holdings import Holdings
-from .information import Sees, Window
-from .registry import LoadedStrategy
-from .strategy import BatchStrategy, Strategy
 from .streams import StationStreams
 
 
