@@ -8,16 +8,16 @@ from typing import Any
 from ...mechanisms.base import number_labels
 from ...mechanisms.support import Floats
 from ..networks.network import Network
-from . import headings
 from .formats import foreign_kind
 from .matching import check_filled, extra_stations, numbered_once
 from .names import clean_name, key
-from .numerals import is_number, parse_amounts
 from .options import Column, ReadOptions
 from .reading import with_isolated, with_operators
 from .source import Source, quoted
-from .table import Header, MadeUpHeader, Table, open_table
-from .unpacking import unpack
+from .tables import headings
+from .tables.table import Header, MadeUpHeader, Table, open_table
+from .text.numerals import is_number, parse_amounts
+from .text.unpacking import unpack
 
 _KNOWN = {
     "station": headings.SITE_NAME,

@@ -3,10 +3,10 @@
 import re
 from itertools import islice
 
-from .dimacs import looks_like_dimacs
-from .matrix_market import BANNER
-from .metis import looks_like_metis
-from .numbered import is_whole, token_lines
+from .graphs.dimacs import looks_like_dimacs
+from .graphs.matrix_market import BANNER
+from .graphs.metis import looks_like_metis
+from .graphs.numbered import is_whole, token_lines
 from .source import Source
 
 _OPENINGS = {

@@ -7,26 +7,26 @@ from typing import Any
 
 from ...mechanisms.support import InputError, suggest
 from ..networks.network import Network, paper_example
-from .adjacency import find_matrix, read_adjacency, refuse_broken_matrix
-from .attributed import read_gml, read_networkx
-from .decoding import decode
-from .dimacs import read_dimacs
-from .edge_header import find_edge_header
-from .edge_list import read_bare_edges, read_headed_edges
-from .fcc import CHANNEL_HINT, looks_like_constraints, read_constraints
 from .formats import foreign_kind, text_format
-from .json_files import read_geojson, read_node_link
-from .matrix_market import read_matrix_market
-from .metis import read_metis
+from .graphs.adjacency import find_matrix, read_adjacency, refuse_broken_matrix
+from .graphs.attributed import read_gml, read_networkx
+from .graphs.dimacs import read_dimacs
+from .graphs.edge_header import find_edge_header
+from .graphs.edge_list import read_bare_edges, read_headed_edges
+from .graphs.fcc import CHANNEL_HINT, looks_like_constraints, read_constraints
+from .graphs.json_files import read_geojson, read_node_link
+from .graphs.matrix_market import read_matrix_market
+from .graphs.metis import read_metis
+from .graphs.pajek import read_pajek
+from .graphs.xml_graphs import read_xml_graph
 from .names import key
 from .options import ReadOptions
-from .pajek import read_pajek
-from .site_columns import find_site_header, named_columns, no_coordinates
-from .sites import read_sites
+from .sites.columns import find_site_header, named_columns, no_coordinates
+from .sites.site_list import read_sites
 from .source import Source, quoted
-from .table import Table, open_table, text_table
-from .unpacking import unpack
-from .xml_graphs import read_xml_graph
+from .tables.table import Table, open_table, text_table
+from .text.decoding import decode
+from .text.unpacking import unpack
 
 PAPER_EXAMPLE = "paper-example"
 _TEXT_READERS = {

@@ -12,8 +12,8 @@ from ...mechanisms.support import InputError
 from ..networks.network import Network
 from ..support.text import counted
 from .names import clean_name, is_missing, key, made_unique, words
-from .numerals import is_number, parse_amounts
 from .source import Source, quoted
+from .text.numerals import is_number, parse_amounts
 
 _HINTS = {
     "operator": "operat|operad|licen[cs]ee|owner|carrier|provider|empresa|firm|"

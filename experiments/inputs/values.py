@@ -11,14 +11,14 @@ import numpy as np
 
 from ...mechanisms.base import MAX_BID, number_labels
 from ...mechanisms.support import Floats, Ints
-from . import headings
 from .matching import check_filled, extra_stations, numbered_once
 from .names import clean_name, key, look
-from .numerals import as_cell, is_number, parse_amounts, plain_floats
 from .options import Column, ReadOptions
 from .source import Source, quoted
-from .table import Header, Table, open_table
-from .unpacking import unpack
+from .tables import headings
+from .tables.table import Header, Table, open_table
+from .text.numerals import as_cell, is_number, parse_amounts, plain_floats
+from .text.unpacking import unpack
 
 _LONG = (headings.FRAME, headings.STATION, headings.VALUE + headings.BID)
 _GAP = re.compile(r"|n/?a|nan|null", re.IGNORECASE)

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from ...mechanisms.support import InputError, split_file_spec, suggest
-from ..inputs.decoding import decode
 from ..inputs.source import Source
+from ..inputs.text.decoding import decode
 from ..support.manifests import read_manifest
 from ..support.text import printable
 from .built_in import built_in_tables

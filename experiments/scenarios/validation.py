@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from ...agents.values.registry import ENTRY_POINTS as GROUP
 from ...mechanisms.support import InputError, installed, suggest
-from ..inputs.fcc import CHANNEL_HINT
+from ..inputs.graphs.fcc import CHANNEL_HINT
 from .model import (
     DEFAULT_MECHANISMS,
     FORMAT_VERSION,

@@ -15,8 +15,8 @@ from ....mechanisms.registry import description_of, label_of
 from ....mechanisms.rules.deferred_acceptance import DeferredAcceptance
 from ....mechanisms.support import Floats, InputError
 from ...inputs import read_network, read_values, with_isolated
+from ...inputs.graphs.numbered import numbered_stations
 from ...inputs.names import clean_name
-from ...inputs.numbered import numbered_stations
 from ...networks.network import Network, paper_example
 from ...networks.radios import stations_at
 from ...scenarios import model

@@ -6,12 +6,12 @@ from array import array
 
 import numpy as np
 
-from ..networks.network import Network
+from ...networks.network import Network
+from ..reading import simple_graph
+from ..source import Source, quoted
+from ..text.numerals import plain_floats
 from .attributed import labelled_network
 from .numbered import first_number, token_lines, whole_numbers
-from .numerals import plain_floats
-from .reading import simple_graph
-from .source import Source, quoted
 
 # A project file goes on with tables of its own, which hold no edges.
 _TABLES = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")

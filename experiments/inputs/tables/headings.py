@@ -1,6 +1,6 @@
 """The headings under which columns are commonly found, best first."""
 
-from .names import keys
+from ..names import keys
 
 STATION = keys(
     "station stationid stationname stationcode basestation bs bsid site siteid sitecode codesite "

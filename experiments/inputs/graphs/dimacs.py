@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
-from ..networks.network import Network
-from ..support.text import counted
+from ...networks.network import Network
+from ...support.text import counted
+from ..reading import simple_graph, with_weights
+from ..source import Source, quoted
+from ..text.numerals import is_number
 from .numbered import first_number, miscount, numbered_stations, token_lines, whole_numbers
-from .numerals import is_number
-from .reading import simple_graph, with_weights
-from .source import Source, quoted
 
 _COMMENTS = "cC%#"
 _OTHER_PROBLEMS = ("cnf", "wcnf", "sat", "min", "max", "asn", "aux", "hs", "ocr")

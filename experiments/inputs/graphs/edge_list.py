@@ -10,17 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from ...mechanisms.support import InputError
-from ..networks.network import Network
-from ..support.text import counted
+from ....mechanisms.support import InputError
+from ...networks.network import Network
+from ...support.text import counted
+from ..names import clean_name, key
+from ..reading import simple_graph
+from ..source import Source, quoted
+from ..tables.table import Header, Table, is_comment
+from ..text.numerals import is_number
 from . import edge_checks as checks
 from .edge_checks import Edges, not_edges, without_headings
-from .names import clean_name, key
 from .numbered import is_whole, numbered_stations
-from .numerals import is_number
-from .reading import simple_graph
-from .source import Source, quoted
-from .table import Header, Table, is_comment
 
 _SUFFIXES = (".edges", ".edgelist", ".el")
 _ZERO = re.compile(r"[0.,]+|false|no", re.IGNORECASE)

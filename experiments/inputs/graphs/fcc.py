@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..networks.network import Network
+from ...networks.network import Network
+from ..reading import simple_graph
+from ..source import quoted
+from ..tables.table import Table
 from .numbered import whole_numbers
-from .reading import simple_graph
-from .source import quoted
-from .table import Table
 
 _TYPE = re.compile(r"CO|ADJ[-+]\d", re.IGNORECASE)
 

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 
-from ...mechanisms.support import InputError
-from . import headings
+from ....mechanisms.support import InputError
+from ..names import is_missing, key, keys, words
+from ..source import Source, quoted
+from ..tables import headings
+from ..tables.table import Header, MadeUpHeader, Table
+from ..text.numerals import is_number
 from .coordinates import is_angle, is_geometry, is_position
-from .names import is_missing, key, keys, words
-from .numerals import is_number
-from .source import Source, quoted
-from .table import Header, MadeUpHeader, Table
 
 _OPENCELLID = (
     "radio mcc net area cell unit lon lat range samples changeable created updated averageSignal"

@@ -6,17 +6,17 @@ from itertools import chain, compress, islice, pairwise
 from typing import NamedTuple
 from unicodedata import normalize
 
-from ...mechanisms.support import InputError
-from . import headings
-from .delimited import Trimmed
+from ....mechanisms.support import InputError
+from ..names import is_error, key, look
+from ..reading import warn_of_twins
+from ..sites.columns import coordinates_hint
+from ..source import Source, quoted
+from ..tables import headings
+from ..tables.delimited import Trimmed
+from ..tables.table import Table
+from ..text.numerals import is_number
 from .edge_header import end_columns
-from .names import is_error, key, look
 from .numbered import is_whole
-from .numerals import is_number
-from .reading import warn_of_twins
-from .site_columns import coordinates_hint
-from .source import Source, quoted
-from .table import Table
 
 _OTHER_HEADINGS = {*headings.SITE_NAME, *headings.OPERATOR, *headings.BID, *headings.VALUE}
 _OTHER_HEADINGS |= {*headings.FRAME, *headings.LATITUDE, *headings.LONGITUDE} - {"t"}

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from .source import Source, quoted
+from ..source import Source, quoted
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = {

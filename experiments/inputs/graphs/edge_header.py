@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from .headings import END_NOUNS, ENDS
-from .names import is_missing, key, look, words
-from .numerals import is_number
-from .table import Header, Table
+from ..names import is_missing, key, look, words
+from ..tables.headings import END_NOUNS, ENDS
+from ..tables.table import Header, Table
+from ..text.numerals import is_number
 
 _NEXT = {"0": "1", "1": "2", "a": "b", "i": "j", "u": "v"}
 

@@ -5,13 +5,13 @@ from array import array
 from itertools import islice
 from typing import NamedTuple
 
-from ..networks.network import Network
-from .names import clean_name, is_error
+from ...networks.network import Network
+from ..names import clean_name, is_error
+from ..reading import simple_graph
+from ..source import quoted
+from ..tables.table import Header, Table
+from ..text.numerals import is_number
 from .numbered import numbered_stations
-from .numerals import is_number
-from .reading import simple_graph
-from .source import quoted
-from .table import Header, Table
 
 _ENTRIES = {"": 0.0, "0": 0.0, "1": 1.0, "-": 0.0, "false": 0.0, "true": 1.0, "x": 1.0}
 

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from .decoding import lines
-from .options import DELIMITERS
-from .source import Source
+from ..options import DELIMITERS
+from ..source import Source
+from ..text.decoding import lines
 
 Row = tuple[int, list[str]]  # a line number, and the cells up to the last that holds something
 

@@ -5,15 +5,15 @@ import math
 import re
 from typing import Any
 
-from ..networks.network import Network
+from ...networks.network import Network
+from ..names import words
+from ..sites.columns import named_columns
+from ..sites.reference_systems import unit_of
+from ..sites.site_list import read_sites
+from ..source import Source, quoted
+from ..tables.table import Header, Table
+from ..text.numerals import as_cell
 from .attributed import read_nodes_and_links
-from .names import words
-from .numerals import as_cell
-from .reference_systems import unit_of
-from .site_columns import named_columns
-from .sites import read_sites
-from .source import Source, quoted
-from .table import Header, Table
 
 _WEB_MERCATOR = re.compile(r"\b(3857|3785|900913|102100)\b")
 _MERCATOR_RADIUS = 6_378_137

@@ -12,15 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...mechanisms.support import suggest
-from .decoding import decode
+from ....mechanisms.support import suggest
+from ..names import clean_name, is_error, key, words
+from ..options import DELIMITERS, Column
+from ..source import Source, quoted
+from ..text.decoding import decode
+from ..text.numerals import is_number
+from ..text.unpacking import Content
 from .delimited import Row, Trimmed, find_delimiter, split_rows
 from .headings import TOTAL
-from .names import clean_name, is_error, key, words
-from .numerals import is_number
-from .options import DELIMITERS, Column
-from .source import Source, quoted
-from .unpacking import Content
 from .workbook import read_sheets
 
 _UNIT = re.compile(r"|[-–°%€$£]|[(\[]\D*[)\]]|k?m|deg(rees)?|[kMG]Hz|dB[mWi]?|EUR|USD")

@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ...mechanisms.graph import ConflictGraph
-from ...mechanisms.support import suggest
-from ..networks.network import Network
-from .matching import check_filled, numbered_once
-from .names import clean_name
-from .numerals import as_cell
-from .reading import simple_graph, warn_of_unused, with_operators, with_weights
-from .source import Source, quoted
+from ....mechanisms.graph import ConflictGraph
+from ....mechanisms.support import suggest
+from ...networks.network import Network
+from ..matching import check_filled, numbered_once
+from ..names import clean_name
+from ..reading import simple_graph, warn_of_unused, with_operators, with_weights
+from ..source import Source, quoted
+from ..text.numerals import as_cell
 
 Nodes = Mapping[Any, Mapping[str, Any]]  # each node's attributes, by name
 # In GML: a string or a comment, or else the 1 of 1e-05.

@@ -6,20 +6,20 @@ from itertools import chain, compress
 
 import numpy as np
 
-from ...mechanisms.support import Floats, InputError
-from ..networks.network import Network
-from ..networks.proximity import MAX_COORDINATE, conflicts_on_earth, conflicts_within
-from ..support.text import counted
-from . import headings
+from ....mechanisms.support import Floats, InputError
+from ...networks.network import Network
+from ...networks.proximity import MAX_COORDINATE, conflicts_on_earth, conflicts_within
+from ...support.text import counted
+from ..graphs.numbered import numbered_stations
+from ..names import clean_name, is_error, is_missing, key, keys, made_unique, words
+from ..options import metres
+from ..reading import warn_of_unused, with_operators, with_weights
+from ..source import Source, quoted
+from ..tables import headings
+from ..tables.table import Body, Header, Table
+from ..text.numerals import is_number, parse_numbers
+from .columns import UNITS, Columns, find_placement, named_columns
 from .coordinates import parse_degrees, split_position
-from .names import clean_name, is_error, is_missing, key, keys, made_unique, words
-from .numbered import numbered_stations
-from .numerals import is_number, parse_numbers
-from .options import metres
-from .reading import warn_of_unused, with_operators, with_weights
-from .site_columns import UNITS, Columns, find_placement, named_columns
-from .source import Source, quoted
-from .table import Body, Header, Table
 
 _CELL_IDENTITY = (keys("mcc"), keys("net mnc"), keys("area lac tac"), keys("cell cellid cid ci"))
 

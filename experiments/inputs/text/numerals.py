@@ -6,9 +6,9 @@ from unicodedata import normalize
 
 import numpy as np
 
-from ...mechanisms.base import MAX_BID
-from ...mechanisms.support import Floats
-from .source import Source, quoted
+from ....mechanisms.base import MAX_BID
+from ....mechanisms.support import Floats
+from ..source import Source, quoted
 
 # 1,234 and 1.234 are each a thousand and more in one country, and just over one in another.
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...mechanisms.support import Floats
-from .numerals import ascii_signs, plain_floats
-from .source import Source, quoted
+from ....mechanisms.support import Floats
+from ..source import Source, quoted
+from ..text.numerals import ascii_signs, plain_floats
 
 _PART = r"(\d+(?:\.\d+)?)"
 _ANGLE = re.compile(rf"([-+]?) ?{_PART}(?:[°D: -]+{_PART}(?:['M: -]+{_PART})?)? ?(°|D|'|M|\"|'')?")

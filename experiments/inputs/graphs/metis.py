@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...mechanisms.support import InputError
-from ..networks.network import Network
+from ....mechanisms.support import InputError
+from ...networks.network import Network
+from ..reading import simple_graph, with_weights
+from ..source import Source
 from .numbered import first_number, miscount, numbered_stations, token_lines, whole_numbers
-from .reading import simple_graph, with_weights
-from .source import Source
 
 _HEADER = re.compile(r"(\d{1,99}) (\d{1,99})(?: ([01]{1,3})(?: (\d{1,99}))?)?")
 

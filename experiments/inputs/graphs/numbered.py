@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .decoding import lines
-from .source import Source, quoted
+from ..source import Source, quoted
+from ..text.decoding import lines
 
 
 def token_lines(

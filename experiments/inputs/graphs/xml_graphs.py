@@ -10,13 +10,13 @@ from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from ..networks.network import Network
+from ...networks.network import Network
+from ..matching import numbered_once
+from ..names import clean_name
+from ..reading import simple_graph
+from ..source import Source, quoted
+from ..text.numerals import Number, plain_floats
 from .attributed import labelled_network
-from .matching import numbered_once
-from .names import clean_name
-from .numerals import Number, plain_floats
-from .reading import simple_graph
-from .source import Source, quoted
 
 _SEVERAL = "several values"  # stands for an attribute that changes, as GEXF's may over time
 

@@ -9,7 +9,7 @@ import zipfile
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from .source import Source
+from ..source import Source
 
 _COMPRESSIONS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh.1AY&SY": bz2, rb"\xfd7zXZ": lzma}
 _FOREIGN = {

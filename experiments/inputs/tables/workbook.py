@@ -7,11 +7,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-from ...mechanisms.support import suggest
-from ..networks.limits import MAX_BYTES, MAX_ROWS
+from ....mechanisms.support import suggest
+from ...networks.limits import MAX_BYTES, MAX_ROWS
+from ..source import Source
+from ..text.numerals import as_cell
 from .delimited import Row, trimmed
-from .numerals import as_cell
-from .source import Source
 
 _PROGRAM = Path(__file__).with_name("workbook_process.py")
 # Calamine gives an empty cell for these records of an .xls file: BOOLERR that holds an error, and

@@ -6,10 +6,10 @@ from array import array
 
 import numpy as np
 
-from ..networks.network import Network
+from ...networks.network import Network
+from ..reading import simple_graph
+from ..source import Source, quoted
 from .numbered import first_number, miscount, numbered_stations, token_lines, whole_numbers
-from .reading import simple_graph
-from .source import Source, quoted
 
 BANNER = re.compile(r"\s*%+ ?MatrixMarket(.*)", re.IGNORECASE)
 _NUMBERS_PER_ENTRY = {"real": 1, "integer": 1, "double": 1, "complex": 2}

@@ -1,0 +1,1 @@
+"""Formats that list conflicts, one a file."""

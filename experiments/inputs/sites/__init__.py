@@ -1,0 +1,1 @@
+"""Lists of stations with positions, from which conflicts follow."""
