@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache
 from typing import Any
 
@@ -22,6 +23,7 @@ from .text.unpacking import unpack
 
 _LONG = (headings.FRAME, headings.STATION, headings.VALUE + headings.BID)
 _GAP = re.compile(r"|n/?a|nan|null", re.IGNORECASE)
+_TIME = re.compile(r"(\d{4}-\d\d-\d\d(?:$|[ T]\d\d[\d:.,]*)) ?(.*)")  # and its zone
 _IGNORE = "To leave a column out, list it in ignore_columns under [values]."
 
 
@@ -109,6 +111,12 @@ def _read_long(
     indices = [header.find(source, *column)[0] for column in zip(_LONG, wanted, strict=True)]
     if len(set(indices)) < 3:
         raise source.error("frames, stations and values each need a column of their own.")
+    if wanted[2] is None and key(heading := header.cells[indices[2]]) in headings.BID:
+        source.warn(
+            f"the bids in {quoted(heading)} are taken for values, which holds only if nobody lied. "
+            f"If they are values, set {source.setting(value_column=heading)}.",
+            header.line,
+        )
     body = table.body(header, indices)
     frame_cells, station_cells, cells = (body.columns[index] for index in indices)
     check_filled(source, station_cells, body.lines, "station")
@@ -207,9 +215,22 @@ def _frames(source: Source, cells: list[str], lines: Sequence[int]) -> tuple[Int
         if steps.size and steps.min() == 1 and steps.max() > 1:
             before = numbers[np.argmax(steps > 1)]
             source.warn(f"frame {before + 1:.15g} is absent. Those given run one after another.")
-    elif all(re.match(r"\d{4}-\d\d-\d\d($|[ T]\d\d)", label) for label in labels):
-        ranks = np.array([label[:40] for label in labels])
-    else:
+    elif (ranks := _times(source, labels)) is None:
         return rows, labels
     _, first, renumbered = np.unique(ranks, return_index=True, return_inverse=True)
     return renumbered[rows], [labels[index] for index in first]
+
+
+def _times(source: Source, labels: list[str]) -> np.ndarray | None:
+    """Something to sort ISO dates by, or None. Where the clocks change, the text will not do."""
+    times = [found.groups() for label in labels if (found := _TIME.fullmatch(label[:60]))]
+    if len(times) < len(labels):
+        return None
+    if len({zone for _, zone in times}) == 1:
+        return np.array([time.replace("T", " ") for time, _ in times])
+    try:
+        instants = [datetime.fromisoformat(time + zone) for time, zone in times]
+        return np.array([instant - instants[0] for instant in instants])
+    except (TypeError, ValueError):  # a time with no offset, or a zone's name
+        source.warn("not all times end in an offset, as +01:00, so they run in the file's order.")
+        return None

@@ -41,6 +41,8 @@ TRAFFIC = {"frame_column": "time_hour", "station_column": "bs", "value_column": 
         ("mesh_node_id.json", {}, 4, "aa01-aa02 aa02-aa03"),
         ("mesh_node_id.json", {"name_column": "hostname"}, 4, "mill-yard roof-yard"),
         ("study_repeated_headings.csv", NEAR | {"skip_unplaced": True}, 3, "1-3"),
+        ("with_height.csv", NEAR | {"lonlat_column": "coordinates"}, 3, "A-B"),
+        ("long_rows.csv", NEAR, 3, "1-2"),
     ],
 )
 def test_each_network_gives_its_answer(conflicts, name, options, stations, expected):
@@ -144,3 +146,51 @@ def test_the_channel_is_a_scenario_key(cli, save, tmp_path):
     scenario = '[network]\nfile = "fcc.csv"\nchannel = 7\n'
     done = cli("run", save(scenario, "scenario.toml"), "--out", tmp_path / "out")
     assert "no CO row covers channel 7" in done.stderr
+
+
+@pytest.mark.parametrize(
+    "respell",
+    [str, lambda text: text.replace("T", " ").replace("+02:", " +02").replace("+01:", " +01")],
+)
+def test_times_are_sorted_as_instants(save, respell):
+    header, *rows = respell((CASES / "values_clock_change.csv").read_text()).splitlines()
+    for order in (rows, rows[::-1]):
+        reading = read_values(save("\n".join([header, *order])), "ABC")
+        assert (reading.values[:, 0].tolist(), reading.warnings) == ([1, 2, 3, 4], ())
+
+
+@pytest.mark.parametrize(("summer", "winter"), [(" CEST", " CET"), ("+02:00", ""), (" AM", " PM")])
+def test_times_in_unknown_zones_keep_their_order_with_a_warning(save, summer, winter):
+    text = (CASES / "values_clock_change.csv").read_text()
+    reading = read_values(save(text.replace("+02:00", summer).replace("+01:00", winter)), "ABC")
+    assert reading.values[:, 0].tolist() == [1, 2, 3, 4]
+    assert "in the file's order" in reading.warnings[0]
+
+
+def test_bids_are_not_taken_for_values_silently():
+    path = CASES / "values_headed_bid.csv"
+    assert "bids in 'bid' are taken for values" in read_values(path, "ABC").warnings[0]
+    assert not read_values(path, "ABC", value_column="bid").warnings
+
+
+def test_a_survey_that_sees_a_transmitter_again_is_pointed_out(read):
+    lines = (CASES / "scan_log.csv").read_text().splitlines()
+    numbered = [f"{number or 'id'},{line}" for number, line in enumerate(lines)]
+    for rows in (lines, numbered):
+        [warning] = read("\n".join(rows), **NEAR).warnings
+        assert "'MAC' repeats, so 6 rows seem to be sightings of 3 transmitters" in warning
+    assert not read("\n".join(lines[:3]), **NEAR).warnings
+
+
+def test_a_height_leaves_the_order_of_a_position_in_doubt(read):
+    with pytest.raises(InputError, match="--lonlat-column coordinates"):
+        read_network(CASES / "with_height.csv", **NEAR)
+    with pytest.raises(InputError, match=r"Write it like 2\.35, 48\.85"):
+        read("name,place\nA,48 51 30\n", lonlat_column="place", **NEAR)
+
+
+def test_a_long_row_is_warned_of_and_refused_where_thousands_may_be_split(read):
+    text = (CASES / "long_rows.csv").read_text()
+    assert "line 4: the row has more or fewer cells" in read(text, **NEAR).warnings[0]
+    with pytest.raises(InputError, match="the row has 11 cells"):
+        read(text.replace(",19,", ",1,019,"), **NEAR)

@@ -21,6 +21,8 @@ _GEOMETRY = re.compile(
     rf"|\{{.*coordinates\W+\[ ?({_DECIMAL}), ?({_DECIMAL})(?:, ?{_DECIMAL})? ?\].*\}}",
     re.IGNORECASE,
 )
+# The decimal point tells it from degrees, minutes and seconds.
+WITH_HEIGHT = re.compile(rf"[(\[ ]*(?=\S*\.)({_DECIMAL}([,; ]+){_DECIMAL})\2{_DECIMAL}[)\] ]*")
 _LIMITS = {"latitude": 90, "longitude": 180}
 
 
@@ -48,12 +50,12 @@ def parse_degrees(source: Source, cells: Sequence[str], lines: Sequence[int], ax
 
 
 def split_position(cell: str, lon_first: bool = False) -> tuple[str, str] | None:
-    """The latitude and the longitude in one field, if it holds two parts."""
+    """The latitude and the longitude in one field, if it holds those two, and maybe a height."""
     if len(cell) > 300:
         return None
     if found := _GEOMETRY.fullmatch(cell):
         return found[2] or found[4], found[1] or found[3]
-    cell = cell.strip("()[] ")
+    cell = found[1] if (found := WITH_HEIGHT.fullmatch(cell)) else cell.strip("()[] ")
     for separator in (";", "/", ", ", ",", None):
         parts = cell.split(separator)
         # In "48,85 2,35" and in "48,85" the commas are decimal marks.

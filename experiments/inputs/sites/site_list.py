@@ -19,7 +19,7 @@ from ..tables import headings
 from ..tables.table import Body, Header, Table
 from ..text.numerals import is_number, parse_numbers
 from .columns import UNITS, Columns, find_placement, named_columns
-from .coordinates import parse_degrees, split_position
+from .coordinates import WITH_HEIGHT, parse_degrees, split_position
 
 _CELL_IDENTITY = (keys("mcc"), keys("net mnc"), keys("area lac tac"), keys("cell cellid cid ci"))
 
@@ -35,10 +35,19 @@ def read_sites(table: Table, header: Header, placement: Columns | None = None) -
     radius = metres(source.options.radius)
     source.details["Radius"] = f"{radius:,.10g} m"
     used, others = _label_columns(table, header) | placement, _other_names(source, header)
-    body = table.body(header, [*chain(*used.values()), *others])
+    addresses = [i for i, cell in enumerate(header.cells) if key(cell) in headings.TRANSMITTER]
+    body = table.body(header, [*chain(*used.values()), *others, *addresses])
     source.check_limit(len(body.lines), "stations")
     if body.repeats:
         source.warn(f"{counted(body.repeats, 'row')} found to repeat an earlier row, and kept.")
+    for index in addresses:
+        given = [cell for cell in body.columns[index] if not is_missing(cell)]
+        if len(set(given)) + body.repeats < len(given):
+            source.warn(
+                f"{quoted(header.cells[index])} repeats, so {len(given):,} rows seem to be "
+                f"sightings of {counted(len(set(given)), 'transmitter')}. Each row became a "
+                "station. Keep one row for each transmitter."
+            )
     if len(used["name"]) == 1:  # a column that tells the stations apart names them better
         distinct = {i: len(set(body.columns[i]) - {""}) for i in used["name"] + others}
         unique = [i for i in distinct if distinct[i] + body.repeats >= len(body.lines)]
@@ -138,11 +147,13 @@ def _positions_in_degrees(source: Source, cells: Cells, lines: Sequence[int]) ->
     fields = cells.get("lat, lon") or cells.get("lon, lat") or []
     for field, line in zip(fields, lines, strict=False):
         if (parts := split_position(field, lon_first="lon, lat" in cells)) is None:
-            raise source.error(f"{quoted(field)} is no position. Write it like 48.85, 2.35.", line)
+            example = "2.35, 48.85" if "lon, lat" in cells else "48.85, 2.35"
+            raise source.error(f"{quoted(field)} is no position. Write it like {example}.", line)
         for axis, part in zip(("latitude", "longitude"), parts, strict=True):
             cells.setdefault(axis, []).append(part)
     heading = None if named_columns(source) else source.columns.get("lat, lon")
-    if heading and fields[0].startswith("["):
+    # GeoJSON's brackets and KML's heights go with the longitude first, and others' do not.
+    if heading and (fields[0].startswith("[") or WITH_HEIGHT.fullmatch(fields[0])):
         fault = f"in {quoted(fields[0])} either number may be the latitude"
         flags = source.setting(latlon_column=heading), source.setting(lonlat_column=heading)
         raise source.error(f"{fault}. Say which comes first: {' or '.join(flags)}.", lines[0])

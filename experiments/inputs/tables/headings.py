@@ -11,6 +11,7 @@ SITE_NAME = STATION + keys(
     "numestacao standortid nom nombre nome nazwa naam navn code codigo callsign label ref "
     "identifier objectid fid название 名称"
 )
+TRANSMITTER = keys("mac macaddress bssid netid cgi ecgi ncgi globalcellid")  # unique worldwide
 OPERATOR = keys(
     "operator operatorname operatorid operateur nomoperateur nomop admlbnom exploitant operador "
     "operadora operatore gestore betreiber netzbetreiber operatör operaattori nazwaoperatora "
