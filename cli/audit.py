@@ -35,8 +35,13 @@ def command(
     budget: Annotated[float, option("TIMES", "The effort: multiply the count of instances.")] = 1.0,
     max_stations: Annotated[
         int | None,
-        option("N", "The largest generated graph.  [default: 70; if exhaustive, 5 or 4]"),
+        option(
+            "N", "The largest graph.  [default: 70; complete, 14; exhaustive, 5 or 4]"
+        ),
     ] = None,
+    complete: Annotated[
+        bool, typer.Option("--complete", help="Keep to networks in which all stations conflict.")
+    ] = False,
     exhaustive: Annotated[
         bool, typer.Option("--exhaustive", help="Clear all whole bids on every small graph.")
     ] = False,
@@ -70,6 +75,7 @@ def command(
             out=out,
             budget=budget,
             max_stations=max_stations,
+            complete=complete,
             exhaustive=exhaustive,
             max_bid=max_bid,
             draws=draws,

@@ -28,7 +28,7 @@ from .evidence.counterexample import (
 )
 from .evidence.provenance import plugin_of
 from .instances.cases import GRID_TOP, PLUGIN_DRAWS, Fault
-from .instances.families import WHOLE_NETWORK, make_families
+from .instances.families import WHOLE_NETWORK, make_families, with_complete_networks
 from .instances.markets import LONGEST_HISTORY
 from .result import AuditResult, Searched, Verdict
 from .search.exhaustive import ExhaustiveSearch
@@ -51,6 +51,7 @@ def audit(
     out: str | os.PathLike[str] | None = None,
     budget: float = 1.0,
     max_stations: int | None = None,
+    complete: bool = False,
     exhaustive: bool = False,
     max_bid: int = GRID_TOP,
     draws: int = PLUGIN_DRAWS,
@@ -68,7 +69,8 @@ def audit(
     graphs; `reading` holds the options for reading it, such as `radius`.
     With several `channels`, graphs are made dense enough for them to run short.
     `budget` is the effort, which multiplies the count of instances. `max_stations` bounds the
-    generated ones.
+    generated ones. `complete` keeps to networks in which all stations conflict, for a rule that
+    sells a single item.
     An `exhaustive` audit instead clears all whole bids up to `max_bid` on every graph of up to
     `max_stations`, under all draws, or under `draws` of them where they cannot be listed.
     `time_limit`, in processor seconds, cuts short the audit of a slow mechanism; it defaults to 30
@@ -91,6 +93,7 @@ def audit(
         threat,
         seed=seed,
         budget=budget,
+        complete=bool(complete),
         exhaustive=bool(exhaustive),
         tolerance=tolerance,
         channels=channels,
@@ -105,7 +108,7 @@ def audit(
         ResultFolder(Path(out), "audit", {}).check(_FIGURES)
     own_network, notes = _read(network, reading)
 
-    subject = Subject(rule, settings.tolerance)
+    subject = Subject(rule, settings.tolerance, settings.threat, settings.complete)
     search: Search
     if exhaustive:
         search = ExhaustiveSearch(subject, settings)
@@ -114,6 +117,8 @@ def audit(
     else:
         channels = settings.channels
         plan = make_families(threat, settings.budget, settings.max_stations, own_network, channels)
+        if complete:
+            plan = list(map(with_complete_networks, plan))
         search = Search(subject, plan, settings.seed, settings.time_limit, channels)
     families = search.families
     found = None
@@ -124,7 +129,7 @@ def audit(
         tolerance_there = subject.tolerance_at_largest_gain
         if faults:
             fault, curve = _shrunk(subject, faults[0], settings)
-            found = from_fault(fault, subject, settings.threat, clearings)
+            found = from_fault(fault, subject, clearings)
     instances = sum(family.instances for family in families)
     if not instances and not found:
         raise RunError(
@@ -133,8 +138,8 @@ def audit(
             + (f"\n{search.stuck_on}" if search.stuck_on else "")
         )
     verdict: Verdict = "violation" if found else "no-violation-found"
-    complete, covered = not any(family.skipped for family in families), ""
-    if isinstance(search, ExhaustiveSearch) and complete and not found:
+    is_finished, covered = not any(family.skipped for family in families), ""
+    if isinstance(search, ExhaustiveSearch) and is_finished and not found:
         covered = search.covered()
         if search.has_all_draws and subject.has_sold:
             verdict = "verified"
@@ -146,7 +151,7 @@ def audit(
         instances=instances,
         probes=clearings,
         draws=search.draws,
-        complete=complete,
+        complete=is_finished,
         largest_gain=largest_gain,
         tolerance_at_largest_gain=tolerance_there,
         remembers=subject.remembers,
@@ -226,10 +231,10 @@ def _shrunk(
     # One clearing of the user's own network may be far slower than one of a generated graph.
     clock.allow(limit / 2, limit * CLEARING_SHARE if fault.instance.names is None else None)
     rng = np.random.default_rng(settings.seed)
-    fault = Shrinker(subject, fault, settings.threat, rng).run()
+    fault = Shrinker(subject, fault, rng).run()
     with suppress(OutOfTimeError, RunError):
         if lie := lie_behind(subject, fault, rng):
-            fault = Shrinker(subject, lie, settings.threat, rng).run()
+            fault = Shrinker(subject, lie, rng).run()
     if not fault.is_lie or len(fault.stations) > 1:
         return fault, []
     (station,) = fault.stations

@@ -55,7 +55,7 @@ def replay(
         print(printable(f"{path} names {mechanism!r}. Loading it."), file=sys.stderr, flush=True)
     rule, notes = _with_stored(find_mechanism(mechanism), stored, parameters or {})
 
-    subject = Subject(rule, stored.relative_tolerance)
+    subject = Subject(rule, stored.relative_tolerance, stored.threat, stored.complete_only)
     subject.clock.allow(time_limit, for_one_call=time_limit / 2)
     fault, steps = None, 0
     with subject.clock.watching():
@@ -76,7 +76,7 @@ def replay(
     found = None
     if fault:
         clearings = max(stored.probes_before, subject.clearings)
-        found = from_fault(fault, subject, stored.threat, clearings)
+        found = from_fault(fault, subject, clearings)
     return ReplayResult(
         verdict="violation" if found else "no-violation-found",
         mechanism=rule.name,

@@ -115,6 +115,8 @@ def finding(result: AuditResult) -> str:
         return wording.violation(found)
     sizes = [size for family in result.searched for size in family.sizes]
     scope = " in single frames" if result.remembers else ""
+    if result.settings.complete:
+        scope += " on complete networks"
     return Named(
         f"{title(result)}: {_clean(result)}{scope} for {LIARS[result.settings.threat]}, in "
         f"{counted(result.instances, 'instance')} of {wording.span(sizes)} stations and "

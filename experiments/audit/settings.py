@@ -8,11 +8,12 @@ from pydantic import Field, ValidationError
 from ...mechanisms.base import Limits
 from ...mechanisms.support import InputError, suggest
 from .clearing.ledger import DEFAULT_TOLERANCE
-from .evidence.records import Record, Threat
-from .instances.cases import GRID_TOP, PLUGIN_DRAWS, THREATS
+from .evidence.records import Record
+from .instances.cases import GRID_TOP, PLUGIN_DRAWS, THREATS, Threat
 from .instances.families import DEFAULT_MAX_STATIONS
 
 _SECONDS = 30.0  # for each unit of effort and each channel
+_MOST_IN_CONFLICT = 14  # by default, since many rules are slow on a large complete network
 _UP_TO_1000 = "a whole number from 1 to 1,000"
 
 
@@ -34,6 +35,7 @@ class AuditSettings(Record):
     time_limit: float = Field(_SECONDS, ge=1e-3, description="seconds above 0, or inf")
     network: str | None = None
     channels: int = 1
+    complete: bool = False
     exhaustive: bool = False
     max_bid: int = Field(GRID_TOP, ge=1, le=1000, description=_UP_TO_1000)
     draws: int = Field(PLUGIN_DRAWS, ge=1, le=1000, description=_UP_TO_1000)
@@ -64,7 +66,8 @@ class AuditSettings(Record):
         if self.exhaustive:
             return {"max_stations": 5 if self.threat == "station" else 4, "time_limit": 3600}
         seconds = _SECONDS * max(1, self.budget) * self.channels
-        return {"max_stations": DEFAULT_MAX_STATIONS, "time_limit": seconds}
+        most = _MOST_IN_CONFLICT + self.channels - 1 if self.complete else DEFAULT_MAX_STATIONS
+        return {"max_stations": most, "time_limit": seconds}
 
     def unusual(self) -> dict[str, Any]:
         """The options that a command must give to repeat this audit, but for the parameters."""
@@ -77,6 +80,8 @@ class AuditSettings(Record):
             return f"For {self.channels} channels to run short, --max-stations must be higher."
         if self.exhaustive and (self.network is not None or self.budget != 1):
             return "An exhaustive audit takes no --network or --budget: it covers all graphs."
+        if self.complete and self.network is not None:
+            return "--complete makes its own networks, so it takes no --network."
         if not self.exhaustive and (self.max_bid, self.draws) != (GRID_TOP, PLUGIN_DRAWS):
             return "--max-bid and --draws are for an exhaustive audit. Add --exhaustive."
         return None

@@ -20,7 +20,7 @@ from ....mechanisms.support import (
     failure,
 )
 from ...support.text import counted
-from ..instances.cases import Instance, Outcome
+from ..instances.cases import Instance, Outcome, Threat
 from .clock import Clock, StuckError, T
 
 HIGHEST_BID = 1e15
@@ -42,6 +42,8 @@ class Subject:
 
     rule: Rule
     tolerance: float
+    threat: Threat = "station"
+    complete_only: bool = False  # whether it is defined only where all stations conflict
     clock: Clock = field(default_factory=Clock)
     highest_bid: float = HIGHEST_BID
     clearings: int = 0

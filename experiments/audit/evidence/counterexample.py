@@ -16,7 +16,7 @@ from ..instances.cases import DETERMINISM, Fault
 from . import wording
 from .display import Block, Displayed
 from .provenance import plugin_of, storable
-from .records import ClearedBids, Evidence, Threat
+from .records import ClearedBids, Evidence
 
 COUNTEREXAMPLE, EARLIER = "counterexample.json", "counterexample-earlier-{}.json"
 M = TypeVar("M", bound=BaseModel)
@@ -49,7 +49,7 @@ def format_version(parameters: object, needs_third: bool) -> int:
     return 2 if parameters else 1
 
 
-def from_fault(fault: Fault, subject: Subject, threat: Threat, clearings: int) -> Counterexample:
+def from_fault(fault: Fault, subject: Subject, clearings: int) -> Counterexample:
     def outcome(bids: Floats, cleared: Any) -> ClearedBids:
         wins, prices, assignment = (part.tolist() for part in cleared)
         assignment = assignment if fault.instance.channels > 1 else None
@@ -78,7 +78,8 @@ def from_fault(fault: Fault, subject: Subject, threat: Threat, clearings: int) -
         mechanism=subject.rule.name,
         parameters=storable(subject.rule.given),
         plugin=plugin_of(subject.rule),
-        threat=threat,
+        threat=subject.threat,
+        complete_only=subject.complete_only,
         relative_tolerance=subject.tolerance,
         probes_before=clearings,
     )
@@ -100,6 +101,8 @@ def file_text(found: Counterexample, folder: Path) -> str:
     content = {"format_version": version, "kind": "counterexample", **found.as_json()}
     if version < 3:
         del content["history"], content["channels"]
+    if not found.complete_only:
+        del content["complete_only"]
     content["plugin"] = relative_plugin(found.plugin, folder)
     lines = [f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -1,16 +1,15 @@
 """What a counterexample holds: an instance, and the real clearings that show a fault in it."""
 
 import json
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, model_serializer, model_validator
 
 from ....mechanisms.base import MAX_BID, MAX_CHANNELS
 from ....mechanisms.graph import ConflictGraph
-from ..instances.cases import DETERMINISM, PROPERTIES, STRATEGY_PROOFNESS, Fault, Instance
+from ..instances.cases import DETERMINISM, PROPERTIES, STRATEGY_PROOFNESS, Fault, Instance, Threat
 
-Threat = Literal["station", "operator", "coalition"]
 Bids = tuple[Annotated[float, Field(ge=0, le=MAX_BID)], ...]
 
 
@@ -45,6 +44,7 @@ class Evidence(Record):
     tolerance: float  # what rounding was allowed in this instance
     relative_tolerance: float = Field(gt=0, lt=1)  # the audit's setting
     threat: Threat
+    complete_only: bool = False  # whether the audit kept to networks in which all stations conflict
     mechanism: str
     parameters: dict[str, Any] = {}  # those that were set
     plugin: str | None  # loads the mechanism; None for a function that has no name in a file

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from ....mechanisms.support import Bools, Floats, Ints
 
 FEW = 8  # stations, up to which an instance is searched and shrunk with most care
 GRID_TOP, PLUGIN_DRAWS = 3, 2  # an exhaustive audit's usual highest bid and number of draws
-THREATS = ("station", "operator", "coalition")
+Threat = Literal["station", "operator", "coalition"]
+THREATS = get_args(Threat)
 
 DETERMINISM = "determinism"
 FEASIBILITY = "feasibility"

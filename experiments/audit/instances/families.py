@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ....mechanisms.graph import ConflictGraph
+from ...networks.generated import complete
 from ...networks.network import Network
 from ..clearing.ledger import HIGHEST_BID
 from . import markets
@@ -144,6 +145,17 @@ def make_families(
         count = min(100, max(2, 1500 // network.graph.size))
         add(WHOLE_NETWORK, "The whole of it", count, _from_network, network=network)
     return families
+
+
+def with_complete_networks(family: Family) -> Family:
+    """The same sizes, values and lies, with all stations in conflict."""
+
+    def make(index: int, rng: Rng) -> Task:
+        task = family.make(index, rng)
+        graph = complete(task.instance.graph.size)
+        return replace(task, instance=replace(task.instance, graph=graph))
+
+    return replace(family, description="Complete networks", make=make)
 
 
 def near_prices(task: Task, amounts: dict[str, float], rng: Rng) -> Task:

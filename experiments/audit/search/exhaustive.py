@@ -11,6 +11,7 @@ from ....mechanisms.base import number_labels
 from ....mechanisms.graph import ConflictGraph
 from ....mechanisms.registry import BUILT_IN
 from ....mechanisms.support import InputError, RunError
+from ...networks.generated import complete
 from ..clearing import draws
 from ..clearing.checks import outcome_faults
 from ..clearing.ledger import Ledger, Subject
@@ -55,7 +56,9 @@ class ExhaustiveSearch(Search):
     def _plan(self, size: int) -> int:
         """Add the family of that size. Returns how often it clears each profile."""
         settings, graphs, ownerships = self.settings, list(atlas(size, size)), [tuple(range(size))]
-        if self._is_numbered:
+        if settings.complete:
+            graphs = [complete(size)]
+        elif self._is_numbered:
             pairs = list(combinations(range(size), 2))
             subsets = product((False, True), repeat=len(pairs))
             graphs = [ConflictGraph.from_edges(size, [*compress(pairs, one)]) for one in subsets]
@@ -79,6 +82,8 @@ class ExhaustiveSearch(Search):
     def covered(self) -> str:
         settings = self.settings
         graphs = "numbered graph" if self._is_numbered else "graph (in one numbering)"
+        if settings.complete:
+            graphs = "complete graph"
         owners = "separate owners" if settings.threat == "station" else "every ownership"
         tried = "every draw" if self.has_all_draws else f"at most {settings.draws} of the draws"
         return (

@@ -5,10 +5,12 @@ usual tolerance. Unlike a fault that hides in a corner, they leave them in plain
 """
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from ....mechanisms.support import InputError, RunError
+from ...networks.generated import complete
 from ..clearing.clock import OutOfTimeError
 from ..clearing.ledger import DEFAULT_TOLERANCE, Ledger, Subject, coarse_slack
 from ..instances import markets
@@ -47,8 +49,10 @@ def _gain(subject: Subject, trial: int, scale: float, tolerance: float) -> float
     rng = np.random.default_rng(trial)
     graphs = [graph for graph in markets.atlas(3, 4) if graph.degrees.all()]
     graph = graphs[trial % len(graphs)]
+    if subject.complete_only:
+        graph = complete(graph.size)
     values = subject.reserve + scale * markets.everyday_values(graph, rng)
-    strict = Subject(subject.rule, tolerance, subject.clock, subject.highest_bid)
+    strict = replace(subject, tolerance=tolerance, clearings=0)
     try:
         ledger = Ledger(strict, Instance(graph, tuple(range(graph.size)), values, trial))
         lie = search_station(ledger, int(graph.degrees.argmax()), rng, extra=0)

@@ -11,6 +11,7 @@ import numpy as np
 from ....mechanisms.base import Limits
 from ....mechanisms.graph import ConflictGraph
 from ....mechanisms.purity import require_no_memory
+from ...networks.generated import complete
 from ..clearing.checks import outcome_faults, repeat_fault
 from ..clearing.clock import OutOfTimeError, StuckError
 from ..clearing.ledger import Ledger, Subject, describe
@@ -66,6 +67,8 @@ class Search:
         rule, clock = self.subject.rule, self.subject.clock
         if isinstance(rule.code, type):
             graph = ConflictGraph.from_edges(4, [(0, 1), (0, 2), (1, 2), (2, 3)])
+            if self.subject.complete_only:
+                graph = complete(4)
             limits = Limits(channels=self.channels)
             clock.allow(self.time_limit * _PRECISION_SHARE)
             with suppress(OutOfTimeError):

@@ -26,7 +26,6 @@ _MOST_DRAWS = 3000
 class Shrinker:
     subject: Subject
     best: Fault
-    threat: str
     rng: Rng
 
     def __post_init__(self) -> None:
@@ -91,7 +90,8 @@ class Shrinker:
     def _without_edges(self, dropped: Ints) -> Iterator[Fault]:
         graph = self.best.instance.graph
         edges = np.delete(graph.edges, dropped, axis=0)
-        yield self.best.with_instance(graph=ConflictGraph.from_edges(graph.size, edges))
+        if not self.subject.complete_only:
+            yield self.best.with_instance(graph=ConflictGraph.from_edges(graph.size, edges))
 
     def _fewer_channels(self) -> Iterator[Fault]:
         """One fewer, on the same network or without a station that may have used it up."""
@@ -105,7 +105,7 @@ class Shrinker:
         fault = self.best
         size, owners = fault.instance.graph.size, fault.instance.operators
         if fault.instance.names is None or all(isinstance(owner, int) for owner in owners):
-            united = fault.stations if fault.is_lie and self.threat == "operator" else ()
+            united = fault.stations if fault.is_lie and self.subject.threat == "operator" else ()
             apart = [-1 if station in united else station for station in range(size)]
             for labels in (apart, owners):
                 yield fault.with_instance(operators=tuple(number_labels(labels)[0].tolist()))
