@@ -249,7 +249,7 @@ def _may_have_shifted(cells: list[str], width: int, last_used: int) -> bool:
     """Whether the surplus cells of a row may stem from a used column, or one before it."""
     pairs = pairwise(cells[: last_used + 2])
     # Where the last two used cells have decimal points, a comma can only have split thousands.
-    has_points = all(re.fullmatch(r"[-+]?\d+\.\d+", cell) for cell in cells[: last_used + 1][-2:])
+    has_points = all(re.search(r"\d\.\d", cell) for cell in cells[: last_used + 1][-2:])
     split = r"[-+]?\d{1,3} \d{3}(\.\d+)?" if has_points else r"[-+]?\d+ \d+"
     splits_number = any(re.fullmatch(split, " ".join(pair)) for pair in pairs)
     return last_used == width - 1 or splits_number
