@@ -35,9 +35,7 @@ def command(
     budget: Annotated[float, option("TIMES", "The effort: multiply the count of instances.")] = 1.0,
     max_stations: Annotated[
         int | None,
-        option(
-            "N", "The largest graph.  [default: 70; complete, 14; exhaustive, 5 or 4]"
-        ),
+        option("N", "The largest graph.  [default: 70; complete, 14; exhaustive, 5 or 4]"),
     ] = None,
     complete: Annotated[
         bool, typer.Option("--complete", help="Keep to networks in which all stations conflict.")

@@ -49,7 +49,7 @@ class CompiledMechanism(Mechanism):
     def _state(self, draw: Any) -> tuple[Any, ...]: ...
 
     @cached_property
-    def layout(self) -> Layout:
+    def _layout(self) -> Layout:
         """By default the network is one part, or in a stack one for each copy."""
         return Layout.of(self.graph.copy_of)
 
@@ -94,7 +94,7 @@ class CompiledMechanism(Mechanism):
 
     def _settle(self, draw: Any, bids: Floats, rows: Rows, question: int | None) -> Settled:
         """With no `question`, a loser's amount is NaN where it would be costly to find."""
-        return self._run(self._state(draw), self.layout, bids, rows, question)
+        return self._run(self._state(draw), self._layout, bids, rows, question)
 
     def _run(
         self, state: Any, layout: Layout, bids: Floats, rows: Rows, question: int | None

@@ -19,8 +19,8 @@ class DeferredAcceptance(CompiledMechanism):
     _kernel = staticmethod(clear_rows)
 
     @cached_property
-    def layout(self) -> Layout:
-        return Layout.of(self.graph.components) if self.limits.channels > 1 else super().layout
+    def _layout(self) -> Layout:
+        return Layout.of(self.graph.components) if self.limits.channels > 1 else super()._layout
 
     def draw(self, rng: np.random.Generator, groups: Ints | None = None) -> Ints:
         """Each station's rank in ties: the lowest is rejected first."""
@@ -39,7 +39,7 @@ class DeferredAcceptance(CompiledMechanism):
     def rejections(self, draw: Ints, bids: Floats) -> Ints:
         """The rejected stations, component by component, in the order of their rejection."""
         state, bids = self._state(draw), np.array(bids, float)
-        self._run(state, self.layout, bids, self._first(bids), None)
+        self._run(state, self._layout, bids, self._first(bids), None)
         _, _, ranks, scores, *_ = state
         order = np.lexsort((ranks, scores, self.graph.components))
         return order[scores[order] < np.inf]

@@ -88,12 +88,12 @@ class Gospal(CompiledMechanism):
 
     @cached_property
     def _parts_in_copies(self) -> list[int]:
-        _, stations, bounds = self.layout
+        _, stations, bounds = self._layout
         return np.bincount(self.graph.copy_of[stations[bounds[:-1]]]).tolist() or [1]
 
     def assign(self, draw: RangeDraw, bids: Floats) -> Ints:
         wins = self.clear(draw, bids).wins
-        return draw.ranges(self._keeps_zeros).assignment(self.layout.part_of, wins)
+        return draw.ranges(self._keeps_zeros).assignment(self._layout.part_of, wins)
 
     def _state(self, draw: RangeDraw) -> tuple[Any, ...]:
         return draw.ranges(self._keeps_zeros)[:]

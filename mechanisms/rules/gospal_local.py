@@ -17,12 +17,12 @@ class GospalLocal(Gospal):
     explained_by = "gospal:gospal_local"
 
     @cached_property
-    def layout(self) -> Layout:
+    def _layout(self) -> Layout:
         return Layout.of(self.graph.components)
 
     def _groups_in_parts(self, groups: Ints, count: int) -> list[int]:
         """Also numbers the `groups` anew, within each component."""
-        _, stations, bounds = self.layout
+        _, stations, bounds = self._layout
         counts = np.zeros(len(bounds) - 1, np.int64)
         renumber_groups(stations, bounds, groups, counts, np.zeros((2, count), np.int64))
         return counts.tolist()

@@ -43,6 +43,6 @@ class Greedy(CompiledMechanism):
 
     def _settle(self, draw: Ints, bids: Floats, rows: Rows, question: int | None) -> Settled:
         # NumPy ranks a large network faster than the kernel, which then only mends the ranking.
-        ranking = (-bids).argsort() if self.graph.copies == 1 else self.layout.stations.copy()
-        ranked = Layout(self.layout.part_of, ranking, self.layout.bounds)
+        ranking = (-bids).argsort() if self.graph.copies == 1 else self._layout.stations.copy()
+        ranked = Layout(self._layout.part_of, ranking, self._layout.bounds)
         return self._run(self._state(draw), ranked, bids, rows, question)

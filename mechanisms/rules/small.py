@@ -54,4 +54,4 @@ class Small(CompiledMechanism):
             lowest_bidders = order[places < sizes[sizes < len(bids)].max(initial=0) + 2]
         scratch = np.zeros((3, group_count), np.int64), np.zeros((3, group_count))
         state = *draw, bids, lowest_bidders, *scratch, self.limits.channels
-        return self._run(state, self.layout, bids, rows, question)
+        return self._run(state, self._layout, bids, rows, question)

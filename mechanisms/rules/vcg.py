@@ -28,7 +28,7 @@ class Vcg(CompiledMechanism):
         return decompose(self.graph, self.expected_solves, self.limits.channels)
 
     @cached_property
-    def layout(self) -> Layout:
+    def _layout(self) -> Layout:
         return self._components
 
     @cached_property

@@ -17,7 +17,8 @@ class VcgOperator(Vcg):
     name = "vcg-operator"
     explained_by = "vcg:vcg_operator"
     _kernel = staticmethod(billed_rows)
-    layout = CompiledMechanism.layout  # not by component, since a bill can span several
+    # Not by component, since a bill can span several.
+    _layout = CompiledMechanism._layout  # noqa: SLF001
 
     def assign(self, draw: Floats, bids: Floats) -> Ints:
         # The winners are the same, and working out bills would overwrite the tables that show them.

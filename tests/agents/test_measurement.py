@@ -83,7 +83,7 @@ def test_truthful_utility_follows_the_literal_rule(name):
         market.step()
         labels = np.array(getattr(draws[-1], "groups", range(len(GRAPH))))
         if name == "gospal-local":
-            labels[mechanism.layout.stations] = labels.copy()
+            labels[mechanism._layout.stations] = labels.copy()
         groups = [set(np.flatnonzero(labels == label).tolist()) for label in set(labels)]
         bids = dict(enumerate(by_station(market, "bids")))
         for operator in market.agents:

@@ -104,8 +104,10 @@ def test_where_that_does_not_show_it_warns(plugin):
         assert auction(plugin, TRIANGLE, BIDS, channels=2).winners[1] == 4
 
 
-def test_a_range_or_wrapper_may_have_its_own_assign():
+def test_a_range_or_wrapper_may_have_its_own_layout_and_assign():
     class Grid(RangeMechanism):
+        layout: str = "hexagonal"
+
         def allocations(self, graph, rng):
             return self.assign(len(graph))
 
