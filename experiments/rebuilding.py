@@ -9,17 +9,20 @@ from .support.files import MANIFEST
 from .support.manifests import read_manifest
 
 
-def rebuild_report(folder: str | os.PathLike[str], width: float | None = None) -> Path:
+def rebuild_report(
+    folder: str | os.PathLike[str], width: float | None = None, latex: bool = False
+) -> Path:
     """For a folder from a run, a tournament, an audit or `paper`. Returns the report's path.
 
     width: of every figure, from 3 to 20 inches. Panels are stacked so that text stays readable.
+    latex: also write the report's tables as tables/*.tex.
     """
     if width is not None and not (isinstance(width, Real) and 3 <= float(width) <= 20):
         raise InputError(f"--width is {width!r}. Give the figures' width in inches, from 3 to 20.")
-    from .report.drawing.style import asked_width  # Matplotlib is slow to import
+    from .report.drawing.style import at_width  # Matplotlib is slow to import
 
-    folder, earlier = Path(folder), asked_width.set(width)
-    try:
+    folder = Path(folder)
+    with at_width(width):
         match read_manifest(folder).get("kind"):
             case "run" | "tournament":
                 from .studies.results import load_results
@@ -46,6 +49,6 @@ def rebuild_report(folder: str | os.PathLike[str], width: float | None = None) -
                     f"{folder / MANIFEST} is not from a run, an audit or the paper's study."
                 )
         page.write(folder)
-    finally:
-        asked_width.reset(earlier)
+    if latex:
+        page.write_latex(folder)
     return folder / "report.html"

@@ -10,6 +10,7 @@ from typing import BinaryIO
 from ...mechanisms.support import InputError, RunError
 
 MANIFEST = "manifest.json"
+LATEX_MARK = r"% Written by gospal. It needs \usepackage{booktabs}."  # a table's first line
 PARTIAL_SUFFIX = ".partial"
 
 

@@ -60,6 +60,15 @@ def room() -> float:
 
 
 @contextmanager
+def at_width(inches: float | None) -> Iterator[None]:
+    earlier = asked_width.set(inches)
+    try:
+        yield
+    finally:
+        asked_width.reset(earlier)
+
+
+@contextmanager
 def house_style() -> Iterator[None]:
     """Figures are both drawn and saved inside this."""
     with mpl.rc_context(_SETTINGS | {"font.size": 10 * shrinkage()}), warnings.catch_warnings():

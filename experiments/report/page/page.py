@@ -3,6 +3,8 @@
 import base64
 import gc
 import io
+import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -17,10 +19,12 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from ...support.files import write_file
-from ..drawing.style import SMALLEST_TEXT, asked_width, house_style, room, shrinkage
-from .blocks import Block, Picture, template
+from ..drawing.style import SMALLEST_TEXT, asked_width, at_width, house_style, room, shrinkage
+from .blocks import Block, Picture, Table, template
+from .latex import as_latex
 
 _DPI = 150
+_PHONE = 3.4  # inches, in which a figure keeps its text readable on a phone
 
 
 @dataclass(frozen=True)
@@ -32,25 +36,48 @@ class Page:
     settings: str
     warnings: Sequence[str] = ()
     description: str = ""  # under the title
+    # The answer, before all else. Its pictures are drawn a second time, to fit a phone.
+    opening: Sequence[Block] = ()
 
     @property
     def pictures(self) -> list[Picture]:
-        blocks = [block for section in self.sections.values() for block in section]
-        return [block for block in blocks if isinstance(block, Picture)]
+        return [block for _, block in self._blocks() if isinstance(block, Picture)]
+
+    def _blocks(self) -> Iterator[tuple[str, Block]]:
+        for heading, section in [("answers", self.opening), *self.sections.items()]:
+            yield from ((heading, block) for block in section)
 
     def write(self, folder: Path) -> list[str]:
         """Write `report.html`, and each of its pictures as PNG and PDF. Returns their names."""
-        images = {}
+        images, narrow = {}, {}
         for picture in self.pictures:
             png, pdf = render(picture.draw, ["png", "pdf"])
             write_file(folder / f"figures/{picture.name}.png", png)
             write_file(folder / f"figures/{picture.name}.pdf", pdf)
             images[picture.name] = base64.b64encode(png).decode()
+            if picture in self.opening:
+                with at_width(_PHONE):
+                    narrow[picture.name] = base64.b64encode(
+                        render(picture.draw, ["png"])[0]
+                    ).decode()
         html = template("page.html").render(
-            page=self, images=images, room=room(), version=version("gospal")
+            page=self, images=images, narrow=narrow, room=room(), version=version("gospal")
         )
         write_file(folder / "report.html", html)
         return list(images)
+
+    def write_latex(self, folder: Path) -> None:
+        """Write each table as tables/NAME.tex, named for its title or else its section."""
+        seen = Counter[str]()
+        for heading, block in self._blocks():
+            if isinstance(block, Table):
+                name = "-".join(re.findall("[a-z0-9]+", (block.title or heading).lower()))[:60]
+                seen[name] += 1
+                write_file(folder / f"tables/{numbered(name, seen[name])}.tex", as_latex(block))
+
+
+def numbered(name: str, number: int) -> str:
+    return name if number == 1 else f"{name}-{number}"
 
 
 def render(draw: Callable[[], Figure], formats: Sequence[str]) -> list[bytes]:

@@ -14,6 +14,7 @@ from ..drawing.plots import Panel, dots, lines
 from ..drawing.style import Styles, mechanism_styles, strategy_styles
 from ..page.blocks import Picture
 from ..page.glossary import mechanism_entries
+from ..page.page import numbered
 
 MOST_STRATEGIES = 8  # in one figure
 MOST_SLICES = 4  # of a sweep over several keys
@@ -203,10 +204,6 @@ class RunFigures:
 
     def _worded(self, point: dict[str, Any]) -> str:
         return f"At {self._question.point(point)}. " if point else ""
-
-
-def numbered(name: str, number: int) -> str:
-    return name if number == 1 else f"{name}-{number}"
 
 
 def _bids(rows: pd.DataFrame, where: str) -> Picture:

@@ -13,8 +13,7 @@ from ...scenarios.writing import as_toml
 from ...support.text import assignments, number
 from ..drawing.plots import line_length, panel_figure, wrapped
 from ..page.blocks import Picture
-from ..page.page import Page
-from ..run.figures import numbered
+from ..page.page import Page, numbered
 from .briefing import briefing, finding
 
 _MOST_FIGURES = 8

@@ -13,7 +13,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from ....mechanisms.support import InputError, RunError
-from ...support.files import MANIFEST, PARTIAL_SUFFIX, require_folder, write_file
+from ...support.files import LATEX_MARK, MANIFEST, PARTIAL_SUFFIX, require_folder, write_file
 from ...support.manifests import FORMAT_VERSION, read_manifest
 
 PLUGINS = "plugins"
@@ -154,6 +154,9 @@ class ResultFolder:
                 (self.path / name).unlink(missing_ok=True)
         for name in (_REPORT, *ours, *tables, *(f"figures/{Path(one).name}" for one in figures)):
             (self.path / name).unlink(missing_ok=True)
+        for table in self.path.glob("tables/*.tex"):
+            if table.is_file() and table.read_bytes().startswith(LATEX_MARK.encode()):
+                table.unlink()
 
     def _drop_jobs(self) -> None:
         shutil.rmtree(self.path / JOBS, ignore_errors=True)
