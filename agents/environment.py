@@ -86,7 +86,7 @@ class MarketEnv(ParallelEnv):
                 "Every operator has a strategy, so none is left to be an agent. Give strategies "
                 "as a mapping that names the opponents only."
             )
-        self.frames = _episode_length(frames, self.market.auctioneer.dealer.frames)
+        self.frames = _episode_length(frames, self.market.exchange.dealer.frames)
         self.possible_agents, self.agents = list(self.stations), list[Hashable]()
         self._budgeted = {one.name for one in self.market.agents if one.budget_left < np.inf}
         self.observation_spaces, self.action_spaces = {}, {}
@@ -117,7 +117,7 @@ class MarketEnv(ParallelEnv):
         else:
             changes = {"seed": seed}
         self.market = Market(*self._arguments, **self._options | changes)
-        self.market.auctioneer.budgets.run_frames = self.frames
+        self.market.exchange.plan_for(self.frames)
         self._options["seed"] = self.market.seed
         self._episodes = self._episodes + 1 if seed is None else 1
         self._operators = {one.name: one for one in self.market.agents if isinstance(one, Outside)}

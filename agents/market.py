@@ -1,4 +1,4 @@
-"""The market, as a Mesa model. It passes each frame between the auctioneer and the operators."""
+"""The market, as a Mesa model: an exchange of one copy, with an agent for each bidder."""
 
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -10,18 +10,19 @@ from mesa import Agent
 
 from ..mechanisms.base import Limits
 from ..mechanisms.registry import MechanismSpec, load_mechanism
-from ..mechanisms.support import Bools, InputError, RunError
+from ..mechanisms.support import Bools, InputError
 from .conventions import UNSET, Computed, ConventionalModel, Fixed, seed_from
 from .core.auctioneer import Auctioneer
 from .core.budgets import BudgetSpec
-from .core.lineup import Lineup, Seat
+from .core.copies import Copy, Terms
+from .core.exchange import Exchange
+from .core.lineup import Seat
 from .core.ownership import Ownership, Rings
-from .core.players import StrategyError
 from .core.streams import Stream, Streams
 from .measurement.gains import Frame
 from .operator import Operator, create_operator
-from .registry import StrategySpec, strategy_of_each
-from .values import ValuesSpec
+from .registry import StrategySpec
+from .values import ValuesSpec, load_values
 
 
 class Market(ConventionalModel):
@@ -55,7 +56,7 @@ class Market(ConventionalModel):
 
     def __init__(
         self,
-        graph: nx.Graph | Ownership,
+        graph: nx.Graph,
         mechanism: MechanismSpec = "gospal",
         strategies: StrategySpec | Mapping[Any, StrategySpec] = "truthful",
         *,
@@ -74,66 +75,56 @@ class Market(ConventionalModel):
         time_limit: float = Limits.time_limit,
         collect: bool = True,
     ) -> None:
-        self._streams = streams = Streams(seed_from(seed, rng, replicate), replicate)
-        super().__init__(streams(Stream.MESA), ["welfare", "revenue"] if collect else None)
-        self._auctioneer = Auctioneer(
-            Ownership.of(graph, operators),
-            {} if rings is None else rings,
+        streams = Streams(seed_from(seed, rng, replicate), replicate)
+        copy = Copy(Ownership.of(graph, operators), strategies, streams)
+        terms = Terms(
             load_mechanism(mechanism),
+            load_values(values),
             Limits(max_orderings, time_limit, channels),
-            values,
-            streams,
-            counterfactuals,
-            fixed_groups,
+            {} if rings is None else rings,
             budget,
             budget_frames,
+            counterfactuals,
+            fixed_groups,
         )
-        self._lineup = Lineup(self._auctioneer, streams)
+        self._open_market(copy, terms, collect)
+
+    @classmethod
+    def of(cls, copy: Copy, terms: Terms) -> "Market":
+        """For gospal's own runs. It may change."""
+        market = cls.__new__(cls)
+        market._open_market(copy, terms, collect=False)  # noqa: SLF001
+        return market
+
+    def _open_market(self, copy: Copy, terms: Terms, collect: bool) -> None:
+        self._streams = copy.streams
+        super().__init__(copy.streams(Stream.MESA), ["welfare", "revenue"] if collect else None)
+        self._exchange = Exchange([copy], terms)
+        self._auctioneer, self._lineup = self._exchange.auctioneer, self._exchange.lineup
         self._operators: dict[Agent, Seat] = {}
         self._bystanders: list[Agent] = []  # agents that are no operators
-        for number, strategy in enumerate(strategy_of_each(strategies, self._auctioneer.names)):
-            self._create_operator(number, strategy)
+        for seat in list(self._lineup.seats.values()):
+            self._create_operator(seat)
         self._lineup.update()
 
     def step(self) -> None:
         """Play one frame: deal, bid, clear, measure, record, learn."""
-        auctioneer, lineup = self._auctioneer, self._lineup
-        if auctioneer.frame >= auctioneer.dealer.frames:
+        if not self._exchange.has_values:
             message = f"The recorded values end after {self.frame:,} frames, so nothing was played."
             warnings.warn(message, RuntimeWarning, stacklevel=1)
             return
-        try:
-            auctioneer.deal()
-            self._collect_bids()
-            auctioneer.settle(lineup.checked_bids())
-            self._learn()
-        except StrategyError:
-            raise
-        except RunError as error:
-            raise type(error)(f"In frame {auctioneer.frame}: {error}") from error
-        finally:
-            auctioneer.frame = auctioneer.cleared_in + 1  # a frame counts once it is cleared
-        if auctioneer.frame >= auctioneer.dealer.frames:
+        self._exchange.play_frame(self._step_bystanders, self._advance_bystanders)
+        if not self._exchange.has_values:
             self.running = False
         self._collect()
 
-    def _collect_bids(self) -> None:
+    def _step_bystanders(self) -> None:
         if len(self.agents) != len(self._operators) + len(self._bystanders):
             self._follow_agent_set([*self._operators, *self._bystanders])
         for agent in self._bystanders:
             agent.step()
-        lineup = self._lineup
-        lineup.update()
-        for player in lineup.first_movers:
-            player.bid()
-        for player in lineup.late_movers():
-            lineup.checked_bids()
-            self._auctioneer.show_bids_to(player.bidders[0])
-            player.bid()
 
-    def _learn(self) -> None:
-        for player in self._lineup.players:
-            player.learn()
+    def _advance_bystanders(self) -> None:
         for agent in self._bystanders:
             agent.advance()
 
@@ -142,8 +133,8 @@ class Market(ConventionalModel):
 
         In between, an outside agent can read an operator's `values` and set its `bids`.
         """
-        if self._auctioneer.frame < self._auctioneer.dealer.frames:
-            self._auctioneer.deal()
+        if self._exchange.has_values:
+            self._exchange.deal()
 
     def add_operator(
         self, name: Hashable, stations: Iterable[Hashable], strategy: StrategySpec = "truthful"
@@ -152,7 +143,9 @@ class Market(ConventionalModel):
         if any(name == seat.name for seat in self._operators.values()):
             raise InputError(f"There is an operator {name!r} already. Choose another name.")
         loaded = self._lineup.load(strategy)
-        return self._create_operator(self._auctioneer.admit(name, stations), loaded)
+        number = self._auctioneer.admit(name, stations)
+        self._exchange.dealer.scale_for(self._auctioneer.ownership.owners)
+        return self._create_operator(self._lineup.add(number, loaded))
 
     def at_edge(self) -> Bools:
         """For each bidder, whether it is a learner that has ended at the edge of its factors."""
@@ -160,7 +153,7 @@ class Market(ConventionalModel):
 
     def discard(self) -> None:
         """Free its memory now. Its parts refer to each other, so Python would do that late."""
-        self._lineup.seats.clear()
+        self._exchange.discard()
         self.__dict__.clear()
 
     def register_agent(self, agent: Agent) -> None:
@@ -174,11 +167,15 @@ class Market(ConventionalModel):
             self._lineup.remove(self._operators.pop(agent))
         self._bystanders = [other for other in self._bystanders if other is not agent]
 
-    def _create_operator(self, number: int, strategy: StrategySpec) -> Operator:
-        seat = self._lineup.add(number, self._lineup.load(strategy))
+    def _create_operator(self, seat: Seat) -> Operator:
         operator = create_operator(self, seat)
         self._operators[operator] = seat
         return operator
+
+    @Computed
+    def exchange(self) -> Exchange:
+        """What plays its frames, for gospal's own use. It may change."""
+        return self._exchange
 
     @Computed
     def auctioneer(self) -> Auctioneer:
@@ -198,7 +195,7 @@ class Market(ConventionalModel):
     @Fixed
     def mechanism(self) -> str:
         """The mechanism's label."""
-        return self._auctioneer.rule.name
+        return self._auctioneer.terms.rule.name
 
     @property
     def stations(self) -> Sequence[Hashable]:

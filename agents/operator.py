@@ -90,7 +90,7 @@ class Operator(Agent):
         assert seat.player
         if seat.player.sees == "current-bids" and not self.__auctioneer.standing:
             raise InputError(f"{self.name!r} sees current bids, so it waits for its turn.")
-        self.__auctioneer.bids_by_hand[seat.number] = seat.player.bids_of(seat.number)
+        seat.lineup.sheet.by_hand[seat.number] = seat.player.bids_of(seat.number)
 
     def advance(self) -> None:
         """Let the strategy learn from the frame just cleared."""
@@ -126,7 +126,7 @@ class Operator(Agent):
     @property
     def bids(self) -> Floats:
         """Those last placed. Set them in `step()`, or from outside after `market.deal()`."""
-        by_hand, number = self.__auctioneer.bids_by_hand, self.__seat.number
+        by_hand, number = self.__seat.lineup.sheet.by_hand, self.__seat.number
         bids = by_hand.get(number, self.__auctioneer.last.bids[self.__places()])
         if self.__is_bidding():  # so that `self.bids[0] = 3` places them too
             return by_hand.setdefault(number, bids)
@@ -139,7 +139,7 @@ class Operator(Agent):
             checked = np.array(as_bids(bids, self.stations), float)
         except BidError as error:
             raise InputError(f"The bids of {self.name!r} were set to {error}.") from None
-        self.__auctioneer.bids_by_hand[self.__seat.number] = checked
+        self.__seat.lineup.sheet.by_hand[self.__seat.number] = checked
 
     @property
     def wins(self) -> Bools:

@@ -20,6 +20,8 @@ from .strategies import BUILT_IN
 from .strategy import AnyStrategy, BatchStrategy, Strategy
 
 ENTRY_POINTS = "gospal.strategies"
+_OWN = set(BUILT_IN.values())
+_STACKED_ENTRIES = 150_000  # of a learner's table, which keeps a stack's memory small
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,14 @@ class LoadedStrategy:
     def reacts(self) -> bool:
         """Whether its bids can depend on what its rivals bid."""
         return self.learns or self.strategy.sees == "current-bids"
+
+    @property
+    def most_stacked(self) -> int:
+        """For how many stations of a stack it can play. A plugin or a subclass can for none."""
+        if not isinstance(self.strategy, BatchStrategy) or type(self.strategy) not in _OWN:
+            return 0
+        factors = max(len(self.parameters.get(key, ())) for key in ("factors", "station_factors"))
+        return _STACKED_ENTRIES // max(factors * (self.parameters.get("levels") or 1), 100)
 
     def create(self, market: Any) -> Any:
         named = init_parameters(self.strategy)

@@ -66,7 +66,7 @@ def _shuffle(generators: Any, order: Ints) -> None:
     for copy in range(len(generators)):
         bits, own = generators[copy].bit_generator, order[copy * size :]
         for place in range(size - 1, 0, -1):
-            other = random_interval(bits, place)
+            other = np.int64(random_interval(bits, place))
             own[place], own[other] = own[other], own[place]
 
 

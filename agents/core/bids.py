@@ -1,4 +1,4 @@
-"""Turn what users give as bids into arrays, or say what is wrong with it."""
+"""A frame's bids, and how what users give becomes an array of them."""
 
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -7,10 +7,29 @@ import numpy as np
 
 from ...mechanisms.base import MAX_BID
 from ...mechanisms.support import Floats, compiled
+from .holdings import Holdings
 
 
 class BidError(ValueError):
     """The message says what was given, as the end of a sentence."""
+
+
+class BidSheet:
+    """Players write their strategies' bids into `bids`, which has an entry a station.
+
+    Those set through `operator.bids` go into `by_hand`, by bidder, and take precedence.
+    """
+
+    def __init__(self) -> None:
+        self.start_from(np.zeros(0))
+
+    def start_from(self, bids: Floats) -> None:
+        self.bids, self.by_hand = bids.copy(), dict[int, Floats]()
+
+    def gathered(self, everyone: Holdings) -> Floats:
+        for bidder, bids in self.by_hand.items():
+            self.bids[everyone.by_bidder[bidder]] = bids
+        return self.bids
 
 
 def in_order(given: Any, stations: Sequence[Hashable]) -> Any:

@@ -49,6 +49,11 @@ class Holdings:
         return self.stations[self.bounds[:-1][self.sizes == 1]]
 
     @cached_property
+    def copies(self) -> Ints:
+        """Those of a stack in which it has a station."""
+        return np.unique(self.graph.copy_of[self.stations])
+
+    @cached_property
     def by_bidder(self) -> list[Ints]:
         return np.split(self.stations, self.bounds[1:-1])
 
@@ -56,6 +61,11 @@ class Holdings:
     def holder(self) -> Ints:
         """For each of `stations`, its bidder's place among `bidders`."""
         return np.repeat(np.arange(len(self)), self.sizes)
+
+    @cached_property
+    def bidder_of(self) -> Ints:
+        """For each station of the graph, if these are all bidders."""
+        return self.holder[self.stations.argsort()]
 
     def span_of(self, bidder: int) -> slice:
         """Where that bidder's lie among `stations`."""

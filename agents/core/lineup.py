@@ -1,19 +1,19 @@
 """Who plays which strategy, as operators come, go and change. A frame only reads its lists."""
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ...mechanisms.base import MAX_BID
-from ...mechanisms.support import Bools, Floats, InputError
+from ...mechanisms.support import Bools, Floats, InputError, Ints
 from ..information import Window, may_see
 from ..registry import LoadedStrategy, StrategyLoader, StrategySpec
 from ..strategy import BatchStrategy
 from .auctioneer import Auctioneer
-from .bids import first_invalid
+from .bids import BidSheet, first_invalid
 from .players import (
     BatchPlayer,
     Player,
@@ -41,16 +41,17 @@ class Seat:
 class Lineup:
     """Plain operators that are given one batch strategy together share a player."""
 
-    def __init__(self, auctioneer: Auctioneer, streams: Streams) -> None:
-        self.auctioneer, self._streams = auctioneer, streams
+    def __init__(self, auctioneer: Auctioneer, streams: Sequence[Streams]) -> None:
+        """`streams` has those of each copy."""
+        self.auctioneer, self._streams, self.sheet = auctioneer, streams, BidSheet()
         self.seats: dict[int, Seat] = {}  # of the bidders that are present, by number
-        self.first_movers: list[Player] = []
+        self._first_movers: list[Player] = []
         self._late_movers: list[Player] = []  # they see current bids
         self.players: list[Player] = []  # both
         self.load = StrategyLoader()
         self._waiting: dict[int, LoadedStrategy] = {}  # strategies to start in the next frame
         self._has_changed = False
-        self._turns = streams(Stream.TURNS)
+        self._turns = streams[0](Stream.TURNS)
 
     def add(self, number: int, loaded: LoadedStrategy) -> Seat:
         seat = self.seats[number] = Seat(self, number, self.auctioneer.names[number], loaded)
@@ -95,8 +96,12 @@ class Lineup:
                 together[number].append(number)
             else:
                 together[loaded, loaded.strategy.batched_by_size and is_lone[number]].append(number)
+        size, frame = self.auctioneer.everyone.graph.copy_size, self.auctioneer.frame
+        keys = np.concatenate(
+            [own(Stream.STATIONS, frame).integers(2**63, size=size) for own in self._streams]
+        )
         for numbers in together.values():
-            player = self._started(self._waiting[numbers[0]], numbers)
+            player = self._started(self._waiting[numbers[0]], numbers, keys)
             for seat in map(self.seats.__getitem__, numbers):
                 if seat.player:
                     seat.player.dismiss(seat.number)
@@ -107,22 +112,35 @@ class Lineup:
         plain = [seat.player for seat in self.seats.values() if seat.player and not seat.subclass]
         subclasses = [seat.subclass for seat in self.seats.values() if seat.subclass]
         self.players = [*dict.fromkeys(plain), *subclasses]
-        self.first_movers = [one for one in self.players if one.sees != "current-bids"]
+        self._first_movers = [one for one in self.players if one.sees != "current-bids"]
         self._late_movers = [one for one in self.players if one.sees == "current-bids"]
         if any(may_see(one.sees, "counterfactual") for one in self._all_players()):
-            self.auctioneer.frames_are_kept = True
+            self.auctioneer.keep_frames()
         self._waiting, self.load, self._has_changed = {}, StrategyLoader(), False
 
-    def late_movers(self) -> list[Player]:
-        """In an order drawn anew. Each bidder draws for itself, whoever else moves late."""
-        if not self._late_movers:
-            return []
-        turns = self._turns.random(len(self.auctioneer.names))
-        return sorted(self._late_movers, key=lambda player: turns[player.bidders[0]])
+    def collect_bids(self) -> Floats:
+        """Every station's bid. Late movers take turns, in an order that is drawn anew."""
+        self.update()
+        for player in self._first_movers:
+            player.bid(self.sheet)
+        if self._late_movers:
+            # Each bidder draws for itself, whoever else moves late.
+            turns = self._turns.random(len(self.auctioneer.names))
+            for player in sorted(self._late_movers, key=lambda one: turns[one.bidders[0]]):
+                self.auctioneer.show(self._checked_bids(), player.bidders[0])
+                player.bid(self.sheet)
+        bids = self._checked_bids()
+        self.sheet.by_hand = {}
+        return bids
 
-    def checked_bids(self) -> Floats:
-        """Every station's bid so far. One that is out of range is its strategy's fault."""
-        auctioneer, bids = self.auctioneer, self.auctioneer.gather_bids()
+    def learn(self) -> None:
+        for player in self.players:
+            player.learn()
+
+    def _checked_bids(self) -> Floats:
+        """Those so far. One that is out of range is its strategy's fault."""
+        auctioneer = self.auctioneer
+        bids = auctioneer.without_vacant(self.sheet.gathered(auctioneer.everyone))
         if (at := first_invalid(bids)) >= 0:
             seat, station = self.seats[auctioneer.bidder_of[at]], auctioneer.ownership.stations[at]
             what = f"it bid {bids[at]} for station {station!r}. A bid lies from 0 to {MAX_BID:g}."
@@ -132,7 +150,7 @@ class Lineup:
     def window_of(self, seat: Seat, sees: Any) -> Window:
         if not seat.window:
             own = self.auctioneer.everyone.part(np.array([seat.number]))
-            rng = self._streams.sealed(Stream.MESA, seat.number)
+            rng = self._streams[0].sealed(Stream.MESA, seat.number)
             seat.window = Window(self.auctioneer, own, sees, rng)
         return seat.window
 
@@ -152,15 +170,15 @@ class Lineup:
         """With those that subclasses bid through."""
         return {*self.players, *(seat.player for seat in self.seats.values() if seat.player)}
 
-    def _started(self, loaded: LoadedStrategy, numbers: list[int]) -> StrategyPlayer:
+    def _started(self, loaded: LoadedStrategy, numbers: list[int], keys: Ints) -> StrategyPlayer:
+        """`keys` seed each station's own stream, which is all the chance that a stack uses."""
         auctioneer, frame = self.auctioneer, self.auctioneer.frame
         holdings = auctioneer.everyone.part(np.array(numbers))
-        rng = self._streams.sealed(Stream.STRATEGIES, numbers[0], frame)
+        rng = self._streams[0].sealed(Stream.STRATEGIES, numbers[0], frame)
         if not isinstance(loaded.strategy, BatchStrategy):
             solo = SoloPlayer(auctioneer, holdings, loaded)
             solo.start(rng)
             return solo
-        keys = self._streams(Stream.STATIONS, frame).integers(2**63, size=len(auctioneer.values))
         batch = BatchPlayer(auctioneer, holdings, loaded)
         batch.start(rng, StationStreams(keys[holdings.stations]))
         return batch

@@ -26,9 +26,7 @@ class Ownership:
     owners: Sequence[Hashable]
 
     @classmethod
-    def of(cls, graph: nx.Graph | Ownership, operators: Mapping[Any, Hashable] | None) -> Ownership:
-        if isinstance(graph, Ownership):
-            return graph
+    def of(cls, graph: nx.Graph, operators: Mapping[Any, Hashable] | None) -> Ownership:
         owned = owners_in(graph, operators)
         if not len(graph):
             raise InputError("The graph has no stations.")
@@ -38,6 +36,17 @@ class Ownership:
             )
         owners = [owned.get(station, station) for station in graph]
         return cls(tuple(graph), ConflictGraph.from_networkx(graph), owners)
+
+    @classmethod
+    def side_by_side(cls, copies: Sequence[Ownership]) -> Ownership:
+        """Their names then repeat."""
+        stations = tuple(station for copy in copies for station in copy.stations)
+        owners = [owner for copy in copies for owner in copy.owners]
+        return cls(stations, ConflictGraph.side_by_side([one.conflicts for one in copies]), owners)
+
+    def in_copies(self, names: Sequence[Hashable]) -> list[tuple[int, Hashable]]:
+        """A name for each station, with the number of its copy to tell it from its namesakes."""
+        return list(zip(self.conflicts.copy_of.tolist(), names, strict=True))
 
     @cached_property
     def graph(self) -> nx.Graph:

@@ -1,6 +1,6 @@
 """Players stand between the auctioneer and users' code: they show it what it may see, and check it.
 
-The market steps every operator through a player. There is one kind for each thing that a user can
+The lineup steps every operator through a player. There is one kind for each thing that a user can
 write: a `Strategy`, a `BatchStrategy`, or a subclass of `Operator`.
 """
 
@@ -18,7 +18,7 @@ from ..information import Sees, Window
 from ..registry import LoadedStrategy
 from ..strategy import BatchStrategy, Strategy
 from .auctioneer import Auctioneer
-from .bids import BidError, as_bids
+from .bids import BidError, BidSheet, as_bids
 from .holdings import Holdings
 from .streams import StationStreams
 
@@ -44,8 +44,8 @@ class Player(ABC):
         self.is_present = True  # until all its bidders have left it
 
     @abstractmethod
-    def bid(self) -> None:
-        """Place this frame's bids with the auctioneer."""
+    def bid(self, sheet: BidSheet) -> None:
+        """Place this frame's bids."""
 
     @abstractmethod
     def learn(self) -> None:
@@ -81,8 +81,8 @@ class StrategyPlayer(Player):
         self.sees, self.learns = self.strategy.sees, loaded.learns
         self.bid_in = self.learnt_in = -1  # the last such frames
 
-    def bid(self) -> None:
-        self._auctioneer.bids[self.holdings.stations] = self.bids()
+    def bid(self, sheet: BidSheet) -> None:
+        sheet.bids[self.holdings.stations] = self.bids()
 
     def bids(self) -> Floats:
         """This frame's, for its own stations."""
@@ -143,11 +143,11 @@ class BatchPlayer(StrategyPlayer):
         self.strategy.batch, self._stations = batch, batch.stations
         self.call(self.strategy.start)
 
-    def bid(self) -> None:
+    def bid(self, sheet: BidSheet) -> None:
         stations, bids = self.holdings.stations, self.bids()
         if self._remains is not None:
             stations, bids = stations[self._remains], bids[self._remains]
-        self._auctioneer.bids[stations] = bids
+        sheet.bids[stations] = bids
 
     def dismiss(self, bidder: int) -> None:
         """A bidder that leaves keeps its row, with values of 0, so that no other row moves."""
@@ -185,8 +185,8 @@ class SubclassPlayer(Player):
     def sees(self) -> Sees:  # type: ignore[override]
         return "current-bids" if self.inner.sees == "current-bids" else self.agent.sees
 
-    def bid(self) -> None:
-        [bidder], placed = self.bidders, self._auctioneer.bids_by_hand
+    def bid(self, sheet: BidSheet) -> None:
+        [bidder], placed = self.bidders, sheet.by_hand
         if bidder in placed or not self.is_present:
             return
         self.is_bidding = True

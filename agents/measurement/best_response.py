@@ -24,14 +24,14 @@ _LINE = np.array([0, 0.2, 0.4, 0.6, 0.8, 0.95, 1])[:, None]
 _MOST_MOVED = 6  # stations in one zone
 
 
-def full_budget(stations: int) -> int:
+def thorough_trials(stations: int) -> int:
     """How many rows of bids a thorough search may try."""
     return int(1500 * stations**0.25)
 
 
-def patience(budget: int) -> int:
+def patience(trials: int) -> int:
     """A search ends once this many rows in a row have found nothing better."""
-    return max(budget // 4, 300)
+    return max(trials // 4, 300)
 
 
 def overwhelming_bid(values: Floats, rival_total: float) -> float:
@@ -49,16 +49,16 @@ def search_bids(
     values: Floats,
     territory: Territory,
     overwhelming: float,
-    budget: int,
+    trials: int,
     rng: np.random.Generator,
     *,
     start: Floats | None = None,
 ) -> Floats:
-    """The best of up to about `budget` rows of bids, among them `start` and the values.
+    """The best of up to about `trials` rows of bids, among them `start` and the values.
 
     Among equal rows it picks at random, but exceeds twice a value only where that earns more.
     """
-    return _Search(earnings, values, territory, overwhelming, budget, rng).run(start)
+    return _Search(earnings, values, territory, overwhelming, trials, rng).run(start)
 
 
 class _Search:
@@ -68,15 +68,15 @@ class _Search:
         values: Floats,
         territory: Territory,
         overwhelming: float,
-        budget: int,
+        trials: int,
         rng: np.random.Generator,
     ) -> None:
         self._earnings, self._values, self._territory = earnings, values, territory
-        self._huge, self._left, self._rng = overwhelming, budget, rng
-        self._patience, self._improved_at = patience(budget), budget
+        self._huge, self._left, self._rng = overwhelming, trials, rng
+        self._patience, self._improved_at = patience(trials), trials
         self._progress = 1e-4 * values.mean() + TIE * values.sum()
         # Short rounds spread good moves sooner, but with few stations the rounds cost the most.
-        self._rows = 10 if len(values) > 24 else int(np.clip(budget // 10, 10, 30))
+        self._rows = 10 if len(values) > 24 else int(np.clip(trials // 10, 10, 30))
         self._tie = TIE * values.sum()
         # A station that is worth nothing can still block a rival, or set a price.
         self._sizes = np.where(values > 0, values, values.mean() or overwhelming / 4)

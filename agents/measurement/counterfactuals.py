@@ -85,7 +85,7 @@ class Counterfactuals:
             table = within_budgets(table, holdings, self._budgets)
         wins, prices, unsure, any_unsure = predict(table, holdings.stations, *thresholds)
         found = Clearing(wins, prices)
-        if self.shortcut.check_is_due():
+        if self.shortcut.check_is_due(holdings.copies):
             self._spot_check(holdings, table, found, unsure, thresholds)
             if not self.shortcut.is_trusted:
                 return self.cleared_again(holdings, table), None
@@ -109,8 +109,9 @@ class Counterfactuals:
         stations, name, compare = holdings.stations, self.mechanism.name, self.shortcut.compare
         placed, actual = self.bids[stations], Clearing._make(part[stations] for part in self.actual)
         wins, prices, unknown, _ = predict(placed[None], stations, *by)
-        compare(name, placed, Clearing(wins[0], prices[0]), actual, ~unknown[0], by.slack)
-        chosen = self.shortcut.sample(found, unsure, actual.wins)
+        slack = by.slack[stations]
+        compare(name, placed, Clearing(wins[0], prices[0]), actual, ~unknown[0], slack)
+        chosen = self.shortcut.sample(found, unsure, actual.wins, holdings.graph.copy_of[stations])
         rows = chosen.any(axis=1)
         table, chosen, found = (
             table[rows],
@@ -118,7 +119,7 @@ class Counterfactuals:
             Clearing(found.wins[rows], found.prices[rows]),
         )
         real = self.cleared_again(holdings, table, holdings.first_of(chosen))
-        compare(name, table, found, real, chosen, by.slack)
+        compare(name, table, found, real, chosen, slack)
 
 
 @compiled

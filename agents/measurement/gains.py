@@ -1,7 +1,7 @@
 """Measure a cleared frame: each bidder's utility, and what the truth would have earned it."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from ...mechanisms.support import (
     suggest,
 )
 from ..core.holdings import Holdings
+from ..core.ownership import Ownership
 from .counterfactuals import SMALL_MARKET, Counterfactuals
 
 NEGLIGIBLE = 1e-4  # of the most that a bidder's stations have been worth in a frame
@@ -64,13 +65,14 @@ class Meter:
     all stations at their bids, then all at their values, then each bidder's at its values.
     """
 
-    def __init__(self, counterfactuals: str, stations: Sequence[Hashable]) -> None:
+    def __init__(self, counterfactuals: str, ownership: Ownership) -> None:
         if not isinstance(counterfactuals, str) or counterfactuals not in CLEARED_WITHIN:
             hint = suggest(counterfactuals, CLEARED_WITHIN)
             raise InputError(f"counterfactuals is {counterfactuals!r}. {hint}")
-        self._stations, self._frames = stations, 0
-        self._most_lies = CLEARED_WITHIN[counterfactuals] / len(stations)
-        self._table = np.empty((1, 3 * len(stations)))
+        self._stations, self._frames, graph = ownership.stations, 0, ownership.conflicts
+        self._copies = graph.copies
+        self._most_lies = CLEARED_WITHIN[counterfactuals] / graph.copy_size * graph.copies
+        self._table = np.empty((1, 3 * graph.size))
         self._everyone: Holdings | None = None
 
     def measure(
@@ -115,7 +117,7 @@ class Meter:
         )
         hidden = _utilities(
             values, bids, *actual, *baseline, lied, everyone.stations, everyone.bounds,
-            self._most_worth, utilities, truthful, earnings,
+            self._copies, self._most_worth, utilities, truthful, earnings,
         )  # fmt: skip
         if hidden:
             self._require_measured(hidden, values, auction)
@@ -169,7 +171,7 @@ class Meter:
         if not math.isfinite(hidden):
             raise auction.unpriced()
         # Early on, a bidder may just not have had a value of its usual size yet.
-        if self._frames > 10 or hidden > NEGLIGIBLE * values.mean():
+        if self._frames > 10 or self._copies > 1 or hidden > NEGLIGIBLE * values.mean():
             raise RunError(
                 f"Beside bids or values of up to {max(auction.bids.max(), values.max()):.3g}, an "
                 f"operator's gain of {hidden:.3g} cannot be told from rounding. Keep bids and "
@@ -230,6 +232,7 @@ def _utilities(
     lied: Bools,
     stations: Ints,
     bounds: Ints,
+    copies: int,
     most_worth: Floats,
     utilities: Floats,
     truthful: Floats,
@@ -240,9 +243,12 @@ def _utilities(
     Returns 0, or a gain that counts as rounding and yet is not negligible, or one not finite.
     """
     market = hidden = 0.0
-    for at in range(len(values)):
-        market += values[at] + bids[at]
+    size, bidders_a_copy = len(values) // copies, len(utilities) // copies
     for bidder in range(len(utilities)):
+        if bidder % bidders_a_copy == 0:
+            market, first = 0.0, bidder // bidders_a_copy * size
+            for at in range(first, first + size):
+                market += values[at] + bids[at]
         utility = baseline = worth = 0.0
         for column in range(bounds[bidder], bounds[bidder + 1]):
             station = np.uintp(stations[column])

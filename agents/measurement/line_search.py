@@ -68,18 +68,19 @@ def search_lone_bids(
     values: Floats,
     overwhelming: Floats,
     zooms: int,
-    rng: np.random.Generator,
+    luck: Floats,
     *,
     skip_flat: bool = False,
 ) -> Tried:
     """Try bids for bidders with one station each. The first rows are `FACTORS` times the values.
 
-    `skip_flat` spares the zooms where every winning bid so far met the same price.
+    `luck` has two rows of uniform draws. `skip_flat` spares the zooms where every winning bid so
+    far met the same price.
     """
     everyone = np.ones(len(values), bool)
     # A station that is worth nothing has no multiples, yet a rule might pay it to bid.
     size = np.where(values > 0, values, overwhelming / 4)
-    between = rng.random((2, len(values))) * [[1], [3]] * size
+    between = luck * [[1], [3]] * size
     grid = np.vstack([FACTORS[:, None] * values, between, overwhelming, VAST * overwhelming])
     tried = try_amounts(trial, grid, everyone)
     best = np.where(tried.wins, tried.earnings, -np.inf).max(axis=0)

@@ -1,5 +1,6 @@
 """Look for what the strategies missed: exploitability and regret, all from real clearings."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from .line_search import FACTORS, TIE, TOKEN, TRUTH, search_lone_bids
 from .zones import Territory
 
 _ZOOMS = 3  # a best bid is found to a thousandth of the value
+_MOST_COLUMNS = 2000  # of a search, so that its tables stay in the processor's cache
 _MOST_HELD = 100  # frames, so that memory stays flat
 # Factors that are fitted to half of fewer frames follow accidents, and then show no regret.
 FEWEST_FOR_REGRET = 20
@@ -44,17 +46,18 @@ class Findings(NamedTuple):
 class Probe:
     """Searches the `frames` that are added, on behalf of the `probed` among `everyone`.
 
-    A bidder with several stations gets `budget` rows of bids in each frame.
+    A bidder with several stations gets `trials` rows of bids in each frame. Each copy of a stack
+    has its own among the `rngs`.
     """
 
     def __init__(
-        self, everyone: Holdings, probed: Ints, frames: int, budget: int, rng: np.random.Generator
+        self, everyone: Holdings, probed: Ints, frames: int, trials: int, *rngs: np.random.Generator
     ) -> None:
-        self._frames, self._half, self._budget, self._rng = frames, frames // 2, budget, rng
+        self._frames, self._half, self._trials, self._rngs = frames, frames // 2, trials, rngs
         self._measures_regret = frames >= FEWEST_FOR_REGRET
         is_lone = everyone.sizes[probed] == 1
         self._lone = everyone.part(probed[is_lone])
-        self._joint = [_Joint(everyone.part(one[None])) for one in probed[~is_lone]]
+        self._joint = [_Joint(everyone.part(one[None]), rngs) for one in probed[~is_lone]]
         self._held, self._searched = list[Played](), 0
         self._everyone, self._probed = everyone, probed
         self._valued_frames = np.zeros(len(everyone))
@@ -86,7 +89,7 @@ class Probe:
 
     def _search(self, block: list[Played], half: int, is_middle: bool) -> None:
         if len(self._lone):
-            self._search_lone(block, half)
+            self._search_lone_in_parts(block, half)
         for joint in self._joint:
             bidder = joint.holding.bidders[0]
             for played in block:
@@ -94,13 +97,21 @@ class Probe:
                 if half and self._measures_regret:
                     self._regrets[bidder] += joint.advantage(played)
             if is_middle and self._measures_regret:
-                joint.fit(block, self._budget, self._rng)
+                joint.fit(block, self._trials)
 
-    def _search_lone(self, block: list[Played], half: int) -> None:
+    def _search_lone_in_parts(self, block: list[Played], half: int) -> None:
+        lone = self._lone
+        counts = np.bincount(lone.graph.copy_of[lone.stations])
+        luck = np.dstack([self._rngs[at].random((2, len(block), counts[at])) for at in lone.copies])
+        step = 2 * (_MOST_COLUMNS // len(lone) // 2 + 1)  # even, as regret tells odd frames apart
+        for first in range(0, len(block), step):
+            self._search_lone(block[first : first + step], half, luck[:, first : first + step])
+
+    def _search_lone(self, block: list[Played], half: int, luck: Floats) -> None:
         """All frames and bidders are columns of one search, which spreads its overhead."""
         lone, frames = self._lone, Frame.stacked([one.frame for one in block])
         values, bids = frames.values[:, lone.stations], frames.bids[:, lone.stations]
-        market = (frames.values + frames.bids).sum(axis=1, keepdims=True) + 0 * values
+        market = lone.graph.total_in_copy(frames.values + frames.bids)[:, lone.stations]
 
         def trial(table: Floats, wanted: Bools) -> tuple[Bools, Floats]:
             table = np.minimum(table, MAX_BID).reshape(-1, *values.shape).swapaxes(0, 1).copy()
@@ -113,7 +124,7 @@ class Probe:
 
         overwhelming = np.where(market > 0, market, 1).ravel()
         amounts, _, earned = search_lone_bids(
-            trial, values.ravel(), overwhelming, _ZOOMS, self._rng, skip_flat=True
+            trial, values.ravel(), overwhelming, _ZOOMS, luck.reshape(2, -1), skip_flat=True
         )
         sure = earned - rounding_of_bids(amounts[..., None])
         best = sure.argmax(axis=0), np.arange(values.size)
@@ -124,11 +135,15 @@ class Probe:
         is_better = utilities - earned[TRUTH] > gains  # than all that was tried: the bid placed
         gains = np.where(is_better, utilities - earned[TRUTH], gains)
         amounts = np.where(is_better, bids, amounts)
-        for frame, column in np.argwhere(gains > TOKEN * values).tolist():
-            at = frame, column
-            if gains[at] > rounding(values[at], market[at]):
-                bidder, station = lone.bidders[column], lone.stations[column]
-                self._note(bidder, gains[at], station, amounts[at], values[at], gains[at])
+        gains[(gains <= TOKEN * values) | (gains <= rounding(values, market))] = 0
+        for in_frame in gains:
+            self._gains[lone.bidders] += in_frame
+        self._found[lone.bidders] += (gains > 0).sum(axis=0)
+        best = gains.argmax(axis=0), np.arange(len(lone))
+        lies = np.array([amounts[best] / np.where(values > 0, values, np.nan)[best], gains[best]])
+        is_best = gains[best] > self._best[lone.bidders]
+        self._best[lone.bidders[is_best]] = gains[best][is_best]
+        self._best_lies[:, lone.stations[is_best]] = lies[:, is_best]
         self._lone_regrets.add(half, values, bids, earned - utilities)
 
     def _search_joint(self, joint: "_Joint", played: Played) -> None:
@@ -138,24 +153,20 @@ class Probe:
             lambda table: joint.earnings(played, table),
             values,
             joint.territory,
-            overwhelming_bid(values, max(frame.bids.sum() - placed.sum(), 0)),
-            self._budget,
-            self._rng,
+            overwhelming_bid(values, max(frame.bids[joint.copy].sum() - placed.sum(), 0)),
+            self._trials,
+            joint.rng,
             start=placed,
         )
         lie, truth = joint.earnings(played, np.array([reply, values]))[1]
-        gain, market = (lie - truth).sum(), (frame.values + frame.bids).sum()
+        gain, market = (lie - truth).sum(), (frame.values + frame.bids)[joint.copy].sum()
         if gain > rounding(values.sum(), market) + rounding_of_bids(reply):
-            self._note(joint.holding.bidders[0], gain, stations, reply, values, lie - truth)
-
-    def _note(
-        self, bidder: int, gain: float, stations: Ints, bids: Floats, values: Floats, gains: Floats
-    ) -> None:
-        self._gains[bidder] += gain
-        self._found[bidder] += 1
-        if gain > self._best[bidder]:
-            self._best[bidder] = gain
-            self._best_lies[:, stations] = bids / np.where(values > 0, values, np.nan), gains
+            [bidder] = joint.holding.bidders
+            self._gains[bidder] += gain
+            self._found[bidder] += 1
+            if gain > self._best[bidder]:
+                self._best[bidder], ratios = gain, reply / np.where(values > 0, values, np.nan)
+                self._best_lies[:, stations] = ratios, lie - truth
 
 
 class _LoneRegrets:
@@ -202,14 +213,20 @@ def _scored(parts: Floats, levels: int) -> Floats:
 class _Joint:
     """A bidder with several stations, and the fixed factors that would have served it best."""
 
-    def __init__(self, holding: Holdings) -> None:
-        self.holding, self.territory = holding, Territory(holding.graph, holding.stations)
+    def __init__(self, holding: Holdings, rngs: Sequence[np.random.Generator]) -> None:
+        graph, [copy] = holding.graph, holding.copies
+        self.holding, self.rng, self.copy = (
+            holding,
+            rngs[copy],
+            np.flatnonzero(graph.copy_of == copy),
+        )
+        self.territory = Territory(graph.subgraph(self.copy), holding.stations - self.copy[0])
 
     def earnings(self, played: Played, table: Floats) -> tuple[Bools, Floats]:
         wins, prices = played.auction.cleared_again(self.holding, np.minimum(table, MAX_BID))
         return wins, wins * played.frame.values[self.holding.stations] - prices
 
-    def fit(self, block: list[Played], budget: int, rng: np.random.Generator) -> None:
+    def fit(self, block: list[Played], trials: int) -> None:
         stations = self.holding.stations
         values = np.array([played.frame.values[stations] for played in block])
         bids = np.array([played.frame.bids[stations] for played in block])
@@ -227,7 +244,9 @@ class _Joint:
             return wins >= len(block) / 2, earned / scale
 
         ones = np.ones(len(stations))
-        found = search_bids(earnings, ones, self.territory, _LARGE_FACTOR, budget, rng, start=start)
+        found = search_bids(
+            earnings, ones, self.territory, _LARGE_FACTOR, trials, self.rng, start=start
+        )
         tried = np.array([start, found])
         earned = earnings(tried)[1].sum(axis=1)
         self._factors = tried[np.argmax(earned >= earned.max() - TOKEN * len(stations))]
@@ -238,4 +257,5 @@ class _Joint:
         values = frame.values[self.holding.stations]
         earned = self.earnings(played, self._factors[None] * values)[1].sum()
         more = float(earned - frame.utilities[self.holding.bidders[0]])
-        return more if abs(more) > rounding(values.sum(), (frame.values + frame.bids).sum()) else 0
+        market = (frame.values + frame.bids)[self.copy].sum()
+        return more if abs(more) > rounding(values.sum(), market) else 0

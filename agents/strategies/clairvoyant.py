@@ -6,7 +6,7 @@ from pydantic import Field
 from ...mechanisms.graph import ConflictGraph
 from ...mechanisms.support import Bools, Floats
 from ..information import View
-from ..measurement.best_response import MODEST, full_budget, overwhelming_bid, search_bids
+from ..measurement.best_response import MODEST, overwhelming_bid, search_bids, thorough_trials
 from ..measurement.line_search import TIE, search_lone_bids
 from ..measurement.zones import Territory
 from ..strategy import Strategy
@@ -41,12 +41,13 @@ class Clairvoyant(Strategy):
             return wins, wins * values - prices
 
         if len(values) > 1:
-            budget = full_budget(len(values)) if self.budget is None else self.budget
+            trials = thorough_trials(len(values)) if self.budget is None else self.budget
             territory = self._territory = self._territory or _territory_of(view)
-            bids = search_bids(earnings, values, territory, overwhelming, budget, view.rng)
+            bids = search_bids(earnings, values, territory, overwhelming, trials, view.rng)
             return np.minimum(bids, ceiling)
+        luck = view.rng.random((2, 1))
         tried = search_lone_bids(
-            lambda table, _: earnings(table), values, np.array([overwhelming]), _ZOOMS, view.rng
+            lambda table, _: earnings(table), values, np.array([overwhelming]), _ZOOMS, luck
         )
         earned = tried.earnings
         best = np.unique(tried.amounts[earned >= earned.max() - TIE * values[0]])

@@ -54,7 +54,7 @@ class Hedge(LevelledLearner):
         super().start()
         rows, boldness = len(self._rows), self.boldness * (STATION_BOLDNESS if self._near else 1)
         self._own, self._frames = AdaHedge(len(self._table()), len(self._grid), boldness), 0
-        self._is_small = self.batch.everyone.graph.size <= SMALL_MARKET
+        self._is_small = self.batch.everyone.graph.copy_size <= SMALL_MARKET
         ranks = len(RANKS) if self._near and not self.levels else 1
         self._finer = None if self.levels else Refinement(rows, ranks, len(self._grid))
         self._finest_levels, self._next_refit = Levels(rows, LEVELS), 0
@@ -107,7 +107,8 @@ class Hedge(LevelledLearner):
 
     def _affordable_turns(self) -> int:
         """By the market's owners alone, so that it does not depend on what the rivals play."""
-        sizes = self.batch.everyone.sizes
+        everyone = self.batch.everyone
+        sizes = everyone.sizes[: len(everyone) // everyone.graph.copies]  # all copies have the same
         if self._is_small and np.count_nonzero(sizes > 1) <= FEW_OPERATORS:
             return min(TURNS, int(sizes.max()))
         return 1

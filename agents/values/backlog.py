@@ -1,6 +1,8 @@
 """Values that come from a queue of packets, and so depend on who has won."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -8,7 +10,7 @@ from pydantic import Field
 
 from ...mechanisms.support import Bools, Floats, InputError
 from .labels import in_order
-from .process import Sampler, ValueProcess
+from .process import Blocks, Sampler, ValueProcess, block_shape
 
 _MOST_PACKETS = 10**9
 Packets = Annotated[int, Field(ge=1, le=_MOST_PACKETS)]
@@ -37,13 +39,22 @@ class Backlog(ValueProcess):
                 f"arrivals is {self.arrivals!r:.60}. Give a mean from 0 to {_MOST_PACKETS:,}, or "
                 f"one for each of the {stations:,} stations."
             )
-        self._means, self._rng, self._queues = means, rng, np.zeros(stations, int)
+        self.arrived = Blocks(partial(_poisson, means, stations, rng))
+        self._queues = np.zeros(stations, int)
         return self._next_values
 
+    def take_over(self, copies: Sequence["Backlog"]) -> None:
+        """Keep the queues of all copies of a stack, each with its own arrivals."""
+        self._queues = np.tile(self._queues, len(copies))
+        self.arrived = Blocks.side_by_side([copy.arrived for copy in copies])
+
     def _next_values(self, frame: int) -> Floats:
-        arrived = self._rng.poisson(self._means, len(self._queues))
-        self._queues = np.minimum(self._queues + arrived, self.buffer)
+        self._queues = np.minimum(self._queues + self.arrived(frame), self.buffer)
         return self.worth * np.minimum(self._queues, self.capacity)
 
     def record(self, wins: Bools) -> None:
         self._queues[wins] -= np.minimum(self._queues[wins], self.capacity)
+
+
+def _poisson(means: Floats, stations: int, rng: np.random.Generator, frame: int) -> Any:
+    return rng.poisson(means, block_shape(stations))

@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,8 @@ from ...mechanisms.support import (
     suggest,
     unshare,
 )
-from .drawn import Distribution
+from .backlog import Backlog
+from .drawn import Distribution, around
 from .labels import in_order
 from .process import MAX_VALUE, Blocks
 from .recorded import Recorded
@@ -26,14 +28,17 @@ from .registry import ValuesSpec, load_values
 
 
 class Dealer:
-    """Deals each frame in turn, from its own copy of a process. None stands for `Uniform()`."""
+    """Deals each frame in turn, from its own copy of a process. None stands for `Uniform()`.
+
+    For a stack it gets the stations and owners of all copies, and a generator for each.
+    """
 
     def __init__(
         self,
         spec: ValuesSpec,
         stations: Sequence[Hashable],
         owners: Sequence[Hashable],
-        rng: np.random.Generator,
+        *rngs: np.random.Generator,
     ) -> None:
         self._values = values = load_values(spec)
         self._label, self._stations, self._hint = values.label, tuple(stations), ""
@@ -46,26 +51,41 @@ class Dealer:
         )
         require_operators("scale", values.scale, owners)
         self.scale_for(owners)
-        # A stream apart, so that a station that is not idle has the value it would have had.
-        self._idling = np.random.Generator(rng.bit_generator.jumped())  # type: ignore[attr-defined]
+        self.remembers, size = values.remembers, len(stations) // len(rngs)
+        if values.idle:
+            self._idling = Blocks.side_by_side([_idling(size, rng) for rng in rngs])
         self._blocks = Blocks(self._checked_rows)
         self._fault: Exception | None = None  # in a frame that was drawn ahead
+        started = [
+            self._started(self._stations[:size], tuple(owners[at * size : (at + 1) * size]), rng)
+            for at, rng in enumerate(rngs)
+        ]
+        self._process, self._sample = started[0]
+        if len(rngs) > 1 and isinstance(self._process, Backlog):
+            self._process.take_over([process for process, _ in started])
+        elif len(rngs) > 1:
+            self._sample = Blocks.side_by_side([blocks for _, blocks in started])
+
+    def _started(self, stations: tuple, owners: tuple, rng: np.random.Generator) -> tuple[Any, Any]:
+        """A copy of the process, and its sampler."""
         when = "before the first frame"
-        process = self._call(when, copy.deepcopy, values.process)
-        self._process, self.remembers = process, values.remembers
+        process = self._call(when, copy.deepcopy, self._values.process)
         if self.remembers:
             unshare(process)
-        vars(process).update(station_names=self._stations, station_owners=tuple(owners))
-        self._sample = self._call(when, process.sampler, len(stations), rng)
-        if not callable(self._sample):
+        vars(process).update(station_names=stations, station_owners=owners)
+        sample = self._call(when, process.sampler, len(stations), rng)
+        if not callable(sample):
             raise PluginError(
-                f"The value process {self._label} returned {self._sample!r:.40} from sampler(). "
+                f"The value process {self._label} returned {sample!r:.40} from sampler(). "
                 "Return a function from a frame's number to its values."
             )
+        return process, sample
 
     def deal(self, frame: int) -> Floats:
         """A value for each station."""
         values = self._blocks(frame)
+        if self._values.idle:
+            values[self._idling(frame) < self._values.idle] = 0
         return values * self._factors if self._values.scale else values
 
     def record(self, frame: int, wins: Bools) -> None:
@@ -94,8 +114,6 @@ class Dealer:
             if not row:
                 raise error
             self._fault, rows = error, rows[:row]  # the market may end before that frame
-        if self._values.idle:
-            return np.where(self._idling.random(rows.shape) < self._values.idle, 0.0, rows)
         return rows
 
     def _one(self, frame: int) -> Floats:
@@ -117,6 +135,12 @@ class Dealer:
         worded = () if self._values.is_plugin else WORDED
         who = f"The value process {self._label}, {when},"
         return guarded(who, function, *arguments, worded=worded)
+
+
+def _idling(stations: int, rng: np.random.Generator) -> Blocks:
+    """A stream apart, so that a station that is not idle has the value it would have had."""
+    apart = np.random.Generator(rng.bit_generator.jumped())  # type: ignore[attr-defined]
+    return Blocks(partial(around, np.zeros(stations), 0, 1, apart))
 
 
 def require_operators(key: str, by_name: Mapping[Any, Any], operators: Sequence[Hashable]) -> None:

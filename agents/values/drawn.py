@@ -24,7 +24,7 @@ class Uniform(ValueProcess):
         _require_range(self.low, self.high)
 
     def sampler(self, stations: int, rng: np.random.Generator) -> Sampler:
-        return Blocks(partial(_around, np.zeros(stations), self.low, self.high, rng))
+        return Blocks(partial(around, np.zeros(stations), self.low, self.high, rng))
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Persistent(ValueProcess):
 
     def sampler(self, stations: int, rng: np.random.Generator) -> Sampler:
         means = rng.uniform(self.low, self.high, stations)
-        return Blocks(partial(_around, means, self.noise_low, self.noise_high, rng))
+        return Blocks(partial(around, means, self.noise_low, self.noise_high, rng))
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ def _sampled(frozen: Any, shape: tuple[int, int], rng: np.random.Generator, fram
         ) from error
 
 
-def _around(means: Floats, low: float, high: float, rng: np.random.Generator, frame: int) -> Floats:
+def around(means: Floats, low: float, high: float, rng: np.random.Generator, frame: int) -> Floats:
     return (means + low) + (high - low) * rng.random(block_shape(len(means)))
 
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -47,10 +48,18 @@ class Blocks:
         self.draw, self._first = draw, 0
         self._rows: Floats = np.empty((0, 0))
 
+    @classmethod
+    def side_by_side(cls, blocks: Sequence["Blocks"]) -> "Blocks":
+        return blocks[0] if len(blocks) == 1 else cls(partial(_joined, blocks))
+
     def __call__(self, frame: int) -> Floats:
         if not 0 <= frame - self._first < len(self._rows):
             self._rows, self._first = self.draw(frame), frame
         return self._rows[frame - self._first].copy()  # a view would show the frames to come
+
+
+def _joined(blocks: Sequence[Blocks], frame: int) -> Floats:
+    return np.hstack([one.draw(frame) for one in blocks])
 
 
 def block_shape(stations: int) -> tuple[int, int]:

@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from itertools import filterfalse
 from numbers import Integral
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -127,34 +128,36 @@ _ONLY_WORDS_OR_PATIENCE = ("title", "description", "time_limit")
 
 class _SavedJobs:
     def __init__(self, plan: Plan, folder: Path) -> None:
-        self._folder = folder
+        self._folder, self.earlier = folder, {file.name for file in folder.glob("*.json")}
         self._numbers = {name: at for at, name in enumerate([None, *plan.points[0].mechanisms])}
 
-    def _path(self, job: Job) -> Path:
+    def _name(self, job: Job) -> str:
         name = f"{job.point}-{self._numbers[job.mechanism]}-{job.replicate}"
-        if job.swaps:
+        if job.kind == "rerun":
             name += f"-{digest(job.swaps, job.field)}"
-        return self._folder / f"{name}.json"
+        return f"{name}.json"
 
     def has(self, job: Job) -> bool:
         try:
-            return bool(self.load(job))
+            return bool(self.earlier and self._name(job) in self.earlier and self.load(job))
         except (OSError, ValueError):
             return False
 
     def load(self, job: Job) -> dict[str, Any]:
-        return json.loads(self._path(job).read_bytes())
+        return json.loads((self._folder / self._name(job)).read_bytes())
 
     def save(self, job: Job, measures: str) -> None:
-        write_file(self._path(job), measures)
+        """A file that a power cut damages is only played again, so nobody waits for the disk."""
+        write_file(self._folder / self._name(job), measures, waits=False)
 
 
 def _play_missing(plan: Plan, engine: Engine, saved: _SavedJobs, progress: Progress) -> None:
-    found = bytes(map(saved.has, plan.jobs()))
-    done = sum(found)
-    progress(done, len(found))
-    missing = (job for job, is_saved in zip(plan.jobs(), found, strict=True) if not is_saved)
-    for job, measures in engine.play_all(plan, missing):
+    total = plan.job_count
+    done = min(len(saved.earlier), total)
+    progress(done, total)
+    for job, measures in engine.play_all(plan, filterfalse(saved.has, plan.jobs())):
         saved.save(job, measures)
-        done += 1
-        progress(done, len(found))
+        done = min(done + 1, total)
+        progress(done, total)
+    if done < total:
+        progress(total, total)

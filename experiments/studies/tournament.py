@@ -64,11 +64,9 @@ class TournamentPlan(Plan):
 
     kind = "tournament"
 
-    def jobs(self) -> Iterator[Job]:
-        for number, point in enumerate(self.points):
-            for replicate in range(point.settings.replicates):
-                for mechanism in point.mechanisms:
-                    yield from self.cells_of(Job(number, mechanism, replicate))
+    def jobs_in(self, number: int, replicate: int) -> Iterator[Job]:
+        for mechanism in self.points[number].mechanisms:
+            yield from self.cells_of(Job(number, mechanism, replicate))
 
     def cells_of(self, job: Job) -> Iterator[Job]:
         """In the order of `game.cells`."""

@@ -22,16 +22,20 @@ def require_folder(out: Path) -> None:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A binary file that takes the place of `path` once it is whole. Makes missing folders."""
+def replacing(path: Path, waits: bool = True) -> Iterator[BinaryIO]:
+    """A binary file that takes the place of `path` once it is whole. Makes missing folders.
+
+    It `waits` until the disk has the file, so that a power cut cannot damage that.
+    """
     partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}{PARTIAL_SUFFIX}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with partial.open("wb") as file:
                 yield file
-                file.flush()
-                os.fsync(file.fileno())
+                if waits:
+                    file.flush()
+                    os.fsync(file.fileno())
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
@@ -42,6 +46,6 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         ) from error
 
 
-def write_file(path: Path, content: str | bytes) -> None:
-    with replacing(path) as file:
+def write_file(path: Path, content: str | bytes, waits: bool = True) -> None:
+    with replacing(path, waits) as file:
         file.write(content.encode() if isinstance(content, str) else content)

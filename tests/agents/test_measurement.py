@@ -100,7 +100,7 @@ def test_learners_replays_are_those_of_clearing_again(name):
     rng = np.random.default_rng(2)
     mechanism = load_mechanism(name).build(ConflictGraph.from_networkx(GRAPH))
     stations, checks = np.arange(len(GRAPH)), Shortcut(rng)
-    checks.checks = FIRST_USES  # past these, most uses take the quickest path
+    checks._uses[:] = FIRST_USES  # past these, most uses take the quickest path
     for frame in range(16):
         bids, values = rng.uniform(0, 4, len(GRAPH)), rng.uniform(0, 4, (len(GRAPH), 4))
         if frame % 2:

@@ -1,5 +1,6 @@
 """Gains over a whole run, against theory: budgets, backlogs, memory, and rivals that react."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
@@ -24,7 +25,7 @@ def shade(factor):
 
 def mean_utility(market, frames, skip=0):
     """Of the first operator. It skips the baselines, as a rerun does."""
-    market.auctioneer.measures_gains = False
+    market.auctioneer.terms = replace(market.auctioneer.terms, measures_gains=False)
     return np.mean([market.step() or market.last.utilities[0] for _ in range(frames)][skip:])
 
 

@@ -91,6 +91,7 @@ def assign_strategies(
                 Assignment(
                     label, source, loaded.strategy.sees, loaded.reacts,
                     type(loaded.strategy) is Truthful, named[at], drawn[at], is_singled_out,
+                    loaded.most_stacked,
                 )
             )  # fmt: skip
         elif 0 not in (entries[at].share, entries[at].how_many):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -25,6 +26,7 @@ from .entries import labels_for
 from .planner import Planner
 from .sweep_point import Job, SweepPoint
 
+MOST_JOBS = 1_000_000  # each is a file, until the run is finished
 _BYTES_A_TRACED_ROW = 400  # at the peak, while a run loads its own tables
 
 
@@ -45,11 +47,31 @@ class Plan:
     def jobs(self) -> Iterator[Job]:
         for number, point in enumerate(self.points):
             for replicate in range(point.settings.replicates):
-                if point.optimum_frames:
-                    yield Job(number, None, replicate)
-                for mechanism in point.mechanisms:
-                    yield (job := Job(number, mechanism, replicate))
-                    yield from rerun_jobs(point, job)
+                yield from self.jobs_in(number, replicate)
+
+    def jobs_in(self, number: int, replicate: int) -> Iterator[Job]:
+        """Those of one replicate of the point with that number."""
+        point = self.points[number]
+        if point.optimum_frames:
+            yield Job(number, None, replicate)
+        for mechanism in point.mechanisms:
+            yield (job := Job(number, mechanism, replicate))
+            yield from rerun_jobs(point, job)
+
+    @cached_property
+    def job_count(self) -> int:
+        """As far as each point's first replicate tells. A later one may rerun other seats."""
+        count = sum(
+            point.settings.replicates * len(list(self.jobs_in(number, 0)))
+            for number, point in enumerate(self.points)
+        )
+        if count > MOST_JOBS:
+            raise InputError(
+                f"This would be {count:,} jobs, past the limit of {MOST_JOBS:,}. A job plays one "
+                "mechanism in one replicate, and each rerun or game is one more. Use fewer "
+                "replicates, mechanisms, strategies or points of the sweep."
+            )
+        return count
 
     def table_names(self) -> list[str]:
         """Those that it may write."""

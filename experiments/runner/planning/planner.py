@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ....agents.core.budgets import Budgets
+from ....agents.core.copies import can_stack
 from ....agents.core.ownership import bidder_of_each
 from ....agents.values import LoadedValues, Recorded, load_values
 from ....agents.values.dealing import require_operators
@@ -112,6 +113,11 @@ class Planner:
             budget=budget,
             budget_frames=budget_frames,
             linked=frozenset(linked),
+            stackable=frozenset(
+                label
+                for label, (_, rule) in mechanisms.items()
+                if can_stack(rule, values, len(owners) * radios, scenario.counterfactuals)
+            ),
         )
         for source in point.plugins:
             self._note_input(label_of(source.given), source.digest)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ...scenarios.model import Complete, Configuration, Generated, Settings
 from ..plugins.transport import PluginSource
 
 RUN_FACTORS = (0.25, 0.5, 0.7, 0.9, 1.25, 2)  # that `run_exploitability` tries
+MOST_STACKED = 1500  # stations
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Assignment:
     named: tuple[str, ...] = ()  # the bidders that the scenario names for it
     drawn: int = 0  # how many more are drawn in each replicate
     is_singled_out: bool = False  # by `operators`, or by `how_many = 1`
+    most_stacked: int = 0  # stations
 
     @property
     def size(self) -> int:
@@ -45,6 +47,13 @@ class Job(NamedTuple):
     # for `SweepPoint.strategy`. With a `field`, all other bidders play that strategy.
     swaps: tuple[tuple[int, int], ...] = ()
     field: int | None = None
+
+    @property
+    def kind(self) -> Literal["optimum", "run", "rerun"]:
+        """A tournament's games are reruns too."""
+        if self.mechanism is None:
+            return "optimum"
+        return "rerun" if self.swaps else "run"
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +72,7 @@ class SweepPoint:
     budget: Any
     budget_frames: int | None
     linked: frozenset[str]  # the mechanisms under which a budget, values or a memory link frames
+    stackable: frozenset[str]  # the mechanisms under which copies can be played side by side
 
     @cached_property
     def stations(self) -> tuple[str, ...]:
@@ -74,6 +84,21 @@ class SweepPoint:
             return self.strategies[number]
         factor = (*RUN_FACTORS, 1)[number - len(self.strategies)]
         return Assignment(f"{factor:g} × value", PluginSource("shade", {"factor": factor}))
+
+    def stacks(self, job: Job) -> bool:
+        """A plugin among the strategies keeps out only the jobs in which it plays."""
+        if job.mechanism not in self.stackable or (job.kind == "run" and self.settings.trace):
+            return False
+        plugins = [at for at, one in enumerate(self.strategies) if not one.most_stacked]
+        return not plugins or not np.isin(self.lineup_of(job)[1], plugins).any()
+
+    @cached_property
+    def most_copies(self) -> int:
+        """In a stack, for the sake of its memory."""
+        stations = min(
+            [one.most_stacked for one in self.strategies if one.most_stacked] + [MOST_STACKED]
+        )
+        return stations // (len(self.stations) * self.settings.channels)
 
     def number_of_factor(self, factor: float) -> int:
         return len(self.strategies) + (*RUN_FACTORS, 1).index(factor)
@@ -152,3 +177,14 @@ class SweepPoint:
         drawn = [one.drawn for one in self.strategies]
         numbers[free] = np.repeat(np.arange(len(drawn)), drawn)
         return numbers
+
+    def lineup_of(self, job: Job) -> tuple[list[str], Ints]:
+        """Its bidders, and the strategies that they play in it."""
+        bidders = self.bidders_in(job.replicate)
+        if job.field is None:
+            numbers = self.strategies_in(job.replicate, bidders)
+        else:
+            numbers = np.full(len(bidders), job.field)
+        for bidder, strategy in job.swaps:
+            numbers[bidder] = strategy
+        return bidders, numbers

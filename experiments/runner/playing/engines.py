@@ -1,17 +1,16 @@
 """Where jobs are played: in this process, on this machine's cores, or on a Dask cluster."""
 
 import logging
+import math
 import os
 import pickle
 import signal
 import threading
 import time
-from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import closing, contextmanager
 from functools import lru_cache, partial
-from itertools import islice
 from typing import Any
 
 from ....mechanisms.support import InputError, RunError
@@ -19,58 +18,59 @@ from ..planning.plan import Plan
 from ..planning.sweep_point import Job, SweepPoint
 from ..plugins.digests import code_digest
 from ..plugins.transport import pickled
+from .stacks import Stack, Stacks, rough_seconds
 from .worker import play
 
 RESTARTS = 2  # of a local pool whose worker died
 CLUSTER_PATIENCE = 30  # seconds
 _WORTH_A_POOL = 4.0  # seconds of work; starting one takes about half that
 _CARRY_ON = "The finished jobs are saved, and the same command carries on."
+_QUEUED = 3  # stacks for each worker
 _one_at_a_time = threading.Lock()
+Played = tuple[list[str], float]  # each job's measures, and the seconds that they took
 
 
 class Engine:
     """Plays jobs in this process."""
 
     def play_all(self, plan: Plan, jobs: Iterable[Job]) -> Iterator[tuple[Job, str]]:
-        for job in jobs:
-            yield job, play(plan.points[job.point], job)
+        stacks = Stacks(plan, jobs, plan.job_count)
+        while stack := stacks.next():
+            yield from _finished(stacks, stack, partial(_timed, plan.points[stack[0].point], stack))
 
     def close(self) -> None:
         pass
 
 
 class RemoteEngine(Engine):
-    """Keeps a few jobs queued for each worker, so that memory does not grow with the study."""
+    """Keeps a few stacks queued for each worker, so that memory does not grow with the study."""
 
     def play_all(self, plan: Plan, jobs: Iterable[Job]) -> Iterator[tuple[Job, str]]:
         packed = lru_cache(maxsize=2)(lambda point: pickled(point, point.plugins))
-        waiting, again = iter(jobs), deque[Job]()
-        running: dict[Future[str], Job] = {}
+        stacks = Stacks(plan, jobs, math.ceil(plan.job_count / self._worker_count()))
+        running: dict[Future[Played], Stack] = {}
         while True:
-            job = None
+            stack = None
             try:
-                while len(running) < self._queue_length():
-                    if not (job := again.popleft() if again else next(waiting, None)):
-                        break
-                    point = packed(plan.points[job.point])
-                    task = (code_digest(), point, job)
-                    running[self._submit(*task)], job = job, None
+                while len(running) < _QUEUED * self._worker_count() and (stack := stacks.next()):
+                    task = code_digest(), packed(plan.points[stack[0].point]), stack
+                    running[self._submit(*task)], stack = stack, None
                 if not running:
                     return
                 # With a timeout, Ctrl-C is seen on every platform.
                 done, _ = wait(running, timeout=1, return_when=FIRST_COMPLETED)
                 for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
-                    yield running[future], future.result()
+                    yield from _finished(stacks, running[future], future.result)
                     del running[future]
             except BrokenExecutor as error:
                 self._restart(error)
-                again += [*running.values(), *([job] if job else [])]
+                stacks.put_back([*running.values(), *([stack] if stack else [])])
                 running.clear()
 
-    def _queue_length(self) -> int:
+    def _worker_count(self) -> int:
         raise NotImplementedError
 
-    def _submit(self, *task: Any) -> Future[str]:
+    def _submit(self, *task: Any) -> Future[Played]:
         raise NotImplementedError
 
     def _restart(self, error: Exception) -> None:
@@ -82,10 +82,10 @@ class PoolEngine(RemoteEngine):
         self._workers, self._restarts = workers, 0
         self._pool: Any = None
 
-    def _queue_length(self) -> int:
-        return 3 * self._workers
+    def _worker_count(self) -> int:
+        return self._workers
 
-    def _submit(self, *task: Any) -> Future[str]:
+    def _submit(self, *task: Any) -> Future[Played]:
         import loky
 
         with _interrupts_held():
@@ -130,14 +130,14 @@ class ClusterEngine(RemoteEngine):
             ) from error
         self._executor = self._client.get_executor(pure=False)
 
-    def _queue_length(self) -> int:
+    def _worker_count(self) -> int:
         if time.monotonic() > self._counted_at + 5:  # workers come and go
             self._client.wait_for_workers(1, timeout=CLUSTER_PATIENCE)
             self._threads = max(sum(self._client.nthreads().values()), 1)
             self._counted_at = time.monotonic()
-        return 4 * self._threads
+        return self._threads
 
-    def _submit(self, *task: Any) -> Future[str]:
+    def _submit(self, *task: Any) -> Future[Played]:
         return self._executor.submit(_play_pickled, *task)
 
     def play_all(self, plan: Plan, jobs: Iterable[Job]) -> Iterator[tuple[Job, str]]:
@@ -166,34 +166,50 @@ class ClusterEngine(RemoteEngine):
 def engine_for(plans: list[Plan], workers: int | None, scheduler: str | None) -> closing[Engine]:
     if workers is not None and (type(workers) is not int or workers < 1):
         raise InputError(f"--workers is {workers!r}. Give a whole number, 1 or more.")
+    jobs = sum(plan.job_count for plan in plans)
     if scheduler is not None:
         return closing(ClusterEngine(scheduler))
     from loky import cpu_count
 
     if workers is None:
-        some = islice((plan.points[job.point] for plan in plans for job in plan.jobs()), 2000)
-        seconds = list(map(_rough_seconds, some))
-        workers = min(cpu_count(), len(seconds)) if sum(seconds) > _WORTH_A_POOL else 1
+        seconds = sum(map(_rough_seconds, plans))
+        workers = min(cpu_count(), jobs) if seconds > _WORTH_A_POOL else 1
     return closing(Engine() if workers == 1 else PoolEngine(workers))
 
 
-def _rough_seconds(point: SweepPoint) -> float:
-    """Of one job."""
-    stations = len(point.stations)
-    one_frame = 1e-4 + 1e-6 * stations
-    if point.plugins or len(set(point.owners)) < stations or stations > 100:
-        one_frame *= 10
-    return 0.003 + point.frames * one_frame
+def _rough_seconds(plan: Plan) -> float:
+    return sum(
+        point.settings.replicates * rough_seconds(point, point.stacks(job))
+        for number, point in enumerate(plan.points)
+        for job in plan.jobs_in(number, 0)
+    )
 
 
-def _play_pickled(code: str, point: bytes, job: Job) -> str:
+def _finished(
+    stacks: Stacks, stack: Stack, result: Callable[[], Played]
+) -> Iterable[tuple[Job, str]]:
+    try:
+        measures, seconds = result()
+    except (InputError, RunError) as error:
+        stacks.failed(stack, error)
+        return ()
+    stacks.played(stack, seconds)
+    return zip(stack, measures, strict=True)
+
+
+def _timed(point: SweepPoint, stack: Stack) -> Played:
+    began = time.monotonic()
+    return play(point, stack), time.monotonic() - began
+
+
+def _play_pickled(code: str, point: bytes, stack: Stack) -> Played:
     if code != code_digest():
         raise RunError(
             "A worker has another version of gospal, NumPy, SciPy or NetworkX, and could give "
             "other numbers. Install the same versions on every worker, and restart them."
         )
     with _one_at_a_time:  # a cluster's worker may have threads, and plugins share its globals
-        return play(pickle.loads(point), job)
+        return _timed(pickle.loads(point), stack)
 
 
 @contextmanager

@@ -1,49 +1,84 @@
-"""Build the market that one mechanism meets in one replicate."""
+"""Set up the markets that jobs are played in."""
 
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
 
+from ....agents.core.copies import Copy, Terms
+from ....agents.core.exchange import Exchange
 from ....agents.core.ownership import Ownership
-from ....agents.registry import load_strategy
+from ....agents.core.streams import Streams
+from ....agents.registry import LoadedStrategy, load_strategy
 from ....mechanisms.registry import load_mechanism
 from ....mechanisms.support import Ints
-from ...scenarios.model import MarketKeys
 from ..planning.sweep_point import Job, SweepPoint
 
 if TYPE_CHECKING:
     from ....agents.market import Market
 
 
-def build_market(point: SweepPoint, job: Job) -> "tuple[Market, Ints]":
-    """The market, and for each of its bidders a place in `point.strategies`."""
-    from ....agents.market import Market  # Mesa is slow to import, and only workers need it
+class Setup(NamedTuple):
+    copies: list[Copy]
+    terms: Terms
+    strategies: list[Ints]  # by copy: for each bidder, a number for `point.strategy`
+    needs_mesa: bool  # for a subclass of Operator
 
-    assert job.mechanism
-    mechanism, replicate, owners = job.mechanism, job.replicate, point.owners_in(job.replicate)
-    bidders = point.bidders_in(replicate)
-    numbers = point.strategies_in(replicate, bidders)
-    if job.field is not None:
-        numbers[:] = job.field
-    for bidder, strategy in job.swaps:
-        numbers[bidder] = strategy
-    played = {number: point.strategy(number) for number in sorted(set(numbers.tolist()))}
-    loaded = {
-        number: replace(one.source.load(load_strategy), label=one.label)
-        for number, one in played.items()
-    }
-    market = Market(
-        Ownership(point.stations, point.graph_in(replicate), owners),
-        replace(point.mechanisms[mechanism].load(load_mechanism), name=mechanism),
-        {name: loaded[number] for name, number in zip(bidders, numbers.tolist(), strict=True)},
-        rings=point.rings,
-        values=point.values,
-        budget=point.budget,
-        budget_frames=point.budget_frames,
-        replicate=replicate,
-        collect=False,
-        **dict(MarketKeys.within(point.settings)),
+
+def set_up(point: SweepPoint, jobs: Sequence[Job]) -> Setup:
+    """A copy for each of the jobs, which are of one mechanism and kind."""
+
+    @cache  # so that all copies' bidders of one strategy form one batch
+    def loaded(number: int) -> LoadedStrategy:
+        one = point.strategy(number)
+        return replace(one.source.load(load_strategy), label=one.label)
+
+    settings, copies, strategies = point.settings, [], []
+    graph_in = cache(point.graph_in)
+    for job in jobs:
+        bidders, numbers = point.lineup_of(job)
+        owners = point.owners_in(job.replicate)
+        ownership = Ownership(point.stations, graph_in(job.replicate), owners)
+        played = dict(zip(bidders, map(loaded, numbers.tolist()), strict=True))
+        copies.append(Copy(ownership, played, Streams(settings.seed, job.replicate)))
+        strategies.append(numbers)
+    needs_mesa, label = any(one.is_operator for one in played.values()), str(job.mechanism)
+    terms = Terms(
+        replace(point.mechanisms[label].load(load_mechanism), name=label),
+        point.values,
+        settings.limits,
+        point.rings,
+        point.budget,
+        point.budget_frames,
+        settings.counterfactuals,
+        settings.fixed_groups,
+        measures_gains=job.kind == "run" or needs_mesa,  # an Operator may read its own `gain`
     )
-    market.auctioneer.budgets.run_frames = point.frames
-    if job.swaps:  # but a subclass of Operator may read its own `gain`
-        market.auctioneer.measures_gains = any(one.is_operator for one in loaded.values())
-    return market, numbers
+    return Setup(copies, terms, strategies, needs_mesa)
+
+
+@contextmanager
+def opened(point: SweepPoint, setup: Setup) -> Iterator[tuple[Exchange, Callable[[], None]]]:
+    """The exchange, and what plays its next frame."""
+    market = _market(point, setup) if setup.needs_mesa else None
+    exchange = market.exchange if market else Exchange(setup.copies, setup.terms)
+    exchange.plan_for(point.frames)
+    try:
+        yield exchange, market.step if market else exchange.play_frame
+    finally:
+        (market or exchange).discard()
+
+
+def build_market(point: SweepPoint, job: Job) -> "tuple[Market, Ints]":
+    """A job's market as a Mesa model, and for each of its bidders a number for `point.strategy`."""
+    setup = set_up(point, [job])
+    return _market(point, setup), setup.strategies[0]
+
+
+def _market(point: SweepPoint, setup: Setup) -> "Market":
+    from ....agents.market import Market  # Mesa is slow to import
+
+    market = Market.of(setup.copies[0], setup.terms)
+    market.exchange.plan_for(point.frames)
+    return market

@@ -1,7 +1,6 @@
 """Every column of a run's tables, each declared once with its meaning.
 
-To add a column, add a line to its table. Its formula reads the `Sums` of one replicate. If it needs
-something else to be summed over the frames, name that amount below and add it in `add_frame`.
+To add a column, add a line to its table. Its formula reads the `Sums` of one replicate.
 """
 
 from collections.abc import Callable
@@ -9,13 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ....agents.measurement.gains import Frame
-from ....mechanisms.support import Floats, compiled
-
-# `Sums` has an attribute for each amount below, added up over some frames and some bidders. Beside
-# them are `frames`, `bidder_frames`, and `final`, which holds the same for the last tenth of the
-# frames. `worker.py` adds what is no sum, such as the probe's findings.
-Sums = Any
+from .sums import Sums
 
 
 class Column(NamedTuple):
@@ -28,56 +21,6 @@ class Column(NamedTuple):
 def ratio(part: Any, whole: Any) -> Any:
     """Blank where `whole` is 0."""
     return part / np.where(whole == 0, np.nan, whole)
-
-
-BY_BIDDER = (
-    "utility", "truthful_utility", "gain", "lies", "cleared_lies", "gains", "losses", "scaled",
-)  # fmt: skip
-BY_STATION = (
-    "bid_ratio", "valued", "squared_values", "wins", "free_wins", "prices", "welfare",
-    "all_truthful_welfare", "all_truthful_prices", "truthful_earnings", "values", "winners_prices",
-)  # fmt: skip
-_BIDDER = np.dtype([(name, float) for name in BY_BIDDER])
-_STATION = np.dtype([(name, float) for name in BY_STATION])
-
-
-@compiled(error_model="numpy")
-def add_frame(arrays: tuple, by_bidder: Floats, by_station: Floats, largest: Floats) -> None:
-    """Add a frame's arrays to two tables of sums, which have a column an amount.
-
-    `largest` holds each bidder's largest gain, and after those the largest value.
-    """
-    # Names are put on here, since Numba takes plain tuples and arrays several times as fast.
-    frame = Frame(*arrays)
-    bidders, stations = by_bidder.reshape(-1).view(_BIDDER), by_station.reshape(-1).view(_STATION)
-    for at in range(len(bidders)):
-        sums, gain = bidders[at], frame.utilities[at] - frame.truthful_utilities[at]
-        sums.utility += frame.utilities[at]
-        sums.truthful_utility += frame.truthful_utilities[at]
-        sums.gain += gain
-        sums.lies += frame.lied[at]
-        sums.cleared_lies += frame.cleared[at]
-        sums.gains += gain > 0
-        sums.losses += gain < 0
-        sums.scaled += frame.scaled[at]
-        largest[at] = max(largest[at], gain)
-    largest_value = largest[-1]
-    for at in range(len(stations)):
-        sums, value, won = stations[at], frame.values[at], frame.wins[at]
-        sums.bid_ratio += frame.bids[at] / value if value > 0 else 0.0
-        sums.valued += value > 0
-        sums.values += value
-        sums.squared_values += value * value
-        sums.wins += won
-        sums.free_wins += won & (abs(frame.prices[at]) <= 1e-9 * value)
-        sums.prices += frame.prices[at]
-        sums.winners_prices += won * frame.prices[at]
-        sums.welfare += won * value
-        sums.all_truthful_welfare += frame.all_truthful_wins[at] * value
-        sums.all_truthful_prices += frame.all_truthful_prices[at]
-        sums.truthful_earnings += frame.truthful_earnings[at]
-        largest_value = max(largest_value, value)
-    largest[-1] = largest_value
 
 
 SUMMARY = {
@@ -127,7 +70,7 @@ SUMMARY = {
     "probed_frames": Column("Frames probed in a replicate", lambda s: s.probe.frames, "largest"),
     "probed_players": Column("Bidders probed in a replicate", lambda s: s.probe.bidders, "largest"),
     "probe_budget": Column(
-        "Sets of bids tried for a bidder with several stations", lambda s: s.probe.budget, "largest"
+        "Sets of bids tried for a bidder with several stations", lambda s: s.probe.trials, "largest"
     ),
     "gainers_at_edge": Column(
         "Learners that gained and ended at the edge of their choices",
@@ -211,8 +154,8 @@ STATIONS = {
     "best_reply_gain": Column("Its part of that lie's gain", lambda s: s.probe.best_gain),
 }
 BIDS = {
-    "value": Column("The mean value in that level", lambda s: ratio(s.values, s.count)),
-    "bid": Column("The mean bid for those values", lambda s: ratio(s.bids, s.count)),
+    "value": Column("The mean value in that level", lambda s: ratio(s.values, s.frames)),
+    "bid": Column("The mean bid for those values", lambda s: ratio(s.bids, s.frames)),
 }
 TABLES = {
     "summary": SUMMARY | WHOLE_RUN,
