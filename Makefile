@@ -37,7 +37,7 @@ types: $(VENV)/.installed-dev
 	MYPYPATH=build/types $(BIN)/mypy -p gospal
 
 bench: $(VENV)/.installed
-	for part in markets frames runs readers; do \
+	for part in stacks markets frames runs readers; do \
 		OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/$$part.py || exit; done
 
 figures: $(VENV)/.installed

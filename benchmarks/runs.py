@@ -1,24 +1,19 @@
-"""A tournament's cell, growth with the network, a run's peak memory, and commands' start-up."""
+"""Growth with the network, a run's peak memory, and commands' start-up."""
 
 import subprocess
 import sys
 import time
 import tracemalloc
-from functools import partial
 from itertools import product
 from statistics import median
 
+import networkx as nx
 import numpy as np
 from timing import duration, seconds_each, show
 
 from gospal.agents import Market
-from gospal.agents.core.ownership import Ownership
 from gospal.experiments import run
 from gospal.experiments.networks.generated import configuration
-from gospal.experiments.runner.planning.plan import make_plan
-from gospal.experiments.runner.planning.sweep_point import Job
-from gospal.experiments.runner.playing.worker import play
-from gospal.experiments.scenarios.reading import read_scenario
 from gospal.mechanisms.registry import BUILT_IN
 
 
@@ -35,18 +30,6 @@ def memory() -> None:
         show(f"ten times the {name}", f"{peak:.1f} to {peaks[1]:.1f} MB", f"{peak / peaks[1]:.2f}×")
 
 
-def cells() -> None:
-    print("A tournament's cell, against the same market in a run: 21 stations, 2,000 frames")
-    for name in "shade", "epsilon-greedy", "hedge":
-        scenario = {"strategies": [{"name": name}], "replicates": 1}
-        plan = make_plan(read_scenario(scenario))
-        whole = Job(0, "gospal", 0)
-        cell = whole._replace(swaps=((0, 0),), field=0)
-        ours, theirs = seconds_each(*(partial(play, plan.points[0], job) for job in (cell, whole)))
-        measured = f"{duration(ours)} to {duration(theirs)}"
-        show(f"all play {name}", measured, f"{ours / theirs:.2f}×", "0.7×", ours <= 0.7 * theirs)
-
-
 def growth() -> None:
     print("A frame of 5,000 stations, against one of 500: the worst of four kinds of market")
     for mechanism in [name for name in BUILT_IN if "vcg" not in name]:
@@ -61,8 +44,10 @@ def growth() -> None:
 
 def _market(size: int, mechanism: str, strategy: str, owned: int) -> Market:
     conflicts = configuration(size, [0.25] * 4, np.random.default_rng(0))
-    owners = [f"operator {station // owned}" for station in range(size)]
-    return Market(Ownership(range(size), conflicts, owners), mechanism, strategy, collect=False)
+    graph = nx.empty_graph(size)
+    graph.add_edges_from(conflicts.edges.tolist())
+    owners = {station: f"operator {station // owned}" for station in graph}
+    return Market(graph, mechanism, strategy, operators=owners, collect=False)
 
 
 def start_up() -> None:
@@ -84,7 +69,6 @@ def _wall(*arguments: str) -> float:
 
 
 def main() -> None:
-    cells()
     growth()
     memory()
     start_up()

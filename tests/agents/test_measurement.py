@@ -108,7 +108,7 @@ def test_learners_replays_are_those_of_clearing_again(name):
         factors, draw = rng.choice([0, 0.5, 1, 2], values.shape), mechanism.draw(rng)
         what_if = Counterfactuals(mechanism, draw, bids, stations, checks)
         table = np.ascontiguousarray((factors * values).T)
-        wins, prices = what_if.outcomes(Holdings.of_all(None, stations), table)
+        wins, prices = what_if.outcomes(Holdings.of_all(mechanism.graph, stations), table)
         found = wins.T * values - prices.T
         for (station, trial), value in np.ndenumerate(values):
             other = np.where(stations == station, factors[station, trial] * value, bids)
@@ -174,7 +174,7 @@ def test_a_flaw_in_one_frame_of_a_thousand_shows_as_gaining_frames(monkeypatch, 
     flawed_frames, gaining_frames = [], []
     while not flawed_frames:
         market.step()
-        flawed_frames += [market.frame] * (market.auctioneer.draw.ties[0] < 0.001)
+        flawed_frames += [market.frame] * bool(market.auctioneer.draw.ties[0] < 0.001)
         gaining_frames += [market.frame] * bool(max(market.agents.get("gain")) > 0)
     assert gaining_frames == flawed_frames
 

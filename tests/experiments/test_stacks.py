@@ -111,7 +111,7 @@ def test_a_rule_that_samples_its_orderings_falls_back_to_single_jobs(stacks):
 
 
 def test_an_error_names_its_job_and_the_rest_of_the_stack_is_kept(tmp_path):
-    values = {"kind": "distribution", "name": "norm", "parameters": {"loc": 2.6}}
+    values = {"kind": "distribution", "name": "norm", "parameters": {"loc": 2.7}}
     scenario = DUEL | {"values": values, "replicates": 16, "seed": 1}
     [point] = (plan := make_plan(read_scenario(scenario))).points
     failing = []

@@ -69,7 +69,8 @@ class Stacks:
 def rough_seconds(point: SweepPoint, stacks: bool) -> float:
     """Of one job."""
     stations = len(point.stations)
-    one_frame = 2e-6 * stations + (0 if stacks else 1e-4)
+    tries_bids = any(one.sees != "outcome" for one in point.strategies)
+    one_frame = (2e-6 if tries_bids else 6e-7) * stations + (0 if stacks else 1e-4)
     if point.plugins or len(set(point.owners)) < stations or stations > 100:
         one_frame *= 10
     return 0.003 + point.frames * one_frame
