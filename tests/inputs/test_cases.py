@@ -176,7 +176,7 @@ def test_bids_are_not_taken_for_values_silently():
 def test_a_survey_that_sees_a_transmitter_again_is_pointed_out(read):
     lines = (CASES / "scan_log.csv").read_text().splitlines()
     numbered = [f"{number or 'id'},{line}" for number, line in enumerate(lines)]
-    for rows in (lines, numbered):
+    for rows in (lines, numbered, map(str.upper, lines)):
         [warning] = read("\n".join(rows), **NEAR).warnings
         assert "'MAC' repeats, so 6 rows seem to be sightings of 3 transmitters" in warning
     assert not read("\n".join(lines[:3]), **NEAR).warnings

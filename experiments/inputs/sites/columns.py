@@ -24,7 +24,9 @@ _PARTS = (
 UNITS = {"m": 1, "metres": 1, "meters": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048}
 _GRID = re.compile("lambert|l93|utm|coord|point|pos|loc|site|proj|grid|osgb|etrs|epsg|lv95")
 _EAST, _NORTH = r"east|\bx|x\b|\be(?= )|(?<= )e\b", {"east": "north", "x": "y", "e": "n"}
-_AROUND_ANGLES = "^(site|station|cell|tower|gps|geo|wgs84|dec)|(dd|deg|dec|wgs84|stacji|i?uke)$"
+_AROUND_ANGLES = (
+    "^(site|station|cell|tower|current|gps|geo|wgs84|dec)|(dd|deg|dec|wgs84|stacji|i?uke)$"
+)
 _PLAIN = re.compile(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?")
 _PLACING = ("lat", "lon", "latlon", "lonlat", "x", "y")
 
