@@ -16,7 +16,7 @@ test: $(VENV)/.installed-dev
 # The live page in a browser. It needs Chromium on the path.
 test-view: $(VENV)/.installed-dev
 	$(BIN)/python -m pip install --quiet -e ".[view]" playwright
-	$(BIN)/pytest -q tests/view
+	THOROUGH=1 $(BIN)/pytest -q tests/view
 
 # The tests, with every direct dependency at the lowest version that pyproject.toml allows.
 test-lowest: | $(BIN)/python

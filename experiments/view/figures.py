@@ -15,7 +15,6 @@ from .history import History
 from .live_market import LiveMarket
 
 WATCHED = PALETTE[1]
-WINDOW = 25  # frames in a moving mean
 _OTHERS = [colour for colour in PALETTE if colour not in (WATCHED, PALETTE[4])]  # nor orange
 _LOW_TO_HIGH = ("#a0da39", "#35b779", "#26828e", "#3e4989", "#440154")  # from viridis
 _GREY = "#888888"
@@ -86,11 +85,11 @@ def coloured(live: LiveMarket, colouring: str) -> tuple[list[str], list[tuple[st
 
 
 def plots(live: LiveMarket) -> list[dict[str, Any]]:
-    """Both are scaled to the followed operator. Other curves may leave them."""
+    """The moving means of the followed operator, and of each strategy that others play."""
     history = live.history
-    own = history.bidder_curve(live.watched, WINDOW)
+    own = history.bidder_curve(live.watched)
     others = strategies_of_others(history, live.watched)
-    curves = [(colour_of(at), history.strategy_curve(at, WINDOW)) for at in others]
+    curves = [(colour_of(at), history.strategy_curve(at)) for at in others]
     curves.append((WATCHED, own))
     frames = np.arange(history.frames - len(own.gain), history.frames)
     first, last = history.frames - len(frames), max(history.frames - 1, 10)
@@ -99,13 +98,19 @@ def plots(live: LiveMarket) -> list[dict[str, Any]]:
         return np.interp(frame, (first, last), (0, _PLOT_SIZE[0]))
 
     def plot(title: str, measure: str, truth: float) -> dict[str, Any]:
-        extent = np.append(getattr(own, measure), truth)
+        extent = np.append([getattr(means, measure) for _, means in curves], truth)
         low, high = np.nanmin(extent), np.nanmax(extent)
-        ticks = MaxNLocator(5).tick_values(*((low, high) if low < high else (low - 1, high + 1)))
+        span = (low, high) if low < high else (low - 1, high + 1)
+        ticks: Any = MaxNLocator(5).tick_values(*span)
+        scale: Any = np.asarray
+        if measure == "bid_ratio" and high > 10:  # or one loud bidder would flatten the others
+            powers = MaxNLocator(4, integer=True).tick_values(0, np.log10(high))
+            ticks, scale = np.append(0, np.power(10.0, powers)), lambda ratio: np.log1p(5 * ratio)
+            title += ", logarithmic"
 
         def down(mean: Any) -> Any:
-            share = (ticks[-1] - mean) / (ticks[-1] - ticks[0])
-            return np.clip(share, -100, 100) * _PLOT_SIZE[1]
+            top, bottom = scale(ticks[[-1, 0]])
+            return (top - scale(mean)) / (top - bottom) * _PLOT_SIZE[1]
 
         return {
             "title": title,
@@ -118,8 +123,8 @@ def plots(live: LiveMarket) -> list[dict[str, Any]]:
             ],
             "changes": [
                 across(frame - 0.5)
-                for frame, bidder in history.changes
-                if bidder == live.watched and frame > first
+                for frame, name, _ in live.changes
+                if name == live.choices.watched and frame > first
             ],
             "curves": [
                 (colour, _path(np.column_stack([across(frames), down(getattr(means, measure))])))
@@ -127,7 +132,7 @@ def plots(live: LiveMarket) -> list[dict[str, Any]]:
             ],
         }
 
-    return [plot("Gain over the truth", "gain", 0), plot("Bid ÷ value", "bid_ratio", 1)]
+    return [plot("Gain within a frame", "gain", 0), plot("Bid ÷ value", "bid_ratio", 1)]
 
 
 def _path(points: Floats) -> str:

@@ -13,6 +13,7 @@ from ...mechanisms.support import Floats, Ints
 _SUMS = 7
 FRAMES, UTILITY, GAIN, RATIO, RATED, GAINED, LOST = range(_SUMS)
 _MOST_FRAMES, _MOST_ROWS = 1000, 2_000_000  # kept for the plots
+WINDOW = 25  # frames in a moving mean
 
 
 class Means(NamedTuple):
@@ -35,27 +36,27 @@ class History:
         self.playing = np.array([self.labels.index(label) for label in strategies])
         self.totals = np.zeros((len(strategies), _SUMS))
         self.frames = 0
-        self.changes = list[tuple[int, int]]()  # after how many frames, and whose
-        kept = int(np.clip(_MOST_ROWS // len(strategies), 10, _MOST_FRAMES))
+        self.earned = np.zeros(len(strategies))  # since frame 0
+        kept = int(np.clip(_MOST_ROWS // len(strategies), 10, _MOST_FRAMES)) + WINDOW - 1
         self._by_bidder, self._by_strategy = deque[Floats](maxlen=kept), deque[Floats](maxlen=kept)
 
     def add(self, frame: Frame) -> None:
-        count, rated = len(self.playing), frame.values > 0
+        rated = frame.values > 0
         ratios = np.divide(frame.bids, frame.values, out=np.zeros(len(rated)), where=rated)
-        utilities = frame.utilities[:count]
-        gains = utilities - frame.truthful_utilities[:count]
+        utilities, gains = frame.utilities, frame.utilities - frame.truthful_utilities
         sums = np.column_stack(
             [
-                np.ones(count),
+                np.ones(len(gains)),
                 utilities,
                 gains,
-                np.bincount(self.bidder_of, ratios, count),
-                np.bincount(self.bidder_of, rated, count),
+                np.bincount(self.bidder_of, ratios),
+                np.bincount(self.bidder_of, rated),
                 gains > 0,
                 gains < 0,
             ]
         )
         self.totals += sums
+        self.earned += utilities
         self._by_bidder.append(sums)
         self._by_strategy.append(self.by_strategy(sums))
         self.frames += 1
@@ -64,24 +65,22 @@ class History:
         if label not in self.labels:
             self.labels.append(label)
         self.playing[bidder], self.totals[bidder] = self.labels.index(label), 0
-        if self.frames:
-            self.changes.append((self.frames, bidder))
 
     def by_strategy(self, sums: Floats) -> Floats:
         return np.column_stack([np.bincount(self.playing, one, len(self.labels)) for one in sums.T])
 
-    def bidder_curve(self, bidder: int, window: int) -> Means:
-        """For each recent frame, the means over the `window` frames that end with it."""
-        return _moving([sums[bidder] for sums in self._by_bidder], window)
+    def bidder_curve(self, bidder: int) -> Means:
+        """For each recent frame, the means over the `WINDOW` frames that end with it."""
+        return self._moving([sums[bidder] for sums in self._by_bidder])
 
-    def strategy_curve(self, strategy: int, window: int) -> Means:
+    def strategy_curve(self, strategy: int) -> Means:
         """The same over whoever played it at the time."""
         nobody = np.zeros(_SUMS)
         rows = [sums[strategy] if strategy < len(sums) else nobody for sums in self._by_strategy]
-        return _moving(rows, window)
+        return self._moving(rows)
 
-
-def _moving(rows: list[Floats], window: int) -> Means:
-    # Each window is summed afresh: differences of running sums would keep a huge lie's rounding.
-    padded = np.concatenate([np.zeros((window, _SUMS)), np.reshape(rows, (-1, _SUMS))])
-    return Means.of(np.lib.stride_tricks.sliding_window_view(padded, window, 0).sum(axis=2)[1:])
+    def _moving(self, rows: list[Floats]) -> Means:
+        if self.frames == len(rows):  # only the run's first windows may be short
+            rows = [np.zeros(_SUMS)] * (WINDOW - 1) + rows
+        # Each window is summed afresh: running sums would keep a huge lie's rounding.
+        return Means.of(np.lib.stride_tricks.sliding_window_view(rows, WINDOW, 0).sum(axis=2))

@@ -1,14 +1,15 @@
 """What the page's menus and panels say, as data for `page.html`."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from ..report.drawing.layout import MAX_LAID_OUT
-from ..support.text import counted, number, printable
+from ..support.text import assignments, counted, number, printable
 from . import figures
-from .history import FRAMES, GAINED, LOST, Means
+from .history import FRAMES, GAINED, LOST, WINDOW, Means
 from .live_market import LiveMarket
 
 _MOST_LISTED = 20_000  # in a menu
@@ -26,7 +27,7 @@ def menus(live: LiveMarket) -> list[dict[str, Any]]:
     return [
         menu("Point of the sweep", "point", live.points, choices.point),
         menu("Replicate", "replicate", range(live.point.settings.replicates), choices.replicate),
-        menu("Mechanism", "mechanism", live.mechanisms, choices.mechanism),
+        menu("Mechanism", "mechanism", live.point.mechanisms, choices.mechanism),
         menu("Operator", "watch", live.bidders, choices.watched),
         menu("Its strategy", "strategy", live.strategies, playing),
     ]
@@ -38,15 +39,20 @@ def panels(live: LiveMarket, colouring: str) -> dict[str, Any]:
     colours, key = figures.coloured(live, colouring)
     earnings = (
         f"It earns {number(operator.utility)}. Had it alone bid its values, it would have earned "
-        f"{number(operator.truthful_utility)}. So its gain is {number(operator.gain, signed=True)}."
+        f"{number(operator.truthful_utility)}. So its gain within the frame is "
+        f"{number(operator.gain, signed=True)}."
     )
     if live.point.has_budget(name):
-        budget = market.auctioneer.budgets.full[live.watched]
         earnings += (
-            f" It has {number(operator.budget_left)} left of its budget of {number(budget)}."
+            f" It has {number(operator.budget_left)} left of its budget, and its twin has "
+            f"{number(live.twins[name].budget_left)}."
         )
+    if market.last.scaled[live.watched]:
+        earnings += " It may not bid more in all than it has left, so its bids were scaled down."
+    parameters = live.point.mechanisms[live.choices.mechanism].parameters
     return {
         "heading": printable(f"Frame {market.frame - 1:,} under {market.mechanism}"),
+        "parameters": printable(assignments(parameters)),
         "outcome": (
             f"{market.last.wins.sum():,} of {counted(len(market.stations), 'station')} win. "
             f"Welfare {number(market.welfare)}, revenue {number(market.revenue)}."
@@ -57,13 +63,28 @@ def panels(live: LiveMarket, colouring: str) -> dict[str, Any]:
         "stations": _stations(live, colours),
         "operator": printable(name),
         "earnings": earnings,
+        "run": _whole_run(live),
         "record": (
             f"gained in {totals[GAINED]:,.0f} and lost in {totals[LOST]:,.0f} of "
             f"{counted(int(totals[FRAMES]), 'frame')}"
         ),
-        "window": figures.WINDOW,
+        "window": WINDOW,
         "plots": figures.plots(live),
         "means": _means(live),
+    }
+
+
+def _whole_run(live: LiveMarket) -> dict[str, Any]:
+    """The totals can be compared only once the twin has played as many frames."""
+    frames, own, twin = live.market.frame, live.history.earned[live.watched], live.twin_total
+    gain = 0 if math.isclose(own, twin) else own - twin
+    return {
+        "frames": counted(frames, "frame"),
+        "behind": frames - live.twin.frame,
+        "rows": [
+            (number(total, signed), number(total / frames, signed))
+            for total, signed in ((own, False), (twin, False), (gain, True))
+        ],
     }
 
 

@@ -18,6 +18,7 @@ from typing import Any
 
 from .errors import InputError, PluginError, RunError, suggest
 
+Frames = list[traceback.FrameSummary]
 FILE_MODULE_PREFIX = "_gospal_plugin_"
 OWN_FOLDERS = tuple(
     f"{Path(__file__).parents[2] / folder}{os.sep}"
@@ -178,18 +179,25 @@ def unshare(plugin: object) -> None:
 
 def failure(error: BaseException) -> str:
     """The end of a sentence: what was raised, and the last line of the user's code it passed."""
-    frames = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)
-        if not frame.filename.startswith((*OWN_FOLDERS, "<frozen", "<class"))
-    ]
-    users = [frame for frame in frames if not frame.filename.startswith(LIBRARY_FOLDERS)]
+    frames = traceback.extract_tb(error.__traceback__)
     # An installed plugin lies among the libraries; its frame is the first that is not ours.
-    frames = users[-1:] or frames[:1]
-    place = f" at {frames[0].filename}, line {frames[0].lineno}" if frames else ""
+    place = users_line(frames) or _line(_outside(OWN_FOLDERS, frames)[:1])
     if isinstance(error, ReadOnlyError) or "read-only" in str(error):
         return f"tried to alter its arguments{place}. They are read-only: work on a copy."
     return f"raised {type(error).__name__}{place}: {str(error).rstrip('.')}."
+
+
+def users_line(frames: Frames) -> str:
+    """` at FILE, line N` for the innermost frame that is neither ours nor a library's."""
+    return _line(_outside(OWN_FOLDERS + LIBRARY_FOLDERS, frames))
+
+
+def _outside(folders: tuple[str, ...], frames: Frames) -> Frames:
+    return [one for one in frames if not one.filename.startswith((*folders, "<frozen", "<class"))]
+
+
+def _line(frames: Frames) -> str:
+    return f" at {frames[-1].filename}, line {frames[-1].lineno}" if frames else ""
 
 
 def defined_at(function: Any) -> str:

@@ -8,16 +8,20 @@ import subprocess
 import sys
 import urllib.error
 import urllib.request
+from itertools import combinations
 
 import pytest
 
 playwright = pytest.importorskip("playwright.sync_api", reason="`make test-view` installs it")
 pytest.importorskip("solara", reason="`make test-view` installs it")
 expect = playwright.expect
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=60_000)
+# `make test-view` hunts for races: it pauses and resets many times, beside a busy processor.
+IS_THOROUGH = "THOROUGH" in os.environ
 
 SCENARIO = """
 title = "<b>Bold</b> *or not* {{ 1 + 1 }}"
+description = "<u>Plain</u> text"
 mechanisms = ["pay-as-bid"]
 network = { kind = "paper-example" }
 operators.own = { "<i>North</i>" = [2, 4] }
@@ -33,6 +37,7 @@ class Mine(Strategy):
     def bid(self, view):
         self.frame = view.frame
         assert ({fails_in!r}, self.frame) != ("bid", 3), "on purpose"
+        while {fails_in!r} == "loop" and self.frame == 1: pass
         return view.values * {factor}
 
     def learn(self, feedback):
@@ -74,25 +79,41 @@ def browser():
         yield driver.chromium.launch(executable_path=chromium, args=[no_network])
 
 
-@pytest.fixture
-def page(browser, address, folder):
-    write(folder)
+@pytest.fixture(scope="module")
+def tab(browser, address):
+    """One for all tests, since loading the page takes longer than most of them."""
     requests, errors = [], []
     page = browser.new_page(viewport={"width": 900, "height": 1200})
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", lambda error: errors.append(error))
     page.goto(address)
     expect(heading(page)).to_have_text("Frame 0 under pay-as-bid")
+    expect(page.get_by_text("Wait between pictures: 100 ms")).to_be_visible()
+    return page, requests, errors
+
+
+@pytest.fixture
+def page(tab, address, folder):
+    page, requests, errors = tab
+    write(folder)
+    page.get_by_label("Frames for each picture").fill("1")
+    press(page, "Reset")
+    if button(page, "Undo strategies").is_enabled():
+        press(page, "Undo strategies")
+    for menu, item in (("Mechanism", "pay-as-bid"), ("Operator", "<i>North</i>")):
+        if item not in page.locator(".v-select", has_text=menu).first.inner_text():
+            choose(page, menu, item)
+    expect(heading(page)).to_have_text("Frame 0 under pay-as-bid")
     yield page
     expect(page.get_by_text("Traceback")).to_have_count(0)
-    page.close()
     assert [url for url in requests if not url.startswith((address, "blob:", "data:"))] == []
     assert errors == []
 
 
 @pytest.fixture
 def busy_processor():
-    spin = "import time\nend = time.monotonic() + 180\nwhile time.monotonic() < end: pass"
+    seconds = 180 if IS_THOROUGH else 0
+    spin = f"import time\nend = time.monotonic() + {seconds}\nwhile time.monotonic() < end: pass"
     with subprocess.Popen([sys.executable, "-c", spin]) as spinner:
         yield
         spinner.kill()
@@ -129,10 +150,9 @@ def column(page, at):
 
 @pytest.mark.parametrize("interval", [0, 100], ids=["shortest", "default"])
 def test_play_pauses_and_resets(page, busy_processor, interval):
-    expect(page.get_by_text("Wait between pictures: 100 ms")).to_be_visible()
     page.get_by_label("Wait between pictures").fill(str(interval))
     expect(page.get_by_text(f"Wait between pictures: {interval} ms")).to_be_visible()
-    for _ in range(20):
+    for _ in range(20 if IS_THOROUGH else 2):
         button(page, "Play").click()
         expect(heading(page)).not_to_have_text(re.compile("Frame [01] "))
         paused_at = press(page, "Pause")
@@ -163,6 +183,7 @@ def test_play_stops_at_a_plugins_error(page, folder, fails_in, last_cleared):
     banner = page.get_by_role("alert")
     expect(banner).to_contain_text(f"frame 3: it raised AssertionError at {folder / 'mine.py'}")
     expect(banner).to_contain_text("press Reset")
+    expect(banner).to_have_class(re.compile("error"))
     expect(button(page, "Play")).to_be_disabled()
     expect(button(page, "Step")).to_be_disabled()
     assert frame(page) == last_cleared
@@ -195,6 +216,7 @@ def test_reset_onto_a_market_that_cannot_be_built(page, folder):
     banner = page.get_by_role("alert")
     expect(banner).to_contain_text("cannot be built")
     expect(banner).to_contain_text(str(folder / "mine.py"))
+    expect(button(page, "Step")).to_be_disabled()  # it would run the old code
 
     page.reload()  # a new tab has no earlier market to show
     expect(banner).to_contain_text("cannot be built")
@@ -203,11 +225,21 @@ def test_reset_onto_a_market_that_cannot_be_built(page, folder):
     expect(banner).to_have_count(0)
 
 
+def test_reset_stops_a_plugin_that_never_returns(page, folder):
+    write(folder, fails_in="loop")
+    press(page, "Reset")
+    button(page, "Step").click()
+    expect(page.get_by_role("alert")).to_contain_text(f"working at {folder / 'mine.py'}, line 11")
+    write(folder)
+    assert [press(page, name) for name in ("Reset", "Step", "Step")] == [0, 1, 2]
+    expect(page.get_by_role("alert")).to_have_count(0)
+
+
 def test_a_budget_is_shown_and_ends_with_the_run(page, folder):
     write(folder, f"frames = 3\noperators.budget = 90\n{SCENARIO}")
     press(page, "Reset")
     spent = sum(map(float, column(page, 5)))
-    left = re.search(r"It has (\S+) left of its budget of 90", page.inner_text(".gospal"))[1]
+    left = re.search(r"It has (\S+) left of its budget", page.inner_text(".gospal"))[1]
     assert float(left) == pytest.approx(90 - spent, abs=0.15)
 
     choose(page, "Mechanism", "gospal-removal")
@@ -216,12 +248,14 @@ def test_a_budget_is_shown_and_ends_with_the_run(page, folder):
 
     button(page, "Play").click()
     expect(page.get_by_role("alert")).to_contain_text("for a run of 3 frames")
+    expect(page.get_by_role("alert")).to_have_class(re.compile("info"))
     assert frame(page) == 2
 
 
 def test_a_new_strategy_changes_the_gain(page):
     watched = page.locator(".gospal-means tr").nth(1).locator("td")
     expect(page.locator("h1")).to_have_text("<b>Bold</b> *or not* {{ 1 + 1 }}")
+    expect(page.get_by_text("<u>Plain</u> text")).to_be_visible()
     expect(page.get_by_text("Operator <i>North</i> in this frame")).to_be_visible()
     press(page, "Step")
     expect(watched.nth(2)).to_have_text("0")
@@ -236,6 +270,8 @@ def test_a_new_strategy_changes_the_gain(page):
         wins += "yes" in column(page, 4)
     expect(watched.nth(2)).to_contain_text("+")
     expect(page.get_by_text(f"gained in {wins} and lost in 0 of 6 frames")).to_be_visible()
+    own, twin, gain = page.locator(".gospal-run td:nth-child(2)").all_inner_texts()
+    assert (twin, gain) == ("0", f"+{own}")
 
     choose(page, "Mechanism", "vcg")
     expect(heading(page)).to_have_text("Frame 0 under vcg")
@@ -255,6 +291,20 @@ def test_points_of_a_sweep_are_named_in_full(page, folder):
     expect(page.get_by_text("0 of 6 stations win")).to_be_visible()
     label = page.locator(".v-select__selection", has_text="reserve = 1000")
     assert label.evaluate("label => label.scrollWidth <= label.clientWidth")
+
+
+def test_with_channels_the_operator_is_marked_and_no_label_covers_another(page, folder):
+    network = '{ kind = "configuration", stations = 9, radios = 3 }'
+    write(folder, f"channels = 3\nnetwork = {network}")
+    press(page, "Reset")
+    press(page, "channel")
+    expect(page.locator(".map .followed")).to_have_count(3)
+    boxes = page.locator(".map .name, .map .amounts").evaluate_all(
+        "all => all.map(one => one.getBBox()).map(b => [b.x, b.x + b.width, b.y, b.y + b.height])"
+    )
+    assert len(boxes) >= 5
+    for one, other in combinations(boxes, 2):
+        assert one[1] <= other[0] or other[1] <= one[0] or abs(one[2] - other[2]) > 15
 
 
 def test_a_large_network_can_be_sorted_zoomed_and_read(page, folder):
