@@ -3,7 +3,8 @@
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Annotated, Any
+from copy import copy
+from typing import Annotated, Any, get_args
 
 import typer
 
@@ -17,6 +18,14 @@ def argument(metavar: str, help: str) -> Any:
 
 def option(metavar: str, help: str) -> Any:
     return typer.Option(metavar=metavar, help=help)
+
+
+def hidden(hint: Any) -> Any:
+    """The same flag, left out of --help."""
+    kind, flag = get_args(hint)
+    flag = copy(flag)
+    flag.hidden = True
+    return Annotated[kind, flag]
 
 
 def with_flags(flags: dict[str, Any]) -> Callable[[Command], Command]:

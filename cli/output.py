@@ -37,12 +37,12 @@ def progress(label: str) -> Iterator[Callable[[int, int], None]]:
             task = bar.add_task(label, total=None)
             yield lambda done, total: bar.update(task, completed=done, total=total)
         return
-    next_line = 0.0
+    next_line, pause = 0.0, 10
 
     def update(done: int, total: int) -> None:
-        nonlocal next_line
+        nonlocal next_line, pause
         if time.monotonic() >= next_line:
-            next_line = time.monotonic() + 10
+            next_line, pause = time.monotonic() + pause, min(2 * pause, 60)
             note(f"{label}: {done:,} of {total:,}")
 
     yield update

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from .network_options import NETWORK_OPTIONS, Channels
-from .options import argument, option, with_flags
+from .options import argument, hidden, option, with_flags
 from .output import progress, say, warn
 from .settings import parameters_in
 from .study_options import Overwrite, Scheduler, Workers, resumable
@@ -21,6 +21,9 @@ STUDY_OPTIONS: dict[str, Any] = {
     "workers": Workers,
     "scheduler": Scheduler,
     "overwrite": Overwrite,
+    "verbose": Annotated[
+        bool, typer.Option("--verbose", help="Also print the tables behind the answer.")
+    ],
     "seed": _Replacement,
     "frames": _Replacement,
     "replicates": _Replacement,
@@ -31,8 +34,11 @@ STUDY_OPTIONS: dict[str, Any] = {
             "--set", metavar="KEY=VALUE", help="Any other key: mechanisms.gospal.reserve=8."
         ),
     ],
-    "network": Annotated[str | None, option("FILE", "In place of the scenario's.")],
-    **NETWORK_OPTIONS,
+    "network": Annotated[
+        str | None,
+        option("FILE", "In place of the scenario's. The flags of `gospal network` work here too."),
+    ],
+    **{name: hint if name == "radius" else hidden(hint) for name, hint in NETWORK_OPTIONS.items()},
 }
 
 
@@ -56,6 +62,7 @@ def carry_out(function: str, scenario: str, **options: Any) -> None:
     elif function != "run" and name != function:
         name += f"-{function}"
     out = options.pop("out", Path("results", name))
+    verbose = options.pop("verbose", False)
     settings = {f"network.{key}": options.pop(key) for key in NETWORK_OPTIONS if key in options}
     if "channels" in options:
         settings["channels"] = options.pop("channels")
@@ -65,8 +72,10 @@ def carry_out(function: str, scenario: str, **options: Any) -> None:
 
         study = getattr(import_module("..experiments", __package__), function)
         results = study(scenario, out, settings=settings, progress=update, **options)
-    say(as_text(results.briefing()))
+    say(as_text(results.briefing(verbose)))
     say()
     for warning in results.warnings:
         warn(warning)
+    if not verbose:
+        say("--verbose prints the tables behind this.")
     say(f"Report: {out / 'report.html'}")

@@ -8,9 +8,8 @@ import pandas as pd
 
 from ..audit import AuditResult
 from ..results.judging.statistics import Estimate, estimate
-from ..results.judging.verdicts import with_interval
 from ..studies.results import Results
-from ..support.text import counted, number
+from ..support.text import counted, number, with_interval
 from .designs import CONTROL, DEGREES, GROUPINGS, SIZE, at_size, large_rows
 
 HOLDS, FAILS, UNCLEAR = "holds", "does not hold", "unclear"

@@ -20,6 +20,8 @@ def changed(source: ScenarioSource, changes: Mapping[str, Any]) -> ScenarioSourc
     """`changes` has keys as a sweep spells them. They apply in order."""
     table = dict(source.table)
     changes = as_keys({_ALIASES.get(key, key): value for key, value in changes.items()})
+    if source.is_built_in and isinstance(frames := changes.get("frames"), int) and frames > 0:
+        table |= _same_budget_a_frame(table, frames)
     with about(source.place):
         swept = sweep.swept_values(table.get("sweep", {}))
         for key, value in changes.items():
@@ -36,6 +38,15 @@ def changed(source: ScenarioSource, changes: Mapping[str, Any]) -> ScenarioSourc
                 if sweep.overlap(table, key, other):
                     raise InputError(f"{key} is given, but it sweeps {other}. Keep one of the two.")
     return replace(source, table=table)
+
+
+def _same_budget_a_frame(table: dict[str, Any], frames: int) -> dict[str, Any]:
+    """A whole run's budget would never bind in a shorter one, and the scenario lose its point."""
+    operators = table.get("operators", {})
+    if not isinstance(budgets := operators.get("budget"), dict):
+        return {}
+    scaled = {name: amount * frames / table["frames"] for name, amount in budgets.items()}
+    return {"operators": operators | {"budget": scaled}}
 
 
 def network_keys(network: Any, folder: Path) -> Any:

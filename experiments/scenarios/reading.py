@@ -31,6 +31,7 @@ class ScenarioSource:
     argument: str | None  # what `gospal run` takes to find it, unless it came from Python
     folder: Path  # paths are relative to this
     manifest: dict[str, Any] = field(default_factory=dict)  # of a result folder that is repeated
+    is_built_in: bool = False
 
     def plugin_file(self, spec: str) -> Path:
         """Where `PATH.py:NAME` is read from. A result folder holds its own copy."""
@@ -53,7 +54,7 @@ def read_scenario(spec: ScenarioSpec, kind: str = "run") -> ScenarioSource:
         if (path / "manifest.json").exists():
             message = f"{name} is the built-in scenario. To repeat the folder, write ./{name}."
             warnings.warn(message, RuntimeWarning, stacklevel=1)
-        return ScenarioSource(built_in[name], name, Path())
+        return ScenarioSource(built_in[name], name, Path(), is_built_in=True)
     if path.is_dir():
         return _repeated(path, kind)
     if not path.exists():

@@ -22,12 +22,13 @@ class Results(RunTables, ShownResults):
 
     The pandas tables are `summary` (a row for each mechanism and strategy), `markets` (a row for
     each mechanism), `curves` (over the frames), and `replicate_summary` and `replicate_markets`
-    (before averaging). `operators`, `stations`, `conflicts`, `bids`, `comparison` and `trace` are
+    (before averaging). `verdict_table` has the answers, and `verdicts` the same in words.
+    `operators`, `stations`, `conflicts`, `bids`, `comparison` and `trace` are
     None where the run wrote none. `folder` is None if the run was not saved.
     """
 
     def briefing(self, verbose: bool = False) -> list[str | Table]:
-        return list(run_briefing(Question(self)))
+        return list(filter(None, run_briefing(Question(self), verbose)))
 
     def page(self) -> "Page":
         from ..report.run.page import run_page  # Matplotlib is slow to import
@@ -43,7 +44,7 @@ class TournamentResults(TournamentTables, ShownResults):
         return finding(self)
 
     def briefing(self, verbose: bool = False) -> list[str | Table]:
-        return tournament_briefing(self)
+        return tournament_briefing(self, verbose)
 
     def page(self) -> "Page":
         from ..report.tournament.page import tournament_page

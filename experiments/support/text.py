@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -32,16 +33,39 @@ class Named(str):
         return re.split(rf"(?<![\w-])(?<!\w\.)({longest_first})(?![\w-]|\.\w)", self)
 
 
-def number(value: float, signed: bool = False) -> str:
-    """About three significant digits, and no exponent at everyday sizes."""
+def number(value: float, signed: bool = False, decimals: int | None = None) -> str:
+    """By default about three significant digits, and no exponent at everyday sizes."""
     if math.isnan(value):
         return "n/a"
     if value == 0:
         return "0"
     sign = "+" if signed else ""
-    if not 1e-4 <= abs(value) < 1e12:
-        return f"{value:{sign}.2e}"
-    return f"{value:{sign},.{max(0, 2 - math.floor(math.log10(abs(value))))}f}"
+    if decimals is None:
+        if not 1e-4 <= abs(value) < 1e12:
+            return f"{value:{sign}.2e}"
+        decimals = _decimals(value, 3)
+    return f"{value:{sign},.{decimals}f}"
+
+
+def shared_decimals(values: Iterable[float]) -> int | None:
+    """For a column: three digits of its largest number, and within reason one of its smallest."""
+    sizes = [abs(value) for value in values if abs(value) > 0]
+    if not sizes or not 1e-4 <= max(sizes) < 1e12:
+        return None
+    fewest = _decimals(max(sizes), 3)
+    return min(max(fewest, _decimals(min(sizes), 1)), fewest + 2)
+
+
+def _decimals(value: float, digits: int) -> int:
+    return max(0, digits - 1 - math.floor(math.log10(abs(value))))
+
+
+def with_interval(row: Any, column: str, signed: bool = False, decimals: int | None = None) -> str:
+    """A row's mean, with the ends of its interval if it has one."""
+    mean, low, high = (row.get(column + end, math.nan) for end in ("", "_low", "_high"))
+    if math.isnan(low) or math.isnan(high) or low == high:
+        return number(mean, signed, decimals)
+    return "{} [{}, {}]".format(*(number(one, signed, decimals) for one in (mean, low, high)))
 
 
 def counted(count: int, noun: str) -> str:

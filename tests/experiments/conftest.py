@@ -34,6 +34,17 @@ def tables():
 
 
 @pytest.fixture
+def answers():
+    """A mechanism's answers by question, from results with no sweep."""
+
+    def of(results, mechanism="gospal"):
+        table = results.verdict_table
+        return dict(table[table["mechanism"] == mechanism][["question", "answer"]].to_numpy())
+
+    return of
+
+
+@pytest.fixture
 def no_figures(monkeypatch):
     """Drawing takes most of a small run, and test_reports.py covers it."""
     monkeypatch.setattr(

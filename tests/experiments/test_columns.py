@@ -31,7 +31,7 @@ KEYS = [
 SUMMED = [
     "lying_frames", "profitable_frames", "losing_frames", "cleared_lies", "gainers_at_edge",
     "probes", "exploitable_frames", "failed_probes", "sampled_frames", "shortcut_checks",
-    "reruns", "gaining_reruns", "scaled_frames",
+    "reruns", "gaining_reruns", "scaled_frames", "gaining_factors", "unrepeatable_reruns",
 ]  # fmt: skip
 LARGEST = [
     "max_frame_gain",
@@ -39,6 +39,7 @@ LARGEST = [
     "probed_players",
     "probe_budget",
     "run_factor",
+    "run_factor_at_edge",
     "regret_levels",
 ]
 # The probe finds a bid to a thousandth of the value, so these are compared less closely.
@@ -223,6 +224,10 @@ def strategy_measures(study, stations):
         "run_factor": math.nan,
         "reruns": 0,
         "gaining_reruns": 0,
+        "run_gain_percent": 100 * stations["gain"].sum() / stations["value"].sum(),
+        "run_factor_at_edge": 0,
+        "gaining_factors": 0,
+        "unrepeatable_reruns": 0,
         "gainers_at_edge": 0,
         "wins": stations["wins"].sum() / len(bidders),
         "mean_value": stations["value"].sum() / len(bidders),
@@ -257,7 +262,7 @@ def market_measures(study, stations):
 
 def operator_measures(study, stations):
     measures = strategy_measures(study, stations)
-    names = ["utility", "gain", "final_gain", "exploitability", "regret"]
+    names = ["utility", "gain", "final_gain", "exploitability", "regret", "mean_value"]
     share = stations["wins"].sum() / stations["all_wins"].iloc[0]
     return {name: measures[name] for name in names} | {"win_share": share}
 
@@ -390,6 +395,7 @@ def test_no_table_or_column_goes_unchecked(both):
         for name in dir(results)
         if not name.startswith("_") and isinstance(table := getattr(results, name), pd.DataFrame)
     }
+    del published["verdict_table"], published["stored_verdicts"]  # test_verdicts.py has those
     assert published == {name: set(table.columns) for name, table in tables.items()}
 
 

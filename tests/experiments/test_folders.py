@@ -128,7 +128,7 @@ def test_a_second_run_on_a_busy_folder_is_refused(small, tmp_path, tables):
 def test_a_folder_and_a_scenario_of_format_1_open_whole(tmp_path):
     folder = shutil.copytree(STORED / "run-1", tmp_path / "run")
     stored, again = load_results(folder), run(STORED / "scenario-1.toml")
-    assert stored.verdicts["pay-as-bid"].startswith("Lying pays")
+    assert stored.verdicts["pay-as-bid"].startswith("Gain within a frame: yes")
     assert stored.verdicts["pay-as-bid"] in rebuild_report(folder).read_text("utf-8")
     for name in ("summary", "markets", "curves", "replicate_summary", "replicate_markets"):
         old, new = getattr(stored, name), getattr(again, name)

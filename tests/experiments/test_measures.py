@@ -90,8 +90,8 @@ def test_in_the_demo_lying_pays_under_the_control_alone():
     assert (sound["max_frame_gain"] <= 0).all()
     assert (sound["gain"] < 0).all()
     assert (control["gain"] > 0).all()
-    assert results.verdicts["gospal"].startswith("No lie gained within a frame")  # rivals learn
-    assert results.verdicts["pay-as-bid"].startswith("Lying pays")
+    assert results.verdicts["gospal"].startswith("Gain within a frame: no")
+    assert results.verdicts["pay-as-bid"].startswith("Gain within a frame: yes")
 
 
 @pytest.mark.parametrize(("each", "players"), [(True, 2014), (False, 4)])

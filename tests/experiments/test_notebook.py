@@ -24,7 +24,9 @@ def test_the_tour_runs_and_its_results_display(tmp_path, monkeypatch):
             exec(compile(ast.Module(steps, []), TOUR.name, "exec"), names)
             value = eval(compile(ast.Expression(last.value), TOUR.name, "eval"), names)
             shown[ast.unparse(last)] = DisplayFormatter().format(value)[0]
-    assert "Lying pays" in shown["results"]["text/plain"]
+    assert "lying pays within a frame and over the run" in " ".join(
+        shown["results"]["text/plain"].split()
+    )
     assert "<code>gospal-operator</code>" in shown["results"]["text/html"]
     assert shown["figures['learning']"]["image/png"]
     assert "reserve price is 0.5" in shown["reserve"]["text/plain"]

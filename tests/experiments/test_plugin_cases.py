@@ -70,7 +70,7 @@ def test_nobody_wins_below_the_reserve_and_the_verdict_says_that_nothing_was_sol
     rule = {"name": f"{PLUGINS}/second_price.py:rule", "reserve": 20, "label": "dear"}
     results = run(TRIANGLE | {"mechanisms": [rule], "strategies": ["shade"]})
     assert results.markets[["revenue", "utilization"]].to_numpy().tolist() == [[0, 0]]
-    assert results.verdicts["dear"].startswith("Nothing was ever sold")
+    assert "open. Nothing was ever sold" in results.verdicts["dear"]
 
 
 def test_the_probe_covers_a_named_operator_and_says_how_many_it_covered():
@@ -83,7 +83,7 @@ def test_the_probe_covers_a_named_operator_and_says_how_many_it_covered():
     results = run(scenario, frames=10, replicates=10, workers=1)
     could_gain = results.operators.query("exploitability > 0")
     assert could_gain[["mechanism", "operator"]].to_numpy().tolist() == [["discount", "North"]]
-    assert "a better lie pays" in results.verdicts["discount"]
+    assert "A better lie found: yes" in results.verdicts["discount"]
     assert " of 300 operators" in results.verdicts["greedy"]
 
 

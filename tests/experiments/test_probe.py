@@ -29,7 +29,7 @@ def test_regret_in_a_first_price_duel_is_the_textbooks(factor, regret):
         DUEL, 1500, mechanisms=["pay-as-bid"], strategies=strategies, probe_frames=1500
     )
     assert results.summary["regret"].item() == pytest.approx(regret, abs=0.005)
-    assert ("has not settled" in results.verdicts["pay-as-bid"]) == bool(regret)
+    assert ("Play has settled: no." in results.verdicts["pay-as-bid"]) == bool(regret)
 
 
 def unequal_duel(frames):
@@ -76,15 +76,15 @@ def test_a_truthful_run_shows_who_could_gain():
 def test_a_strategy_that_misses_the_lie_gives_no_comfort(probe_frames):
     strategies = [{"name": "shade", "factor": 0.001, "operators": ["North"]}]
     verdict = played(NORTH, strategies=strategies, probe_frames=probe_frames).verdicts["gospal"]
-    assert "never paid" not in verdict
-    assert ("a better lie pays" if probe_frames else "No search was made") in verdict
+    assert "whole run: no." not in verdict
+    assert ("A better lie found: yes" if probe_frames else "No search was made") in verdict
 
 
 def test_frames_without_values_do_not_count_as_searched():
     table = np.random.default_rng(0).uniform(5, 15, (40, 6)) * (np.arange(40) < 20)[:, None]
     results = played(NORTH, 40, values=Recorded(table), strategies={1: "shade"})
-    assert "never paid" not in results.verdicts["gospal"]
-    assert "Play has settled" not in results.verdicts["gospal"]
+    assert "whole run: no." not in results.verdicts["gospal"]
+    assert "Play has settled: yes" not in results.verdicts["gospal"]
     assert "Raise probe_frames" in " ".join(results.warnings)
 
 
@@ -152,4 +152,4 @@ def test_a_trace_that_cannot_fit_is_refused_at_once():
 def test_play_has_settled_only_if_bids_by_level_were_tried(probe_frames, settled):
     results = played(DUEL, 200, 5, probe_frames=probe_frames)
     assert results.summary["regret_levels"].item() == (4 if settled else 1)
-    assert ("Play has settled" in results.verdicts["gospal"]) == settled
+    assert ("Play has settled: yes" in results.verdicts["gospal"]) == settled

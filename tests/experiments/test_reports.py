@@ -75,7 +75,7 @@ def test_names_stay_text_in_figures(awkward):
 
 def test_names_stay_text_in_the_terminal(cli, saved, small, no_figures):
     small["strategies"] = [{"name": "shade", "label": name, "how_many": 1} for name in AWKWARD]
-    done = cli("run", saved(small))
+    done = cli("run", saved(small), "--verbose")
     assert done.returncode == 0
     assert "[red]" in done.stdout
     assert "\x1b" not in done.stdout + done.stderr
@@ -208,21 +208,56 @@ def test_the_figure_of_bids_shows_each_named_learners_own(small):
     assert list(truth.get_xdata()) == list(truth.get_ydata())
 
 
-def test_a_bully_opens_with_both_gains_and_a_low_exploitability_is_explained():
+def test_a_bully_opens_with_both_gains_in_percent_and_a_low_exploitability_is_explained():
     results = run("bully", frames=300, replicates=2, workers=1)
-    figure = run_page(results).pictures[0].draw()
-    assert [axes.get_title() for axes in figure.axes] == ["Over the whole run", "Within frames"]
-    assert figure.axes[0].get_xlim() == figure.axes[1].get_xlim()
-    assert "A gain can exceed the exploitability" in " ".join(repr(results).split())
+    _, picture = run_page(results).opening
+    over_run, within_frames, _ = picture.draw().axes[0].lines
+    assert list(over_run.get_xdata()) == results.summary["run_gain_percent"].tolist()
+    assert list(within_frames.get_xdata()) == results.summary["gain_percent"].tolist()
+    assert "A gain can exceed the exploitability" in str(results.briefing(verbose=True))
     results.summary["exploitability"] = 100
-    assert "exceed" not in repr(results)
+    assert "exceed" not in str(results.briefing(verbose=True))
+
+
+def test_gains_do_not_flatten_losses_and_the_cost_of_learning_is_drawn(small):
+    results = run(small | {"mechanisms": ["gospal", "greedy", "pay-as-bid"]}, frames=100, workers=1)
+    figures = results.plot()
+    gospal, greedy, pay_as_bid = (axes.get_xlim() for axes in figures["gain"].axes)
+    assert gospal == greedy
+    assert pay_as_bid[1] > 5 * gospal[1]
+    losses = figures["cumulative-gain"].axes[1]
+    gain = results.summary.query("mechanism == 'gospal' and strategy == 'hedge'")["gain"].item()
+    assert losses.get_title() == "hedge: the losses"
+    assert losses.lines[0].get_ydata()[-1] == pytest.approx(100 * gain)
+
+
+def test_no_band_of_bids_reaches_below_0_and_a_logarithmic_panel_says_so():
+    figures = run("operator-exploit", frames=60, replicates=2, workers=1).plot()
+    panels = [*figures["bids"].axes, *figures["learning"].axes[1::2]]
+    assert min(one.collections[0].get_paths()[0].vertices[:, 1].min() for one in panels) == 0
+    assert {(one.get_yscale(), *(text.get_text() for text in one.texts)) for one in panels} == {
+        ("linear",),
+        ("log", "log scale"),
+    }
+
+
+def test_a_column_has_one_precision_and_exploitability_one_meaning(awkward):
+    blocks = [block for section in run_page(awkward).sections.values() for block in section]
+    tables = [block for block in blocks if "mechanism" in getattr(block, "columns", ())]
+    for table in tables:
+        if "exploitability" in table.columns:
+            assert "strategy" in table.columns
+        for heading, *cells in zip(table.columns, *table.rows, strict=True):
+            if heading in ("utility", "gain [95% interval]", "welfare", "revenue", "regret"):
+                assert len({len(one) for one in re.findall(r"\.(\d+)", " ".join(cells))}) <= 1
 
 
 PROBE = """<iframe src="report.html" width="390" onload="
   const page = this.contentDocument, widths = [...page.images].map(image => image.naturalWidth);
   document.title = ['shown', widths.filter(Boolean).length, 'of', widths.length, 'fetched',
     this.contentWindow.performance.getEntriesByType('resource').length, 'overflow',
-    page.documentElement.scrollWidth > 390, 'least', page.images[0].width, 'hints',
+    page.documentElement.scrollWidth > 390, 'least', page.images[1].width, 'first',
+    page.images[0].width, page.images[0].naturalWidth, 'hints',
     [...page.querySelectorAll('.scroll')].every(one => one.scrollWidth > one.clientWidth ==
       parseFloat(getComputedStyle(one, '::before').height) > 0)].join(' ')"></iframe>"""
 
@@ -244,4 +279,6 @@ def test_a_browser_shows_every_figure_and_fetches_nothing(awkward, tmp_path):
         page = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
         server.shutdown()
     title = re.search("<title>(.*)</title>", page)[1]
-    assert title == f"shown {figures} of {figures} fetched 0 overflow false least 619 hints true"
+    assert title.startswith(f"shown {figures} of {figures} fetched 0 overflow false least 619")
+    width, drawn = map(int, re.search(r"first (\d+) (\d+) hints true", title).groups())
+    assert (width <= 390, drawn) == (True, 1020)  # the answer's picture is drawn for a phone

@@ -36,7 +36,7 @@ def test_a_run_with_every_table(stored):
             assert opened[name].tolist() == pytest.approx(column.tolist(), nan_ok=True)
     report = rebuild_report(folder).read_text("utf-8")
     assert "has been edited" not in report
-    assert all(words in report for words in ("Lying pays", "Cartel", "+2.03 [+0.369, +3.69]"))
+    assert all(words in report for words in ("lying pays", "Cartel", "+2.03 [+0.369, +3.69]"))
     assert {"gain", "network", "learning", "market", "who-pays"} <= set(results.plot())
 
 

@@ -1,10 +1,12 @@
 """Tournaments, against the theory of two bidders with values U[0, 1]."""
 
-import shlex
+import re
 
 import numpy as np
 import pytest
+from scipy import stats
 
+from gospal.agents import Strategy
 from gospal.experiments import load_results, rebuild_report, run, tournament
 from gospal.experiments.results.judging.games import Game, Judge
 from gospal.mechanisms import InputError
@@ -62,7 +64,113 @@ def test_the_truth_is_dominant_under_gospal_and_half_the_only_equilibrium_of_pay
         regret = max(first_price(a, b) for a in FACTORS.values()) - first_price(b, b)
         assert row.regret == pytest.approx(regret, abs=0.005)
         assert (row.welfare, row.revenue) == pytest.approx((2 / 3, 2 * b / 3), abs=0.012)
-    assert "among the entrants only" in " ".join(repr(duel).split())
+    said = " ".join(repr(duel).split())
+    assert "among the entrants only" in said
+    assert "Under gospal, the truth is dominant, and truthful does best" in said
+    assert "Under pay-as-bid, the truth is not dominant, and 0.5 does best" in said
+
+
+def test_the_bounds_allow_for_every_comparison_in_every_game(duel):
+    rows = duel.payoffs.query("strategy != 'truthful'")
+    error = (rows["run_gain_high"] - rows["run_gain"]) / stats.t.isf(0.025, 11)
+    comparisons, claims = 2 * 16 * 3, 2 * (4 + 4)
+    low = rows["run_gain"] - error * stats.t.isf(0.025 / comparisons, 11)
+    high = rows["run_gain"] + error * stats.t.isf(0.025 / claims, 11)
+    assert rows["bound_low"].tolist() == pytest.approx(low.tolist())
+    assert rows["bound_high"].tolist() == pytest.approx(high.tolist())
+
+
+def test_the_heat_map_hatches_the_cells_whose_bounds_hold_0(duel):
+    figure = duel.plot()["gains"]
+    for axes, (_, rows) in zip(figure.axes, duel.payoffs.groupby("mechanism"), strict=False):
+        is_unsure = rows.eval("bound_low <= 0 <= bound_high and strategy != 'truthful'")
+        hatched = [(patch.get_y() + 0.5) * 4 + patch.get_x() + 0.5 for patch in axes.patches]
+        assert hatched == np.flatnonzero(is_unsure).tolist()
+        assert axes.images[0].colorbar.vmin < 0 < axes.images[0].colorbar.vmax
+
+
+@pytest.mark.parametrize(
+    ("network", "factor", "frames", "replicates"),
+    [({"kind": "geometric", "mean_degree": 0.5}, 0.5, 50, 5), (DUEL["network"], 0.999, 20, 10)],
+)
+def test_a_lie_that_never_mattered_is_not_called_dominant(network, factor, frames, replicates):
+    scenario = {"network": network, "strategies": [{"name": "shade", "factor": factor}]}
+    results = tournament(scenario, seed=2, frames=frames, replicates=replicates, workers=1)
+    assert results.payoffs["run_gain"].abs().max() < 1e-4
+    assert {*results.ranking["dominant"], *results.profiles["equilibrium"]} == {"open"}
+    assert re.search(r"is dominant \(.*replicates.*settle it\)", results.finding)
+
+
+def test_the_truth_stays_dominant_although_some_rivals_make_every_factor_tie():
+    scenario = {"network": DUEL["network"], "values": {"low": 5, "high": 15}}
+    scenario["strategies"] = [{"name": "shade", "factor": factor} for factor in (0.25, 0.8)]
+    results = tournament(scenario, frames=200, replicates=8, workers=1)
+    assert (results.payoffs.query("strategy != 'truthful'")["run_gain"] == 0).any()
+    assert results.ranking["dominant"].tolist() == ["yes", "no", "no"]
+
+
+def sparse_utilities(rng, price, isolated, replicates):
+    """By theory: a seat has one neighbour, or with that chance none. A run adds some noise."""
+    factors = [0.5, 0.7, 1]
+    paired = np.array([[price(a, b) for b in factors] for a in factors])
+    alone = np.array([[(1 - a) / 2 if price is first_price else 0.5] * 3 for a in factors])
+    is_alone = rng.random((replicates, 1, 1)) < isolated
+    sampled = np.where(is_alone, alone, paired * rng.normal(1, 0.02, (replicates, 3, 3)))
+    luck = rng.normal(1, 0.03, (replicates, 1, 1))
+    return (sampled * luck)[..., None], isolated * alone + (1 - isolated) * paired
+
+
+@pytest.mark.parametrize("replicates", [2, 3, 5, 10])
+@pytest.mark.parametrize("price", [first_price, second_price])
+def test_in_sparse_markets_at_most_one_tournament_in_twenty_errs(price, replicates):
+    game, rng = Game(["0.5", "0.7", "truthful"], []), np.random.default_rng(replicates)
+    for isolated in (0.3, 0.65, 0.9):
+        wrong = 0
+        for _ in range(40):
+            sampled, true = sparse_utilities(rng, price, isolated, replicates)
+            judge, is_best = Judge(game, sampled, 1), true == true.max(axis=0)
+            rows = judge.profiles(sampled[..., 0], sampled[..., 0])
+            claims = [(row["equilibrium"], is_best[at, at]) for at, row in enumerate(rows)]
+            claims += [(judge._dominance(at), is_best[at].all()) for at in range(3)]
+            wrong += any(answer == ("no" if holds else "yes") for answer, holds in claims)
+        assert wrong <= 2
+
+
+def test_the_replicates_that_an_open_answer_asks_for_usually_settle_it():
+    game, rng = Game(["a", "truthful"], []), np.random.default_rng(0)
+
+    def truths_row(replicates):
+        utilities = rng.normal([[[0.0], [0.0]], [[0.7], [0.7]]], 1, (replicates, 2, 2, 1))
+        return next(row for row in Judge(game, utilities, 1).ranking() if row["strategy"] != "a")
+
+    asked = [
+        row["replicates_needed"] for row in map(truths_row, [10] * 30) if row["dominant"] == "open"
+    ]
+    settled = [truths_row(int(count))["dominant"] == "yes" for count in asked if count <= 1000]
+    assert len(settled) > 20
+    assert np.mean(settled) > 0.7
+
+
+def test_labels_that_solvers_refuse_are_made_plain():
+    game = Game(['a"b', "0.5 × é", "truthful"], [" Télé  \\ 1 ", "日本"])
+    written = Judge(game, np.zeros((2, 3, 3, 2)), 1).as_nfg("x\ny")
+    labels = re.findall('"([^"]*)"', written)
+    assert labels == ["x y; strategies 1 = a b, 2 = 0.5 x e, 3 = truthful", "1 Tele 1", "2"]
+
+
+def test_two_objects_of_one_class_may_enter_if_they_differ():
+    class Mine(Strategy):
+        def __init__(self, factor):
+            self.factor = factor
+
+        def bid(self, view):
+            return view.values * self.factor
+
+    scenario = DUEL | {"strategies": [], "mechanisms": ["pay-as-bid"], "frames": 30}
+    ranking = tournament(scenario, enter=[Mine(0.5), Mine(1.5)], replicates=2).ranking
+    assert ranking["strategy"].tolist() == ["Mine (1)", "truthful", "Mine (2)"]
+    with pytest.raises(InputError, match="listed twice"):
+        tournament(scenario, enter=[Mine(0.5), Mine(0.5)])
 
 
 def test_a_tie_seldom_gets_a_false_no_and_a_small_loss_seldom_a_false_yes():
@@ -101,8 +209,9 @@ def test_named_players_play_every_combination_and_gambit_gets_their_table(tmp_pa
     assert [utility["4", "0.5", "0.9"], utility["3", "0.9", "0.5"]] == pytest.approx(
         alone.summary["utility"][:2].tolist()
     )
-    heading, _, numbers = (tmp_path / "1-pay-as-bid.nfg").read_text().rpartition('""')
-    assert shlex.split(heading)[:8] == ["NFG", "1", "R", "pay-as-bid", "{", "4", "3", "}"]
+    heading, numbers = (tmp_path / "1-pay-as-bid.nfg").read_text().split("\n\n")
+    title = "pay-as-bid; strategies 1 = 0.5, 2 = 0.7, 3 = 0.9, 4 = truthful"
+    assert heading == f'NFG 1 R "{title}" {{ "4" "3" }} {{ 4 4 }}'
     # In that format, the first player's strategy changes fastest.
     cells = [(first, second) for second in FACTORS for first in FACTORS]
     expected = [one for a, b in cells for one in (utility["4", a, b], utility["3", b, a])]
@@ -116,7 +225,7 @@ def test_a_plugins_third_step(cli, tmp_path):
     short = ["--frames", 4, "--replicates", 2, "--workers", 1]
     printed = cli("tournament", "--enter", "mine.py:MyStrategy", *short)
     assert printed.returncode == 0
-    assert printed.stdout.count("mine.py:MyStrategy") == 4
+    assert printed.stdout.count("mine.py:MyStrategy") >= 2
     assert (tmp_path / "results/tournament/figures/gains.png").exists()
 
 

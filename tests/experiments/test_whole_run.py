@@ -118,15 +118,15 @@ def test_what_ifs_and_the_probe_never_touch_the_memory():
     assert SitsOut.barred == []
 
 
-def test_a_bully_gains_over_the_run_though_in_no_frame():
+def test_a_bully_gains_over_the_run_though_in_no_frame(answers):
     results = run("bully", frames=600, replicates=5, workers=1)
     bully = results.summary.iloc[0]
     assert (bully["profitable_frames"], bully["carried_over"]) == (0, "rivals")
     assert bully["gain"] < 0 < 1.5 < bully["run_gain_low"]
-    assert results.verdicts["gospal"].startswith("Lying pays over the whole run")
-    unmeasured = run("bully", frames=100, replicates=2, settings={"reruns": 0}).verdicts["gospal"]
-    assert unmeasured.startswith("No lie gained within a frame")
-    assert "reruns" in unmeasured
+    assert (answers(results)["frame"], answers(results)["run"]) == ("no", "yes")
+    unmeasured = run("bully", frames=100, replicates=2, settings={"reruns": 0})
+    assert (answers(unmeasured)["frame"], answers(unmeasured)["run"]) == ("no", "not measured")
+    assert "set reruns = 1" in repr(unmeasured)
 
 
 def test_run_gain_is_the_difference_between_two_markets():
@@ -182,17 +182,18 @@ def test_fixed_factors_find_what_a_budget_is_worth_when_nobody_lies():
     results, row = first_row(DUEL, 600, operators={"budget": {"1": 25}})
     assert (row["lying_frames"], row["exploitability"], row["run_factor"]) == (0, 0, 0.5)
     assert row["run_exploitability"] == pytest.approx(1 / 12, abs=0.015)
-    assert results.verdicts["gospal"].startswith("Over the run, always bidding 0.5 × value gains")
+    assert row["gaining_factors"] >= 4 * 3  # at least 0.25, 0.5 and 0.7, in each replicate
+    assert "for operator 1 (always 0.5 × value)" in results.verdicts["gospal"]
     assert results.markets[["truthful_welfare", "revenue_change"]].isna().all(axis=None)
     assert np.isnan(row["all_truthful_utility"])
 
 
-def test_a_budget_that_never_binds_leaves_the_truth_best():
+def test_a_budget_that_never_binds_leaves_the_truth_best(answers):
     scenario = DUEL | {"budget": 1000, "strategies": {1: shade(0.5)}}
     results, row = first_row(scenario, 100, 5)
     assert row["run_gain"] == pytest.approx(row["gain"])
-    assert (results.summary["run_exploitability"] == 0).all()
-    assert results.verdicts["gospal"].startswith("Lying never paid")
+    assert (results.summary[["run_exploitability", "gaining_factors"]] == 0).all(axis=None)
+    assert answers(results)["run"] == "no"
 
 
 def test_efficiency_is_blank_where_values_depend_on_winning():
@@ -285,7 +286,7 @@ def test_draining_a_rivals_budget_is_found():
     assert (row["run_factor"], row["run_exploitability_low"] > 0) == (2, True)
 
 
-def test_a_mean_loss_does_not_hide_one_operator_that_gains():
+def test_a_mean_loss_does_not_hide_one_operator_that_gains(answers):
     scenario = {"network": nx.Graph([(1, 2), (3, 4)]), "values": {"scale": {"3": 8, "4": 8}}}
     scenario["mechanisms"], bully = ["vcg"], shade(3)
     results, row = first_row(
@@ -293,4 +294,4 @@ def test_a_mean_loss_does_not_hide_one_operator_that_gains():
     )
     assert row["run_gain"] < 0
     assert (row["reruns"], row["gaining_reruns"]) == (6, 3)
-    assert "never paid" not in results.verdicts["vcg"]
+    assert answers(results, "vcg")["run"] == "open"

@@ -16,9 +16,10 @@ from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator
 from ...results.judging.statistics import estimate_columns
 from ...support.text import printable
 from ..page.notebook import ReportFigure
-from .style import Styles, room
+from .style import Styles, room, shrinkage
 
 _MOST_MARKED = 25  # points on a line
+_BIDS = ("bid", "bid_ratio")
 _LINEAR_UP_TO = 4  # a ratio beyond this gets a logarithmic axis
 _ROUND_STEPS = [1, 2, 5, 10]  # between ticks
 _LEVEL: dict[str, Any] = {"color": "#777777", "linewidth": 0.8, "zorder": 1}
@@ -66,8 +67,6 @@ def dots(panels: Sequence[Panel], styles: Styles, group: str = "mechanism") -> F
     figure, columns = panel_figure(len(panels), 4, 2.1, height)
     across = line_length(columns)
     for at, (axes, panel) in enumerate(zip(figure.axes, panels, strict=True)):
-        if at and panels[0].column == "run_gain":  # the gain within frames takes its scale
-            axes.sharex(figure.axes[0])
         for mechanism, rows in panel.rows.merge(places).groupby("mechanism", sort=False):
             mean, low, high = _estimates(rows, panel.column)
             axes.hlines(rows["place"], low, high, color=styles[mechanism]["color"])
@@ -84,6 +83,40 @@ def dots(panels: Sequence[Panel], styles: Styles, group: str = "mechanism") -> F
         axes.grid(axis="y", visible=False)
     if has_blocks:
         _legend(figure, panels, styles, "mechanism")
+    return figure
+
+
+def gains_by_mechanism(
+    rows: pd.DataFrame, spans: dict[str, str], label: str, styles: Styles
+) -> Figure:
+    """A panel for each mechanism and a row for each strategy. `spans` names the columns drawn.
+
+    Panels of losses share a scale, which a mechanism under which lying pays would flatten.
+    """
+    places = {name: at for at, name in enumerate(rows["strategy"].unique())}
+    by_mechanism = rows.groupby("mechanism", sort=False)
+    figure, columns = panel_figure(len(by_mechanism), 4, 2.1, 0.6 + 0.22 * len(places))
+    across, losing = line_length(columns), list[Axes]()
+    fills: list[Any] = ["full", "none"][: len(spans)]
+    for at, (axes, (mechanism, own)) in enumerate(zip(figure.axes, by_mechanism, strict=True)):
+        color = styles[str(mechanism)]["color"]
+        for step, (column, fill) in enumerate(zip(spans, fills, strict=True)):
+            mean, low, high = _estimates(own, column)
+            heights = own["strategy"].map(places) + 0.36 * (step - (len(spans) - 1) / 2)
+            axes.hlines(heights, low, high, color=color, linewidth=1.2)
+            axes.plot(mean, heights, "o", color=color, fillstyle=fill, markersize=5 * shrinkage())
+        if not (own[[f"{column}_low" for column in spans]] > 0).any(axis=None):
+            losing.append(axes)
+            axes.sharex(losing[0])
+        axes.axvline(0, color="black", linewidth=0.8)
+        axes.set(title=wrapped(mechanism, across), ylim=(len(places) - 0.4, -0.6))
+        axes.set_yticks(range(len(places)), [wrapped(name, 22) for name in places])
+        axes.tick_params(left=False, labelleft=at % columns == 0)
+        axes.locator_params("x", nbins=across // 10 + 2, steps=_ROUND_STEPS)
+        axes.grid(axis="y", visible=False)
+    figure.supxlabel(label, size="medium")
+    handles = [Line2D([], [], color="#444444", marker="o", fillstyle=fill) for fill in fills]
+    figure.legend(handles, spans.values(), loc="outside upper center", ncols=2)
     return figure
 
 
@@ -109,7 +142,7 @@ def lines(
     across, scales = line_length(columns), dict[str, Axes]()
     for at, (axes, panel) in enumerate(zip(figure.axes, panels, strict=True)):
         is_first, is_lowest = at % columns == 0, at >= len(panels) - columns
-        if panel.column in ("bid", "bid_ratio") and panel.rows["bid_ratio"].max() > _LINEAR_UP_TO:
+        if panel.column in _BIDS and panel.rows["bid_ratio"].max() > _LINEAR_UP_TO:
             _make_logarithmic(axes, panel.rows[panel.column])
         else:
             if panel.column in shared:
@@ -157,6 +190,8 @@ def _draw_lines(
             # Later markers are smaller, so that a line which coincides with another still shows.
             line["markersize"] = 7.5 - 4.5 * at / (count - 1)
         mean, low, high = _estimates(rows, panel.column)
+        if panel.column in _BIDS:
+            low = np.maximum(low, 0)  # an interval is symmetric, but no bid is negative
         if numeric and len(steps) > 1:
             axes.fill_between(
                 along, low, high, color=color, alpha=0.1 if is_utility else 0.18, lw=0
@@ -196,6 +231,7 @@ def _make_logarithmic(axes: Axes, means: pd.Series) -> None:
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 30 * low else (1,), numticks=6))
     axes.yaxis.set_major_formatter("{x:,.12g}")
     axes.minorticks_off()
+    axes.text(0.02, 0.98, "log scale", transform=axes.transAxes, va="top", size=8)
 
 
 def _estimates(rows: pd.DataFrame, column: str) -> Any:

@@ -1,16 +1,17 @@
 """Which figures a run gets."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
+from ...results.judging.caveats import has_own_run_gain
 from ...results.judging.question import WHO_PLAYS, Question, at_point
-from ...results.judging.verdicts import has_own_run_gain
 from ...results.storage.tables import RunTables
 from ...scenarios.sweep import is_numeric
-from ..drawing.plots import Panel, dots, lines
+from ..drawing.plots import Panel, dots, gains_by_mechanism, lines
 from ..drawing.style import Styles, mechanism_styles, strategy_styles
 from ..page.blocks import Picture
 from ..page.glossary import mechanism_entries
@@ -24,7 +25,6 @@ SPLIT_BILLS = (
     " Winners who pay 0 are counted by station. Where an operator's one bill is split over its "
     "winners, few of them pay 0 even at the same revenue."
 )
-# The gain that decides comes first, since a phone shows only one panel at a time.
 _SPANS = {"run_gain": "Over the whole run", "gain": "Within frames"}
 _DWARFS = 3  # a gain this many times the largest loss would flatten the losses
 
@@ -53,35 +53,34 @@ class RunFigures:
             )
 
     def gains(self) -> Iterator[Picture]:
+        """In percent, except from older folders. The first is the picture of the run's answer."""
         summary, axis = self._run.summary, self._question.axis
         summary = summary[summary["strategy"].isin(self._question.liars)]
-        both_gains = has_own_run_gain(summary).any()
-        tuned = self._question.swept_strategy(axis)
-        if tuned and is_numeric(self._sweep[axis]) and not axis.endswith(WHO_PLAYS):
-            yield from self._utility(tuned, summary[summary["strategy"] == tuned])
+        end, label = "", GAIN
+        if "run_gain_percent" in summary:
+            end, label = "_percent", "Gain from lying, % of value"
+        caption = f"What lying gained over the truth, with {_INTERVALS}. Below zero, it lost."
+        spans = {f"gain{end}": "within frames"}
+        if has_own_run_gain(summary).any():
+            spans = {f"run_gain{end}": "over the run"} | spans
+            caption += (
+                " Within frames, the rivals' bids and the draws stay as they were. Over the run, "
+                "the truth is a rerun in which that operator never lies."
+            )
 
         def panels(rows: pd.DataFrame) -> Iterator[Panel]:
             for name, own in self._by_strategy(rows)[:MOST_STRATEGIES]:
-                if both_gains:
-                    for column, span in _SPANS.items():
-                        yield Panel(
-                            own, column, GAIN, f"{name}, {span.lower()}" if name else span, 0
-                        )
-                    continue
-                yield Panel(own, "gain", GAIN, name, level=0)
-                losses = own[own.groupby(["mechanism", "strategy"])["gain"].transform("max") <= 0]
-                if own["gain"].max() > -_DWARFS * losses["gain"].min() > 0:
-                    title = f"{name}: the losses" if name else "The losses, enlarged"
-                    yield Panel(losses, "gain", GAIN, title, level=0)
+                for column, span in spans.items():
+                    yield from _with_losses(Panel(own, column, label, f"{name}, {span}", 0))
 
-        side = "Above" if self._sweep else "Right of"
-        caption = (
-            "What lying gained over bidding truthfully in the same frame, against the same rival "
-            f"bids and draws, with {_INTERVALS}. {side} zero, lying paid."
-        )
-        if both_gains:
-            caption += " The gain over the whole run is over a rerun in which it never lies."
-        yield from self._pictures("gain", caption, summary, panels, "strategy")
+        if self._sweep:
+            yield from self._pictures("gain", caption, summary, panels)
+        elif len(summary):
+            draw = partial(gains_by_mechanism, summary, spans, label, self._styles)
+            yield Picture("gain", f"{caption} Panels with a gain have their own scales.", draw)
+        tuned = self._question.swept_strategy(axis)
+        if tuned and is_numeric(self._sweep[axis]) and not axis.endswith(WHO_PLAYS):
+            yield from self._utility(tuned, summary[summary["strategy"] == tuned])
 
     def exploitability(self) -> Iterator[Picture]:
         """Only where the probe found what no strategy did, which the gains cannot show."""
@@ -136,6 +135,8 @@ class RunFigures:
             f"{where}Learning curves, with {_INTERVALS}. Gains are within frames. {caption}",
             partial(draw, shared=shared, series="strategy"),
         )
+        if "cumulative_gain" in curves:
+            yield _cumulative_gain(at_point(curves, point), self._styles, where)
         if (bids := self._run.bids) is not None:
             yield _bids(at_point(bids[bids["strategy"].isin(learners)], point), where)
 
@@ -204,6 +205,27 @@ class RunFigures:
 
     def _worded(self, point: dict[str, Any]) -> str:
         return f"At {self._question.point(point)}. " if point else ""
+
+
+def _with_losses(panel: Panel) -> Iterator[Panel]:
+    """Also the losses by themselves, where one mechanism's gains would flatten them."""
+    yield panel
+    rows, column = panel.rows, panel.column
+    losses = rows[rows.groupby("mechanism")[column].transform("max") <= 0]
+    if rows[column].max() > -_DWARFS * losses[column].min() > 0:
+        yield replace(panel, rows=losses, title=f"{panel.title}: the losses")
+
+
+def _cumulative_gain(curves: pd.DataFrame, styles: Styles, where: str) -> Picture:
+    panels: list[Panel] = []
+    for name, rows in curves.groupby("strategy", sort=False):
+        panels += _with_losses(Panel(rows, "cumulative_gain", "Cumulative gain", str(name), 0))
+    caption = (
+        f"{where}An operator's gains within frames, added up, with {_INTERVALS}. Where a loss "
+        "levels off, its depth is what learning to tell the truth has cost."
+    )
+    draw = partial(lines, panels, styles, "frame", "Frame", note=where)
+    return Picture("cumulative-gain", caption, draw)
 
 
 def _bids(rows: pd.DataFrame, where: str) -> Picture:

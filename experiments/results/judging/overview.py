@@ -1,55 +1,44 @@
 """A run's tables as people read them, in the terminal and in the report."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 
-from ...support.text import Named, number
+from ...support.text import Named, number, shared_decimals, with_interval
+from .caveats import has_own_run_gain
 from .question import shown
-from .verdicts import has_own_run_gain, with_interval
 
 
 class Column(NamedTuple):
     source: str  # a table that lacks this, or has it empty, goes without the column
-    cell: Callable[[Any], str]
+    signed: bool = False
+    has_interval: bool = False
+    template: str = ""  # for what is no amount, such as a count
+
+    def cells(self, table: pd.DataFrame) -> list[str]:
+        """A column's amounts all have the same precision."""
+        values = table[self.source]
+        if self.template:
+            return ["n/a" if pd.isna(one) else self.template.format(one) for one in values]
+        style = self.signed, shared_decimals(values)
+        if self.has_interval:
+            return [with_interval(row, self.source, *style) for row in table.to_dict("records")]
+        return [number(one, *style) for one in values]
 
 
-def _mean(source: str, signed: bool = False) -> Column:
-    return Column(source, lambda row: number(row[source], signed))
+_estimate = partial(Column, has_interval=True)
+_gain = partial(_estimate, signed=True)
+_count = partial(Column, template="{:,}")
+_share = partial(Column, template="{:.1%}")
+_word = partial(Column, template="{}")
 
-
-def _estimate(source: str, signed: bool = False) -> Column:
-    def cell(row: Any) -> str:
-        has_interval = f"{source}_low" in row
-        return with_interval(row, source, signed) if has_interval else number(row[source], signed)
-
-    return Column(source, cell)
-
-
-def _count(source: str) -> Column:
-    return Column(source, lambda row: f"{row[source]:,}")
-
-
-def _share(source: str) -> Column:
-    return Column(source, lambda row: "n/a" if pd.isna(row[source]) else f"{row[source]:.1%}")
-
-
-_MEAN_GAINS = {
-    "utility": _mean("utility"),
-    "gain [95% interval]": _estimate("gain", signed=True),
-    "gain over the run": _estimate("run_gain", signed=True),
-}
-BRIEF_GAINS = {
-    **_MEAN_GAINS,
-    "lies paid": _count("profitable_frames"),
-    "lost": _count("losing_frames"),
-    "exploitability": _mean("exploitability"),
-    "regret": _mean("regret"),
-}
 GAINS = {
-    **_MEAN_GAINS,
-    "final gain": _estimate("final_gain", signed=True),
+    "utility": Column("utility"),
+    "gain [95% interval]": _gain("gain"),
+    "gain over the run": _gain("run_gain"),
+    "final gain": _gain("final_gain"),
     "final bid ÷ value": _estimate("final_bid_ratio"),
 }
 LIES = {
@@ -57,67 +46,63 @@ LIES = {
     "cleared again": _count("cleared_lies"),
     "gained": _count("profitable_frames"),
     "lost": _count("losing_frames"),
-    "best frame": _mean("max_frame_gain", signed=True),
+    "best frame": Column("max_frame_gain", signed=True),
 }
 PROBE = {
     "exploitability": _estimate("exploitability"),
     "regret": _estimate("regret"),
-    "best factor's gain over the run": _estimate("run_exploitability", signed=True),
+    "best factor's gain over the run": _gain("run_exploitability"),
 }
 PRICES = {"final price": _estimate("final_price"), "final bid ÷ value": GAINS["final bid ÷ value"]}
 OPERATORS = {
-    "utility": _mean("utility"),
-    "gain": _estimate("gain", signed=True),
-    "exploitability": _mean("exploitability"),
+    "utility": Column("utility"),
+    "gain": _gain("gain"),
+    "exploitability": Column("exploitability"),
     "win share": _share("win_share"),
 }
 RANKING = {
     "rank": _count("rank"),
-    "gain over the truth": _estimate("run_gain", signed=True),
-    "against its worst rivals": _mean("worst_run_gain", signed=True),
-    "dominant": Column("dominant", lambda row: row["dominant"]),
+    "gain over the truth": _gain("run_gain"),
+    "against its worst rivals": Column("worst_run_gain", signed=True),
+    "dominant": _word("dominant"),
 }
 PROFILES = {
-    "equilibrium": Column("equilibrium", lambda row: row["equilibrium"]),
-    "regret": _mean("regret"),
+    "equilibrium": _word("equilibrium"),
+    "regret": Column("regret"),
     "welfare": _estimate("welfare"),
     "revenue": _estimate("revenue"),
 }
 BRIEF_MARKETS = {
     "welfare": _estimate("welfare"),
     "revenue": _estimate("revenue"),
-    "winners": _mean("utilization"),
-    "fairness": _mean("fairness"),
-    "exploitability": _mean("exploitability"),
+    "winners": Column("utilization"),
+    "fairness": Column("fairness"),
+    "mean exploitability": Column("exploitability"),
 }
 MARKETS = {
     "welfare": _estimate("welfare"),
-    "if all were truthful": _mean("truthful_welfare"),
+    "if all were truthful": Column("truthful_welfare"),
     "welfare ÷ optimum": _estimate("efficiency"),
     "revenue": _estimate("revenue"),
-    "winners": _mean("utilization"),
-    "fairness": _mean("fairness"),
+    "winners": Column("utilization"),
+    "fairness": Column("fairness"),
     "paid nothing": _share("free_winners"),
 }
 
 
 def tabulated(
     table: pd.DataFrame, keys: Sequence[str], columns: Mapping[str, Column]
-) -> tuple[list[str], list[list[str]]]:
+) -> tuple[list[str], list[Sequence[str]]]:
     """The headings and the rows, with the `keys` first."""
     if {"gain", "run_gain"} <= {*table} and not has_own_run_gain(table).any():
         table = table.drop(columns="run_gain")  # it would repeat the gain
+    names = [map(Named if key == "mechanism" else shown, table[key]) for key in keys]
     cells = {
-        heading: cell
-        for heading, (source, cell) in columns.items()
-        if source in table and table[source].notna().any()
+        heading: column.cells(table)
+        for heading, column in columns.items()
+        if column.source in table and table[column.source].notna().any()
     }
-    rows = [
-        [Named(row[key]) if key == "mechanism" else shown(row[key]) for key in keys]
-        + [cell(row) for cell in cells.values()]
-        for row in table.to_dict("records")
-    ]
-    return [*keys, *cells], rows
+    return [*keys, *cells], list(zip(*names, *cells.values(), strict=True))
 
 
 def best_points(summary: pd.DataFrame, column: str) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from ...scenarios.sweep import entry_key, is_numeric
 from ...support.text import Named, assignments, listed, number
 from ..storage.tables import RunTables
 from . import verdicts
+from .answers import YES
 
 WHO_PLAYS = (".share", ".how_many")
 # By a swept key's section and last part.
@@ -44,11 +45,11 @@ class Question:
     @cached_property
     def exploited(self) -> list[str]:
         """The mechanisms under which a lie gained, be it a strategy's or the probe's."""
-        summary = self.run.summary
-        gained = (summary["profitable_frames"] > 0) | (summary.get("exploitability", 0) > 0)
-        gained |= summary.get("run_exploitability_low", 0) > 0
-        gained |= verdicts.has_own_run_gain(summary) & (summary.get("run_gain_low", 0) > 0)
-        return list(dict.fromkeys(summary["mechanism"][gained]))
+        return [
+            mechanism
+            for mechanism, standing in self.run.standings.items()
+            if any(standing[one]["answer"] == YES for one in ("frame", "run", "better-lie"))
+        ]
 
     @cached_property
     def missed(self) -> list[str]:
@@ -70,6 +71,10 @@ class Question:
         # A budget changes a truthful bidder's ratio too.
         found = dict.fromkeys(changing[changing].index.get_level_values("strategy"))
         return [strategy for strategy in found if strategy in self.liars]
+
+    @property
+    def is_about_lies(self) -> bool:
+        return bool(self.liars or self.exploited)
 
     @property
     def is_about_market(self) -> bool:
@@ -102,7 +107,7 @@ class Question:
     @property
     def finding(self) -> Named:
         """Whatever the question, it tells of any lie that gained."""
-        lying = verdicts.finding(self.run.summary) if self.liars or self.exploited else ""
+        lying = verdicts.finding(self.run.standings) if self.is_about_lies else ""
         return self.named(f"{self.outcome} {lying}".strip())
 
     def named(self, text: str) -> Named:

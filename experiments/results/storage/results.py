@@ -31,6 +31,7 @@ class StoredResults:
     kind: ClassVar[str]  # the command that makes such results
     required_tables: ClassVar[Layout]
     optional_tables: ClassVar[Layout] = {}  # read where the manifest lists them
+    fields: ClassVar[dict[str, str]] = {}  # of the tables whose field has another name
     manifest_keys: ClassVar[dict[str, type]] = {"scenario": dict, "warnings": list, "command": str}
 
     @property
@@ -63,8 +64,9 @@ class StoredResults:
         for name, (text, numbers) in (cls.required_tables | cls.optional_tables).items():
             path = folder / f"{name}.csv"
             if files.get(path.name) or name in cls.required_tables:
-                tables[name] = read_table(path, [*text, *swept_text], files[path.name])
-                _require(tables[name], [*text, *sweep], numbers, path)
+                table = read_table(path, [*text, *swept_text], files[path.name])
+                _require(table, [*text, *sweep], numbers, path)
+                tables[cls.fields.get(name, name)] = table
         if "inputs_in" in manifest:
             manifest["inputs_in"] = os.path.normpath(folder.resolve() / manifest["inputs_in"])
         manifest["warnings"] += edits_in(folder, manifest)

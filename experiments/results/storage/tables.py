@@ -1,11 +1,13 @@
 """The tables of a run and of a tournament, in pandas."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import pandas as pd
 
-from ..judging import verdicts
+from ..judging import caveats, verdicts
+from ..judging.answers import answers
 from .results import Layout, StoredResults
 
 TABLES: Layout = {
@@ -23,8 +25,10 @@ OPTIONAL_TABLES: Layout = {
     "bids": (["mechanism", "strategy", "operator"], ["value", "bid", "bid_low", "bid_high"]),
     "conflicts": (["station", "other"], []),
     "comparison": (["mechanism", "measure"], ["difference"]),
+    "verdicts": (["mechanism", "question", "answer", "strategy", "operator", "evidence"], ["gain"]),
     "trace": (["mechanism", "station", "operator", "strategy"], ["frame"]),
 }
+_WHO = ("strategy", "operator")  # in verdicts.csv, where a blank is no missing number
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,23 +44,40 @@ class RunTables(StoredResults):
     conflicts: pd.DataFrame | None = None
     comparison: pd.DataFrame | None = None
     bids: pd.DataFrame | None = None
+    stored_verdicts: pd.DataFrame | None = None
 
     kind = "run"
     required_tables = TABLES
     optional_tables = OPTIONAL_TABLES
+    fields: ClassVar[dict[str, str]] = {"verdicts": "stored_verdicts"}
     manifest_keys = StoredResults.manifest_keys | {"strategies": list}
+
+    @cached_property
+    def verdict_table(self) -> pd.DataFrame:
+        """verdicts.csv. For a folder that lacks it, it is worked out from the other tables."""
+        if self.stored_verdicts is not None:
+            names = {name: self.stored_verdicts[name].astype("string") for name in _WHO}
+            return self.stored_verdicts.assign(**names).fillna(dict.fromkeys(_WHO, ""))
+        keys, rows = ["mechanism", *self.swept], []
+        named = {} if self.operators is None else dict(list(self.operators.groupby(keys)))
+        for point, summary in self.summary.groupby(keys, sort=False):
+            operators = named[point].to_dict("records") if point in named else []
+            for row in answers(summary.to_dict("records"), operators):
+                rows.append(dict(zip(keys, point, strict=True)) | row)
+        return pd.DataFrame(rows)
+
+    @cached_property
+    def standings(self) -> dict[str, verdicts.Standing]:
+        return verdicts.standings(self.verdict_table, self.swept)
 
     @property
     def verdicts(self) -> dict[str, str]:
-        """For each mechanism, whether lying paid."""
-        return {
-            mechanism: verdicts.verdict(rows, self.swept)
-            for mechanism, rows in self.summary.groupby("mechanism", sort=False)
-        }
+        """For each mechanism, the verdict table in words."""
+        return {mechanism: verdicts.verdict(own) for mechanism, own in self.standings.items()}
 
     @property
     def warnings(self) -> list[str]:
-        weak = verdicts.weaknesses(self.scenario, self.summary, self.markets)
+        weak = caveats.weaknesses(self.scenario, self.summary, self.markets)
         return [*self.manifest["warnings"], *weak]
 
 
@@ -81,4 +102,4 @@ class TournamentTables(StoredResults):
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.manifest["warnings"], *verdicts.on_replicates(self.scenario)]
+        return [*self.manifest["warnings"], *caveats.on_replicates(self.scenario)]

@@ -13,6 +13,7 @@ from ...scenarios import sweep
 from ...scenarios.model import WHO_PLAYS, Entry, Scenario, StrategyEntry
 from ...scenarios.reading import ScenarioSource
 from ...scenarios.validation import remedy_for
+from ..plugins.digests import digest
 from ..plugins.transport import PluginSource, isolated, locate
 
 
@@ -36,6 +37,12 @@ def labels_for(
         labels.append(f"{name} ({', '.join(shown)})" if tell_apart else name)
         if section == "strategies" and labels[-1] == "truthful" and entry.name != "truthful":
             raise InputError("strategies: 'truthful' is taken. Give that strategy another label.")
+    # Objects of one class may differ in what they hold, which no key of the scenario shows.
+    for label in dict.fromkeys(labels):
+        alike = [at for at, other in enumerate(labels) if other == label and not entries[at].label]
+        if len(alike) > 1 and len({digest(entries[at].name) for at in alike}) == len(alike):
+            for count, at in enumerate(alike, 1):
+                labels[at] = f"{label} ({count})"
     if repeated := [label for label in labels if labels.count(label) > 1]:
         name = entries[labels.index(repeated[0])].name
         remedy = f'{{ name = "{name}", label = "second" }}'

@@ -16,7 +16,7 @@ from ...networks.radios import stations_at, with_radios
 from ...scenarios.model import Complete, Configuration, Generated, Settings
 from ..plugins.transport import PluginSource
 
-RUN_FACTORS = (0.25, 0.5, 0.7, 0.9, 1.25, 2)  # that `run_exploitability` tries
+RUN_FACTORS = (0.1, 0.25, 0.5, 0.7, 0.9, 1.25, 2)  # that `run_exploitability` tries
 MOST_STACKED = 1500  # stations
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...results.judging.answers import answers
 from ...results.judging.statistics import RunningMean, estimate_columns, with_intervals
 from ...results.storage.csv_tables import TableWriter
 from ..planning.plan import Plan
@@ -77,7 +78,8 @@ def _add_rows(plan: Plan, first: Job, load: LoadJob, tables: TableWriter) -> flo
     market, strategies, curves = Replicates(), [Replicates() for _ in keys], RunningMean()
     operators, exploit = OperatorRows(point), 0.0
     bids = defaultdict[tuple[int, str], RunningMean](RunningMean)
-    for replicate, whole_run in enumerate(whole_run_measures(point, first, load)):
+    whole_runs, seats = whole_run_measures(point, first, load)
+    for replicate, whole_run in enumerate(whole_runs):
         job = first._replace(replicate=replicate)
         played = load(job)
         if plan.with_optimum:
@@ -102,7 +104,8 @@ def _add_rows(plan: Plan, first: Job, load: LoadJob, tables: TableWriter) -> flo
             for row in _trace(point, played["trace"]):
                 tables.add("trace", market_key | {"replicate": replicate} | row)
     tables.add("markets", market_key | market.row())
-    for row in operators.rows():
+    operator_rows, summary_rows = list(operators.rows()), []
+    for row in operator_rows:
         tables.add("operators", market_key | row)
     for (at, operator), means in bids.items():
         for level, found in enumerate(means.estimates(), 1):
@@ -113,11 +116,15 @@ def _add_rows(plan: Plan, first: Job, load: LoadJob, tables: TableWriter) -> flo
     for at, (key, curve) in enumerate(zip(keys, curves.estimates(), strict=True)):
         about = {"players": point.strategies[at].size, "sees": point.strategies[at].sees}
         about["carried_over"] = carried_over(point, first.mechanism, at)
-        tables.add("summary", key | strategies[at].row() | about)
+        row = key | strategies[at].row() | about
+        tables.add("summary", row)
+        summary_rows.append(row | {"run_operator": seats[at]})
         for frame, ends in zip(last_frames, np.hstack(curve).tolist(), strict=True):
             tables.add(
                 "curves", key | {"frame": frame} | dict(zip(_CURVE_COLUMNS, ends, strict=True))
             )
+    for row in answers(summary_rows, operator_rows):
+        tables.add("verdicts", market_key | row)
     return exploit
 
 

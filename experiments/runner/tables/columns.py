@@ -93,6 +93,12 @@ WHOLE_RUN = {
         "The run_gain of the best of a few fixed factors, in the best seat"
     ),
     "run_factor": Column("That factor", combined="largest"),
+    "run_gain_percent": Column("run_gain, as a percentage of mean_value"),
+    "run_factor_at_edge": Column(
+        "1 if no lower factor was tried, or no higher", combined="largest"
+    ),
+    "gaining_factors": Column("Reruns in which a fixed factor beat the truth", combined="total"),
+    "unrepeatable_reruns": Column("Reruns that differed when repeated unchanged", combined="total"),
 }
 MARKETS = {
     "welfare": Column("The winners' true values", lambda s: s.welfare / s.frames),
@@ -143,6 +149,7 @@ OPERATORS = {
     "final_gain": SUMMARY["final_gain"],
     "exploitability": SUMMARY["exploitability"],
     "regret": SUMMARY["regret"],
+    "mean_value": SUMMARY["mean_value"],
 }
 STATIONS = {
     "final_bid_ratio": SUMMARY["final_bid_ratio"],
