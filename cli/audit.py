@@ -21,7 +21,14 @@ if TYPE_CHECKING:
 @with_flags(NETWORK_OPTIONS)
 def command(
     mechanism: Annotated[str, argument("MECHANISM", "A name, or your own as PATH.py:NAME.")],
-    threat: Annotated[str, option("WHO", "Who lies: station, operator or coalition.")] = "station",
+    threat: Annotated[
+        str,
+        option(
+            "NAME",
+            "Who lies about bids: station, operator or coalition. Or how a station lies "
+            "about the network: false-conflicts, hidden-conflicts or fake-stations.",
+        ),
+    ] = "station",
     settings: SetOption = None,
     network: Annotated[
         str | None, option("FILE", "Search this network too: a file, or paper-example.")

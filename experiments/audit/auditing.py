@@ -35,6 +35,7 @@ from .search.exhaustive import ExhaustiveSearch
 from .search.searching import CLEARING_SHARE, Search, lie_behind
 from .search.station import Curve
 from .settings import AuditSettings
+from .shrinking.retest import on_fresh_draws
 from .shrinking.shrinker import Shrinker
 
 _PICTURES = ("counterexample", "gain", "coverage")
@@ -64,7 +65,9 @@ def audit(
     """Search for a lie that gains, or a breach of another property, and shrink the first found.
 
     `mechanism` is a name, `PATH.py:NAME`, a function, a class, or with parameters what
-    `load_mechanism` returns. `threat` says who lies: a "station", an "operator" or a "coalition".
+    `load_mechanism` returns. `threat` says who lies about bids: a "station", an "operator" or a
+    "coalition". Or one station lies about the network, with "false-conflicts", "hidden-conflicts"
+    or "fake-stations", and its gain is a mean over the draws.
     `network`, a file, "paper-example" or a NetworkX graph, is searched as well as the generated
     graphs; `reading` holds the options for reading it, such as `radius`.
     With several `channels`, graphs are made dense enough for them to run short.
@@ -125,11 +128,10 @@ def audit(
     curve: list[tuple[float, bool, float]] = []
     with subject.clock.watching():
         faults = search.run(progress)
-        clearings, largest_gain = subject.clearings, subject.largest_gain
-        tolerance_there = subject.tolerance_at_largest_gain
+        tally = replace(subject)  # as it stands before shrinking
         if faults:
             fault, curve = _shrunk(subject, faults[0], settings)
-            found = from_fault(fault, subject, clearings)
+            found = from_fault(fault, subject, tally.clearings)
     instances = sum(family.instances for family in families)
     if not instances and not found:
         raise RunError(
@@ -149,11 +151,11 @@ def audit(
         mechanism=rule.name,
         parameters=_plain(rule.parameters),
         instances=instances,
-        probes=clearings,
-        draws=search.draws,
+        probes=tally.clearings,
+        draws=tally.draws,
         complete=is_finished,
-        largest_gain=largest_gain,
-        tolerance_at_largest_gain=tolerance_there,
+        largest_gain=tally.largest_gain,
+        tolerance_at_largest_gain=tally.tolerance_at_largest_gain,
         remembers=subject.remembers,
         rounds_coarsely=bool(subject.coarse),
         counterexample=found,
@@ -196,7 +198,7 @@ def _saved(result: AuditResult, path: Path) -> AuditResult:
             result = result.model_copy(update={"warnings": (*result.warnings, note)})
         folder.manifest |= result.as_json()
         needs_third = result.remembers or settings.exhaustive or settings.channels > 1
-        folder.manifest["format_version"] = format_version(settings.parameters, needs_third)
+        folder.manifest["format_version"] = format_version(settings, needs_third)
         if found:
             found.save(path / COUNTEREXAMPLE)
             folder.manifest["counterexample"]["plugin"] = relative_plugin(found.plugin, path)
@@ -224,17 +226,20 @@ def _read(source: Any, reading: dict[str, Any]) -> tuple[Network | None, list[st
 
 
 def _shrunk(
-    subject: Subject, fault: Fault, settings: AuditSettings
+    subject: Subject, first: Fault, settings: AuditSettings
 ) -> tuple[Fault, list[tuple[float, bool, float]]]:
     """The fault made small, and for a lone liar its outcome across a range of bids."""
     clock, limit = subject.clock, settings.time_limit
     # One clearing of the user's own network may be far slower than one of a generated graph.
-    clock.allow(limit / 2, limit * CLEARING_SHARE if fault.instance.names is None else None)
+    clock.allow(limit / 2, limit * CLEARING_SHARE if first.instance.names is None else None)
     rng = np.random.default_rng(settings.seed)
-    fault = Shrinker(subject, fault, rng).run()
+    fault = Shrinker(subject, first, rng).run()
     with suppress(OutOfTimeError, RunError):
         if lie := lie_behind(subject, fault, rng):
             fault = Shrinker(subject, lie, rng).run()
+    if fault.means:
+        clock.allow(limit / 2)
+        return on_fresh_draws(subject, fault) or on_fresh_draws(subject, first) or first, []
     if not fault.is_lie or len(fault.stations) > 1:
         return fault, []
     (station,) = fault.stations

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..support.text import printable
 from .clearing.checks import outcome_faults, repeat_fault
 from .clearing.clock import OutOfTimeError
 from .clearing.ledger import Ledger, Subject
+from .clearing.means import FINAL_DRAWS, FRESH, Comparison
 from .evidence.counterexample import (
     COUNTEREXAMPLE,
     EARLIER,
@@ -23,14 +25,16 @@ from .evidence.counterexample import (
 )
 from .evidence.provenance import storable, stored_plugin
 from .evidence.records import to_fault
-from .instances.cases import DETERMINISM, FEW, Fault
+from .instances.cases import DETERMINISM, FEW, Fault, Means
 from .instances.families import Task
+from .instances.markets import Rng
+from .instances.misreports import with_misreport
 from .result import ReplayResult
 from .search.precision import widen_tolerance
 from .search.searching import confirmed, first_fault
 from .shrinking.retest import retest
 
-_OTHER_DRAWS = 2000
+_OTHER_DRAWS, _OTHER_MISREPORTS = 2000, 100
 
 
 def replay(
@@ -84,7 +88,7 @@ def replay(
         counterexample=found,
         as_stored=found is not None and steps == 1 and found.property == stored.property,
         probes=subject.clearings,
-        draws=max(1, min(steps - 1, 1 + _other_draws(stored.stations))),
+        draws=subject.draws or max(1, min(steps - 1, 1 + _other_draws(stored.stations))),
         warnings=tuple(notes),
     )
 
@@ -123,6 +127,9 @@ def _attempts(subject: Subject, stored: Fault, clearings_before: int) -> Iterato
     """
     instance, rng = stored.instance, np.random.default_rng(0)
     first = Ledger(subject, instance)
+    if stored.means:
+        yield from _misreports(first, stored, stored.means, rng)
+        return
     yield _stored_bids(first, stored)
 
     small = instance.graph.size <= FEW
@@ -144,6 +151,17 @@ def _attempts(subject: Subject, stored: Fault, clearings_before: int) -> Iterato
     while not fault and stored.property == DETERMINISM and subject.clearings < 2 * clearings_before:
         fault = repeat_fault(first, 0)
     yield fault
+
+
+def _misreports(first: Ledger, stored: Fault, means: Means, rng: Rng) -> Iterator[Fault | None]:
+    """The stored lie about the network, under the stored sample, then others by the same liar."""
+    subject, (liar,) = first.subject, stored.stations
+    comparison = Comparison(first, liar)
+    yield comparison.fault(means.first_seed, means.draws or FINAL_DRAWS)
+    for seed in range(_OTHER_MISREPORTS):
+        true = replace(comparison.true.instance, draw_seed=seed * 2 * FRESH)
+        other = with_misreport(true, liar, subject.threat, rng)
+        yield first_fault(Ledger(subject, other), Task(other, [liar]), rng)
 
 
 def _stored_bids(ledger: Ledger, stored: Fault) -> Fault | None:

@@ -11,13 +11,16 @@ from .evidence import wording
 from .evidence.counterexample import Counterexample
 from .evidence.display import Block, Displayed
 from .evidence.records import Record
-from .instances.cases import PROPERTIES
+from .instances.cases import LEFT_TO_BID_THREATS, NETWORK_THREATS, PROPERTIES
 from .settings import AuditSettings
 
 LIARS = {
     "station": "one station lying alone",
     "operator": "one operator lying with any of its stations",
     "coalition": "operators lying together and sharing their gains",
+    "false-conflicts": "one station claiming conflicts that it does not have",
+    "hidden-conflicts": "one station hiding conflicts that it has",
+    "fake-stations": "one station adding fakes under other names",
 }
 Verdict = Literal["violation", "no-violation-found", "verified"]
 
@@ -152,6 +155,7 @@ def property_table(result: AuditResult) -> Table:
     rows = [
         [name, Badge("VIOLATED", "bad") if name in broken else unbroken, f"Violated if {breach}"]
         for name, breach in reversed(PROPERTIES.items())
+        if not (result.settings.threat in NETWORK_THREATS and name in LEFT_TO_BID_THREATS)
     ]
     return Table("", ["property", "result", "definition"], rows, text_columns=3)
 

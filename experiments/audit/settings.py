@@ -9,7 +9,7 @@ from ...mechanisms.base import Limits
 from ...mechanisms.support import InputError, suggest
 from .clearing.ledger import DEFAULT_TOLERANCE
 from .evidence.records import Record
-from .instances.cases import GRID_TOP, PLUGIN_DRAWS, THREATS, Threat
+from .instances.cases import GRID_TOP, NETWORK_THREATS, PLUGIN_DRAWS, THREATS, Threat
 from .instances.families import DEFAULT_MAX_STATIONS
 
 _SECONDS = 30.0  # for each unit of effort and each channel
@@ -80,6 +80,13 @@ class AuditSettings(Record):
             return f"For {self.channels} channels to run short, --max-stations must be higher."
         if self.exhaustive and (self.network is not None or self.budget != 1):
             return "An exhaustive audit takes no --network or --budget: it covers all graphs."
+        if self.threat in NETWORK_THREATS and self.complete:
+            return f"--complete needs a threat about bids: {self.threat} changes the network."
+        if self.threat in NETWORK_THREATS and self.exhaustive:
+            return (
+                f"--exhaustive judges bids draw by draw, and the gain of {self.threat} is a mean "
+                "over the draws. Raise --budget instead."
+            )
         if self.complete and self.network is not None:
             return "--complete makes its own networks, so it takes no --network."
         if not self.exhaustive and (self.max_bid, self.draws) != (GRID_TOP, PLUGIN_DRAWS):

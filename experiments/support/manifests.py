@@ -8,7 +8,7 @@ from ...mechanisms.support import InputError
 from .files import MANIFEST
 
 FORMAT_VERSION = 1
-_NEWEST = {"audit": 3, "counterexample": 3}  # docs/auditing.md says what each format adds
+_NEWEST = {"audit": 4, "counterexample": 4}  # docs/auditing.md says what each format adds
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

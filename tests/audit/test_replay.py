@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from audit import planted_prices, planted_rules, sound
+from audit import planted_prices, planted_rules, remembering, sound
 
 from gospal.experiments.audit import audit, replay, replaying
 
@@ -120,7 +120,7 @@ def test_whole_numbers_written_with_a_point_open(tmp_path):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format_version": 4}, "Upgrade gospal"),
+        ({"format_version": 5}, "Upgrade gospal"),
         ({"format_version": "1"}, "is no version number"),
         ({"kind": "audit"}, "is not from `gospal audit`"),
         ({"stations": 3}, "one entry for each of the 3 stations"),
@@ -145,3 +145,10 @@ def test_a_cut_off_file_is_bad_input(cli):
     done = cli("replay", "found.json")
     assert done.returncode == 2
     assert "found.json: not valid JSON" in done.stderr
+
+
+def test_a_released_file_of_format_3_replays_with_its_history():
+    path = STORED.with_name("counterexample-format-3.json")
+    result = replay(path, remembering.Loyalty)
+    assert result.as_stored
+    assert result.counterexample.as_json()["history"] == json.loads(path.read_text())["history"]

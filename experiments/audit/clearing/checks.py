@@ -10,6 +10,7 @@ from ..instances.cases import (
     DETERMINISM,
     FEASIBILITY,
     INDIVIDUAL_RATIONALITY,
+    LEFT_TO_BID_THREATS,
     LOSERS_PAY_NOTHING,
     STRATEGY_PROOFNESS,
     VALID_PRICES,
@@ -42,7 +43,7 @@ def outcome_faults(ledger: Ledger) -> list[Fault]:
     }
     faults = []
     for name, breach in breaches.items():
-        if breach.any():
+        if breach.any() and not (instance.disputed and name in LEFT_TO_BID_THREATS):
             row, column = np.argwhere(breach)[0].tolist()
             stations = tuple(edges[column].tolist()) if name == FEASIBILITY else (column,)
             if name == INDIVIDUAL_RATIONALITY:
@@ -92,12 +93,9 @@ def best_lie(ledger: Ledger, liars: Sequence[int], rows: Sequence[int]) -> Fault
 
     Any row may be the truth and any other the lie, so k clearings test k² lies.
     """
-    subject = ledger.subject
     gains, tolerances = gains_among(ledger, liars, *ledger.table(rows))
     largest = gains.argmax()
-    if gains.flat[largest] > subject.largest_gain:
-        subject.largest_gain = float(gains.flat[largest])
-        subject.tolerance_at_largest_gain = float(tolerances.flat[largest])
+    ledger.subject.note_gain(gains.flat[largest], tolerances.flat[largest])
     if not (gains > tolerances).any():
         return None
     truth, lie = divmod(int((gains / tolerances).argmax()), len(rows))

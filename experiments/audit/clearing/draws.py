@@ -8,8 +8,10 @@ import gc
 import math
 import pickle
 import random
+from collections import defaultdict
 from collections.abc import Callable, Iterable
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, lru_cache
 from itertools import combinations, permutations, product
 from typing import Any
 
@@ -96,6 +98,43 @@ def _rising_weights(size: int) -> Ints:
     totals = weights @ np.array(list(product((0, 1), repeat=size))).T
     is_strict = np.diff(np.sort(totals)).all(axis=1)
     return weights[is_strict][np.unique(totals[is_strict].argsort(), return_index=True, axis=0)[1]]
+
+
+@dataclass
+class Ordered:
+    """Stands in for a generator where only the order of the stations matters."""
+
+    order: tuple[int, ...]
+
+    def random(self, size: int = 1) -> Floats:
+        return np.full(size, 0.5)
+
+    def shuffle(self, order: Ints) -> None:
+        order[:] = self.order
+
+
+def can_tie(bids: Floats) -> bool:
+    """Whether two totals, or two small multiples, of the bids above 0 are all but equal.
+
+    If none are, then nothing that a built-in rule draws changes its winners, except the groups.
+    """
+    bids = bids[bids > 0]
+    totals = np.array(list(product((0, 1), repeat=len(bids)))) @ bids
+    multiples = np.outer(bids, range(1, len(bids))).ravel()
+    return any((np.diff(np.sort(one)) < 1e-9 * bids.sum()).any() for one in (totals, multiples))
+
+
+def groupings(graph: ConflictGraph) -> list[tuple[Ordered, float]]:
+    """For each way in which stations can fall into groups, a draw that gives it and its chance."""
+    return _groupings(graph.size, tuple(graph.edges.flat))
+
+
+@lru_cache(maxsize=4096)
+def _groupings(size: int, ends: tuple[int, ...]) -> list[tuple[Ordered, float]]:
+    graph, alike = ConflictGraph.from_edges(size, ends), defaultdict(list)
+    for order in map(Ordered, permutations(range(size))):
+        alike[draw_groups(graph, order).tobytes()].append(order)  # type: ignore[arg-type]
+    return [(orders[0], len(orders) / math.factorial(size)) for orders in alike.values()]
 
 
 class Watched(np.random.Generator):

@@ -47,6 +47,7 @@ class Subject:
     clock: Clock = field(default_factory=Clock)
     highest_bid: float = HIGHEST_BID
     clearings: int = 0
+    draws: int = 0  # under which lies were tried
     largest_gain: float = 0.0
     tolerance_at_largest_gain: float = 0.0
     last_bids: Floats = field(default_factory=lambda: np.zeros(0))
@@ -68,6 +69,10 @@ class Subject:
     def reserve(self) -> float:
         return self.amounts.get("reserve", 0.0)
 
+    def note_gain(self, gain: Any, tolerance: Any) -> None:
+        if gain > self.largest_gain:
+            self.largest_gain, self.tolerance_at_largest_gain = float(gain), float(tolerance)
+
 
 class Ledger:
     """Clears bids against one instance's fixed draws, and keeps a row for each clearing.
@@ -85,7 +90,7 @@ class Ledger:
         subject.remembers = remembers(self.mechanism)
         if instance.history:
             self._play_history()
-        self._draw = self._call(self.mechanism.draw, np.random.default_rng(instance.draw_seed))
+        self.draw(instance.draw_seed)
         self.clear(instance.values)
 
     def build(self) -> Mechanism:
@@ -96,11 +101,16 @@ class Ledger:
         tolerate_clashes(built)  # they are faults to find
         return built
 
+    def draw(self, rng: Any) -> None:
+        """Make the draws of the clearings to come, from a seed, a generator or a stand-in."""
+        rng = np.random.default_rng(rng) if isinstance(rng, int) else rng
+        self._draw = self._call(self.mechanism.draw, rng)
+
     def _play_history(self) -> None:
         # With a stream of their own, frames can be dropped and the last one keeps its draws.
         rng = np.random.default_rng([self.instance.draw_seed, 1])
         for bids in self.instance.history:
-            self._draw = self._call(self.mechanism.draw, rng)
+            self.draw(rng)
             wins, prices, _ = self.clear(bids)
             self._call(record_outcome, self.mechanism, bids, (wins, prices))
         self.instance = replace(self.instance, history_outcomes=tuple(self.outcomes))

@@ -12,11 +12,13 @@ from ....mechanisms.support import Floats, InputError, split_file_spec
 from ...support.files import write_file
 from ...support.manifests import read_stored
 from ..clearing.ledger import Subject
-from ..instances.cases import DETERMINISM, Fault
+from ..instances.cases import DETERMINISM, NETWORK_THREATS, Fault
+from ..instances.misreports import both_markets
+from ..settings import AuditSettings
 from . import wording
 from .display import Block, Displayed
 from .provenance import plugin_of, storable
-from .records import ClearedBids, Evidence
+from .records import ClearedBids, Evidence, Reported
 
 COUNTEREXAMPLE, EARLIER = "counterexample.json", "counterexample-earlier-{}.json"
 M = TypeVar("M", bound=BaseModel)
@@ -29,7 +31,9 @@ class Counterexample(Displayed, Evidence):
     and `operators` give the network. `truthful` has the `bids`, `wins` and `prices` when all bid
     their values. `second` has them when the stations `at_fault` lie, and so make their `gain`.
     For a rule that remembers, `history` has them for each earlier frame. On several `channels`,
-    each outcome also has an `assignment`.
+    each outcome also has an `assignment`. For a lie about the network, `reported` has the liar's
+    `conflicts` and `operators`, `means` its mean utility when `truthful` and `lying`, and the
+    outcomes are those of one draw.
     """
 
     def blocks(self) -> list[Block]:
@@ -42,11 +46,13 @@ class Counterexample(Displayed, Evidence):
         return path
 
 
-def format_version(parameters: object, needs_third: bool) -> int:
+def format_version(stored: Evidence | AuditSettings, needs_third: bool) -> int:
     """The oldest format that holds the file. An older reader would ignore what it does not know."""
+    if stored.threat in NETWORK_THREATS:
+        return 4
     if needs_third:
         return 3
-    return 2 if parameters else 1
+    return 2 if stored.parameters else 1
 
 
 def from_fault(fault: Fault, subject: Subject, clearings: int) -> Counterexample:
@@ -56,6 +62,12 @@ def from_fault(fault: Fault, subject: Subject, clearings: int) -> Counterexample
         return ClearedBids(bids=bids.tolist(), wins=wins, prices=prices, assignment=assignment)
 
     instance, second, between = fault.instance, None, None
+    threat, reported = subject.threat, None
+    if fault.means:
+        instance, told = both_markets(instance, fault.stations[0], threat)
+        reported = Reported(conflicts=told.graph.edges.tolist(), operators=told.operators)
+    elif threat in NETWORK_THREATS:
+        threat = "station"  # this fault needs no lie about the network
     if fault.other_outcome is not None:
         repeated = fault.property == DETERMINISM
         second = outcome(instance.values if repeated else fault.other_bids, fault.other_outcome)
@@ -75,10 +87,12 @@ def from_fault(fault: Fault, subject: Subject, clearings: int) -> Counterexample
         truthful=outcome(instance.values, fault.outcome),
         second=second,
         bids_between=between,
+        reported=reported,
+        means=fault.means,
         mechanism=subject.rule.name,
         parameters=storable(subject.rule.given),
         plugin=plugin_of(subject.rule),
-        threat=subject.threat,
+        threat=threat,
         complete_only=subject.complete_only,
         relative_tolerance=subject.tolerance,
         probes_before=clearings,
@@ -97,8 +111,10 @@ def relative_plugin(plugin: str | None, folder: Path) -> str | None:
 
 
 def file_text(found: Counterexample, folder: Path) -> str:
-    version = format_version(found.parameters, bool(found.history) or found.channels > 1)
+    version = format_version(found, bool(found.history) or found.channels > 1)
     content = {"format_version": version, "kind": "counterexample", **found.as_json()}
+    if version < 4:
+        del content["reported"], content["means"]
     if version < 3:
         del content["history"], content["channels"]
     if not found.complete_only:

@@ -7,9 +7,11 @@ from string import ascii_uppercase
 from typing import Any
 
 from ...report.page.blocks import Table
-from ...support.text import Named, counted, listed
+from ...support.text import Named, counted, listed, number
 from ..instances.cases import (
     DETERMINISM,
+    FAKE_STATIONS,
+    FALSE_CONFLICTS,
     FEASIBILITY,
     INDIVIDUAL_RATIONALITY,
     LOSERS_PAY_NOTHING,
@@ -17,7 +19,7 @@ from ..instances.cases import (
     around,
 )
 from .display import Block
-from .records import ClearedBids, Evidence, graph_of
+from .records import ClearedBids, Evidence, graph_of, misreported, reported
 
 MOST_SHOWN = 30
 
@@ -34,6 +36,10 @@ def amount(value: float) -> str:
     return exact(float(f"{value:.10g}")) if math.isfinite(value) else str(value)
 
 
+def mean(value: float) -> str:
+    return exact(float(f"{value:.6g}"))
+
+
 def letter(station: int) -> str:
     """A, B, ..., Z, AA: beside bids and prices, a station's number is one number too many."""
     rest, last = divmod(station, 26)
@@ -41,6 +47,8 @@ def letter(station: int) -> str:
 
 
 def label(found: Evidence, station: int) -> str:
+    if station >= found.stations:
+        return f"{letter(station)} (fake)"
     return letter(station) + ("" if found.names is None else f" ({found.names[station]})")
 
 
@@ -88,10 +96,14 @@ def what_happens(found: Evidence) -> str:
 
 def _lie(found: Evidence, lie: ClearedBids) -> str:
     values, stations = found.truthful.bids, found.at_fault
-    who, gain = _stations(found, stations), exact(float(f"{found.gain:.6g}"))
+    who, gain = _stations(found, stations), mean(found.gain)
     if len(stations) == 1:
-        value, bid = exact(values[stations[0]]), exact(lie.bids[stations[0]])
-        return f"{who}, whose value is {value}, gains {gain} by bidding {bid}"
+        value, how = exact(values[stations[0]]), f"by bidding {exact(lie.bids[stations[0]])}"
+        if found.means:
+            how = f"on average by {_misreport(found, lie)}"
+        if found.means and found.means.draws:
+            gain = f"{number(found.gain)} ± {number(found.means.margin)}"
+        return f"{who}, whose value is {value}, gains {gain} {how}"
     owners = {found.operators[station] for station in stations}
     moved = [station for station in stations if lie.bids[station] != values[station]]
     moves = [
@@ -102,6 +114,20 @@ def _lie(found: Evidence, lie: ClearedBids) -> str:
     if len(owners) == 1:
         return f"one operator owns {who}. By {how}, it gains {gain}"
     return f"the {len(owners)} operators of {who} collude. By {how}, they gain {gain} in total"
+
+
+def _misreport(found: Evidence, lie: ClearedBids) -> str:
+    if found.threat == FAKE_STATIONS:
+        graph = graph_of(found)
+        return "adding " + listed(
+            f"a fake station {letter(fake)} that bids {exact(lie.bids[fake])} and conflicts with "
+            + (listed(map(letter, graph.around(fake))) or "nobody")
+            for fake in range(found.stations, graph.size)
+        )
+    ends = [one for pair in misreported(found) for one in pair]
+    others = [label(found, one) for one in ends if one not in found.at_fault]
+    verb = "falsely claiming" if found.threat == FALSE_CONFLICTS else "hiding"
+    return f"{verb} that it conflicts with {listed(others)}"
 
 
 def violation(found: Evidence) -> str:
@@ -117,9 +143,9 @@ def span(sizes: list[int]) -> str:
 
 def shown_stations(found: Evidence) -> list[int]:
     """All of them, or in a large instance those nearest to the fault."""
-    if found.stations <= MOST_SHOWN:
-        return list(range(found.stations))
     second = found.second or found.truthful
+    if len(second.bids) <= MOST_SHOWN:
+        return list(range(len(second.bids)))
     # The stations that changed their bids come first, since False sorts before True.
     starts = sorted(found.at_fault, key=lambda one: second.bids[one] == found.truthful.bids[one])
     return sorted(around(graph_of(found), starts, MOST_SHOWN).tolist())
@@ -133,13 +159,16 @@ def instance_line(found: Evidence) -> str:
     else:
         conflicts = f"conflicts {', '.join(edges)}" if edges else "no conflicts"
     part = f" The table shows {len(shown)} near the fault." if len(shown) < found.stations else ""
+    draw = "for example, with draw" if found.means else "draw"
     return (
-        f"{counted(found.stations, 'station')}; {conflicts}; draw seed {found.draw_seed}. "
+        f"{counted(found.stations, 'station')}; {conflicts}; {draw} seed {found.draw_seed}. "
         f"In code and files, A is station 0.{part}"
     )
 
 
 def outcome_titles(found: Evidence) -> list[str]:
+    if found.reported:
+        return ["true network", "reported network"]
     titles = {STRATEGY_PROOFNESS: ["truthful", "lying"], DETERMINISM: ["first call", "later call"]}
     return titles.get(found.property, ["outcome"])
 
@@ -159,15 +188,17 @@ def outcome_table(found: Evidence) -> Table:
     lying = found.property == STRATEGY_PROOFNESS
     columns = ["station", "operator", "value", *titles]
     if lying:
-        columns.insert(-1, "lying bid")
+        columns.insert(-1, "bid" if found.reported else "lying bid")
     rows = []
     for station in shown_stations(found):
         row = [
             label(found, station) + (" *" if station in found.at_fault else ""),
-            str(found.operators[station]),
-            exact(truthful.bids[station]),
-            result_text(truthful, station),
+            str(reported(found).operators[station]),
         ]
+        if station < found.stations:
+            row += [exact(truthful.bids[station]), result_text(truthful, station)]
+        else:
+            row += ["-", "-"]
         if second and lying:
             row.append(exact(second.bids[station]))
         if second:
@@ -195,6 +226,15 @@ def history_table(found: Evidence) -> Table:
 
 
 def star_line(found: Evidence) -> str:
+    if means := found.means:
+        basis = "Both are exact."
+        if means.draws:
+            basis = f"Both are from {means.draws:,} fresh draws, and ± gives the 95% interval."
+        return (
+            f"* The liar's mean utility over the draws is {mean(means.truthful)} when truthful and "
+            f"{mean(means.lying)} when lying. {basis} It pays for all that it and any fakes win, "
+            "and gets its value only from a channel that no true neighbour holds."
+        )
     if not found.second or found.property != STRATEGY_PROOFNESS:
         return "* at fault. Every station bids its value."
     before, after = (
@@ -212,9 +252,9 @@ def details(found: Evidence) -> list[Block]:
     blocks: list[Block] = [outcome_table(found), star_line(found)]
     if found.history:
         blocks.append(history_table(found))
-    if found.property == STRATEGY_PROOFNESS and len(found.at_fault) > 1:
+    if found.property == STRATEGY_PROOFNESS and (len(found.at_fault) > 1 or found.reported):
         blocks.append(
             "This threat lies outside the theorem of the GOSPAL paper, which covers only one "
-            "station lying alone."
+            "station lying alone, about its value."
         )
     return blocks

@@ -13,8 +13,11 @@ from ....mechanisms.support import Bools, Floats, Ints
 
 FEW = 8  # stations, up to which an instance is searched and shrunk with most care
 GRID_TOP, PLUGIN_DRAWS = 3, 2  # an exhaustive audit's usual highest bid and number of draws
-Threat = Literal["station", "operator", "coalition"]
+Threat = Literal[
+    "station", "operator", "coalition", "false-conflicts", "hidden-conflicts", "fake-stations"
+]
 THREATS = get_args(Threat)
+FALSE_CONFLICTS, HIDDEN_CONFLICTS, FAKE_STATIONS = NETWORK_THREATS = THREATS[3:]
 
 DETERMINISM = "determinism"
 FEASIBILITY = "feasibility"
@@ -32,6 +35,8 @@ PROPERTIES = {
     INDIVIDUAL_RATIONALITY: "a truthful bidder ends below zero",
     STRATEGY_PROOFNESS: "a lie gains",
 }
+# These would only stop the search for a lie about the network, and the other threats find them.
+LEFT_TO_BID_THREATS = (LOSERS_PAY_NOTHING, INDIVIDUAL_RATIONALITY)
 
 
 class Outcome(NamedTuple):
@@ -54,6 +59,7 @@ class Instance:
     history: tuple[Floats, ...] = ()  # the bids of earlier frames, for a rule that remembers
     history_outcomes: tuple[Outcome, ...] = ()  # a ledger fills them in
     channels: int = 1
+    disputed: tuple[bool, ...] = ()  # for a lie about the network; see misreports.py
 
     def among(self, stations: Ints) -> "Instance":
         return replace(
@@ -63,7 +69,20 @@ class Instance:
             values=self.values[stations],
             names=self.names and tuple(self.names[station] for station in stations),
             history=tuple(bids[stations] for bids in self.history),
+            disputed=self.disputed and tuple(self.disputed[station] for station in stations),
         )
+
+    def alone(self, stations: Sequence[int]) -> "Instance":
+        """Each of `stations` keeps its operator, whose other stations pass to a new one."""
+        operators = list(self.operators)
+        for station in stations:
+            owner = fresh = operators[station]
+            taken = set(operators)
+            while fresh in taken:
+                fresh = f"{fresh}'" if isinstance(fresh, str) else fresh + 1
+            operators = [fresh if name == owner else name for name in operators]
+            operators[station] = owner
+        return replace(self, operators=tuple(operators))
 
     def owned_with(self, stations: Sequence[int]) -> tuple[int, ...]:
         """All stations of the operators that own `stations`."""
@@ -74,6 +93,17 @@ class Instance:
         """Those of `stations` that are their operator's only one."""
         owned = Counter(self.operators)
         return [station for station in stations if owned[self.operators[station]] == 1]
+
+
+@dataclass(frozen=True)
+class Means:
+    """The utility of a station that lies about the network, as a mean over the draws."""
+
+    truthful: float
+    lying: float
+    margin: float = 0.0  # half the width of the gain's 95% interval
+    draws: int = 0  # how many were sampled, or 0 if the means are exact
+    first_seed: int = 0  # of the sample, whose other seeds follow in turn
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +118,7 @@ class Fault:
     other_outcome: Outcome | None = None  # of the lie, or of the values' second clearing
     gain: float = 0.0
     tolerance: float = 0.0
+    means: Means | None = None  # for a lie about the network, whose outcomes are of one draw
 
     @cached_property
     def is_lie(self) -> bool:

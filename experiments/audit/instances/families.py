@@ -15,13 +15,15 @@ from ...networks.generated import complete
 from ...networks.network import Network
 from ..clearing.ledger import HIGHEST_BID
 from . import markets
-from .cases import GRID_TOP, Instance, around
-from .markets import ATLAS_SIZE, Graphs, Rng, Values, any_values, everyday_values
+from .cases import GRID_TOP, NETWORK_THREATS, Instance, around
+from .markets import ATLAS_SIZE, Graphs, Rng, Values, any_values, close_values, everyday_values
+from .misreports import with_misreport
 
 DEFAULT_MAX_STATIONS = 70  # past the 64 bits of a machine word
 WHOLE_NETWORK = "your network"
-# The share of instances in which some operators own several stations.
-_SHARED = {"station": 0.3, "operator": 0.7, "coalition": 0.4}
+# The share of instances in which some operators own several stations, where it is not the usual.
+_SHARED = {"operator": 0.7, "coalition": 0.4}
+_FOR_BIDS_ONLY = ("small graphs", "exhaustive", "random draws", "fine sweeps", "draws at size")
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ def make_families(
     def add(name: str, text: str, count: int, make: Any = _sample, **options: Any) -> None:
         if make in (_sample, _small):
             options["channels"] = channels
-        if count:
+        if count and not (threat in NETWORK_THREATS and name in _FOR_BIDS_ONLY):
             maker = partial(make, **{"threat": threat, **options})
             families.append(Family(name, text, math.ceil(count * effort), maker))
 
@@ -78,6 +80,11 @@ def make_families(
     tiny = markets.atlas(1, min(4, max_stations))
     small = markets.atlas(1, min(5, max_stations))
     rest = markets.atlas(6, min(ATLAS_SIZE, max_stations))
+    if threat in NETWORK_THREATS:
+        add(
+            "small networks", f"The {len(small)} graphs taken in turn, with one lie in each", 4000,
+            graphs=markets.in_turn(small), values=[close_values, close_values, any_values],
+        )  # fmt: skip
     add(
         "small graphs", f"The {len(small)} graphs taken in turn, with every station lying", 520,
         _small, graphs=small,
@@ -259,7 +266,8 @@ def _instance(
 
 
 def _owners(threat: str, size: int, rng: Rng) -> tuple[int, ...]:
-    return markets.some_owners(size, rng) if rng.random() < _SHARED[threat] else tuple(range(size))
+    is_shared = rng.random() < _SHARED.get(threat, 0.3)
+    return markets.some_owners(size, rng) if is_shared else tuple(range(size))
 
 
 def _suspects(graph: ConflictGraph, rng: Rng, count: int) -> list[int]:
@@ -272,8 +280,11 @@ def _suspects(graph: ConflictGraph, rng: Rng, count: int) -> list[int]:
 
 def _task(threat: str, instance: Instance, stations: list[int], rng: Rng, **effort: Any) -> Task:
     """`stations` lie alone, or else with the rest of their operator or coalition."""
+    if threat in NETWORK_THREATS:
+        liar = int(rng.integers(instance.graph.size))
+        return Task(with_misreport(instance, liar, threat, rng), [liar])
     if threat == "station":
-        return Task(_alone(instance, stations), stations, **effort)
+        return Task(instance.alone(stations), stations, **effort)
     groups = [instance.owned_with([station]) for station in stations]
     if threat == "coalition":
         first, *near = around(instance.graph, stations[:1], 5).tolist()
@@ -282,16 +293,3 @@ def _task(threat: str, instance: Instance, stations: list[int], rng: Rng, **effo
         groups.insert(0, instance.owned_with([first, *partners]))
     joint = [group for group in dict.fromkeys(groups) if len(group) > 1]
     return Task(instance, instance.lone(stations), joint[:2], **effort)
-
-
-def _alone(instance: Instance, stations: Sequence[int]) -> Instance:
-    """Each of `stations` keeps its operator, whose other stations pass to a new one."""
-    operators = list(instance.operators)
-    for station in stations:
-        owner = fresh = operators[station]
-        taken = set(operators)
-        while fresh in taken:
-            fresh = f"{fresh}'" if isinstance(fresh, str) else fresh + 1
-        operators = [fresh if name == owner else name for name in operators]
-        operators[station] = owner
-    return replace(instance, operators=tuple(operators))

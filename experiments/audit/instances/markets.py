@@ -128,6 +128,11 @@ def everyday_values(graph: ConflictGraph, rng: Rng, scale: float = 1) -> Floats:
     return scale * rng.uniform(1, 15, graph.size)
 
 
+def close_values(graph: ConflictGraph, rng: Rng) -> Floats:
+    """Values among which the network, more than any one bid, decides who wins."""
+    return rng.uniform(5, 15, graph.size).round(2)
+
+
 def graded_values(graph: ConflictGraph, rng: Rng) -> Floats:
     """Values that rise along paths, so that one bid's effect runs down a long chain of stations."""
     walked = nx.empty_graph(graph.size)

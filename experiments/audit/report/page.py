@@ -50,14 +50,13 @@ def audit_page(result: AuditResult) -> Page:
 
 
 def _counterexample(result: AuditResult, found: Counterexample) -> list[Block]:
+    caption = "The clearing at fault."
+    if found.means:
+        caption = "One draw in which the lie gains. Dots mark the conflicts that are misreported."
+    elif found.second:
+        caption = "Both clearings use the same random draws."
     blocks: list[Block] = [
-        Picture(
-            "counterexample",
-            "Both clearings use the same random draws."
-            if found.second
-            else "The clearing at fault.",
-            partial(figures.draw_counterexample, found),
-        ),
+        Picture("counterexample", caption, partial(figures.draw_counterexample, found)),
         *wording.details(found),
     ]
     if result.curve:

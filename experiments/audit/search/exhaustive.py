@@ -127,7 +127,7 @@ class ExhaustiveSearch(Search):
                 judged[key] = bool(lie_on_grid(ledger, task) or outcome_faults(ledger))
             return judged[key]
 
-        self.draws += len(scripts) - 1  # the search counts one
+        self.subject.draws += len(scripts) - 1  # the search counts one
         if not any(shows_fault(draws.Scripted(script)) for script in scripts):
             return task.instance.draw_seed
         self.has_all_draws = False  # whatever the search makes of that seed, nothing is verified

@@ -15,6 +15,7 @@ from ...networks.generated import complete
 from ..clearing.checks import outcome_faults, repeat_fault
 from ..clearing.clock import OutOfTimeError, StuckError
 from ..clearing.ledger import Ledger, Subject, describe
+from ..clearing.means import Comparison
 from ..instances.cases import DETERMINISM, INDIVIDUAL_RATIONALITY, PROPERTIES, Fault
 from ..instances.families import WHOLE_NETWORK, Family, Task, near_prices
 from ..instances.markets import ATLAS_SIZE, Rng, crowding, some_history
@@ -42,7 +43,6 @@ class Search:
 
     def __post_init__(self) -> None:
         self.amounts = self.subject.amounts  # the values are moved to near these
-        self.draws = 0
         self.too_slow: list[tuple[int, int]] = []  # stations and crowding of instances given up
         self.stuck_on: str | None = None  # the first small instance with a call that never returned
         self._first_ledgers: list[Ledger] = []
@@ -127,7 +127,7 @@ class Search:
             ledger = self._ledger(task)
             faults = examine(ledger, task, rng)
             family.sizes[graph.size] += 1
-            self.draws += 1
+            subject.draws += 1
             is_small = graph.size <= ATLAS_SIZE and len(ledger.bids) < _MOST_ROWS
             if is_small and len(self._first_ledgers) < _REMEMBERED:
                 self._first_ledgers.append(ledger)
@@ -204,6 +204,9 @@ def lie_behind(subject: Subject, loss: Fault, rng: Rng) -> Fault | None:
 
 
 def _lies(ledger: Ledger, task: Task, rng: Rng) -> Iterator[Fault | None]:
+    if task.instance.disputed:
+        yield Comparison(ledger, task.stations[0]).search()
+        return
     if task.grid:
         for bids in product(task.grid, repeat=task.instance.graph.size):
             ledger.clear(np.array(bids))

@@ -1,7 +1,11 @@
 """Does a fault show in a given instance? Shrinking and replay both ask this."""
 
+from contextlib import suppress
+
 from ..clearing.checks import best_lie, outcome_faults, repeat_fault
-from ..clearing.ledger import Ledger
+from ..clearing.clock import OutOfTimeError
+from ..clearing.ledger import Ledger, Subject
+from ..clearing.means import FINAL_DRAWS, FIRST_DRAWS, FRESH, Comparison
 from ..instances.cases import DETERMINISM, Fault
 from ..instances.markets import Rng
 from ..search.joint import search_group
@@ -12,6 +16,10 @@ _REPEATS = 12
 
 def retest(ledger: Ledger, fault: Fault) -> Fault | None:
     """The fault as it shows now, if it does. `ledger` is a new one, for the fault's instance."""
+    if fault.means:
+        least = min(fault.means.draws, FIRST_DRAWS)  # so what is exact stays exact
+        comparison = Comparison(ledger, fault.stations[0], is_strict=False)
+        return comparison.fault(fault.means.first_seed + FRESH, least)
     if fault.is_lie:
         ledger.clear(fault.other_bids)
         return best_lie(ledger, fault.stations, [0, 1])
@@ -22,6 +30,16 @@ def retest(ledger: Ledger, fault: Fault) -> Fault | None:
             ledger.clear(fault.other_bids)
         if unstable := repeat_fault(ledger, 0):
             return unstable
+    return None
+
+
+def on_fresh_draws(subject: Subject, fault: Fault) -> Fault | None:
+    """Shrinking favours lucky samples, so a large, fresh one confirms and measures a mean."""
+    if not fault.means or not fault.means.draws:
+        return fault
+    comparison = Comparison(Ledger(subject, fault.instance), fault.stations[0])
+    with suppress(OutOfTimeError):
+        return comparison.fault(fault.means.first_seed + 2 * FRESH, FINAL_DRAWS)
     return None
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ....mechanisms.support import Floats
 from ..instances.cases import FEW, Fault
 
-_FRESH_STARTS = 40
+_FRESH_STARTS, _CLOSE_STARTS = 40, 200
 _ONE_BY_ONE_UP_TO = 60
 
 
@@ -55,6 +55,12 @@ def rounder_bids(fault: Fault, reserve: float, rng: np.random.Generator) -> Iter
     for exponent in dict.fromkeys(np.floor(np.log10([positive[-1], positive[0], 1]))):
         for digits in (1, 2, 3, 4, 6, 9, 17):
             yield np.char.mod(f"%.{digits}g", bids * 10**-exponent).astype(float)
+
+    if fault.means:
+        # A lie about the network often gains only in a narrow range of values, so stay close.
+        for top in rng.uniform(5, 40, _CLOSE_STARTS):
+            net = (bids - reserve) * rng.uniform(0.8, 1.2, size) * top / positive[-1]
+            yield np.maximum(np.ceil(net + reserve), 0)
 
     if len(positive) > _ONE_BY_ONE_UP_TO:
         return

@@ -20,6 +20,7 @@ from .round_bids import awkwardness, rounder_bids
 # Work is counted in clearings times stations, so that the same seed shrinks to the same result.
 _WORK = 400_000
 _MOST_DRAWS = 3000
+_PLAIN_GAIN = 0.05  # of the largest bid
 
 
 @dataclass
@@ -36,7 +37,7 @@ class Shrinker:
         with suppress(OutOfTimeError):
             self._descend(draws=0)
             # Another graph takes other random numbers, so a rare draw must be found anew.
-            if draws := self._draws_needed():
+            if not self.best.means and (draws := self._draws_needed()):
                 self._descend(draws)
         return self.best
 
@@ -60,7 +61,8 @@ class Shrinker:
                 return
 
     def _rounder(self) -> Iterator[Fault]:
-        return map(self.best.with_bids, rounder_bids(self.best, self.subject.reserve, self.rng))
+        hopeful = replace(self.best, gain=np.inf)  # until it is tested, any may gain more
+        return map(hopeful.with_bids, rounder_bids(self.best, self.subject.reserve, self.rng))
 
     def _halve(
         self, without: Callable[[Ints], Iterator[Fault]], count: Callable[[Fault], int], draws: int
@@ -134,6 +136,9 @@ class Shrinker:
         """The fault as it shows under the candidate's own draw, and then under others."""
         built: Mechanism | None = None
         threshold_moved = _surroundings(candidate) != _surroundings(self.best)
+        tries_other_bids = threshold_moved and not (
+            candidate.means or candidate.property == DETERMINISM
+        )
         for attempt in range(draws + 1):
             trial = candidate.with_instance(draw_seed=attempt - 1) if attempt else candidate
             if self._work_left <= 0:
@@ -143,7 +148,7 @@ class Shrinker:
                 ledger = Ledger(self.subject, trial.instance, built)
                 built = ledger.mechanism
                 found = retest(ledger, trial)
-                if not found and threshold_moved and attempt < 8 and trial.property != DETERMINISM:
+                if not found and tries_other_bids and attempt < 8:
                     found = search_again(ledger, trial, self.rng)
             except (InputError, RunError, StuckError):
                 return  # a mechanism that fails here has another fault than the one being shrunk
@@ -170,6 +175,13 @@ def _surroundings(fault: Fault) -> tuple[object, ...]:
     return market, fault.stations, rival_bids, fault.bids[2:].tolist()
 
 
+def _doubts(fault: Fault) -> tuple[float, ...]:
+    """A mean gain convinces less if it is only estimated, or if it is slight."""
+    if not fault.means:
+        return ()
+    return fault.means.draws > 0, -min(fault.gain / fault.bids.max(), _PLAIN_GAIN)
+
+
 def _complexity(fault: Fault) -> tuple[float, ...]:
     """What shrinking lowers, the most important first."""
     graph, operators = fault.instance.graph, fault.instance.operators
@@ -182,5 +194,6 @@ def _complexity(fault: Fault) -> tuple[float, ...]:
         len(fault.stations) if fault.is_lie else 0,
         -len(owners),  # lone stations are simpler than shared ones
         tuple(numbers.tolist()) != operators,  # owners numbered 0, 1, ... are simplest
+        *_doubts(fault),
         awkwardness(fault),
     )

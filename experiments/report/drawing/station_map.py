@@ -126,7 +126,7 @@ class StationMap:
             if notes is None:
                 continue
             note = notes.get(station, "")
-            right, up = side = self._free_directions[station]
+            right, up = side = self.free_directions[station]
             axes.annotate(
                 note if fit_inside else f"{name}\n{note}".rstrip(),
                 point,
@@ -144,7 +144,7 @@ class StationMap:
             axes.annotate(
                 f"ch {channels[station]}",
                 self.points[station],
-                -self._free_directions[station] * (width / 2 + 5),
+                -self.free_directions[station] * (width / 2 + 5),
                 textcoords="offset points",
                 ha="center",
                 va="center",
@@ -153,7 +153,7 @@ class StationMap:
             )
 
     @cached_property
-    def _free_directions(self) -> Floats:
+    def free_directions(self) -> Floats:
         """For each station, the side on which a note is farthest from lines and other stations."""
         points, edges = self.points, self.network.graph.edges
         along = np.linspace(0, 1, 9)[:, None, None]
