@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +30,7 @@ class Batch:
     holder: for each station, the place of its operator in `operators`.
     rng: the batch's NumPy generator. Take all chance from it, or from `random`.
     holdings, everyone: its own stations and every bidder's, by number, for built-in learners.
+    reserve: the mechanism's parameter of that name, likewise.
     """
 
     def __init__(
@@ -41,8 +42,11 @@ class Batch:
         rng: np.random.Generator,
         streams: StationStreams,
         budgets: Budgets,
+        reserve: Any = 0.0,
     ) -> None:
         self.holdings, self.everyone = holdings, everyone
+        # A plugin's own parameter of that name may be anything.
+        self.reserve = float(reserve) if isinstance(reserve, int | float) else 0.0
         self._ownership, self._streams, self._budgets = ownership, streams, budgets
         self.operators, self.rng = tuple(operators), rng
         self.stations = ownership.names_of(holdings.stations)

@@ -130,10 +130,16 @@ class Window:
     """One bidder's sight of the auction, as far as `sees` allows."""
 
     def __init__(
-        self, auctioneer: Auctioneer, own: Holdings, sees: Sees, rng: np.random.Generator
+        self,
+        auctioneer: Auctioneer,
+        own: Holdings,
+        sees: Sees,
+        rng: np.random.Generator,
+        declares: float = 1.0,
     ) -> None:
+        """It shows the bidder's values times `declares`."""
         self._auctioneer, self._own, self._sees, self._rng = auctioneer, own, sees, rng
-        self._bidder = int(own.bidders[0])
+        self._bidder, self._declares = int(own.bidders[0]), declares
         self.stations = auctioneer.ownership.names_of(own.stations)
 
     def view(self) -> View:
@@ -148,7 +154,7 @@ class Window:
             auctioneer.frame,
             auctioneer.names[self._bidder],
             self.stations,
-            lend(auctioneer.values[own]),
+            lend(self._declared(auctioneer.values)),
             self._rng,
             rival_bids,
             outcome_if,
@@ -160,16 +166,23 @@ class Window:
     def feedback(self) -> Feedback:
         last, cleared, own = self._auctioneer.last, self._auctioneer.cleared, self._own.stations
         assert cleared
+        values, utility = self._declared(last.values), last.utilities[self._bidder]
+        if self._declares != 1:
+            utility = _utility(values, Clearing(last.wins[own], last.prices[own]))
         return Feedback(
             self._auctioneer.cleared_in,
-            lend(last.values[own]),
+            lend(values),
             lend(last.bids[own]),
             lend(last.wins[own]),
             lend(last.prices[own]),
-            float(last.utilities[self._bidder]),
+            float(utility),
             cleared.lent_bids if may_see(self._sees, "past-bids") else None,
             self._outcome_if(cleared) if may_see(self._sees, "counterfactual") else None,
         )
+
+    def _declared(self, values: Floats) -> Floats:
+        own = values[self._own.stations]
+        return own if self._declares == 1 else own * self._declares
 
     def _outcome_if(self, auction: Counterfactuals) -> OutcomeIf:
         outcomes = auction.cleared_again if len(auction.bids) <= SMALL_MARKET else auction.outcomes

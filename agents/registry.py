@@ -16,7 +16,7 @@ from ..mechanisms.support.parameters import (
     validated,
 )
 from .information import LEVELS
-from .strategies import BUILT_IN
+from .strategies import BUILT_IN, Delegate
 from .strategy import AnyStrategy, BatchStrategy, Strategy
 
 ENTRY_POINTS = "gospal.strategies"
@@ -31,6 +31,9 @@ class LoadedStrategy:
     label: str
     strategy: Any
     parameters: dict[str, Any]
+    # For `delegate`, whose `strategy` is its agent's. That sees the values times `declares`.
+    agent: "LoadedStrategy | None" = None
+    declares: float = 1.0
 
     @property
     def is_operator(self) -> bool:
@@ -53,8 +56,9 @@ class LoadedStrategy:
         """For how many stations of a stack it can play. A plugin or a subclass can for none."""
         if not isinstance(self.strategy, BatchStrategy) or type(self.strategy) not in _OWN:
             return 0
-        factors = max(len(self.parameters.get(key, ())) for key in ("factors", "station_factors"))
-        return _STACKED_ENTRIES // max(factors * (self.parameters.get("levels") or 1), 100)
+        own = vars(self.strategy)
+        factors = max(len(own.get("factors", ())), len(own.get("station_factors", ())))
+        return _STACKED_ENTRIES // max(factors * (own.get("levels") or 1), 100)
 
     def create(self, market: Any) -> Any:
         named = init_parameters(self.strategy)
@@ -118,6 +122,10 @@ def load_strategy(spec: StrategySpec, /, **parameters: Any) -> LoadedStrategy:
     if isinstance(spec, LoadedStrategy):
         if not parameters:
             return spec
+        if spec.agent:
+            return _loaded(
+                spec.label, Delegate, spec.parameters | {"agent": spec.agent} | parameters
+            )
         given = spec.parameters | parameters if spec.is_operator else parameters
         return _loaded(spec.label, spec.strategy, given)
     found = find_strategy(spec)
@@ -139,9 +147,26 @@ def _loaded(label: str, found: Any, given: dict[str, Any]) -> LoadedStrategy:
             label, found, {key: one.default for key, one in known.items()} | given
         )
     try:
-        return LoadedStrategy(label, *configured(f"strategy {label}", found, given))
+        strategy, parameters = configured(f"strategy {label}", found, given)
+        if isinstance(strategy, Delegate):
+            return _delegated(label, strategy)
+        return LoadedStrategy(label, strategy, parameters)
     except InputError as error:
         raise InputError(f"{label}: {error}") from error
+
+
+def _delegated(label: str, delegate: Delegate) -> LoadedStrategy:
+    name, given = delegate.named_agent()
+    agent = load_strategy(name, **given)
+    if agent.is_operator:
+        raise InputError(
+            f"its agent {agent.label} is an Operator, which reads its true values from the market. "
+            "Write it as a Strategy."
+        )
+    parameters = {"agent": {"name": agent.label} | agent.parameters, "declares": delegate.declares}
+    return LoadedStrategy(
+        label, agent.strategy, parameters, agent, delegate.declares * agent.declares
+    )
 
 
 def _is_operator_class(found: Any) -> bool:

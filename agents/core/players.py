@@ -74,10 +74,7 @@ class StrategyPlayer(Player):
 
     def __init__(self, auctioneer: Auctioneer, holdings: Holdings, loaded: LoadedStrategy) -> None:
         super().__init__(auctioneer, holdings, loaded.label)
-        self.parameters, self.strategy = (
-            loaded.parameters,
-            self.call(copy.deepcopy, loaded.strategy),
-        )
+        self.strategy, self._declares = self.call(copy.deepcopy, loaded.strategy), loaded.declares
         self.sees, self.learns = self.strategy.sees, loaded.learns
         self.bid_in = self.learnt_in = -1  # the last such frames
 
@@ -119,7 +116,7 @@ class SoloPlayer(StrategyPlayer):
     strategy: Strategy
 
     def start(self, rng: np.random.Generator) -> None:
-        self._window = Window(self._auctioneer, self.holdings, self.sees, rng)
+        self._window = Window(self._auctioneer, self.holdings, self.sees, rng, self._declares)
         self._stations = self._window.stations
         self.call(self.strategy.start)
 
@@ -138,8 +135,8 @@ class BatchPlayer(StrategyPlayer):
 
     def start(self, rng: np.random.Generator, streams: StationStreams) -> None:
         everyone, ownership = self._auctioneer.everyone, self._auctioneer.ownership
-        budgets = self._auctioneer.budgets
-        batch = Batch(self.holdings, everyone, self._names, ownership, rng, streams, budgets)
+        limits = self._auctioneer.budgets, self._auctioneer.terms.rule.parameters["reserve"]
+        batch = Batch(self.holdings, everyone, self._names, ownership, rng, streams, *limits)
         self.strategy.batch, self._stations = batch, batch.stations
         self.call(self.strategy.start)
 
@@ -158,6 +155,8 @@ class BatchPlayer(StrategyPlayer):
 
     def _view(self) -> Floats:
         values = self._values = self._auctioneer.values[self.holdings.stations]
+        if self._declares != 1:
+            values *= self._declares
         if self._remains is not None:
             values[~self._remains] = 0
         values.setflags(write=False)
@@ -166,6 +165,10 @@ class BatchPlayer(StrategyPlayer):
     def _feedback(self) -> BatchFeedback:
         auctioneer, holdings = self._auctioneer, self.holdings
         utilities = auctioneer.last.utilities[holdings.bidders]
+        if self._declares != 1:
+            wins, prices = auctioneer.last.wins, auctioneer.last.prices
+            earned = wins[holdings.stations] * self._values - prices[holdings.stations]
+            utilities = holdings.total(earned)
         assert auctioneer.cleared
         return BatchFeedback(
             auctioneer.frame, self._values, utilities, holdings, auctioneer.cleared, self.sees

@@ -4,6 +4,8 @@ They go by the operator's whole utility, so they hold where effects are not loca
 station alone has too little evidence.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...mechanisms.support import Bools, Floats, Ints
@@ -20,20 +22,34 @@ class CommonFactors:
         self._leads, self._squares = np.zeros((2, len(batch.operators)))
         self._pick_leaders()
 
-    def choose(self, ranks: Ints, own: Floats) -> Floats:
-        """Each station's common factor if its operator's are ahead, or else its `own`."""
-        self._ranks, self._own = ranks, own
+    def choose(self, ranks: Ints, own: Floats, is_valued: Bools) -> Floats:
+        """Each station's common factor if its operator's are ahead, or else its `own`.
+
+        Under common factors a station that is worth nothing withdraws.
+        """
+        self._ranks, self._own, self._is_valued = ranks, own, is_valued
         if len(stations := self._in_play):
-            own = own.copy()
-            own[stations] = self._factors[ranks[stations], self._batch.holder[stations]]
+            own, common = own.copy(), self._factors[ranks[stations], self._batch.holder[stations]]
+            own[stations] = common * is_valued[stations]
         return own
 
-    def learn(self, feedback: BatchFeedback, due: Bools, turn: int, emphasis: float) -> None:
-        """The stations that are `due` try each factor at one rank. The ranks take turns."""
+    def learn(
+        self,
+        feedback: BatchFeedback,
+        bids: Callable[[Floats, Floats], Floats],
+        due: Bools,
+        turn: int,
+        emphasis: float,
+    ) -> None:
+        """The stations that are `due` try each factor at one rank. The ranks take turns.
+
+        `bids` turns factors and values into bids.
+        """
         rank = turn % len(self.earnings)
         common = self._factors[self._ranks, self._batch.holder]
         tried = np.where(self._ranks == rank, self._grid[:, None], common)
-        table = np.concatenate([[self._own, common], tried]) * feedback.values
+        factors = np.vstack([self._own, common * self._is_valued, tried * self._is_valued])
+        table = bids(factors, feedback.values)
         payoffs = feedback.utility_if(np.where(due, table, feedback.bids))
         margins = payoffs[1:] - payoffs[0]
         margins[np.abs(margins) <= 1e-9 * self._batch.total(feedback.values)] = 0  # rounding

@@ -27,6 +27,8 @@ FACTORS = Default((
     0.0, TINY, 0.1, 0.2, 0.3, 0.4, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75,
     0.8, 0.85, 0.9, 0.95, 1.0, 1.05, 1.1, 1.25, 1.5, 2.0, 3.0, 5.0, 20.0,
 ))  # fmt: skip
+# On a coarse grid, rivals under pay-as-bid can hold each other a whole step below the equilibrium.
+FINER_FACTORS = Default(sorted([*FACTORS, 0.35, 0.45, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
 # Fewer, since each costs a clearing or a share of the exploration, for every station.
 STATION_FACTORS = Default((0.0, TINY, 0.3, 0.5, 0.65, 0.8, 1.0, 1.25, 1.5, 2.0, 3.0, 5.0, 20.0))
 
@@ -45,7 +47,12 @@ class Learner(BatchStrategy):
 
     def bid(self, values: Floats) -> Floats:
         factors = self.choose(values)
-        return values * (factors if len(factors) == len(values) else factors[self.batch.holder])
+        by_station = factors if len(factors) == len(values) else factors[self.batch.holder]
+        return self._bids(by_station, values)
+
+    def _bids(self, factors: Floats, values: Floats) -> Floats:
+        """What factors stand for, in play and in trials. The two arrays broadcast."""
+        return factors * values
 
     @abstractmethod
     def choose(self, values: Floats) -> Floats:

@@ -38,8 +38,8 @@ class HindsightLearner(GridLearner):
         """The rows that were tried, and for each of them every factor's payoff."""
         if self._near:
             rows = self._near.take_turn(busy=np.zeros(len(values), bool))
-            table = one_at_a_time(self._grid, self._factors, values, rows, 0)
-            outcome = feedback.outcome_if(table)
+            table = one_at_a_time(self._grid, self._factors, rows, 0)
+            outcome = feedback.outcome_if(self._bids(table, values))
             payoffs = nearby_payoffs(*outcome, values, rows, self._near.members, self._near.sizes)
         else:
             rows, payoffs = self._rows, self._try_on_all(feedback, values[None])[0]
@@ -48,7 +48,7 @@ class HindsightLearner(GridLearner):
 
     def _try_on_all(self, feedback: BatchFeedback, values: Floats) -> Floats:
         """Try each factor at all stations, for each row of values. Shape (those, rows, factors)."""
-        table = values[:, None] * self._grid[:, None]
+        table = self._bids(self._grid[:, None], values[:, None])
         payoffs = _payoffs(*feedback.outcome_if(table.reshape(-1, values.shape[1])), values)
         if self.batch.holdings.all_lone:
             return payoffs
@@ -95,15 +95,15 @@ def _payoffs(wins: Bools, prices: Floats, values: Floats) -> Floats:
 
 
 @compiled
-def one_at_a_time(grid: Floats, played: Floats, values: Floats, rows: Ints, spare: int) -> Floats:
-    """Bids with the stations in `rows` at each factor in turn, then `spare` times as played."""
-    table = np.empty((len(grid) + spare, len(values)))
+def one_at_a_time(grid: Floats, played: Floats, rows: Ints, spare: int) -> Floats:
+    """Factors, with the stations in `rows` at each in turn, and then `spare` times as played."""
+    table = np.empty((len(grid) + spare, len(played)))
     for trial in range(len(table)):
-        for column in range(len(values)):
-            table[trial, column] = played[column] * values[column]
+        for column in range(len(played)):
+            table[trial, column] = played[column]
     for trial in range(len(grid)):
         for column in rows:
-            table[trial, column] = grid[trial] * values[column]
+            table[trial, column] = grid[trial]
     return table
 
 

@@ -24,12 +24,10 @@ class JointMoves:
         self._moves = np.full((stations, count, size), -1, np.int16)  # a factor's place, or -1
         self._records = np.full((stations, count, 3), -1.0)  # -1 tries: to be drawn
 
-    def propose(
-        self, table: Floats, values: Floats, played: Ints, rows: Ints, luck: Floats
-    ) -> None:
-        """Write the moves of the stations in `rows` into the rows that follow the grid's."""
+    def propose(self, table: Floats, played: Ints, rows: Ints, luck: Floats) -> None:
+        """Write the factors of the moves of the stations in `rows` after the grid's rows."""
         state = self._moves, self._records, self._near.members, self._near.sizes
-        _propose(table, self._grid, values, played, rows, *state, luck)
+        _propose(table, self._grid, played, rows, *state, luck)
 
     def judge(self, payoffs: Floats, rows: Ints) -> Ints:
         """The stations that are to move, each in a row with its new factor's place.
@@ -69,7 +67,6 @@ def _draw_move(move: Ints, members: Ints, played: Ints, count: int, luck: Floats
 def _propose(
     table: Floats,
     grid: Floats,
-    values: Floats,
     played: Ints,
     rows: Ints,
     moves: Ints,
@@ -87,8 +84,7 @@ def _propose(
                 records[row, slot, SQUARES] = 0
             for place in range(sizes[row]):
                 if moves[row, slot, place] >= 0:
-                    column = members[row, place]
-                    table[len(grid) + slot, column] = grid[moves[row, slot, place]] * values[column]
+                    table[len(grid) + slot, members[row, place]] = grid[moves[row, slot, place]]
 
 
 @compiled

@@ -8,11 +8,11 @@ import numpy as np
 from ...mechanisms.base import MAX_BID
 from ...mechanisms.support import Bools, Floats, Ints
 from ..core.holdings import Holdings
-from ..learning.contexts import Levels
 from .best_response import overwhelming_bid, rounding_of_bids, search_bids
 from .counterfactuals import Counterfactuals
 from .gains import Frame, rounding
-from .line_search import FACTORS, TIE, TOKEN, TRUTH, search_lone_bids
+from .line_search import TOKEN, TRUTH, search_lone_bids
+from .regret import LoneRegrets
 from .zones import Territory
 
 _ZOOMS = 3  # a best bid is found to a thousandth of the value
@@ -20,9 +20,6 @@ _MOST_COLUMNS = 2000  # of a search, so that its tables stay in the processor's 
 _MOST_HELD = 100  # frames, so that memory stays flat
 # Factors that are fitted to half of fewer frames follow accidents, and then show no regret.
 FEWEST_FOR_REGRET = 20
-# From these numbers of frames on, a lone station's regret covers a factor for each of that many
-# levels of its value. Each level then has about 25 frames in each half.
-FRAMES_FOR_LEVELS = {1: 0, 2: 100, 4: 200, 8: 400}
 _LARGE_FACTOR = 50.0
 
 
@@ -63,7 +60,7 @@ class Probe:
         self._valued_frames = np.zeros(len(everyone))
         self._gains, self._found, self._best, self._regrets = np.zeros((4, len(everyone)))
         self._best_lies = np.full((2, everyone.graph.size), np.nan)
-        self._lone_regrets = _LoneRegrets(len(self._lone), frames)
+        self._lone_regrets = LoneRegrets(self._lone, frames)
 
     def add(self, frame: Frame, auction: Counterfactuals) -> None:
         self._valued_frames += self._everyone.total(frame.values[self._everyone.stations]) > 0
@@ -103,12 +100,19 @@ class Probe:
         lone = self._lone
         counts = np.bincount(lone.graph.copy_of[lone.stations])
         luck = np.dstack([self._rngs[at].random((2, len(block), counts[at])) for at in lone.copies])
-        step = 2 * (_MOST_COLUMNS // len(lone) // 2 + 1)  # even, as regret tells odd frames apart
-        for first in range(0, len(block), step):
-            self._search_lone(block[first : first + step], half, luck[:, first : first + step])
+        step = _MOST_COLUMNS // len(lone) + 1
+        lowest_wins = [
+            self._search_lone(block[first : first + step], luck[:, first : first + step])
+            for first in range(0, len(block), step)
+        ]
+        if self._measures_regret:
+            self._lone_regrets.add(block, half, np.min(lowest_wins, axis=0))
 
-    def _search_lone(self, block: list[Played], half: int, luck: Floats) -> None:
-        """All frames and bidders are columns of one search, which spreads its overhead."""
+    def _search_lone(self, block: list[Played], luck: Floats) -> Floats:
+        """All frames and bidders are columns of one search, which spreads its overhead.
+
+        Returns each bidder's lowest bid that won.
+        """
         lone, frames = self._lone, Frame.stacked([one.frame for one in block])
         values, bids = frames.values[:, lone.stations], frames.bids[:, lone.stations]
         market = lone.graph.total_in_copy(frames.values + frames.bids)[:, lone.stations]
@@ -123,17 +127,17 @@ class Probe:
             return np.hstack(list(wins)), np.hstack(list(earned))
 
         overwhelming = np.where(market > 0, market, 1).ravel()
-        amounts, _, earned = search_lone_bids(
+        tried, wins, earned = search_lone_bids(
             trial, values.ravel(), overwhelming, _ZOOMS, luck.reshape(2, -1), skip_flat=True
         )
-        sure = earned - rounding_of_bids(amounts[..., None])
+        sure = earned - rounding_of_bids(tried[..., None])
         best = sure.argmax(axis=0), np.arange(values.size)
-        amounts, gains = (a.reshape(values.shape) for a in (amounts[best], sure[best]))
-        earned = earned[: len(FACTORS)].reshape(-1, *values.shape)
-        gains -= earned[TRUTH]
-        utilities = frames.utilities[:, lone.bidders]
-        is_better = utilities - earned[TRUTH] > gains  # than all that was tried: the bid placed
-        gains = np.where(is_better, utilities - earned[TRUTH], gains)
+        amounts, gains = (a.reshape(values.shape) for a in (tried[best], sure[best]))
+        truthful = earned[TRUTH].reshape(values.shape)
+        gains -= truthful
+        actual_gains = frames.utilities[:, lone.bidders] - truthful
+        is_better = actual_gains > gains  # than all that was tried: the bid placed
+        gains = np.where(is_better, actual_gains, gains)
         amounts = np.where(is_better, bids, amounts)
         gains[(gains <= TOKEN * values) | (gains <= rounding(values, market))] = 0
         for in_frame in gains:
@@ -144,7 +148,7 @@ class Probe:
         is_best = gains[best] > self._best[lone.bidders]
         self._best[lone.bidders[is_best]] = gains[best][is_best]
         self._best_lies[:, lone.stations[is_best]] = lies[:, is_best]
-        self._lone_regrets.add(half, values, bids, earned - utilities)
+        return np.where(wins, tried, np.inf).reshape(-1, len(lone)).min(axis=0)
 
     def _search_joint(self, joint: "_Joint", played: Played) -> None:
         frame, stations = played.frame, joint.holding.stations
@@ -167,47 +171,6 @@ class Probe:
             if gain > self._best[bidder]:
                 self._best[bidder], ratios = gain, reply / np.where(values > 0, values, np.nan)
                 self._best_lies[:, stations] = ratios, lie - truth
-
-
-class _LoneRegrets:
-    """What a factor for each level of the value would have added, for bidders with one station.
-
-    Each half of the frames chooses the factors, and the other scores them. A half also chooses how
-    many levels to use, by scoring the factors of its even frames on its odd ones and the reverse.
-    """
-
-    def __init__(self, bidders: int, frames: int) -> None:
-        self._counts = [count for count, fewest in FRAMES_FOR_LEVELS.items() if frames >= fewest]
-        self.levels = Levels(bidders, self._counts[-1])
-        # Sums by half, even or odd frame, level and bidder: of the values, of the bids, and of
-        # what each factor would have earned more.
-        self._sums = np.zeros((2, 2, self.levels.count, bidders, 2 + len(FACTORS)))
-
-    def add(self, half: int, values: Floats, bids: Floats, advantages: Floats) -> None:
-        """`values` and `bids` have the shape (frames, bidders), which `advantages` ends with."""
-        bidders = np.arange(values.shape[1])
-        for frame, amounts in enumerate(np.stack([values, bids, *advantages], axis=-1)):
-            self._sums[half, frame % 2, self.levels.of(values[frame]), bidders] += amounts
-
-    def totals(self) -> Floats:
-        within = [[_scored(half, count).sum(0) for half in self._sums] for count in self._counts]
-        across = np.array([_scored(self._sums.sum(axis=1), count) for count in self._counts])
-        regrets = np.take_along_axis(across, np.argmax(within, axis=0)[None], 0).sum(axis=(0, 1))
-        return np.where(np.abs(regrets) > TOKEN * self._sums[..., 0].sum((0, 1, 2)), regrets, 0)
-
-
-def _scored(parts: Floats, levels: int) -> Floats:
-    """For each of two parts and each bidder, what the part's best factors earn in the other.
-
-    `parts` holds sums by part, level and bidder. Ties go to what the bidder played.
-    """
-    merged = np.sum(np.split(parts, levels, axis=1), axis=2)
-    worth, bid, advantages = np.split(merged, [1, 2], axis=-1)
-    is_best = advantages >= advantages.max(axis=-1, keepdims=True) - TIE * worth
-    chosen = np.where(is_best, np.abs(FACTORS * worth - bid), np.inf).argmin(-1, keepdims=True)
-    # A level that one part never saw gives no reason to bid otherwise in the other.
-    scores = np.take_along_axis(advantages[:, ::-1], chosen, axis=-1)
-    return np.where(worth > 0, scores, 0).sum(axis=(0, -1))
 
 
 class _Joint:

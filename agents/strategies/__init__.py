@@ -3,6 +3,7 @@
 from ..strategy import AnyStrategy
 from .best_response import BestResponse
 from .clairvoyant import Clairvoyant
+from .delegate import Delegate
 from .epsilon_greedy import EpsilonGreedy
 from .exp3 import Exp3
 from .fictitious_play import FictitiousPlay
@@ -31,4 +32,5 @@ BUILT_IN: dict[str, type[AnyStrategy]] = {
     "fictitious-play": FictitiousPlay,
     "best-response": BestResponse,
     "clairvoyant": Clairvoyant,
+    "delegate": Delegate,
 }

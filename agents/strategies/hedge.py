@@ -9,14 +9,12 @@ from ..learning.adahedge import AdaHedge
 from ..learning.choosing import sample_columns
 from ..learning.common_factors import CommonFactors
 from ..learning.contexts import RANKS, Levels, ranks_of
-from ..learning.factors import FACTORS, STATION_FACTORS, Default, Grid, LevelCount, Positive
+from ..learning.factors import FINER_FACTORS, STATION_FACTORS, Default, Grid, LevelCount, Positive
 from ..learning.hindsight import LevelledLearner, nearby_payoffs, one_at_a_time
 from ..learning.joint_moves import JointMoves
 from ..learning.refinement import LEVELS, Refinement
 from ..measurement.counterfactuals import SMALL_MARKET
 
-# On a coarse grid, rivals under pay-as-bid can hold each other a whole step below the equilibrium.
-FINER_FACTORS = Default(sorted([*FACTORS, 0.35, 0.45, 0.625, 0.675, 0.725, 0.775, 0.825, 0.875]))
 RECALLED = 3  # values, where trials are cheap and the user does not say
 REFITS = 25  # finer rules are fitted again after this many frames, plus this part of the run so far
 JOINT_MOVES = 4  # in a small market. In a large one, more than one cost much and gain nothing
@@ -39,6 +37,9 @@ class Hedge(LevelledLearner):
     last `recall` values. Several stations take `turns` a frame at trying all factors, and
     `joint_moves` changes of a few stations together. Beside them their operator learns factors
     that are common to all, and plays those while they earn more.
+
+    Above a reserve r, a default factor f below 1 shades the surplus: it bids r + f × (value − r).
+    One of several stations that is worth nothing bids a factor of the others' mean value.
     """
 
     factors: Grid = FINER_FACTORS
@@ -53,7 +54,11 @@ class Hedge(LevelledLearner):
     def start(self) -> None:
         super().start()
         rows, boldness = len(self._rows), self.boldness * (STATION_BOLDNESS if self._near else 1)
-        self._own, self._frames = AdaHedge(len(self._table()), len(self._grid), boldness), 0
+        # After those rows come as many again, for the frames in which a station is worth nothing.
+        self._valued_cells, self._frames = len(self._table()), 0
+        cells = self._valued_cells * (2 if self._near else 1)
+        self._own, self._worthless = AdaHedge(cells, len(self._grid), boldness), self._rows[:0]
+        self._reserve = self.batch.reserve if isinstance(self.factors, Default) else 0.0
         self._is_small = self.batch.everyone.graph.copy_size <= SMALL_MARKET
         ranks = len(RANKS) if self._near and not self.levels else 1
         self._finer = None if self.levels else Refinement(rows, ranks, len(self._grid))
@@ -68,18 +73,35 @@ class Hedge(LevelledLearner):
 
     def choose(self, values: Floats) -> Floats:
         weights, luck = self._own.weights, self._luck()
-        choices = sample_columns(weights[self._cells] if self.levels else weights, luck)
+        choices = sample_columns(
+            weights[self._cells] if self.levels else weights[: len(luck)], luck
+        )
         if self._finer:
             if self._frames >= self._next_refit:
-                self._finer.refit(self._own.earnings, self._luck())
+                self._finer.refit(self._own.earnings[: len(luck)], self._luck())
                 self._next_refit = self._frames + REFITS + self._frames // REFITS
             contexts = self._finest_levels.of(self._by_row(values))
             if self._near:
                 self._ranks = ranks_of(self.batch.holdings, values)
                 contexts += LEVELS * self._ranks
             self._finer.overrule(choices, contexts, luck)
-        factors = self._play(choices)
-        return self._common.choose(self._ranks, factors) if self._near else factors
+        if not self._near:
+            return self._play(choices)
+        self._worthless = rows = np.flatnonzero(values == 0)
+        if len(rows):
+            cells = self._cells[rows] + self._valued_cells
+            choices[rows] = sample_columns(weights[cells], luck[rows])
+        return self._common.choose(self._ranks, self._play(choices), values > 0)
+
+    def _bids(self, factors: Floats, values: Floats) -> Floats:
+        if len(self._worthless):
+            batch = self.batch
+            means = batch.total(values) / np.maximum(batch.total(1.0 * (values > 0)), 1)
+            values = np.where(values > 0, values, means[batch.holder])
+        if not self._reserve:
+            return factors * values
+        shares = np.where((factors > 0) & (factors < 1), 1 - factors, 0)  # of the reserve
+        return factors * values + shares * np.where(values > self._reserve, self._reserve, 0)
 
     def learn(self, feedback: BatchFeedback) -> None:
         self._frames += 1
@@ -94,7 +116,7 @@ class Hedge(LevelledLearner):
             # In a large market they may be its best hope, and are slow to show it.
             busy = ~self._common.is_behind[self.batch.holder]
         if np.count_nonzero(busy):
-            self._common.learn(feedback, busy, self._frames // 2, self._emphasis)
+            self._common.learn(feedback, self._bids, busy, self._frames // 2, self._emphasis)
         for _ in range(self._turns):
             self._learn_with_joint_moves(feedback, busy)
 
@@ -116,7 +138,12 @@ class Hedge(LevelledLearner):
     def _reweigh(self, rows: Ints, payoffs: Floats, averaged: Floats) -> None:
         """Finer rules get only the real `payoffs`, since a value may tell of the rivals' bids."""
         self._watch_edges(rows, averaged)
-        self._own.reweigh(self._cells[rows], averaged, self._emphasis)
+        cells = self._cells[rows]
+        if len(self._worthless):
+            is_valued = self._values[rows] > 0
+            cells = np.where(is_valued, cells, cells + self._valued_cells)
+            rows, payoffs = rows[is_valued], payoffs[is_valued]
+        self._own.reweigh(cells, averaged, self._emphasis)
         if self._finer:
             self._finer.learn(rows, payoffs, self._emphasis)
 
@@ -136,15 +163,16 @@ class Hedge(LevelledLearner):
         values, near, luck = feedback.values, self._near, self._luck()
         if not len(rows := near.take_turn(busy)):
             return
-        table = one_at_a_time(self._grid, self._factors, values, rows, self._moves + 1)
-        self._joint.propose(table, values, self._played, rows, luck)
-        outcome = feedback.outcome_if(table)
+        table = one_at_a_time(self._grid, self._factors, rows, self._moves + 1)
+        self._joint.propose(table, self._played, rows, luck)
+        outcome = feedback.outcome_if(self._bids(table, values))
         payoffs = nearby_payoffs(*outcome, values, rows, near.members, near.sizes)
         self._reweigh(rows, payoffs, payoffs)
         if len(made := self._joint.judge(payoffs, rows)):
             # What these stations have learnt so far held for the bids that they now leave.
             stations, factors = made.T
+            firsts = stations * self._levels.count + self._valued_cells * (values[stations] == 0)
             for level in range(self._levels.count):
-                self._own.restart(stations * self._levels.count + level, factors)
+                self._own.restart(firsts + level, factors)
             if self._finer:
                 self._finer.forget(stations)

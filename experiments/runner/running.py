@@ -4,7 +4,7 @@ import json
 import os
 import shlex
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from itertools import filterfalse
 from numbers import Integral
@@ -128,7 +128,7 @@ _ONLY_WORDS_OR_PATIENCE = ("title", "description", "time_limit")
 
 class _SavedJobs:
     def __init__(self, plan: Plan, folder: Path) -> None:
-        self._folder, self.earlier = folder, {file.name for file in folder.glob("*.json")}
+        self._folder, self.earlier = folder, set[str]()
         self._numbers = {name: at for at, name in enumerate([None, *plan.points[0].mechanisms])}
 
     def _name(self, job: Job) -> str:
@@ -138,10 +138,16 @@ class _SavedJobs:
         return f"{name}.json"
 
     def has(self, job: Job) -> bool:
-        try:
-            return bool(self.earlier and self._name(job) in self.earlier and self.load(job))
-        except (OSError, ValueError):
-            return False
+        return bool(self.earlier) and self._name(job) in self.earlier
+
+    def look_for_earlier(self, show: Callable[[int], None]) -> None:
+        """Those that a stopped run has left, unless they are damaged."""
+        for count, file in enumerate(self._folder.glob("*.json"), 1):
+            with suppress(OSError, ValueError):
+                if json.loads(file.read_bytes()):
+                    self.earlier.add(file.name)
+            if count % 1000 == 0:
+                show(len(self.earlier))
 
     def load(self, job: Job) -> dict[str, Any]:
         return json.loads((self._folder / self._name(job)).read_bytes())
@@ -153,6 +159,7 @@ class _SavedJobs:
 
 def _play_missing(plan: Plan, engine: Engine, saved: _SavedJobs, progress: Progress) -> None:
     total = plan.job_count
+    saved.look_for_earlier(lambda found: progress(min(found, total), total))
     done = min(len(saved.earlier), total)
     progress(done, total)
     for job, measures in engine.play_all(plan, filterfalse(saved.has, plan.jobs())):

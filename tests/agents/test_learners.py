@@ -14,12 +14,13 @@ from gospal.agents.core.ownership import Ownership
 from gospal.agents.core.streams import StationStreams
 from gospal.agents.learning.choosing import best_columns, sample_columns
 from gospal.mechanisms import InputError
+from gospal.mechanisms.graph import ConflictGraph
 
 
 def learners(name, members, **parameters):
     """Operators with one station each, outside any market."""
     strategy, names = load_strategy(name, **parameters).strategy, range(members)
-    graph = SimpleNamespace(size=members)
+    graph = ConflictGraph.from_edges(members, [])
     holdings, rng = Holdings.of_all(graph, np.arange(members)), np.random.default_rng(0)
     streams = StationStreams(rng.integers(2**63, size=members))
     strategy.batch = Batch(

@@ -15,7 +15,7 @@ from gospal.mechanisms.registry import BUILT_IN as RULES
 
 PINNED = Path(__file__).with_name("pinned.json")
 # `hedge` plays apart, so that a change to it leaves the others' numbers alone.
-LEARNERS = [name for name in STRATEGIES if name not in ("hedge", "clairvoyant")]
+LEARNERS = [name for name in STRATEGIES if name not in ("hedge", "clairvoyant", "delegate")]
 FEW = ["shade", "epsilon-greedy", "regret-matching", "pacing"]
 WITH_BUDGETS = [name for name in RULES if name != "gospal-removal"]
 SEVERAL = {"count": 4}

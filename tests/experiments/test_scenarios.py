@@ -231,7 +231,7 @@ def test_a_ring_counts_as_one_bidder_however_stations_are_dealt(small):
     players = results.summary.groupby("strategy")["players"].max()
     assert players.to_dict() == {"shade": 1, "random": 2, "truthful": 1}
     shading = results.trace[np.isclose(results.trace["bid"], 0.8 * results.trace["value"])]
-    assert set(shading["operator"]) == {"2", "4"}
+    assert set(shading["operator"]) == {"Cartel"}
 
 
 @pytest.mark.parametrize(
@@ -319,7 +319,7 @@ def test_run_takes_the_rings_and_the_blank_owners_that_a_market_does():
     scenario = {"network": nx.path_graph("abcd"), "operators": owners}
     scenario |= {"rings": {"Cartel": {"North", "c"}}, "strategies": {"Cartel": "shade"}}
     trace = run(scenario | {"trace": True}, frames=1, replicates=1, workers=1).trace
-    assert trace["operator"].tolist() == ["North", "South", "c", "d"]
+    assert trace["operator"].tolist() == ["Cartel", "South", "Cartel", "d"]
     assert (trace["bid"] / trace["value"]).tolist() == pytest.approx([0.8, 1, 0.8, 1])
 
 

@@ -87,11 +87,11 @@ def assign_strategies(
     for at, (label, (source, loaded)) in enumerate(checked.items()):
         if named[at] or drawn[at] or keeps_unplayed:
             is_singled_out = bool(named[at]) or entries[at].how_many == 1
+            is_truthful = type(loaded.strategy) is Truthful and loaded.declares == 1
             assignments.append(
                 Assignment(
                     label, source, loaded.strategy.sees, loaded.reacts,
-                    type(loaded.strategy) is Truthful, named[at], drawn[at], is_singled_out,
-                    loaded.most_stacked,
+                    is_truthful, named[at], drawn[at], is_singled_out, loaded.most_stacked,
                 )
             )  # fmt: skip
         elif 0 not in (entries[at].share, entries[at].how_many):

@@ -1,9 +1,11 @@
 """Label a scenario's mechanisms and strategies, and check that they and its values load."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ....agents import registry as strategies
+from ....agents.strategies import Delegate
 from ....agents.values import LoadedValues
 from ....agents.values import registry as values
 from ....mechanisms import registry as mechanisms
@@ -12,7 +14,7 @@ from ....mechanisms.support import InputError, suggest
 from ...scenarios import sweep
 from ...scenarios.model import WHO_PLAYS, Entry, Scenario, StrategyEntry
 from ...scenarios.reading import ScenarioSource
-from ...scenarios.validation import remedy_for
+from ...scenarios.validation import about, remedy_for
 from ..plugins.digests import digest
 from ..plugins.transport import PluginSource, isolated, locate
 
@@ -65,7 +67,7 @@ def checked_mechanism(
 
 
 def checked_strategy(entry: StrategyEntry, scenario: ScenarioSource) -> tuple[PluginSource, Any]:
-    source = locate(entry.name, entry.parameters, scenario, strategies)
+    source = _strategy_source(entry.name, entry.parameters, scenario)
     loaded = _loaded(source, strategies.load_strategy, entry.known_keys())
     for key in loaded.parameters.keys() & WHO_PLAYS:
         if getattr(entry, key) is not None:
@@ -77,6 +79,17 @@ def checked_strategy(entry: StrategyEntry, scenario: ScenarioSource) -> tuple[Pl
         source.parameters["label"] = entry.label
         loaded = _loaded(source, strategies.load_strategy, [])
     return source, loaded
+
+
+def _strategy_source(name: Any, given: dict[str, Any], scenario: ScenarioSource) -> PluginSource:
+    """What must reach the workers of `delegate` is its agent, which may be a plugin."""
+    if not isinstance(name, str) or name != "delegate":
+        return locate(name, given, scenario, strategies)
+    delegate = Delegate(**given)
+    with about("agent"):
+        agent = _strategy_source(*delegate.named_agent(), scenario)
+    inner = 1 if agent.declares is None else agent.declares
+    return replace(agent, declares=delegate.declares * inner)
 
 
 def checked_values(

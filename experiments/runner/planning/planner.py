@@ -9,6 +9,7 @@ from typing import Any
 from ....agents.core.budgets import Budgets
 from ....agents.core.copies import can_stack
 from ....agents.core.ownership import bidder_of_each
+from ....agents.strategies import Delegate
 from ....agents.values import LoadedValues, Recorded, load_values
 from ....agents.values.dealing import require_operators
 from ....mechanisms.graph import ConflictGraph
@@ -140,7 +141,8 @@ class Planner:
                 _, loaded = checked[label] = check(entry, self._source)
             record = {"label": label, "name": label_of(entry.name)}
             record |= {"parameters": as_json(loaded.parameters)}
-            record |= {"description": description_of(code_of(loaded))}
+            code = Delegate if getattr(loaded, "agent", None) else code_of(loaded)
+            record |= {"description": description_of(code)}
             self._records[section, label].append(record)
         return checked
 

@@ -18,7 +18,7 @@ from ....mechanisms.support import Floats, Ints, RunError
 from ..planning.sweep_point import SweepPoint
 
 # A search is of one bidder in one frame. A replicate gets one for every few of its frames.
-FRAMES_A_SEARCH, FEWEST_SEARCHES, MOST_SEARCHES = 4, 100, 1000
+FRAMES_A_SEARCH, FEWEST_SEARCHES, MOST_SEARCHES = 4, 100, 4000
 SEVERAL_COUNT_AS = 40  # searches, for a bidder with several stations
 FEWEST_FRAMES, FEWEST_BIDDERS = 2, 8
 TRIALS = 40  # sets of bids in a search for several stations

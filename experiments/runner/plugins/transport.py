@@ -12,7 +12,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -40,10 +40,15 @@ class PluginSource:
     given: Any
     parameters: dict[str, Any]  # those that the scenario sets
     digest: str = ""
+    declares: float | None = None  # where it is the agent of `delegate`
 
     def load(self, loader: Callable[..., Any]) -> Any:
         """Anew, so that no state passes from one job to the next."""
-        return loader(self._spec(), **_copied(self.parameters))
+        loaded = loader(self._spec(), **_copied(self.parameters))
+        if self.declares is None:
+            return loaded
+        agent = replace(loaded, label=label_of(self.given))
+        return loader("delegate", agent=agent, declares=self.declares)
 
     def restore_paths(self, message: str) -> str:
         return message
@@ -119,10 +124,10 @@ def locate(
             files = tuple(_with_imports(path.resolve()).items())
         except OSError as error:
             raise InputError(f"{path}: cannot read the plugin: {error.strerror}.") from error
-        return FileSource(spec, parameters, digest(files), path.resolve().parent, files)
+        return FileSource(spec, parameters, digest(files), None, path.resolve().parent, files)
     group = registry.ENTRY_POINTS
     if spec not in registry.BUILT_IN and (found := _installed_digest(spec, group)):
-        return InstalledSource(spec, parameters, found, group)
+        return InstalledSource(spec, parameters, found, group=group)
     return PluginSource(spec, parameters)
 
 
