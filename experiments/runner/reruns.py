@@ -12,6 +12,7 @@ from ..results.judging.statistics import difference
 from .planning.sweep_point import RUN_FACTORS, Job, SweepPoint
 
 _MOST_BY_NAME = 4  # of a strategy's bidders are each searched. The rest are sampled
+_CHEAP_STACK = 10  # copies
 _CONTROLS = 3  # replicates, in which a rerun with a plugin is played twice
 _FACTORS = (1, *RUN_FACTORS)
 # A seat means the same in every replicate: a name, or whether a sample has budgets.
@@ -45,7 +46,8 @@ def chosen_in(point: SweepPoint, job: Job) -> list[Chosen]:
     for number, one in enumerate(point.strategies):
         link, count = carried_over(point, job.mechanism, number), point.settings.reruns
         if count == "auto":
-            count = int(link == "state" or (link == "rivals" and one.is_singled_out))
+            is_wanted = one.is_singled_out or _are_cheap(point, job.mechanism)
+            count = int(link == "state" or (link == "rivals" and is_wanted))
         own, seats = order[strategies[order] == number].tolist(), defaultdict[Any, list](list)
         if link == "state" and count and point.settings.replicates > 1:
             # A mean over unlike bidders could hide one that gains, so they are kept apart.
@@ -57,6 +59,12 @@ def chosen_in(point: SweepPoint, job: Job) -> list[Chosen]:
         samples = {seat: bidders[:count] for seat, bidders in seats.items()}
         chosen.append(Chosen([] if one.is_truthful else own[:count], samples))
     return chosen
+
+
+def _are_cheap(point: SweepPoint, mechanism: str | None) -> bool:
+    """Whether enough reruns can be played side by side. No plugin's can."""
+    stacks = mechanism in point.stackable and all(one.most_stacked for one in point.strategies)
+    return stacks and point.most_copies >= _CHEAP_STACK
 
 
 def rerun_jobs(point: SweepPoint, job: Job) -> list[Job]:

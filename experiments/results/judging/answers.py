@@ -16,6 +16,7 @@ YES, NO, OPEN, UNMEASURED = "yes", "no", "open", "not measured"
 NOBODY_LIED = "Nobody lied."
 FEW_LIES = 30  # with fewer, a lie that gains one time in ten could well go unseen
 SMALL_REGRET = 0.02  # of the utility
+FEW_LEVELS = 4  # of the value. With fewer, amounts cannot follow a bid that depends on it
 FEW_PROBES = 40  # frames for each probed operator, over all replicates
 _AMOUNTS = [*estimate_columns("gain"), *estimate_columns("gain_percent")]
 _NO_LIE = dict.fromkeys(_AMOUNTS, math.nan) | {"strategy": "", "operator": ""}
@@ -166,13 +167,19 @@ def _settled(rows: list[Row], run: Verdict) -> Verdict:
         if row["regret_low"] > 0 and (row["regret"] > small or is_missed):
             unsettled.append(_lie(row, "regret"))
         upper = 0 if row["regret"] == 0 and math.isnan(row["regret_high"]) else row["regret_high"]
-        is_thin = row["probes"] < FEW_PROBES * row["probed_players"] or not row["regret_levels"] > 1
-        is_known &= upper <= small and not is_missed and not is_thin
+        # Folders without `mean_value` are older than the search among amounts.
+        is_rich = row["regret_levels"] >= FEW_LEVELS and not math.isnan(row["mean_value"])
+        # Where no bid beat the truth in any frame, no richer rule could.
+        is_bounded = row["exploitability"] == 0 and -row["final_gain"] <= small
+        is_long = row["probes"] >= FEW_PROBES * row["probed_players"]
+        is_known &= upper <= small and not is_missed and is_long and (is_rich or is_bounded)
     if unsettled:
-        return _verdict(NO, "Other factors would clearly have earned more.", leading(unsettled))
+        return _verdict(NO, "Other bids would clearly have earned more.", leading(unsettled))
     if is_known:
-        return _verdict(YES, f"All regret lies below {SMALL_REGRET:.0%} of the utility.", largest)
-    return _verdict(OPEN, "The search was too short to tell whether regret is small.", largest)
+        return _verdict(
+            YES, f"No bids were found that add {SMALL_REGRET:.0%} to a utility.", largest
+        )
+    return _verdict(OPEN, "The search was too small to tell whether regret is small.", largest)
 
 
 def _is_probed_throughout(rows: list[Row]) -> bool:
