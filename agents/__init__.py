@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from .batch import Batch, BatchFeedback
 from .information import Feedback, View
 from .registry import load_strategy
+from .replies import recorded
 from .strategy import BatchStrategy, Strategy
 from .values import Backlog, Persistent, Recorded, Uniform, ValueProcess, load_values
 
@@ -29,6 +30,7 @@ __all__ = [
     "View",
     "load_strategy",
     "load_values",
+    "recorded",
 ]  # fmt: skip
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from mesa import Agent, DataCollector, Model
 
 from ..mechanisms.auction import require_seed
-from ..mechanisms.support import InputError
+from ..mechanisms.support import InputError, warn
 
 
 class _Unset:
@@ -202,11 +202,9 @@ def _check_batch_run(model_class: Any) -> None:
             )
     seed = "seed" if "seed" in inspect.signature(model_class.__init__).parameters else "rng"
     if "rng" in frame.f_locals and seed in parameters:
-        warnings.warn(
+        warn(
             f"This Mesa's batch_run overwrites the parameter {seed} of {model_class.__name__}, so "
-            "those seeds are not used. Give them as batch_run(..., rng=[...]).",
-            RuntimeWarning,
-            stacklevel=1,
+            "those seeds are not used. Give them as batch_run(..., rng=[...])."
         )
 
 

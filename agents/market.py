@@ -1,6 +1,5 @@
 """The market, as a Mesa model: an exchange of one copy, with an agent for each bidder."""
 
-import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -10,7 +9,7 @@ from mesa import Agent
 
 from ..mechanisms.base import Limits
 from ..mechanisms.registry import MechanismSpec, load_mechanism
-from ..mechanisms.support import Bools, InputError
+from ..mechanisms.support import Bools, InputError, warn
 from .conventions import UNSET, Computed, ConventionalModel, Fixed, seed_from
 from .core.auctioneer import Auctioneer
 from .core.budgets import BudgetSpec
@@ -19,6 +18,7 @@ from .core.exchange import Exchange
 from .core.lineup import Seat
 from .core.ownership import Ownership, Rings
 from .core.streams import Stream, Streams
+from .core.waiting import CONCURRENCY
 from .measurement.gains import Frame
 from .operator import Operator, create_operator
 from .registry import StrategySpec
@@ -48,11 +48,13 @@ class Market(ConventionalModel):
     max_orderings: beyond this many, the orderings of the groups are sampled.
     time_limit: the seconds that the VCG solver may spend on one clearing.
     collect: whether `datacollector` records each frame's `welfare` and `revenue`.
+    concurrency: how many strategies whose `bid` or `learn` is a coroutine may wait at once.
 
     Its `agents` are the operators. `running` turns False when recorded values run out.
     """
 
     strategies, rings, values = Fixed(), Fixed(), Fixed()
+    running: bool
 
     def __init__(
         self,
@@ -74,7 +76,10 @@ class Market(ConventionalModel):
         max_orderings: int = Limits.max_orderings,
         time_limit: float = Limits.time_limit,
         collect: bool = True,
+        concurrency: int = CONCURRENCY,
     ) -> None:
+        if not isinstance(concurrency, int | np.integer) or concurrency < 1:
+            raise InputError(f"concurrency is {concurrency!r}. Give a whole number, 1 or more.")
         streams = Streams(seed_from(seed, rng, replicate), replicate)
         copy = Copy(Ownership.of(graph, operators), strategies, streams)
         terms = Terms(
@@ -86,6 +91,7 @@ class Market(ConventionalModel):
             budget_frames,
             counterfactuals,
             fixed_groups,
+            concurrency,
         )
         self._open_market(copy, terms, collect)
 
@@ -111,7 +117,7 @@ class Market(ConventionalModel):
         """Play one frame: deal, bid, clear, measure, record, learn."""
         if not self._exchange.has_values:
             message = f"The recorded values end after {self.frame:,} frames, so nothing was played."
-            warnings.warn(message, RuntimeWarning, stacklevel=1)
+            warn(message)
             return
         self._exchange.play_frame(self._step_bystanders, self._advance_bystanders)
         if not self._exchange.has_values:

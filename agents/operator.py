@@ -219,6 +219,7 @@ def create_operator(model: Model, seat: Seat) -> Operator:
         if _free_seat.get():
             raise InputError(f"{seat.strategy.label}.__init__ must call super().__init__(model).")
         seat.subclass.agent = agent
+        seat.subclass.keep_replies_of(agent, seat.strategy)
         return agent
     finally:
         _free_seat.set(None)

@@ -5,6 +5,7 @@ import inspect
 import sys
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ..mechanisms.support import InputError, find_code, suggest
@@ -16,6 +17,7 @@ from ..mechanisms.support.parameters import (
     validated,
 )
 from .information import LEVELS
+from .replies import has_recorded_methods
 from .strategies import BUILT_IN, Delegate
 from .strategy import AnyStrategy, BatchStrategy, Strategy
 
@@ -50,6 +52,16 @@ class LoadedStrategy:
     def reacts(self) -> bool:
         """Whether its bids can depend on what its rivals bid."""
         return self.learns or self.strategy.sees == "current-bids"
+
+    @cached_property
+    def records(self) -> bool:
+        return has_recorded_methods(self.strategy if self.is_operator else type(self.strategy))
+
+    @cached_property
+    def waits(self) -> bool:
+        """Whether its `bid` or its `learn` is a coroutine."""
+        methods = (getattr(self.strategy, name, None) for name in ("bid", "learn"))
+        return any(map(inspect.iscoroutinefunction, methods))
 
     @property
     def most_stacked(self) -> int:

@@ -1,10 +1,12 @@
 """The commands. Each imports what it needs when called, so that --help is quick."""
 
+import warnings
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
+from ..experiments.support.text import printable
 from .output import say
 
 app = typer.Typer(
@@ -34,4 +36,4 @@ def _common_options(
         typer.Option("--version", callback=_say_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    pass
+    warnings.formatwarning = lambda message, *place: f"Warning: {printable(message)}\n"

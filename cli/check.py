@@ -1,15 +1,14 @@
 """gospal check"""
 
 import sys
-import tomllib
 from contextlib import redirect_stdout
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from .options import argument, option
 from .output import say
-from .settings import SetOption
+from .settings import SetOption, parameters_in
 
 
 def command(
@@ -18,14 +17,17 @@ def command(
         argument("STRATEGY", "A built-in or installed name, or PATH.py:NAME."),
     ],
     settings: SetOption = None,
-    frames: Annotated[int, option("N", "The length of each trial run.")] = 200,
+    frames: Annotated[
+        int | None, option("N", "Of each trial run.  [default: 200; for an outside bidder, 10]")
+    ] = None,
     seed: Annotated[int, option("N", "Of the values and draws.")] = 0,
 ) -> None:
     """Test a strategy against the contract. Exits with 1 if it breaks a clause."""
     from ..experiments.contract import CLAUSES, check_strategy
 
+    parameters = parameters_in(settings, "factor=0.7")
     with redirect_stdout(sys.stderr):
-        result = check_strategy(strategy, _parameters(settings or []), frames=frames, seed=seed)
+        result = check_strategy(strategy, parameters, frames=frames, seed=seed)
     for clause in CLAUSES:
         if clause in result.breaches:
             say(f"FAILED      {clause}: {result.breaches[clause]}")
@@ -35,18 +37,3 @@ def command(
         say(f"{result.strategy} breaks the contract.")
         raise typer.Exit(1)
     say(f"{result.strategy} keeps the contract. It sees: {result.sees}.")
-
-
-def _parameters(settings: list[str]) -> dict[str, Any]:
-    from ..mechanisms.support import InputError
-
-    parameters = {}
-    for setting in settings:
-        key, equals, text = setting.partition("=")
-        if not equals:
-            raise InputError(f"--set {setting}: write KEY=VALUE, as in --set factor=0.7.")
-        try:
-            parameters[key.strip()] = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
-            parameters[key.strip()] = text  # a string, whose quotes the shell has taken
-    return parameters

@@ -3,19 +3,26 @@
 import inspect
 import pickle
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
 
-from ..agents import BatchStrategy, Market, Uniform, load_strategy
+from ..agents import BatchStrategy, Market, Uniform, load_strategy, load_values
+from ..agents.core.copies import Copy, Terms
+from ..agents.core.ownership import Ownership
 from ..agents.core.players import StrategyError
+from ..agents.core.streams import Streams
 from ..agents.registry import LoadedStrategy, StrategySpec
+from ..agents.replies import Replies
 from ..mechanisms.auction import require_seed
-from ..mechanisms.support import InputError
+from ..mechanisms.base import Limits
+from ..mechanisms.registry import load_mechanism
+from ..mechanisms.support import InputError, warn
 from .support.global_generators import globals_seeded
 
 VALID = "valid bids"
@@ -38,6 +45,7 @@ _TRIALS = (
     Trial(VALID, "pay-as-bid", Uniform(0, 1), {"East": "E"}),
     Trial(SEVERAL, "gospal", Uniform(5, 15), {"North": "BD", "South": "AEF"}),
 )
+FirstRun = tuple[Callable[[], Iterator[bytes]], list[bytes]]  # what plays it again, and its bids
 
 
 @dataclass(frozen=True)
@@ -54,14 +62,24 @@ def check_strategy(
     strategy: StrategySpec,
     parameters: Mapping[str, Any] | None = None,
     *,
-    frames: int = 200,
+    frames: int | None = None,
     seed: int = 0,
 ) -> CheckResult:
-    """Play the strategy in three small markets, twice over, and say which clauses it keeps."""
-    if not isinstance(frames, int) or frames < 1:
-        raise InputError(f"frames is {frames!r}. Give a whole number, 1 or more.")
+    """Play the strategy in three small markets, twice over, and say which clauses it keeps.
+
+    Each trial has 200 `frames` by default, or 10 for a bidder that waits or records its replies.
+    """
     require_seed(seed)
     loaded = load_strategy(strategy, **(parameters or {}))
+    is_outside = loaded.waits or loaded.records
+    if frames is None:
+        frames = 10 if is_outside else 200
+    if not isinstance(frames, int) or frames < 1:
+        raise InputError(f"frames is {frames!r}. Give a whole number, 1 or more.")
+    if is_outside:
+        calls = frames * sum(len(trial.holdings) for trial in _TRIALS) * (2 - loaded.records)
+        message = f"At one call for each bid, this check will make about {calls:,} calls."
+        warn(message)
     # Fresh states, so that a strategy that seeds them is sure to change them.
     with globals_seeded(None):
         findings = _examine(loaded, frames, seed)
@@ -86,10 +104,11 @@ def _examine(loaded: LoadedStrategy, frames: int, seed: int) -> dict[str, str]:
     """Each tested clause's fault, which is empty if it has none."""
     findings = dict.fromkeys(CLAUSES, "")
     generators, shared = _global_generators(), _shared_state(loaded)
-    first: list[tuple[Trial, list[bytes]]] = []
+    first: list[FirstRun] = []
     for trial in _TRIALS:
         try:
-            first.append((trial, list(_play(loaded, trial, frames, seed))))
+            play = partial(_play, loaded, trial, frames, seed, Replies())
+            first.append((play, list(play())))
         except StrategyError as error:
             values = f"U[{trial.values.low:g},{trial.values.high:g}]"
             findings[trial.clause] = f"{error} (Under {trial.mechanism}, with values {values}.)"
@@ -104,7 +123,7 @@ def _examine(loaded: LoadedStrategy, frames: int, seed: int) -> dict[str, str]:
         return findings
     after = _shared_state(loaded)
     changed = [name for name, state in after.items() if state != shared.get(name)]
-    if difference := _second_runs_differ(loaded, first, frames, seed):
+    if difference := _second_runs_differ(first, frames):
         # Only play decides, since a changed cache is harmless. The change tells which clause it is.
         if changed:
             del findings[REPEATABLE]
@@ -127,11 +146,9 @@ def _own_rng(loaded: LoadedStrategy) -> str:
     return "self.batch.rng" if isinstance(loaded.strategy, BatchStrategy) else "view.rng"
 
 
-def _second_runs_differ(
-    loaded: LoadedStrategy, first: list[tuple[Trial, list[bytes]]], frames: int, seed: int
-) -> str:
+def _second_runs_differ(first: list[FirstRun], frames: int) -> str:
     """The markets now take turns frame by frame, which shows shared state that start() resets."""
-    runs = [_play(loaded, trial, frames, seed) for trial, _ in first]
+    runs = [play() for play, _ in first]
     for frame in range(frames):
         for run, (_, bids) in zip(runs, first, strict=True):
             try:
@@ -142,14 +159,15 @@ def _second_runs_differ(
     return ""
 
 
-def _play(loaded: LoadedStrategy, trial: Trial, frames: int, seed: int) -> Iterator[bytes]:
-    market = Market(
-        nx.Graph([tuple(edge) for edge in _EDGES]),
-        trial.mechanism,
-        dict.fromkeys(trial.holdings, loaded),
-        operators={station: name for name, owned in trial.holdings.items() for station in owned},
-        values=trial.values,
-        seed=seed,
+def _play(
+    loaded: LoadedStrategy, trial: Trial, frames: int, seed: int, replies: Replies
+) -> Iterator[bytes]:
+    owners = {station: name for name, owned in trial.holdings.items() for station in owned}
+    ownership = Ownership.of(nx.Graph([tuple(edge) for edge in _EDGES]), owners)
+    rule, values = load_mechanism(trial.mechanism), load_values(trial.values)
+    market = Market.of(
+        Copy(ownership, dict.fromkeys(trial.holdings, loaded), Streams(seed, 0)),
+        Terms(rule, values, Limits(), replies=replies),
     )
     operators = [operator for operator in market.agents if operator.name in trial.holdings]
     for _ in range(frames):

@@ -2,7 +2,6 @@
 
 import copy
 import inspect
-import warnings
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -27,7 +26,7 @@ from .rules.posted_price import PostedPrice
 from .rules.small import Small
 from .rules.vcg import Vcg
 from .rules.vcg_operator import VcgOperator
-from .support import WORDED, InputError, find_code, guarded, unshare
+from .support import WORDED, InputError, find_code, guarded, unshare, warn
 from .support.parameters import (
     REQUIRED,
     Parameter,
@@ -188,12 +187,10 @@ def _takes_channels(rule: Rule) -> bool | None:
     on_trial = replace(rule, given=rule.given | {"channels": count}, takes_channels=True)
     takes = numbers_channels(on_trial.build, count)
     if takes is None:
-        warnings.warn(
+        warn(
             f"gospal cannot tell whether the parameter 'channels' of {rule.name} is the market's "
             f"number of channels. It stays {value} unless the market has several. If it is that "
-            "number, give it the default 1, and otherwise rename it.",
-            RuntimeWarning,
-            stacklevel=1,
+            "number, give it the default 1, and otherwise rename it."
         )
     return takes
 

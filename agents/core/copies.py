@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 from ...mechanisms.base import Limits
 from ...mechanisms.registry import BUILT_IN, Rule
 from ..measurement.counterfactuals import SMALL_MARKET
+from ..replies import Replies
 from ..values import LoadedValues
 from .budgets import BudgetSpec
 from .ownership import Ownership, Rings
 from .streams import Streams
+from .waiting import CONCURRENCY
 
 
 class Copy(NamedTuple):
@@ -36,6 +38,8 @@ class Terms:
     budget_frames: int | None = None
     counterfactuals: str = "auto"
     fixed_groups: bool = False
+    concurrency: int = CONCURRENCY
+    replies: Replies = field(default_factory=Replies)
     measures_gains: bool = True  # a rerun needs only the outcomes
 
 

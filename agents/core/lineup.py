@@ -23,6 +23,7 @@ from .players import (
     SubclassPlayer,
 )
 from .streams import StationStreams, Stream, Streams
+from .waiting import side_by_side
 
 
 @dataclass(eq=False)
@@ -48,8 +49,9 @@ class Lineup:
         self._first_movers: list[Player] = []
         self._late_movers: list[Player] = []  # they see current bids
         self.players: list[Player] = []  # both
+        self._slow: list[StrategyPlayer] = []  # those that wait for something outside
         self.load = StrategyLoader()
-        self._waiting: dict[int, LoadedStrategy] = {}  # strategies to start in the next frame
+        self._starting: dict[int, LoadedStrategy] = {}  # strategies to start in the next frame
         self._has_changed = False
         self._turns = streams[0](Stream.TURNS)
 
@@ -59,7 +61,7 @@ class Lineup:
             own = self.auctioneer.everyone.part(np.array([number]))
             seat.subclass = SubclassPlayer(self.auctioneer, own, loaded.label)
             loaded = self.load(loaded.strategy.first_strategy)
-        self._waiting[number], self._has_changed = loaded, True
+        self._starting[number], self._has_changed = loaded, True
         return seat
 
     def change(self, seat: Seat, strategy: StrategySpec) -> None:
@@ -70,7 +72,7 @@ class Lineup:
                 f"{loaded.label} is an Operator, and no strategy. Remove {seat.name!r}, and "
                 "give its stations to one with market.add_operator."
             )
-        self._waiting[seat.number], self._has_changed = loaded, True
+        self._starting[seat.number], self._has_changed = loaded, True
         # Until a subclass has its agent, its own `__init__` is choosing, and the label stays.
         if not seat.subclass or seat.subclass.agent:
             seat.strategy = loaded
@@ -81,17 +83,17 @@ class Lineup:
         for player in filter(None, (seat.player, seat.subclass)):
             player.dismiss(seat.number)
         del self.seats[seat.number]
-        self._waiting.pop(seat.number, None)
+        self._starting.pop(seat.number, None)
         self.auctioneer.vacate(seat.number)
         self._has_changed = True
 
     def update(self) -> None:
-        """Start the strategies that are waiting, and list the players anew."""
+        """Start the strategies that are due, and list the players anew."""
         if not self._has_changed:
             return
         together = defaultdict[Any, list[int]](list)
         is_lone = (self.auctioneer.everyone.sizes == 1).tolist()
-        for number, loaded in sorted(self._waiting.items()):
+        for number, loaded in sorted(self._starting.items()):
             if self.seats[number].subclass or not isinstance(loaded.strategy, BatchStrategy):
                 together[number].append(number)
             else:
@@ -101,7 +103,7 @@ class Lineup:
             [own(Stream.STATIONS, frame).integers(2**63, size=size) for own in self._streams]
         )
         for numbers in together.values():
-            player = self._started(self._waiting[numbers[0]], numbers, keys)
+            player = self._started(self._starting[numbers[0]], numbers, keys)
             for seat in map(self.seats.__getitem__, numbers):
                 if seat.player:
                     seat.player.dismiss(seat.number)
@@ -114,13 +116,17 @@ class Lineup:
         self.players = [*dict.fromkeys(plain), *subclasses]
         self._first_movers = [one for one in self.players if one.sees != "current-bids"]
         self._late_movers = [one for one in self.players if one.sees == "current-bids"]
+        self._slow = [one for one in dict.fromkeys(plain) if one.waits]
         if any(may_see(one.sees, "counterfactual") for one in self._all_players()):
             self.auctioneer.keep_frames()
-        self._waiting, self.load, self._has_changed = {}, StrategyLoader(), False
+        self._starting, self.load, self._has_changed = {}, StrategyLoader(), False
 
     def collect_bids(self) -> Floats:
         """Every station's bid. Late movers take turns, in an order that is drawn anew."""
         self.update()
+        if self._slow:
+            waits = [one.bid_ahead for one in self._slow if one.sees != "current-bids"]
+            side_by_side(waits, self.auctioneer.terms.concurrency)
         for player in self._first_movers:
             player.bid(self.sheet)
         if self._late_movers:
@@ -134,6 +140,8 @@ class Lineup:
         return bids
 
     def learn(self) -> None:
+        if self._slow:
+            side_by_side([one.learn_ahead for one in self._slow], self.auctioneer.terms.concurrency)
         for player in self.players:
             player.learn()
 

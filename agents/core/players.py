@@ -5,14 +5,15 @@ write: a `Strategy`, a `BatchStrategy`, or a subclass of `Operator`.
 """
 
 import copy
-import warnings
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any
+from types import CoroutineType
+from typing import Any, NoReturn
 
 import numpy as np
 
-from ...mechanisms.support import WORDED, Bools, Floats, PluginError, defined_at, guarded
+from ...mechanisms.support import WORDED, Bools, Floats, PluginError, defined_at, failure, warn
 from ..batch import Batch, BatchFeedback
 from ..information import Sees, Window
 from ..registry import LoadedStrategy
@@ -21,6 +22,7 @@ from .auctioneer import Auctioneer
 from .bids import BidError, BidSheet, as_bids
 from .holdings import Holdings
 from .streams import StationStreams
+from .waiting import side_by_side
 
 
 class StrategyError(PluginError):
@@ -54,14 +56,36 @@ class Player(ABC):
     def dismiss(self, bidder: int) -> None:
         self.is_present = False
 
+    def keep_replies_of(self, strategy: object, loaded: LoadedStrategy) -> None:
+        if loaded.records:
+            auctioneer, bidder = self._auctioneer, ", ".join(map(str, self._names))
+            who = {"strategy": loaded.label, "parameters": loaded.parameters, "bidder": bidder}
+            auctioneer.terms.replies.serve(strategy, lambda: who | {"frame": auctioneer.frame})
+
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """Run users' code, and say whose it was if it fails."""
+        """Run users' code, and say whose it was if it fails. A coroutine is waited for alone."""
         try:
-            return guarded("it", function, *arguments, worded=WORDED)
-        except StrategyError:
-            raise
-        except WORDED as error:
+            returned = function(*arguments)
+        except (Exception, SystemExit) as error:
+            self._blame(error)
+        if type(returned) is CoroutineType:
+            [returned] = side_by_side([lambda: self._awaited(lambda: returned)], 1)
+        return returned
+
+    async def _awaited(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """As `call`, within the event loop."""
+        try:
+            returned = function(*arguments)
+            return await returned if inspect.isawaitable(returned) else returned
+        except BaseException as error:  # any that escaped would stop the loop
+            self._blame(error)
+
+    def _blame(self, error: BaseException) -> NoReturn:
+        if isinstance(error, StrategyError):
+            raise error
+        if isinstance(error, WORDED):
             raise self._fault(str(error)) from error.__cause__ or error
+        raise self._fault(f"it {failure(error)}") from error
 
     def _fault(self, what: str) -> StrategyError:
         return StrategyError.of(self.label, self._names, self._auctioneer.frame, what)
@@ -75,7 +99,8 @@ class StrategyPlayer(Player):
     def __init__(self, auctioneer: Auctioneer, holdings: Holdings, loaded: LoadedStrategy) -> None:
         super().__init__(auctioneer, holdings, loaded.label)
         self.strategy, self._declares = self.call(copy.deepcopy, loaded.strategy), loaded.declares
-        self.sees, self.learns = self.strategy.sees, loaded.learns
+        self.sees, self.learns, self.waits = self.strategy.sees, loaded.learns, loaded.waits
+        self.keep_replies_of(self.strategy, loaded)
         self.bid_in = self.learnt_in = -1  # the last such frames
 
     def bid(self, sheet: BidSheet) -> None:
@@ -84,21 +109,38 @@ class StrategyPlayer(Player):
     def bids(self) -> Floats:
         """This frame's, for its own stations."""
         if self.bid_in != self._auctioneer.frame:
-            returned = self.call(self.strategy.bid, self._view())
-            try:
-                self._bids = as_bids(returned, self._stations)
-            except BidError as error:
-                raise self._fault(
-                    f"bid() at {defined_at(self.strategy.bid)} returned {error}. "
-                    "Return one bid for each station."
-                ) from None
-            self.bid_in = self._auctioneer.frame
+            self._accept(self.call(self.strategy.bid, self._view()))
         return self._bids
 
     def learn(self) -> None:
-        if self.learns and self.learnt_in < self.bid_in == self._auctioneer.frame:
-            self.learnt_in = self.bid_in
+        if self._takes_its_lesson():
             self.call(self.strategy.learn, self._feedback())
+
+    async def bid_ahead(self) -> None:
+        """While others wait too. `bids` then finds them ready."""
+        if self.bid_in != self._auctioneer.frame:
+            self._accept(await self._awaited(self.strategy.bid, self._view()))
+
+    async def learn_ahead(self) -> None:
+        if self._takes_its_lesson():
+            await self._awaited(self.strategy.learn, self._feedback())
+
+    def _accept(self, returned: Any) -> None:
+        try:
+            self._bids = as_bids(returned, self._stations)
+        except BidError as error:
+            raise self._fault(
+                f"bid() at {defined_at(self.strategy.bid)} returned {error}. "
+                "Return one bid for each station."
+            ) from None
+        self.bid_in = self._auctioneer.frame
+
+    def _takes_its_lesson(self) -> bool:
+        """True once a frame, if it has bid in that frame."""
+        is_due = self.learns and self.learnt_in < self.bid_in == self._auctioneer.frame
+        if is_due:
+            self.learnt_in = self.bid_in
+        return is_due
 
     def bids_of(self, bidder: int) -> Floats:
         return self.bids()[self.holdings.span_of(bidder)].astype(float)
@@ -211,9 +253,7 @@ class SubclassPlayer(Player):
         if self.is_imposed:
             inner.learn()
         elif self.is_present and inner.learns and inner.learnt_in < 0 <= inner.bid_in:
-            warnings.warn(
+            warn(
                 f"{self.label}.advance() does not call super().advance(), so the strategy that it "
-                "bids through learns nothing.",
-                RuntimeWarning,
-                stacklevel=1,
+                "bids through learns nothing."
             )

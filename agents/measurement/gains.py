@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -194,7 +194,7 @@ class Meter:
 
 
 @compiled(inline="always")
-def rounding(worth: float, market: float) -> float:
+def rounding(worth: Any, market: Any) -> Any:
     """Up to this a gain is rounding: of own values `worth`, and all bids and values `market`."""
     return 1e-9 * worth + 1e-14 * market
 

@@ -3,22 +3,26 @@
 import json
 import os
 import shlex
+import shutil
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import filterfalse
 from numbers import Integral
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 from typing import Any
 
 from ...mechanisms.registry import label_of
+from ...mechanisms.support import warn
 from ..results.storage.folder import JOBS, ResultFolder
+from ..results.storage.replies import REPLIES, lines_in, read_replies
 from ..results.storage.results import StoredResults
 from ..scenarios.changes import changed, network_keys
 from ..scenarios.reading import ScenarioSource
 from ..scenarios.writing import inline
 from ..support.files import write_file
+from .outside_bidders import announce_calls
 from .planning.defaults import as_json
 from .planning.plan import Plan
 from .planning.sweep_point import Job
@@ -61,15 +65,29 @@ def carry_out(
 ) -> Any:
     """Play the plan, `write` its tables, and read them back. A saved folder also gets a report."""
     command = shlex.join([*words, "--out", os.fspath(out or "DIR")])
-    place = TemporaryDirectory(prefix="gospal-") if out is None else nullcontext(os.fspath(out))
-    with engine_for([plan], workers, scheduler) as engine, place as name:
-        path = Path(name)
+    with engine_for([plan], workers, scheduler) as engine, _place(out) as path:
         with carried_out(plan, path, engine, command, overwrite, progress, write) as folder:
             results = results_class.read(path)
             if out is None:
                 return replace(results, folder=None)
             folder.note_figures(results.write_report(path))
         return results
+
+
+@contextmanager
+def _place(out: str | os.PathLike[str] | None) -> Iterator[Path]:
+    """`out`, or else a temporary folder, which outlasts a failure only if it holds replies."""
+    path, is_kept = Path(mkdtemp(prefix="gospal-") if out is None else out), out is not None
+    try:
+        yield path
+    except BaseException:
+        if not is_kept and (is_kept := bool(lines_in(path / REPLIES))):
+            message = f"The replies so far are kept. To carry on, pass out={str(path)!r}."
+            warn(message)
+        raise
+    finally:
+        if not is_kept:
+            shutil.rmtree(path)
 
 
 @contextmanager
@@ -94,16 +112,33 @@ def carried_out(
     details |= plan.entries | plan.details()
     details["inputs_in"] = os.path.relpath(plan.folder.resolve(), path.resolve())
     folder = ResultFolder(path, plan.kind, identity, **details, warnings=plan.warnings)
+    folder.replies = "".join(plan.replies).encode()
     with folder.claimed([f"{name}.csv" for name in plan.table_names()], overwrite):
         if not folder.is_finished:
-            saved = _SavedJobs(plan, path / JOBS)
+            saved, at_hand = _SavedJobs(plan, path / JOBS), 0
+            if records := any(point.records for point in plan.points):
+                at_hand = _gather_replies(plan, path)
+                points = [replace(point, result_folder=path.resolve()) for point in plan.points]
+                plan = replace(plan, points=points)
+            announce_calls(plan, at_hand)
             _play_missing(plan, engine, saved, progress or (lambda done, total: None))
             folder.manifest["warnings"] = plan.warnings + _shared_state(plan)
             for name, content in copies.items():
                 write_file(path / name, content)
-            folder.finish([*write(plan, saved.load, path), *copies])
+            files = [*write(plan, saved.load, path), *copies]
+            if records:
+                _gather_replies(plan, path)
+                files.append(REPLIES)
+            folder.finish(files)
         folder.manifest |= details
         yield folder
+
+
+def _gather_replies(plan: Plan, path: Path) -> int:
+    """Sort the folder's replies and the plan's into its file, whoever wrote first. Counts them."""
+    lines = sorted({*plan.replies, *read_replies(path / REPLIES)})
+    write_file(path / REPLIES, "".join(lines))
+    return len(lines)
 
 
 def _shared_state(plan: Plan) -> list[str]:
@@ -123,7 +158,7 @@ def _results_depend_on(scenario: dict[str, Any]) -> dict[str, Any]:
     return table | {"sweep": list(scenario.get("sweep", {}).items())}  # its order is the tables'
 
 
-_ONLY_WORDS_OR_PATIENCE = ("title", "description", "time_limit")
+_ONLY_WORDS_OR_PATIENCE = ("title", "description", "time_limit", "concurrency")
 
 
 class _SavedJobs:

@@ -16,6 +16,7 @@ from pydantic import (
     model_validator,
 )
 
+from ...agents.core.waiting import CONCURRENCY
 from ...agents.values import Backlog, Persistent, Uniform
 from ...mechanisms.base import MAX_CHANNELS, Limits
 from ..inputs import ReadOptions
@@ -241,6 +242,7 @@ class MarketKeys(Section):
     max_orderings: Annotated[int, Field(ge=1, le=10**6)] = Limits.max_orderings
     time_limit: PositiveFloat = Limits.time_limit
     counterfactuals: Literal["auto", "exact", "shortcut"] = "auto"
+    concurrency: Annotated[int, Field(ge=1)] = CONCURRENCY
 
     @property
     def limits(self) -> Limits:

@@ -5,13 +5,12 @@ import os
 import re
 import sys
 import tomllib
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...mechanisms.support import InputError, split_file_spec, suggest
+from ...mechanisms.support import InputError, split_file_spec, suggest, warn
 from ..inputs.source import Source
 from ..inputs.text.decoding import decode
 from ..support.manifests import read_manifest
@@ -53,7 +52,7 @@ def read_scenario(spec: ScenarioSpec, kind: str = "run") -> ScenarioSource:
     if name in built_in and not path.is_file():
         if (path / "manifest.json").exists():
             message = f"{name} is the built-in scenario. To repeat the folder, write ./{name}."
-            warnings.warn(message, RuntimeWarning, stacklevel=1)
+            warn(message)
         return ScenarioSource(built_in[name], name, Path(), is_built_in=True)
     if path.is_dir():
         return _repeated(path, kind)

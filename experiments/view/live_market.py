@@ -11,6 +11,7 @@ import numpy as np
 from ...agents.market import Market
 from ...agents.operator import Operator
 from ...agents.registry import load_strategy
+from ...agents.replies import Replies
 from ...agents.strategies import BUILT_IN as STRATEGIES
 from ...mechanisms.base import number_labels
 from ...mechanisms.registry import BUILT_IN as MECHANISMS
@@ -54,7 +55,8 @@ class LiveMarket:
         if choices.mechanism not in self.point.mechanisms:
             choices.mechanism = next(iter(point.mechanisms))
         self._job = Job(number, choices.mechanism, replicate)
-        self.market, _ = build_market(self.point, self._job)
+        self._replies = Replies()  # so that the twin asks nothing twice
+        self.market = build_market(self.point, self._job, self._replies)
         self.network = Network(
             point.stations,
             point.graph_in(replicate),
@@ -96,7 +98,7 @@ class LiveMarket:
     def watch(self, name: str) -> None:
         """Follow that operator. Its twin starts at frame 0, and has to catch up."""
         truth = self.bidders.index(name), self.point.number_of_factor(1)
-        self.twin, _ = build_market(self.point, self._job._replace(swaps=(truth,)))
+        self.twin = build_market(self.point, self._job._replace(swaps=(truth,)), self._replies)
         self.twins, self.twin_total = _operators(self.twin), 0.0
         self.choices.watched = name
 

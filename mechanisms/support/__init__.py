@@ -3,7 +3,7 @@
 
 from .arrays import Bools, Floats, Ints
 from .compiling import compiled, inner
-from .errors import WORDED, InputError, PluginError, RunError, TimeLimitError, suggest
+from .errors import WORDED, InputError, PluginError, RunError, TimeLimitError, suggest, warn
 from .plugins import (
     LIBRARY_FOLDERS,
     OWN_FOLDERS,

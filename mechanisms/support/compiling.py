@@ -6,7 +6,6 @@ import multiprocessing
 import pickle
 import sys
 import uuid
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from numbers import Number
@@ -17,6 +16,8 @@ import numba
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 from numba.extending import is_jitted
+
+from .errors import warn
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
@@ -103,9 +104,7 @@ class _CheckedFiles:
 @functools.cache
 def _warn_uncached() -> None:
     if multiprocessing.current_process().name == "MainProcess":  # workers would repeat it
-        warnings.warn(
+        warn(
             "gospal cannot store its compiled code, so each start compiles it again. "
-            "Set NUMBA_CACHE_DIR to a folder that you can write to.",
-            RuntimeWarning,
-            stacklevel=1,
+            "Set NUMBA_CACHE_DIR to a folder that you can write to."
         )

@@ -1,5 +1,6 @@
 """The errors that users see. Each message names the place, the cause and, if it can, a remedy."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -21,6 +22,10 @@ class TimeLimitError(RunError):
 
 
 WORDED = (InputError, RunError)  # their messages are meant for users as they are
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
 def suggest(name: object, known: Iterable[str]) -> str:

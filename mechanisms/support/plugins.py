@@ -7,7 +7,6 @@ import os
 import sys
 import sysconfig
 import traceback
-import warnings
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from importlib.metadata import EntryPoint, entry_points
@@ -16,7 +15,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from .errors import InputError, PluginError, RunError, suggest
+from .errors import InputError, PluginError, RunError, suggest, warn
 
 Frames = list[traceback.FrameSummary]
 FILE_MODULE_PREFIX = "_gospal_plugin_"
@@ -61,11 +60,9 @@ def find_code(spec: Any, kind: str, group: str, built_in: Mapping[str, Any]) -> 
         return spec
     if spec in built_in:
         if spec in _installed_names(group, *sys.path):
-            warnings.warn(
+            warn(
                 f"{spec!r} is the built-in {kind}, not the installed plugin of that name. To use "
-                "the plugin, rename its entry point.",
-                RuntimeWarning,
-                stacklevel=1,
+                "the plugin, rename its entry point."
             )
         return built_in[spec]
     if file_spec := split_file_spec(spec):
@@ -145,11 +142,9 @@ def _is_hook(cls: type, name: str, arguments: tuple[str, ...]) -> bool:
     except TypeError:
         pass
     if arguments:  # otherwise the plugin's own call does as well as gospal's
-        warnings.warn(
+        warn(
             f"gospal takes {cls.__name__}.{name} for a helper, and never calls it. To have it "
-            f"called, define {name}(self, {', '.join(arguments)}).",
-            RuntimeWarning,
-            stacklevel=1,
+            f"called, define {name}(self, {', '.join(arguments)})."
         )
     return False
 

@@ -7,7 +7,7 @@ from gospal.agents.strategies import BUILT_IN
 LEARNERS = [
     name
     for name in BUILT_IN
-    if name not in ("truthful", "shade", "random", "pacing", "clairvoyant")
+    if name not in ("truthful", "shade", "random", "pacing", "clairvoyant", "delegate")
 ]
 
 

@@ -40,7 +40,7 @@ def test_an_interrupted_run_carries_on_and_ends_with_the_same_tables(small, tmp_
     min((tmp_path / "cut/.pieces").iterdir()).write_text('{"market": ')
     counts = []
     run(small, tmp_path / "cut", progress=lambda done, total: counts.append(done))
-    assert counts == [3, 4, 5, 6]
+    assert counts == list(range(3, 19))  # of six runs, with two reruns each
     assert tables(tmp_path / "cut") == tables(tmp_path / "whole")
 
 

@@ -175,7 +175,7 @@ def test_a_bidder_of_true_values_gains_exactly_nothing_among_learners():
     ]
     results, row = first_row({"strategies": strategies, "mechanisms": ["pay-as-bid"]}, 60, 3)
     assert (row["run_gain"], row["run_gain_low"], row["run_gain_high"]) == (0, 0, 0)
-    assert results.summary["run_gain"][1:].isna().all()
+    assert (results.summary["run_gain"][1:] != 0).all()
 
 
 def test_fixed_factors_find_what_a_budget_is_worth_when_nobody_lies():

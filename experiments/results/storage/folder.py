@@ -12,9 +12,10 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from ....mechanisms.support import InputError, RunError
+from ....mechanisms.support import InputError, RunError, warn
 from ...support.files import LATEX_MARK, MANIFEST, PARTIAL_SUFFIX, require_folder, write_file
 from ...support.manifests import FORMAT_VERSION, read_manifest
+from .replies import REPLIES, lines_in
 
 PLUGINS = "plugins"
 JOBS = ".pieces"
@@ -43,6 +44,7 @@ class ResultFolder:
 
     def __init__(self, path: Path, kind: str, identity: dict[str, Any], **details: Any) -> None:
         self.path = path
+        self.replies = b""  # those that it will hold in any case
         packages = ("gospal", "mesa", "networkx", "numba", "numpy", "scipy")
         self.manifest: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
@@ -66,6 +68,8 @@ class ResultFolder:
             obstacle = self._obstacle(found, taken[0])
         if obstacle and not overwrite and not self._is_bare(found, taken):
             ask = ", or pass --overwrite to replace them" if identity else ""
+            if count := len(lines_in(self.path / REPLIES)):
+                obstacle += f", with {count:,} recorded replies"
             raise OtherResultsError(
                 f"{self.path} holds {obstacle}. Choose another folder for --out{ask}."
             )
@@ -112,13 +116,23 @@ class ResultFolder:
             if self.is_finished:
                 self._drop_jobs()
             return
+        if overwrite:
+            self._discard_replies()
         self._clear(found, ours)
         self._save()
 
     def _is_bare(self, found: dict[str, Any], taken: list[str]) -> bool:
         """A run that failed before its first job, as with a faulty plugin, left nothing."""
         is_unfinished_run = found.get("kind") in ("run", "tournament") and "tables" not in found
-        return is_unfinished_run and taken == [MANIFEST] and not (self.path / JOBS).exists()
+        has_work = any(self.path.glob(f"{JOBS}/*.json")) or lines_in(self.path / REPLIES)
+        return is_unfinished_run and taken == [MANIFEST] and not has_work
+
+    def _discard_replies(self) -> None:
+        path = self.path / REPLIES
+        if lost := len(set(lines_in(path)).difference(self.replies.splitlines())):
+            message = f"--overwrite is discarding {lost:,} recorded replies in {path}."
+            warn(message)
+            path.unlink()
 
     def _obstacle(self, found: dict[str, Any], taken: str) -> str | None:
         ours, theirs = self.manifest["identity"], found.get("identity")
@@ -153,7 +167,8 @@ class ResultFolder:
             if (self.path / name).resolve().is_relative_to((self.path / PLUGINS).resolve()):
                 (self.path / name).unlink(missing_ok=True)
         for name in (_REPORT, *ours, *tables, *(f"figures/{Path(one).name}" for one in figures)):
-            (self.path / name).unlink(missing_ok=True)
+            if name != REPLIES:
+                (self.path / name).unlink(missing_ok=True)
         for table in self.path.glob("tables/*.tex"):
             if table.is_file() and table.read_bytes().startswith(LATEX_MARK.encode()):
                 table.unlink()

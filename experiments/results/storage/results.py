@@ -14,6 +14,7 @@ from ...support.files import MANIFEST, write_file
 from ...support.manifests import read_manifest
 from .csv_tables import read_file, read_table
 from .folder import OtherResultsError, ResultFolder, edits_in
+from .replies import REPLIES
 
 # For each table, the columns that a report needs: those of text, and those of numbers.
 Layout = dict[str, tuple[list[str], list[str]]]
@@ -87,10 +88,12 @@ class StoredResults:
         )
         place = ResultFolder(path, self.kind, self.manifest["identity"])
         place.manifest |= details
+        place.replies = self.files.get(REPLIES, b"")
         try:
             with place.claimed(self.files, overwrite):
                 # A plugin that draws its own random numbers gives one scenario several results.
-                if place.is_finished and not overwrite and self.read(path).files != self.files:
+                is_taken = place.is_finished or (path / REPLIES).exists()
+                if is_taken and not overwrite and self.read(path).files != self.files:
                     raise OtherResultsError
                 for name, content in self.files.items():
                     write_file(path / name, content)

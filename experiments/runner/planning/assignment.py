@@ -92,6 +92,7 @@ def assign_strategies(
                 Assignment(
                     label, source, loaded.strategy.sees, loaded.reacts,
                     is_truthful, named[at], drawn[at], is_singled_out, loaded.most_stacked,
+                    loaded.records, loaded.waits,
                 )
             )  # fmt: skip
         elif 0 not in (entries[at].share, entries[at].how_many):

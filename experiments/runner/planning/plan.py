@@ -13,6 +13,7 @@ from ....agents.core.streams import Stream
 from ....mechanisms.support import Floats, InputError
 from ...networks import generated
 from ...results.storage.folder import PLUGINS
+from ...results.storage.replies import REPLIES, read_replies
 from ...results.storage.tables import OPTIONAL_TABLES, TABLES
 from ...scenarios import model, sweep
 from ...scenarios.reading import ScenarioSource
@@ -41,6 +42,7 @@ class Plan:
     warnings: list[str]
     with_optimum: bool
     folder: Path  # where its paths start
+    replies: list[str]  # the lines of replies.jsonl, in a result folder that is repeated
 
     kind: ClassVar[str] = "run"
 
@@ -138,6 +140,7 @@ def make_plan(source: ScenarioSource, keeps_unplayed: bool = False) -> Plan:
         list(planner.warnings),
         any(scenario.optimum_frames for scenario in scenarios),
         source.folder,
+        read_replies(Path(source.place, REPLIES)) if source.manifest else [],
     )
 
 

@@ -1,6 +1,5 @@
 """Check a whole scenario before anything runs, and read what each point of its sweep needs."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -15,7 +14,7 @@ from ....agents.values.dealing import require_operators
 from ....mechanisms.graph import ConflictGraph
 from ....mechanisms.registry import description_of, label_of
 from ....mechanisms.rules.deferred_acceptance import DeferredAcceptance
-from ....mechanisms.support import Floats, InputError
+from ....mechanisms.support import Floats, InputError, warn
 from ...inputs import read_network, read_values, with_isolated
 from ...inputs.graphs.numbered import numbered_stations
 from ...inputs.names import clean_name
@@ -81,7 +80,7 @@ class Planner:
                     "With several channels, deferred-acceptance clears a whole connected component "
                     "again for each lie, so this run may take hours. Try fewer frames first."
                 )
-                warnings.warn(message, RuntimeWarning, stacklevel=1)
+                warn(message)
         budget, budget_frames = scenario.operators.budget, scenario.operators.budget_frames
         if isinstance(budget, dict):
             budget = {clean_name(name): amount for name, amount in budget.items()}

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -33,6 +34,8 @@ class Assignment:
     drawn: int = 0  # how many more are drawn in each replicate
     is_singled_out: bool = False  # by `operators`, or by `how_many = 1`
     most_stacked: int = 0  # stations
+    records: bool = False  # the replies of a method
+    waits: bool = False  # in a coroutine
 
     @property
     def size(self) -> int:
@@ -73,6 +76,7 @@ class SweepPoint:
     budget_frames: int | None
     linked: frozenset[str]  # the mechanisms under which a budget, values or a memory link frames
     stackable: frozenset[str]  # the mechanisms under which copies can be played side by side
+    result_folder: Path | None = None  # where recorded replies are kept
 
     @cached_property
     def stations(self) -> tuple[str, ...]:
@@ -84,6 +88,10 @@ class SweepPoint:
             return self.strategies[number]
         factor = (*RUN_FACTORS, 1)[number - len(self.strategies)]
         return Assignment(f"{factor:g} × value", PluginSource("shade", {"factor": factor}))
+
+    @property
+    def records(self) -> bool:
+        return any(one.records for one in self.strategies)
 
     def stacks(self, job: Job) -> bool:
         """A plugin among the strategies keeps out only the jobs in which it plays."""

@@ -11,6 +11,7 @@ from ....agents.core.exchange import Exchange
 from ....agents.core.ownership import Ownership
 from ....agents.core.streams import Streams
 from ....agents.registry import LoadedStrategy, load_strategy
+from ....agents.replies import Replies
 from ....mechanisms.registry import load_mechanism
 from ....mechanisms.support import Ints
 from ..planning.sweep_point import Job, SweepPoint
@@ -26,7 +27,7 @@ class Setup(NamedTuple):
     needs_mesa: bool  # for a subclass of Operator
 
 
-def set_up(point: SweepPoint, jobs: Sequence[Job]) -> Setup:
+def set_up(point: SweepPoint, jobs: Sequence[Job], replies: Replies) -> Setup:
     """A copy for each of the jobs, which are of one mechanism and kind."""
 
     @cache  # so that all copies' bidders of one strategy form one batch
@@ -53,6 +54,8 @@ def set_up(point: SweepPoint, jobs: Sequence[Job]) -> Setup:
         point.budget_frames,
         settings.counterfactuals,
         settings.fixed_groups,
+        settings.concurrency,
+        replies,
         measures_gains=job.kind == "run" or needs_mesa,  # an Operator may read its own `gain`
     )
     return Setup(copies, terms, strategies, needs_mesa)
@@ -70,10 +73,9 @@ def opened(point: SweepPoint, setup: Setup) -> Iterator[tuple[Exchange, Callable
         (market or exchange).discard()
 
 
-def build_market(point: SweepPoint, job: Job) -> "tuple[Market, Ints]":
-    """A job's market as a Mesa model, and for each of its bidders a number for `point.strategy`."""
-    setup = set_up(point, [job])
-    return _market(point, setup), setup.strategies[0]
+def build_market(point: SweepPoint, job: Job, replies: Replies | None = None) -> "Market":
+    """A job's market as a Mesa model."""
+    return _market(point, set_up(point, [job], replies or Replies()))
 
 
 def _market(point: SweepPoint, setup: Setup) -> "Market":

@@ -52,8 +52,8 @@ def measure_runs(
     everyone, count = auctioneer.everyone, len(strategies[0])
     names = [auctioneer.names[at * count : (at + 1) * count] for at in range(len(jobs))]
     samples = [
-        Sample(point, job.replicate, *own)
-        for job, *own in zip(
+        Sample(point, job.replicate, own, sizes, played)
+        for job, own, sizes, played in zip(
             jobs, names, everyone.sizes.reshape(-1, count), strategies, strict=True
         )
     ]

@@ -51,7 +51,8 @@ class Stacks:
     def _dealt(self, jobs: Iterable[Job]) -> Iterator[Stack]:
         for number, own in groupby(jobs, lambda job: job.point):
             point, waiting = self._points[number], defaultdict[Group, Stack](list)
-            for job in own:
+            # Jobs that share recorded replies wait for each other, so they are kept far apart.
+            for job in sorted(own, key=_cell) if point.records else own:
                 if not point.stacks(job):
                     yield [job]
                     continue
@@ -74,6 +75,10 @@ def rough_seconds(point: SweepPoint, stacks: bool) -> float:
     if point.plugins or len(set(point.owners)) < stations or stations > 100:
         one_frame *= 10
     return 0.003 + point.frames * one_frame
+
+
+def _cell(job: Job) -> tuple:
+    return job.swaps, job.field or 0
 
 
 def _group(job: Job) -> Group:

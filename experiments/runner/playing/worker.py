@@ -8,8 +8,10 @@ import numpy as np
 
 from ....agents.core.exchange import Exchange
 from ....agents.core.streams import Stream
+from ....agents.replies import Replies
 from ....mechanisms.support import InputError, RunError
 from ...support.global_generators import globals_seeded
+from ..outside_bidders import replies_for
 from ..planning.sweep_point import Job, SweepPoint
 from ..plugins.transport import isolated
 from .markets import opened, set_up
@@ -21,8 +23,8 @@ def play(point: SweepPoint, jobs: Sequence[Job]) -> list[str]:
     """Each job's measures, as JSON. An error names the first job, so it is right for one alone."""
     job = jobs[0]
     try:
-        with _plugins_renewed(point, job):
-            return list(map(json.dumps, _measures(point, jobs)))
+        with _plugins_renewed(point, job), replies_for(point, job) as replies:
+            return list(map(json.dumps, _measures(point, jobs, replies)))
     except (InputError, RunError) as error:
         message = f"Under {job.mechanism or 'the optimum'}, replicate {job.replicate}"
         if job.kind == "rerun":
@@ -41,10 +43,10 @@ def _plugins_renewed(point: SweepPoint, job: Job) -> Iterator[None]:
         yield
 
 
-def _measures(point: SweepPoint, jobs: Sequence[Job]) -> list[Measures]:
+def _measures(point: SweepPoint, jobs: Sequence[Job], replies: Replies) -> list[Measures]:
     if jobs[0].kind == "optimum":
         return [optimum(point, jobs[0].replicate, np.inf)]
-    setup = set_up(point, jobs)
+    setup = set_up(point, jobs, replies)
     with opened(point, setup) as (exchange, step):
         if jobs[0].kind == "rerun":
             return _measure_reruns(point, jobs, exchange, step)
