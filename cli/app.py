@@ -16,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-_COMMANDS = "run tournament view audit replay auction network paper report list new check"
+_COMMANDS = "run tournament view audit scorecard replay auction network paper report list new check"
 for name in _COMMANDS.split():
     app.command(name)(import_module(f".{name}", __package__).command)
 

@@ -71,7 +71,7 @@ def carry_out(function: str, scenario: str, **options: Any) -> None:
         from ..experiments.report.page.blocks import as_text
 
         study = getattr(import_module("..experiments", __package__), function)
-        results = study(scenario, out, settings=settings, progress=update, **options)
+        results = study(scenario=scenario, out=out, settings=settings, progress=update, **options)
     say(as_text(results.briefing(verbose)))
     say()
     for warning in results.warnings:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .rebuilding import rebuild_report
     from .studies.results import Results, load_results
     from .studies.run import run
+    from .studies.scorecard import scorecard
     from .studies.tournament import tournament
 
 
@@ -22,6 +23,7 @@ _HOMES = {
     "reproduce_paper": "paper.study",
     "run": "studies.run",
     "run_auction": "auction",
+    "scorecard": "studies.scorecard",
     "tournament": "studies.tournament",
 }
 

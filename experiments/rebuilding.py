@@ -12,7 +12,7 @@ from .support.manifests import read_manifest
 def rebuild_report(
     folder: str | os.PathLike[str], width: float | None = None, latex: bool = False
 ) -> Path:
-    """For a folder from a run, a tournament, an audit or `paper`. Returns the report's path.
+    """For the folder of a run, tournament, scorecard, audit or `paper`. Returns the page's path.
 
     width: of every figure, from 3 to 20 inches. Panels are stacked so that text stays readable.
     latex: also write the report's tables as tables/*.tex.
@@ -24,7 +24,7 @@ def rebuild_report(
     folder = Path(folder)
     with at_width(width):
         match read_manifest(folder).get("kind"):
-            case "run" | "tournament":
+            case "run" | "tournament" | "scorecard":
                 from .studies.results import load_results
 
                 page = load_results(folder).page()

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...mechanisms.registry import MechanismSpec, Rule, load_mechanism
-from ...mechanisms.support import InputError, RunError
+from ...mechanisms.support import InputError, RunError, TimeLimitError
 from ...mechanisms.support.parameters import plain
 from ..networks.network import Network
 from ..report.page.command_line import command_line
@@ -134,7 +134,7 @@ def audit(
             found = from_fault(fault, subject, tally.clearings)
     instances = sum(family.instances for family in families)
     if not instances and not found:
-        raise RunError(
+        raise TimeLimitError(
             f"Mechanism {rule.name} finished no instance within the time limit of "
             f"{settings.time_limit:g} s. Look for an endless loop, or raise --time-limit."
             + (f"\n{search.stuck_on}" if search.stuck_on else "")
@@ -170,7 +170,7 @@ def audit(
         warnings=(*notes, *([] if found else _weaknesses(search, settings))),
         curve=tuple(curve),
     )
-    return result if out is None else _saved(result, Path(out))
+    return result if out is None else save_audit(result, Path(out))
 
 
 def assert_strategy_proof(
@@ -186,7 +186,7 @@ def assert_strategy_proof(
     return result
 
 
-def _saved(result: AuditResult, path: Path) -> AuditResult:
+def save_audit(result: AuditResult, path: Path) -> AuditResult:
     """Write the folder. Returns the result with a warning about any file that was set aside."""
     from .report.page import audit_page  # Matplotlib is slow to import
 

@@ -1,28 +1,7 @@
-"""What a run does for bidders whose replies come from outside, and may cost money."""
+"""Say beforehand how often a run will call on outside bidders, since a call may cost money."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-from filelock import FileLock
-
-from ...agents.replies import Replies
 from ...mechanisms.support import warn
-from ..results.storage.folder import JOBS
-from ..results.storage.replies import REPLIES, StoredReplies
 from .planning.plan import Plan
-from .planning.sweep_point import Job, SweepPoint
-from .plugins.digests import digest
-
-
-@contextmanager
-def replies_for(point: SweepPoint, job: Job) -> Iterator[Replies]:
-    """A replicate's run and its reruns ask the same questions, so they are played one at a time."""
-    if not point.result_folder:
-        yield Replies()
-        return
-    scope = {"mechanism": job.mechanism, "point": job.point, "replicate": job.replicate}
-    with FileLock(point.result_folder / JOBS / f"{digest(scope)}.lock"):
-        yield StoredReplies(point.result_folder / REPLIES, **scope)
 
 
 def announce_calls(plan: Plan, at_hand: int) -> None:

@@ -101,7 +101,7 @@ def carried_out(
     write: WriteTables = write_tables,
 ) -> Iterator[ResultFolder]:
     """Yields the folder, still locked, once it holds the plan's tables."""
-    experiment = _results_depend_on(plan.scenario) | {"players": plan.details().get("players")}
+    experiment = _results_depend_on(plan.scenario) | plan.details()
     identity = {
         "scenario": digest(json.dumps(experiment, sort_keys=True)),
         "inputs": plan.inputs,
@@ -168,8 +168,8 @@ class _SavedJobs:
 
     def _name(self, job: Job) -> str:
         name = f"{job.point}-{self._numbers[job.mechanism]}-{job.replicate}"
-        if job.kind == "rerun":
-            name += f"-{digest(job.swaps, job.field)}"
+        if job.swaps or job.threat:
+            name += f"-{digest(job.swaps, job.field, job.threat)}"
         return f"{name}.json"
 
     def has(self, job: Job) -> bool:
@@ -184,7 +184,7 @@ class _SavedJobs:
             if count % 1000 == 0:
                 show(len(self.earlier))
 
-    def load(self, job: Job) -> dict[str, Any]:
+    def load(self, job: Job) -> Any:
         return json.loads((self._folder / self._name(job)).read_bytes())
 
     def save(self, job: Job, measures: str) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...mechanisms.support import InputError, suggest
+from ...mechanisms.support import InputError, split_file_spec, suggest
 from . import sweep
 from .from_python import as_keys
 from .model import WHO_PLAYS, Scenario
@@ -56,6 +56,17 @@ def network_keys(network: Any, folder: Path) -> Any:
     if network == "paper-example" or folder == Path():
         return network
     return Path(network).expanduser().absolute()
+
+
+def entries_from_here(section: str, given: list[Any], folder: Path) -> list[dict[str, Any]]:
+    """Likewise for the files of mechanisms or strategies, which keep their names as labels."""
+    entries = []
+    for entry in sweep.entries_in(as_keys({section: given}), section):
+        name = entry.get("name")
+        if isinstance(name, str) and split_file_spec(name) and folder != Path():
+            entry = {"label": name, **entry, "name": str(Path(name).expanduser().absolute())}
+        entries.append(dict(entry))
+    return entries
 
 
 def _require_known(key: str) -> None:

@@ -149,7 +149,7 @@ def _strategy(given: Any) -> dict[str, Any]:
     keys = given if isinstance(given, dict) else {"name": given}
     strategy: Any = getattr(loaded := keys.get("name"), "strategy", None)
     for name, cls in STRATEGIES.items():
-        if type(strategy) is cls:
+        if type(strategy) is cls and not loaded.agent:  # type: ignore[union-attr]
             defaults, own = load_strategy(name).parameters, load_strategy(strategy).parameters
             changed = {
                 key: _plain(one) for key, one in own.items() if _plain(one) != _plain(defaults[key])

@@ -1,16 +1,18 @@
-"""The results of a run and of a tournament, as users hold them."""
+"""The results of a run, a tournament and a scorecard, as users hold them."""
 
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..report import scorecard
 from ..report.page.blocks import Table
 from ..report.page.shown import ShownResults
 from ..report.run.briefing import briefing as run_briefing
 from ..report.tournament.briefing import briefing as tournament_briefing
 from ..report.tournament.briefing import finding
 from ..results.judging.question import Question
-from ..results.storage.tables import RunTables, TournamentTables
+from ..results.storage.tables import RunTables, ScorecardTables, TournamentTables
+from ..scenarios.writing import as_toml
 from ..support.manifests import read_manifest
 
 if TYPE_CHECKING:
@@ -52,7 +54,28 @@ class TournamentResults(TournamentTables, ShownResults):
         return tournament_page(self)
 
 
+class ScorecardResults(ScorecardTables, ShownResults):
+    """The pandas tables `scorecard` and `markets`. `folder` is None if not saved."""
+
+    def briefing(self, verbose: bool = False) -> list[str | Table]:
+        details = scorecard.details(self) if verbose else []
+        return [scorecard.card(self), scorecard.finding(self), *details]
+
+    def page(self) -> "Page":
+        from ..report.page.page import Page
+
+        return Page(
+            title="How the rules compare",
+            finding=scorecard.finding(self),
+            opening=[scorecard.card(self)],
+            sections={"The evidence": scorecard.details(self)},
+            command=self.manifest["command"],
+            settings=as_toml(self.scenario),
+            warnings=self.warnings,
+        )
+
+
 def load_results(folder: str | os.PathLike[str]) -> Any:
-    """Open a folder that a run, a tournament or their `save` filled."""
-    is_tournament = read_manifest(Path(folder)).get("kind") == "tournament"
-    return (TournamentResults if is_tournament else Results).read(Path(folder))
+    """Open a folder that a run, a tournament, a scorecard or their `save` filled."""
+    classes: dict[Any, Any] = {"tournament": TournamentResults, "scorecard": ScorecardResults}
+    return classes.get(str(read_manifest(Path(folder)).get("kind")), Results).read(Path(folder))

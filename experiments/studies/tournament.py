@@ -11,7 +11,7 @@ import numpy as np
 
 from ...agents.core.streams import Stream
 from ...mechanisms.registry import label_of
-from ...mechanisms.support import InputError, split_file_spec, suggest
+from ...mechanisms.support import InputError, suggest
 from ..inputs.names import clean_name
 from ..results.judging.games import Game, Judge
 from ..results.storage.csv_tables import TableWriter
@@ -20,7 +20,7 @@ from ..runner.planning.sweep_point import Job
 from ..runner.running import carry_out, with_options
 from ..runner.tables.aggregate import LoadJob
 from ..scenarios import sweep
-from ..scenarios.from_python import as_keys
+from ..scenarios.changes import entries_from_here
 from ..scenarios.model import WHO_PLAYS
 from ..scenarios.reading import ScenarioSource, ScenarioSpec, read_scenario
 from ..support.files import write_file
@@ -46,9 +46,9 @@ def tournament(
     """
     source = read_scenario(scenario, "tournament")
     players = source.manifest.get("players", ()) if players is None else players
-    named = [clean_name(one) for one in _as_list(players)]
+    named = [clean_name(one) for one in as_list(players)]
     source, words, options = with_options(source, "tournament", **options)
-    entered = _as_list(enter)
+    entered = as_list(enter)
     words += [word for one in entered for word in ("--enter", label_of(one))]
     words += [word for one in named for word in ("--players", one)]
     plan = make_plan(_with_entrants(source, entered), keeps_unplayed=True)
@@ -114,7 +114,7 @@ def _write_tables(plan: TournamentPlan, load: LoadJob, folder: Path) -> list[str
     return [*writer.files, *written]
 
 
-def _as_list(given: Any) -> list[Any]:
+def as_list(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple | range) else [given]
 
 
@@ -129,11 +129,7 @@ def _with_entrants(source: ScenarioSource, entered: list[Any]) -> ScenarioSource
         {key: one for key, one in entry.items() if key not in WHO_PLAYS}
         for entry in sweep.entries_in(source.table, "strategies")
     ]
-    for entry in as_keys({"strategies": entered})["strategies"]:
-        name = entry.get("name")
-        if isinstance(name, str) and split_file_spec(name) and source.folder != Path():
-            # Its path starts where the caller is, and not beside the scenario.
-            entry = {"label": name} | entry | {"name": str(Path(name).expanduser().absolute())}
+    for entry in entries_from_here("strategies", entered, source.folder):
         if entry not in entries:
             entries.append(entry)
     nobody = [entry | {"how_many": 0} for entry in entries]

@@ -30,7 +30,8 @@ class StuckError(OutOfTimeError):
 class Clock:
     """Counts processor seconds, so that a busy machine gives the same result as an idle one."""
 
-    def __init__(self) -> None:
+    def __init__(self, waiting_weight: float = _WAITING_WEIGHT) -> None:
+        self._waiting_weight = waiting_weight
         self.deadline = math.inf
         self.patience = math.inf
         self._origin = _processor_time(), time.monotonic()
@@ -41,7 +42,7 @@ class Clock:
     def now(self) -> float:
         working = _processor_time() - self._origin[0]
         waiting = time.monotonic() - self._origin[1]
-        return max(working, _WAITING_WEIGHT * waiting) - self._excused
+        return max(working, self._waiting_weight * waiting) - self._excused
 
     def allow(self, seconds: float, for_one_call: float | None = None) -> None:
         """Set the deadline `seconds` from now. By default one call may take all of them."""
@@ -61,16 +62,16 @@ class Clock:
     def watching(self) -> Iterator[None]:
         """Inside this, a call that outlasts the patience is interrupted, where the system can."""
         on_main_thread = threading.current_thread() is threading.main_thread()
-        if not hasattr(signal, "SIGVTALRM") or not on_main_thread:
+        if not hasattr(signal, "SIGALRM") or not on_main_thread:
             yield
             return
-        handler = signal.signal(signal.SIGVTALRM, self._tick)
-        timer = signal.setitimer(signal.ITIMER_VIRTUAL, _TICK, _TICK)
+        handler = signal.signal(signal.SIGALRM, self._tick)
+        timer = signal.setitimer(signal.ITIMER_REAL, _TICK, _TICK)
         try:
             yield
         finally:
-            signal.setitimer(signal.ITIMER_VIRTUAL, *timer)
-            signal.signal(signal.SIGVTALRM, signal.SIG_IGN if handler is None else handler)
+            signal.setitimer(signal.ITIMER_REAL, *timer)
+            signal.signal(signal.SIGALRM, signal.SIG_IGN if handler is None else handler)
 
     def _tick(self, signal_number: int, frame: FrameType | None) -> None:
         now, began = self.now(), self._call_began
@@ -78,7 +79,9 @@ class Clock:
             # Importing and compiling happen once, and do not survive an interruption.
             self._excused += now - max(self._last_tick, began)
         elif began is not None and now - began > self.patience:
-            self._call_began = now
+            if now + self._excused > _processor_time() - self._origin[0]:
+                self._waiting_weight = 1  # it hangs in a wait, so the wall times it from now on
+            self._call_began = self.now()
             raise StuckError
         self._last_tick = self.now()
 

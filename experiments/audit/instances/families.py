@@ -15,7 +15,7 @@ from ...networks.generated import complete
 from ...networks.network import Network
 from ..clearing.ledger import HIGHEST_BID
 from . import markets
-from .cases import GRID_TOP, NETWORK_THREATS, Instance, around
+from .cases import FAKE_STATIONS, GRID_TOP, NETWORK_THREATS, Instance, around
 from .markets import ATLAS_SIZE, Graphs, Rng, Values, any_values, close_values, everyday_values
 from .misreports import with_misreport
 
@@ -81,8 +81,9 @@ def make_families(
     small = markets.atlas(1, min(5, max_stations))
     rest = markets.atlas(6, min(ATLAS_SIZE, max_stations))
     if threat in NETWORK_THREATS:
+        count = 2500 if threat == FAKE_STATIONS else 4000  # fakes make the draws dearer to list
         add(
-            "small networks", f"The {len(small)} graphs taken in turn, with one lie in each", 4000,
+            "small networks", f"The {len(small)} graphs taken in turn, with one lie in each", count,
             graphs=markets.in_turn(small), values=[close_values, close_values, any_values],
         )  # fmt: skip
     add(

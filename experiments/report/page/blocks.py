@@ -23,10 +23,11 @@ class Badge(str):
     """A verdict in a word or three. On a page, its tone shows in a sign, a shape and a colour."""
 
     tone: Tone
+    link: str  # a path within the page's folder
 
-    def __new__(cls, text: str, tone: Tone) -> "Badge":
+    def __new__(cls, text: str, tone: Tone, link: str = "") -> "Badge":
         badge = super().__new__(cls, text)
-        badge.tone = tone
+        badge.tone, badge.link = tone, link
         return badge
 
 
@@ -82,7 +83,8 @@ def template(name: str) -> Template:
 def _escaped(value: object) -> Markup:
     if isinstance(value, Badge):
         badge = Markup('<span class="badge {}">{} {}</span>')
-        return badge.format(value.tone, _SIGNS[value.tone], printable(value))
+        badge = badge.format(value.tone, _SIGNS[value.tone], printable(value))
+        return Markup('<a href="{}">{}</a>').format(value.link, badge) if value.link else badge
     pieces = value.pieces() if isinstance(value, Named) else [str(value)]
     # Pieces are prose and names by turns.
     return Markup().join(

@@ -21,6 +21,7 @@ PLUGINS = "plugins"
 JOBS = ".pieces"
 _PARTIAL = f".*{PARTIAL_SUFFIX}"
 _REPORT = "report.html"
+_STUDIES = ("run", "tournament", "scorecard")
 
 
 class OtherResultsError(InputError):
@@ -34,6 +35,12 @@ def edits_in(folder: Path, manifest: dict[str, Any]) -> list[str]:
         for name, content in (tables.items() if isinstance(tables, dict) else ())
         if (folder / name).is_file() and _digest(folder / name) != content
     ]
+
+
+def lies_in(folder: Path, name: str) -> bool:
+    """Whether that file is there. A stored name is not trusted to stay inside the folder."""
+    file = folder / name
+    return file.parent.resolve().is_relative_to(folder.resolve()) and file.is_file()
 
 
 class ResultFolder:
@@ -123,7 +130,7 @@ class ResultFolder:
 
     def _is_bare(self, found: dict[str, Any], taken: list[str]) -> bool:
         """A run that failed before its first job, as with a faulty plugin, left nothing."""
-        is_unfinished_run = found.get("kind") in ("run", "tournament") and "tables" not in found
+        is_unfinished_run = found.get("kind") in _STUDIES and "tables" not in found
         has_work = any(self.path.glob(f"{JOBS}/*.json")) or lines_in(self.path / REPLIES)
         return is_unfinished_run and taken == [MANIFEST] and not has_work
 
@@ -160,15 +167,12 @@ class ResultFolder:
         if found.get("identity"):
             write_file(self.path / MANIFEST, json.dumps({"format_version": FORMAT_VERSION}))
         self._drop_jobs()
-        figures = [f"{name}.{kind}" for name in found.get("figures", ()) for kind in ("png", "pdf")]
-        # A stored name is not trusted to stay inside the folder.
-        tables = [name for name in found.get("tables", ()) if name == Path(name).name]
-        for name in found.get("tables", ()):
-            if (self.path / name).resolve().is_relative_to((self.path / PLUGINS).resolve()):
-                (self.path / name).unlink(missing_ok=True)
-        for name in (_REPORT, *ours, *tables, *(f"figures/{Path(one).name}" for one in figures)):
-            if name != REPLIES:
-                (self.path / name).unlink(missing_ok=True)
+        figures = [
+            f"figures/{name}.{kind}" for name in found.get("figures", ()) for kind in ("png", "pdf")
+        ]
+        for name in {_REPORT, *ours, *found.get("tables", ()), *figures} - {REPLIES}:
+            if lies_in(self.path, name):
+                (self.path / name).unlink()
         for table in self.path.glob("tables/*.tex"):
             if table.is_file() and table.read_bytes().startswith(LATEX_MARK.encode()):
                 table.unlink()

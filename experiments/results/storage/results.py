@@ -13,7 +13,7 @@ from ...scenarios.sweep import is_numeric
 from ...support.files import MANIFEST, write_file
 from ...support.manifests import read_manifest
 from .csv_tables import read_file, read_table
-from .folder import OtherResultsError, ResultFolder, edits_in
+from .folder import OtherResultsError, ResultFolder, edits_in, lies_in
 from .replies import REPLIES
 
 # For each table, the columns that a report needs: those of text, and those of numbers.
@@ -58,7 +58,7 @@ class StoredResults:
     def read(cls, folder: Path) -> Self:
         manifest = cls._finished_manifest(folder)
         names = [f"{name}.csv" for name in cls.required_tables]
-        names += [name for name in manifest["tables"] if _lies_in(folder, name)]
+        names += [name for name in manifest["tables"] if lies_in(folder, name)]
         files = {name: read_file(folder / name) for name in dict.fromkeys(names)}
         sweep, tables = manifest["scenario"].get("sweep", {}), {}
         swept_text = [key for key, values in sweep.items() if not is_numeric(values)]
@@ -120,11 +120,6 @@ class StoredResults:
             if not isinstance(manifest.get(key), expected):
                 raise InputError(f"{folder / MANIFEST} is damaged: it lacks {key!r}.")
         return manifest
-
-
-def _lies_in(folder: Path, name: str) -> bool:
-    """A stored name is not trusted to stay inside the folder."""
-    return not Path(name).anchor and ".." not in Path(name).parts and (folder / name).is_file()
 
 
 def _require(table: pd.DataFrame, keys: list[str], numbers: list[str], path: Path) -> None:

@@ -1,4 +1,4 @@
-"""The tables of a run and of a tournament, in pandas."""
+"""The tables of a run, a tournament and a scorecard, in pandas."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -103,3 +103,26 @@ class TournamentTables(StoredResults):
     @property
     def warnings(self) -> list[str]:
         return [*self.manifest["warnings"], *caveats.on_replicates(self.scenario)]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ScorecardTables(StoredResults):
+    scorecard: pd.DataFrame
+    markets: pd.DataFrame
+
+    kind = "scorecard"
+    required_tables: ClassVar[Layout] = {
+        "scorecard": (
+            ["mechanism", "threat", "verdict", "counterexample", "property", "evidence"],
+            ["gain", "complete"],
+        ),
+        "markets": (["mechanism", "failure", "evidence"], []),
+    }
+
+    @property
+    def warnings(self) -> list[str]:
+        """With each rule's first failure."""
+        audits = self.scorecard.query("verdict in ['error', 'timed-out', 'refused']")
+        failed = pd.concat([audits, self.markets.dropna(subset="failure")])
+        failed = failed.drop_duplicates("mechanism").astype(str)
+        return [*self.manifest["warnings"], *failed["mechanism"] + ": " + failed["evidence"]]

@@ -19,6 +19,7 @@ from ...scenarios import model, sweep
 from ...scenarios.reading import ScenarioSource
 from ...scenarios.validation import about, validate
 from ...support.text import assignments
+from ..playing.worker import Player, play
 from ..plugins.transport import FileSource
 from ..reruns import rerun_jobs
 from ..tables import columns
@@ -74,6 +75,10 @@ class Plan:
                 "replicates, mechanisms, strategies or points of the sweep."
             )
         return count
+
+    def player(self) -> Player:
+        """What plays its jobs. It is sent to the workers."""
+        return play
 
     def table_names(self) -> list[str]:
         """Those that it may write."""

@@ -50,12 +50,15 @@ class Job(NamedTuple):
     # for `SweepPoint.strategy`. With a `field`, all other bidders play that strategy.
     swaps: tuple[tuple[int, int], ...] = ()
     field: int | None = None
+    threat: str = ""  # that a scorecard audits
 
     @property
-    def kind(self) -> Literal["optimum", "run", "rerun"]:
+    def kind(self) -> Literal["optimum", "run", "rerun", "audit"]:
         """A tournament's games are reruns too."""
         if self.mechanism is None:
             return "optimum"
+        if self.threat:
+            return "audit"
         return "rerun" if self.swaps else "run"
 
 
@@ -95,7 +98,8 @@ class SweepPoint:
 
     def stacks(self, job: Job) -> bool:
         """A plugin among the strategies keeps out only the jobs in which it plays."""
-        if job.mechanism not in self.stackable or (job.kind == "run" and self.settings.trace):
+        is_alone = job.kind == "audit" or (job.kind == "run" and self.settings.trace)
+        if is_alone or job.mechanism not in self.stackable:
             return False
         plugins = [at for at, one in enumerate(self.strategies) if not one.most_stacked]
         return not plugins or not np.isin(self.lineup_of(job)[1], plugins).any()

@@ -19,7 +19,7 @@ from ..planning.sweep_point import Job, SweepPoint
 from ..plugins.digests import code_digest
 from ..plugins.transport import pickled
 from .stacks import Stack, Stacks, rough_seconds
-from .worker import play
+from .worker import Player
 
 RESTARTS = 2  # of a local pool whose worker died
 CLUSTER_PATIENCE = 30  # seconds
@@ -36,7 +36,8 @@ class Engine:
     def play_all(self, plan: Plan, jobs: Iterable[Job]) -> Iterator[tuple[Job, str]]:
         stacks = Stacks(plan, jobs, plan.job_count)
         while stack := stacks.next():
-            yield from _finished(stacks, stack, partial(_timed, plan.points[stack[0].point], stack))
+            point = plan.points[stack[0].point]
+            yield from _finished(stacks, stack, partial(_timed, plan.player(), point, stack))
 
     def close(self) -> None:
         pass
@@ -46,7 +47,7 @@ class RemoteEngine(Engine):
     """Keeps a few stacks queued for each worker, so that memory does not grow with the study."""
 
     def play_all(self, plan: Plan, jobs: Iterable[Job]) -> Iterator[tuple[Job, str]]:
-        packed = lru_cache(maxsize=2)(lambda point: pickled(point, point.plugins))
+        packed = lru_cache(maxsize=2)(lambda point: pickled((plan.player(), point), point.plugins))
         stacks = Stacks(plan, jobs, math.ceil(plan.job_count / self._worker_count()))
         running: dict[Future[Played], Stack] = {}
         while True:
@@ -202,19 +203,20 @@ def _finished(
     return zip(stack, measures, strict=True)
 
 
-def _timed(point: SweepPoint, stack: Stack) -> Played:
+def _timed(play: Player, point: SweepPoint, stack: Stack) -> Played:
     began = time.monotonic()
     return play(point, stack), time.monotonic() - began
 
 
-def _play_pickled(code: str, point: bytes, stack: Stack) -> Played:
+def _play_pickled(code: str, work: bytes, stack: Stack) -> Played:
     if code != code_digest():
         raise RunError(
             "A worker has another version of gospal, NumPy, SciPy or NetworkX, and could give "
             "other numbers. Install the same versions on every worker, and restart them."
         )
     with _one_at_a_time:  # a cluster's worker may have threads, and plugins share its globals
-        return _timed(pickle.loads(point), stack)
+        play, point = pickle.loads(work)
+        return _timed(play, point, stack)
 
 
 @contextmanager

@@ -5,25 +5,30 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
+from filelock import FileLock
 
 from ....agents.core.exchange import Exchange
 from ....agents.core.streams import Stream
 from ....agents.replies import Replies
 from ....mechanisms.support import InputError, RunError
+from ...results.storage.folder import JOBS
+from ...results.storage.replies import REPLIES, StoredReplies
 from ...support.global_generators import globals_seeded
-from ..outside_bidders import replies_for
 from ..planning.sweep_point import Job, SweepPoint
+from ..plugins.digests import digest
 from ..plugins.transport import isolated
 from .markets import opened, set_up
 from .measures import Measures, measure_runs, optimum
 from .tally import require_no_newcomers
+
+Player = Callable[[SweepPoint, Sequence[Job]], list[str]]
 
 
 def play(point: SweepPoint, jobs: Sequence[Job]) -> list[str]:
     """Each job's measures, as JSON. An error names the first job, so it is right for one alone."""
     job = jobs[0]
     try:
-        with _plugins_renewed(point, job), replies_for(point, job) as replies:
+        with _plugins_renewed(point, job), _replies_for(point, job) as replies:
             return list(map(json.dumps, _measures(point, jobs, replies)))
     except (InputError, RunError) as error:
         message = f"Under {job.mechanism or 'the optimum'}, replicate {job.replicate}"
@@ -41,6 +46,17 @@ def _plugins_renewed(point: SweepPoint, job: Job) -> Iterator[None]:
     seed = int(point.rng(job.replicate, Stream.MESA).integers(2**32, size=2)[1])
     with isolated(point.plugins), globals_seeded(seed):
         yield
+
+
+@contextmanager
+def _replies_for(point: SweepPoint, job: Job) -> Iterator[Replies]:
+    """A replicate's run and its reruns ask the same questions, so they are played one at a time."""
+    if not point.result_folder:
+        yield Replies()
+        return
+    scope = {"mechanism": job.mechanism, "point": job.point, "replicate": job.replicate}
+    with FileLock(point.result_folder / JOBS / f"{digest(scope)}.lock"):
+        yield StoredReplies(point.result_folder / REPLIES, **scope)
 
 
 def _measures(point: SweepPoint, jobs: Sequence[Job], replies: Replies) -> list[Measures]:

@@ -13,6 +13,7 @@ from ...results.judging.statistics import RunningMean, estimate_columns, with_in
 from ...results.storage.csv_tables import TableWriter
 from ..planning.plan import Plan
 from ..planning.sweep_point import Job, SweepPoint
+from ..playing.measures import Measures
 from ..playing.tally import curve_edges
 from ..reruns import carried_over, whole_run_measures
 from .bidder_tables import OperatorRows, conflict_rows, station_rows
@@ -21,7 +22,7 @@ from .columns import AGAINST_OPTIMUM, BIDS, CURVES, MARKETS, SUMMARY, WHOLE_RUN,
 _EXPLOITS = ("final_gain", "exploitability")
 _COMPARED = ("welfare", "revenue", "fairness", "utilization")
 _TRACED = ("value", "bid", "wins", "price", "operator_gain")
-LoadJob = Callable[[Job], dict[str, Any]]
+LoadJob = Callable[[Job], Measures]
 
 
 class Replicates:
@@ -61,12 +62,21 @@ def write_tables(plan: Plan, load: LoadJob, folder: Path) -> list[str]:
                 if exploit > drawn.get(mechanism, (0, job))[0]:
                     drawn[mechanism] = exploit, job
         for _, job in drawn.values():
-            for row in station_rows(plan, job.point, load(job)["stations"]):
+            places = plan.positions_in(job.point, 0)
+            for row in station_rows(plan.points[job.point], places, load(job)["stations"]):
                 tables.add("stations", {"mechanism": job.mechanism, **plan.cells[job.point], **row})
         for number in sorted({job.point for _, job in drawn.values()}):
             for row in conflict_rows(plan.points[number]):
                 tables.add("conflicts", plan.cells[number] | row)
     return list(tables.files)
+
+
+def market_measures(plan: Plan, job: Job, played: Measures, load: LoadJob) -> dict[str, Any]:
+    """One replicate's, with those against the optimum if the plan asks for it."""
+    if not plan.with_optimum:
+        return played["market"]
+    best = load(job._replace(mechanism=None)) if plan.points[job.point].optimum_frames else None
+    return played["market"] | _against_optimum(played["first_frames"], played.get("optimum", best))
 
 
 def _add_rows(plan: Plan, first: Job, load: LoadJob, tables: TableWriter) -> float:
@@ -82,13 +92,9 @@ def _add_rows(plan: Plan, first: Job, load: LoadJob, tables: TableWriter) -> flo
     for replicate, whole_run in enumerate(whole_runs):
         job = first._replace(replicate=replicate)
         played = load(job)
-        if plan.with_optimum:
-            best = load(job._replace(mechanism=None)) if point.optimum_frames else None
-            played["market"] |= _against_optimum(
-                played["first_frames"], played.get("optimum", best)
-            )
-        market.add(MARKETS | AGAINST_OPTIMUM, played["market"])
-        tables.add("replicate_markets", market_key | {"replicate": replicate} | played["market"])
+        of_market = market_measures(plan, job, played, load)
+        market.add(MARKETS | AGAINST_OPTIMUM, of_market)
+        tables.add("replicate_markets", market_key | {"replicate": replicate} | of_market)
         for at, (key, strategy) in enumerate(zip(keys, strategies, strict=True)):
             measures = played["strategies"][at] | whole_run[at]
             strategy.add(SUMMARY | WHOLE_RUN, measures)
@@ -145,7 +151,7 @@ def _comparison(plan: Plan, first: Job, load: LoadJob) -> Iterator[dict[str, Any
         yield key | with_intervals(["difference"], found[None])
 
 
-def _against_optimum(reached: dict[str, float], best: dict[str, float] | None) -> dict[str, float]:
+def _against_optimum(reached: Any, best: Any) -> dict[str, float]:
     return {
         column: reached[name] / best[name] if best and best[name] else math.nan
         for column, name in (("efficiency", "welfare"), ("relative_utilization", "winners"))

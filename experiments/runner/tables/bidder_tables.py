@@ -8,8 +8,8 @@ import numpy as np
 
 from ....agents.core.ownership import bidder_of_each
 from ....mechanisms.graph import ConflictGraph
+from ....mechanisms.support import Floats
 from ...results.judging.statistics import RunningMean, with_intervals
-from ..planning.plan import Plan
 from ..planning.sweep_point import SweepPoint
 from .columns import OPERATORS
 
@@ -55,9 +55,8 @@ class OperatorRows:
             yield {"operator": name, "strategy": strategy} | with_intervals(OPERATORS, found)
 
 
-def station_rows(plan: Plan, number: int, measures: dict[str, list[float]]) -> Iterator[Row]:
+def station_rows(point: SweepPoint, places: Floats | None, measures: Row) -> Iterator[Row]:
     """Of the first replicate. A station in a ring has the ring as its operator."""
-    point, places = plan.points[number], plan.positions_in(number, 0)
     bidders = point.bidders_in(0)
     strategy_of = dict(zip(bidders, point.strategies_in(0, bidders).tolist(), strict=True))
     bidder_of = bidder_of_each(point.owners_in(0), point.rings)
