@@ -148,8 +148,9 @@ def test_a_trace_that_cannot_fit_is_refused_at_once():
         run({"trace": True}, frames=10**9)
 
 
-@pytest.mark.parametrize(("probe_frames", "settled"), [(60, False), (200, True)])
-def test_play_has_settled_only_if_bids_by_level_were_tried(probe_frames, settled):
-    results = played(DUEL, 200, 5, probe_frames=probe_frames)
-    assert results.summary["regret_levels"].item() == (4 if settled else 1)
-    assert ("Play has settled: yes" in results.verdicts["gospal"]) == settled
+@pytest.mark.parametrize(("probe_frames", "levels"), [(60, 1), (200, 4)])
+def test_play_has_settled_only_if_bids_by_level_were_tried(probe_frames, levels, answers):
+    keys = {"mechanisms": ["pay-as-bid"], "strategies": [{"name": "shade", "factor": 0.5}]}
+    results = played(DUEL | keys, 200, 60, probe_frames=probe_frames)
+    assert results.summary["regret_levels"].item() == levels
+    assert answers(results, "pay-as-bid")["settled"] == ("yes" if levels > 1 else "open")
