@@ -36,8 +36,8 @@ class LanguageModel(Strategy):
             "What do you bid? Answer with one number."
         )
         for attempt in range(self.attempts):
-            if numbers := NUMBER.findall(await self.ask(prompt, attempt)):
-                return float(numbers[-1].replace(",", ""))
+            if number := NUMBER.search(await self.ask(prompt, attempt)):
+                return float(number[0].replace(",", ""))
         return 0  # it withdraws, since bidding the value would pass for an honest model
 
     def learn(self, feedback):

@@ -24,5 +24,5 @@ def announce_calls(plan: Plan, at_hand: int) -> None:
         if most > fewest:
             message += f", and up to {most:,} if reruns change what they ask"
         if at_hand:
-            message += f", less the {at_hand:,} whose replies are recorded"
+            message += f". The {at_hand:,} replies that are recorded already come off that"
         warn(f"{message}.")

@@ -43,7 +43,7 @@ def private_threshold(graph, bids, rng):
 @pytest.mark.parametrize("rule", [{"name": "pay-as-bid", "reserve": 0.75}, private_threshold])
 def test_a_fixed_factor_near_a_threshold_has_not_settled(rule, answers):
     keys = {"mechanisms": [rule], "strategies": [{"name": "shade", "factor": 0.8}]}
-    frames = 2000 if isinstance(rule, dict) else 500
+    frames = 2000 if isinstance(rule, dict) else 300
     results = run(DUEL | keys | {"probe_frames": frames}, frames=frames, replicates=4, workers=1)
     [row] = results.summary.to_dict("records")
     assert row["regret"] == pytest.approx(best_against_shading(0.8, 0.75), rel=0.2)

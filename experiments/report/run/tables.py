@@ -76,7 +76,7 @@ def strategies(question: Question) -> Iterator[Table]:
     if question.is_about_lies and question.is_probed:
         caption = (
             f"Per operator and frame, in the last frames.{_EXPLOITABILITY} Regret is how much more "
-            "the best fixed factor for each station would have earned against the rivals' actual "
+            "the best fixed way of bidding would have earned against the rivals' actual "
             "bids. Where it is near 0 for all, play is near an equilibrium among such strategies."
         )
         yield cut(question, caption, summary, overview.PROBE, "exploitability")

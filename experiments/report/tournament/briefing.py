@@ -22,7 +22,7 @@ def answer_table(results: TournamentTables) -> Table:
         [Named(mechanism), Badge(answer, _TONES[answer]), listed(best)]
         for mechanism, answer, best, _ in _answers(results)
     ]
-    return Table("", ["mechanism", "the truth is dominant", "does best"], rows, text_columns=3)
+    return Table("", ["mechanism", "the truth is dominant", "best on average"], rows, text_columns=3)
 
 
 def finding(results: TournamentTables) -> Named:
@@ -33,8 +33,11 @@ def finding(results: TournamentTables) -> Named:
         if answer == "open":
             said = f"it is open whether the truth is dominant{_what_would_settle(rows)}"
         does = f"{listed(best)} {'does' if len(best) == 1 else 'do'} best on average"
+        is_ahead = (rows["run_gain_low"][rows["strategy"].isin(best)] > 0).any()
         if answer != "yes" and is_dominant[best].all():
             does += ", and against every rival"
+        elif "truthful" not in best and not is_ahead:
+            does += ", though not clearly better than the truth"
         sentences.append(f"Under {mechanism}, {said}, and {does}.")
     if not (players := results.manifest["players"]):
         sentences.append("This is on average over the seats drawn: --players tests one seat.")

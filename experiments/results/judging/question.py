@@ -74,7 +74,9 @@ class Question:
 
     @property
     def is_about_lies(self) -> bool:
-        return bool(self.liars or self.exploited)
+        """Also where nobody lied, if fixed factors were tried over the run."""
+        is_searched = self.run.summary.filter(["run_factor"]).notna().any(axis=None)
+        return bool(self.liars or self.exploited or is_searched)
 
     @property
     def is_about_market(self) -> bool:
