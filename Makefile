@@ -37,16 +37,18 @@ types: $(VENV)/.installed-dev
 	MYPYPATH=build/types $(BIN)/mypy -p gospal
 
 bench: $(VENV)/.installed
-	for part in stacks markets frames runs readers; do \
+	for part in stacks waiting markets frames runs readers; do \
 		OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/$$part.py || exit; done
 
 figures: $(VENV)/.installed
-	for name in price-of-lying share-of-liars; do \
+	for name in demo price-of-lying share-of-liars; do \
 		$(BIN)/gospal run $$name --out results/$$name --overwrite || exit; done
 	$(BIN)/gospal paper --out results/paper --overwrite
 	$(BIN)/gospal auction paper-example --explain --out results/how-it-works
 	mkdir -p docs/figures
 	cd docs/figures && $(abspath $(BIN))/python ../../examples/welfare_and_fairness.py
+	cd docs/figures && $(abspath $(BIN))/python ../../examples/reserve_theory.py
+	cp results/demo/figures/gain.png docs/figures/demo.png
 	cp results/how-it-works/figures/auction.png docs/figures/how-it-works.png
 	cp results/price-of-lying/figures/utility.png docs/figures/price-of-lying.png
 	cp results/share-of-liars/figures/market.png docs/figures/share-of-liars.png

@@ -22,6 +22,7 @@ from timing import duration, seconds_each, show
 
 from gospal.agents import Market
 from gospal.experiments import run, tournament
+from gospal.mechanisms import load_mechanism
 
 RELEASE, ROUNDS = "63e8c16", 2
 ROOT = Path(__file__).parents[1]
@@ -29,9 +30,10 @@ BARE = {"reruns": 0, "probe_frames": 0}
 Q_DUEL = market(DUEL, "q-learning", "gospal", reruns=0)
 
 
-def by_hand(frames, replicates):
+def by_hand(frames, replicates, strategy="epsilon-greedy", reserve=0, owners=21):
+    rule, operators = load_mechanism("gospal", reserve=reserve), {s: s % owners for s in range(21)}
     for replicate in range(replicates):
-        model = Market(nx.cycle_graph(21), "gospal", "epsilon-greedy", replicate=replicate)
+        model = Market(nx.cycle_graph(21), rule, strategy, operators=operators, replicate=replicate)
         for _ in range(frames):
             model.step()
 
@@ -40,6 +42,7 @@ def runs(scenario):
     return partial(run, scenario, workers=1)
 
 
+HEDGE = partial(by_hand, strategy="hedge")
 # Each job, its frames and replicates, and how many times as fast it is to be.
 JOBS = {
     "the default tournament": (partial(tournament, workers=1), 500, 16, 5),
@@ -49,6 +52,8 @@ JOBS = {
         runs(market(SMALL, "epsilon-greedy", "gospal", **BARE)), 2000, 50, 3,
     ),
     "a Market stepped by hand": (by_hand, 10_000, 2, 0.9),
+    "by hand, hedge above a reserve": (partial(HEDGE, reserve=8), 5000, 2, 0.8),
+    "by hand, hedge for 4 operators": (partial(HEDGE, reserve=8, owners=4), 3000, 2, 0.8),
     "1,000 epsilon-greedy": (runs(market(LARGE, "epsilon-greedy", "gospal")), 2000, 2, 0.9),
     "Paris 150 m, 4 hedge, vcg": (runs(paris("150m", "vcg")), 200, 1, 0.9),
 }  # fmt: skip

@@ -22,7 +22,9 @@ def answer_table(results: TournamentTables) -> Table:
         [Named(mechanism), Badge(answer, _TONES[answer]), listed(best)]
         for mechanism, answer, best, _ in _answers(results)
     ]
-    return Table("", ["mechanism", "the truth is dominant", "best on average"], rows, text_columns=3)
+    return Table(
+        "", ["mechanism", "the truth is dominant", "best on average"], rows, text_columns=3
+    )
 
 
 def finding(results: TournamentTables) -> Named:
