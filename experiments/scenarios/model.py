@@ -234,7 +234,7 @@ DEFAULT_MECHANISMS = ["gospal"]
 
 
 class MarketKeys(Section):
-    """The keys that `Market` takes as they are. A new one needs only a line here."""
+    """The keys that `Market` takes as they are."""
 
     seed: NonNegativeInt = 0
     channels: Annotated[int, BeforeValidator(lambda count: Limits(channels=count).channels)] = 1
