@@ -1,4 +1,4 @@
-"""What each further frame of a run costs, in the markets that people run, with default settings.
+"""What each further frame of a run costs, in the markets that people run, without reruns.
 
 `python benchmarks/markets.py [--beside PYTHON] [WORD ...]` times the rows that hold any of the
 words. With `--beside`, the gospal of that interpreter takes turns with this one.
@@ -52,6 +52,7 @@ def market(network, strategy, mechanism, **keys):
         "network": network,
         "strategies": [{"name": strategy}],
         "mechanisms": [mechanism],
+        "reruns": 0,
     } | keys
 
 

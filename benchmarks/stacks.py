@@ -24,10 +24,10 @@ from gospal.agents import Market
 from gospal.experiments import run, tournament
 from gospal.mechanisms import load_mechanism
 
-RELEASE, ROUNDS = "63e8c16", 2
+RELEASE, ROUNDS = "63e8c16", 3
 ROOT = Path(__file__).parents[1]
 BARE = {"reruns": 0, "probe_frames": 0}
-Q_DUEL = market(DUEL, "q-learning", "gospal", reruns=0)
+Q_DUEL = market(DUEL, "q-learning", "gospal")
 
 
 def by_hand(frames, replicates, strategy="epsilon-greedy", reserve=0, owners=21):

@@ -24,7 +24,8 @@ class BidSheet:
         self.start_from(np.zeros(0))
 
     def start_from(self, bids: Floats) -> None:
-        self.bids, self.by_hand = bids.copy(), dict[int, Floats]()
+        self.bids = bids.copy()
+        self.by_hand: dict[int, Floats] = {}
 
     def gathered(self, everyone: Holdings) -> Floats:
         for bidder, bids in self.by_hand.items():

@@ -113,7 +113,7 @@ class StrategyPlayer(Player):
         return self._bids
 
     def learn(self) -> None:
-        if self._takes_its_lesson():
+        if self.learns and self._takes_its_lesson():
             self.call(self.strategy.learn, self._feedback())
 
     async def bid_ahead(self) -> None:
@@ -122,7 +122,7 @@ class StrategyPlayer(Player):
             self._accept(await self._awaited(self.strategy.bid, self._view()))
 
     async def learn_ahead(self) -> None:
-        if self._takes_its_lesson():
+        if self.learns and self._takes_its_lesson():
             await self._awaited(self.strategy.learn, self._feedback())
 
     def _accept(self, returned: Any) -> None:
@@ -137,7 +137,7 @@ class StrategyPlayer(Player):
 
     def _takes_its_lesson(self) -> bool:
         """True once a frame, if it has bid in that frame."""
-        is_due = self.learns and self.learnt_in < self.bid_in == self._auctioneer.frame
+        is_due = self.learnt_in < self.bid_in == self._auctioneer.frame
         if is_due:
             self.learnt_in = self.bid_in
         return is_due

@@ -3,7 +3,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from ...mechanisms.support import Bools, Floats, Ints
+from ...mechanisms.support import Bools, Floats, Ints, compiled
 from ..batch import BatchFeedback
 from ..learning.adahedge import AdaHedge
 from ..learning.choosing import sample_columns
@@ -98,10 +98,7 @@ class Hedge(LevelledLearner):
             batch = self.batch
             means = batch.total(values) / np.maximum(batch.total(1.0 * (values > 0)), 1)
             values = np.where(values > 0, values, means[batch.holder])
-        if not self._reserve:
-            return factors * values
-        shares = np.where((factors > 0) & (factors < 1), 1 - factors, 0)  # of the reserve
-        return factors * values + shares * np.where(values > self._reserve, self._reserve, 0)
+        return _above(self._reserve, factors, values) if self._reserve else factors * values
 
     def learn(self, feedback: BatchFeedback) -> None:
         self._frames += 1
@@ -176,3 +173,10 @@ class Hedge(LevelledLearner):
                 self._own.restart(firsts + level, factors)
             if self._finer:
                 self._finer.forget(stations)
+
+
+@compiled
+def _above(reserve: float, factors: Floats, values: Floats) -> Floats:
+    """A factor that shades takes only from the value's surplus over the reserve."""
+    shades = (factors > 0) & (factors < 1)
+    return factors * values + shades * (1 - factors) * (values > reserve) * reserve
