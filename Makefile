@@ -14,8 +14,7 @@ test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -q -n 2
 
 # The live page in a browser. It needs Chromium on the path.
-test-view: $(VENV)/.installed-dev
-	$(BIN)/python -m pip install --quiet -e ".[view]" playwright
+test-view: $(VENV)/.installed-view
 	THOROUGH=1 $(BIN)/pytest -q tests/view
 
 # The tests, with every direct dependency at the lowest version that pyproject.toml allows.
@@ -44,10 +43,12 @@ figures: $(VENV)/.installed
 	for name in demo price-of-lying share-of-liars; do \
 		$(BIN)/gospal run $$name --out results/$$name --overwrite || exit; done
 	$(BIN)/gospal paper --out results/paper --overwrite
+	$(BIN)/gospal tournament examples/dominance.toml --out results/dominance --overwrite
 	$(BIN)/gospal auction paper-example --explain --out results/how-it-works
 	mkdir -p docs/figures
 	cd docs/figures && $(abspath $(BIN))/python ../../examples/welfare_and_fairness.py
 	cd docs/figures && $(abspath $(BIN))/python ../../examples/reserve_theory.py
+	cp results/dominance/figures/gains.png docs/figures/dominance.png
 	cp results/demo/figures/gain.png docs/figures/demo.png
 	cp results/how-it-works/figures/auction.png docs/figures/how-it-works.png
 	cp results/price-of-lying/figures/utility.png docs/figures/price-of-lying.png
@@ -72,3 +73,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile -e ".[dev]"
 	touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-view: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-compile -e ".[dev,view]" playwright
+	touch $@ $(VENV)/.installed-dev $(VENV)/.installed
