@@ -10,7 +10,6 @@ from gospal.agents.strategies import BUILT_IN as STRATEGIES
 from gospal.agents.strategies import Shade
 from gospal.experiments import run, tournament
 from gospal.experiments.runner.planning.plan import MOST_JOBS, make_plan
-from gospal.experiments.runner.playing import engines
 from gospal.experiments.runner.playing.worker import play
 from gospal.experiments.scenarios.reading import read_scenario
 from gospal.mechanisms import InputError, load_mechanism
@@ -81,7 +80,10 @@ def test_so_they_do_for_hedge_once_its_finer_rules_are_in_play(operators):
 def stacks(monkeypatch):
     """Those that are played."""
     played = []
-    monkeypatch.setattr(engines, "play", lambda *task: played.append(task[1]) or play(*task))
+    monkeypatch.setattr(
+        "gospal.experiments.runner.planning.plan.play",
+        lambda *task: played.append(task[1]) or play(*task),
+    )
     return played
 
 
