@@ -11,7 +11,7 @@ demo: $(VENV)/.installed
 	$(BIN)/gospal run demo --out results/demo --overwrite
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -q -n 2
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 # The live page in a browser. It needs Chromium on the path.
 test-view: $(VENV)/.installed-view

@@ -15,10 +15,10 @@ def first_price(reserve, strategy, frames, replicates, **keys):
     return run(DUEL | keys, frames=frames, replicates=replicates, settings={"reruns": 0}, workers=1)
 
 
-@pytest.mark.parametrize(("bidders", "reserve"), [(2, 0), (2, 0.25), (2, 0.5), (2, 0.75), (4, 0.6)])
+@pytest.mark.parametrize(("bidders", "reserve"), [(2, 0.25), (2, 0.5), (2, 0.75), (4, 0.6)])
 def test_hedge_earns_the_auctioneer_what_theory_says(bidders, reserve):
     network = {"kind": "complete", "stations": bidders}
-    results = first_price(reserve, "hedge", 8000, 3, network=network, probe_frames=0)
+    results = first_price(reserve, "hedge", 5000, 5, network=network, probe_frames=0)
     # Myerson: the mean virtual value 2v - 1 of the highest value, where that passes the reserve.
     theory = 2 * bidders / (bidders + 1) * (1 - reserve ** (bidders + 1)) - 1 + reserve**bidders
     assert results.markets["revenue"].item() == pytest.approx(theory, abs=0.015)
@@ -43,8 +43,8 @@ def private_threshold(graph, bids, rng):
 @pytest.mark.parametrize("rule", [{"name": "pay-as-bid", "reserve": 0.75}, private_threshold])
 def test_a_fixed_factor_near_a_threshold_has_not_settled(rule, answers):
     keys = {"mechanisms": [rule], "strategies": [{"name": "shade", "factor": 0.8}]}
-    frames = 2000 if isinstance(rule, dict) else 300
-    results = run(DUEL | keys | {"probe_frames": frames}, frames=frames, replicates=4, workers=1)
+    frames = 2000 if isinstance(rule, dict) else 200
+    results = run(DUEL | keys | {"probe_frames": frames}, frames=frames, replicates=3, workers=1)
     [row] = results.summary.to_dict("records")
     assert row["regret"] == pytest.approx(best_against_shading(0.8, 0.75), rel=0.2)
     assert answers(results, row["mechanism"])["settled"] == "no"

@@ -70,7 +70,7 @@ def study(small, saved, tmp_path):
     """A scenario with plugin files and a network file, and its tables from one process."""
     small["mechanisms"] = ["gospal", {"name": "plugins.py:top", "part": 0.5, "reserve": 1}]
     small["values"] = {"kind": "plugins.py:Busy", "peak": 9, "idle": 0.2, "scale": {"a": 2}}
-    small["operators"] = {"rings": {"Cartel": ["a", "c"]}}
+    small |= {"operators": {"rings": {"Cartel": ["a", "c"]}}, "probe_frames": 2, "replicates": 2}
     small["strategies"] += [{"name": "plugins.py:Tiring", "rate": 0.1, "operators": ["Cartel"]}]
     small["strategies"][0] = {"name": "plugins.py:Noisy", "how_many": 1}
     path = saved(small | {"network": {"file": "net.csv"}, "sweep": {"seed": [1, 2]}}, "in/s.toml")

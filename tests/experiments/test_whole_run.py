@@ -275,6 +275,7 @@ def test_a_run_that_is_stopped_among_its_reruns_carries_on(tmp_path, tables, no_
 
 def test_the_search_follows_an_operator_that_changes_seats():
     scenario = {"network": {"kind": "complete", "stations": 8}, "values": {"scale": {"1": 2}}}
+    scenario["max_orderings"] = 8  # one led by each station, which is the whole range here
     _, row = first_row(scenario, 100, operators={"count": 8, "budget": {"1": 300}})
     assert row["run_exploitability"] > 0.3
     assert row["run_factor"] in (0.5, 0.7)
