@@ -159,8 +159,17 @@ def test_a_run_with_no_folder_keeps_its_replies(scenario, log, tmp_path):
 def test_a_damaged_line_is_named(scenario, tmp_path, line):
     (out := tmp_path / "out").mkdir()
     (out / "replies.jsonl").write_bytes(os.fsencode(f"{line}\n"))
-    with pytest.raises(InputError, match=r"replies.jsonl, line 1: this is no recorded reply"):
+    with pytest.raises(InputError, match=r"replies.jsonl, entry 1: this is no recorded reply"):
         run(scenario, out)
+
+
+def test_replies_that_an_editor_saved_serve_a_new_folder(scenario, log, tmp_path):
+    run(scenario, tmp_path / "first", workers=1)
+    text = (tmp_path / "first/replies.jsonl").read_text().strip().replace("\n", "\r\n\r\n")
+    (out := tmp_path / "new").mkdir()
+    (out / "replies.jsonl").write_bytes(text.encode("utf-8-sig"))
+    run(scenario, out, workers=1)
+    assert_each_was_bought_once(out, log)
 
 
 def test_a_cluster_is_refused_before_any_call(scenario, log):

@@ -40,6 +40,18 @@ def test_a_run_with_every_table(stored):
     assert {"gain", "network", "learning", "market", "who-pays"} <= set(results.plot())
 
 
+@pytest.mark.parametrize("name", ["run-63e8c16", "tournament-63e8c16"])
+def test_a_folder_from_before_the_verdict_table(stored, name):
+    results = load_results(folder := stored(name))
+    for file in folder.glob("*.csv"):
+        written, opened = pd.read_csv(file), getattr(results, file.stem)
+        assert (list(opened), len(opened)) == (list(written), len(written))
+    report = rebuild_report(folder, latex=True).read_text("utf-8")
+    assert "has been edited" not in report
+    assert ("+5.02 [+1.82, +8.22]" if "run" in name else "+2.52 [+0.54, +4.51]") in report
+    assert results.plot()
+
+
 def test_its_scenario_still_gives_all_those_rows_and_columns():
     stored, again = load_results(STORED / "run-775cd9f"), run(STORED / "scenario-775cd9f.toml")
     for name in ("summary", "markets", "curves", "operators", "trace"):

@@ -10,6 +10,7 @@ from ....mechanisms.support import InputError, RunError
 from .csv_tables import read_file
 
 REPLIES = "replies.jsonl"
+_KEYS = "mechanism point replicate strategy parameters bidder frame method arguments reply"
 
 
 class StoredReplies(Replies):
@@ -36,8 +37,15 @@ class StoredReplies(Replies):
 
 
 def lines_in(path: Path) -> list[bytes]:
-    """Without a last line that is still being written, or that a crash cut off."""
-    return read_file(path).split(b"\n")[:-1] if path.exists() else []
+    """Without blank ones, or a last one that is still being written or that a crash cut off."""
+    content = read_file(path) if path.exists() else b""
+    lines = [line for line in content.splitlines() if line.strip()]
+    if lines and not content.endswith(b"\n"):
+        try:
+            json.loads(lines[-1])
+        except ValueError:
+            lines.pop()
+    return lines
 
 
 def read_replies(path: Path) -> list[str]:
@@ -46,10 +54,10 @@ def read_replies(path: Path) -> list[str]:
     for number, line in enumerate(lines_in(path), 1):
         try:
             entry = json.loads(line)
-            lines.append(json.dumps(entry | {"reply": entry["reply"]}) + "\n")
+            lines.append(json.dumps({key: entry[key] for key in _KEYS.split()}) + "\n")
         except (ValueError, TypeError, KeyError, RecursionError):
             raise InputError(
-                f"{path}, line {number}: this is no recorded reply. Repair the line, or delete it "
-                "to have it asked again."
+                f"{path}, entry {number}: this is no recorded reply. Repair that line, or delete "
+                "it to have it asked again."
             ) from None
     return lines
