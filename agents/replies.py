@@ -3,8 +3,8 @@
 import asyncio
 import inspect
 import json
+import threading
 import warnings
-from collections import defaultdict
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast
@@ -21,7 +21,7 @@ class Replies:
     def __init__(self, **scope: Any) -> None:
         self.scope = scope  # what all its questions start with
         self.known: dict[str, str] = {}
-        self.turns = defaultdict[str, asyncio.Lock](asyncio.Lock)
+        self.turns: dict[str, Any] = {}  # locks, or two that ask at once would both pay
 
     def keep(self, question: str, reply: str) -> None:
         self.known[question] = reply
@@ -42,14 +42,15 @@ def recorded(method: Method) -> Method:
     @wraps(method)
     def ask(*arguments: Any, **named: Any) -> Any:
         replies, question = _question(method, arguments, named)
-        if question not in replies.known:
-            replies.keep(question, _as_json(method(*arguments, **named), method, "returned"))
+        with replies.turns.setdefault(question, threading.Lock()):
+            if question not in replies.known:
+                replies.keep(question, _as_json(method(*arguments, **named), method, "returned"))
         return json.loads(replies.known[question])
 
     @wraps(method)
     async def ask_and_wait(*arguments: Any, **named: Any) -> Any:
         replies, question = _question(method, arguments, named)
-        async with replies.turns[question]:  # or two that ask at once would both pay
+        async with replies.turns.setdefault(question, asyncio.Lock()):
             if question not in replies.known:
                 reply = await method(*arguments, **named)
                 replies.keep(question, _as_json(reply, method, "returned"))

@@ -58,7 +58,9 @@ class Player(ABC):
 
     def keep_replies_of(self, strategy: object, loaded: LoadedStrategy) -> None:
         if loaded.records:
-            auctioneer, bidder = self._auctioneer, ", ".join(map(str, self._names))
+            # A batch's members change from one rerun to the next, so its arguments alone count.
+            bidder = "" if isinstance(strategy, BatchStrategy) else str(self._names[0])
+            auctioneer = self._auctioneer
             who = {"strategy": loaded.label, "parameters": loaded.parameters, "bidder": bidder}
             auctioneer.terms.replies.serve(strategy, lambda: who | {"frame": auctioneer.frame})
 

@@ -24,5 +24,5 @@ def announce_calls(plan: Plan, at_hand: int) -> None:
         if most > fewest:
             message += f", and up to {most:,} if reruns change what they ask"
         if at_hand:
-            message += f". The {at_hand:,} replies that are recorded already come off that"
+            message += f". Of {at_hand:,} recorded replies, those asked for again come off that"
         warn(f"{message}.")

@@ -118,7 +118,10 @@ def carried_out(
             saved, at_hand = _SavedJobs(plan, path / JOBS), 0
             if records := any(point.records for point in plan.points):
                 at_hand = _gather_replies(plan, path)
-                points = [replace(point, result_folder=path.resolve()) for point in plan.points]
+                points = [
+                    replace(point, result_folder=path.resolve(), cell=as_json(cell))
+                    for point, cell in zip(plan.points, plan.cells, strict=True)
+                ]
                 plan = replace(plan, points=points)
             announce_calls(plan, at_hand)
             _play_missing(plan, engine, saved, progress or (lambda done, total: None))

@@ -63,6 +63,14 @@ def test_it_can_be_swept_and_entered_and_given_from_python():
     assert ranking["run_gain"]["delegate"] == ranking["run_gain"]["liar"] > 0
 
 
+def test_two_agents_that_are_objects_get_labels_that_recur():
+    def labels():
+        entries = [{"name": "delegate", "agent": Hindsight(), "declares": one} for one in (1, 2)]
+        return list(run({"strategies": entries}, frames=1, replicates=1).summary["strategy"])
+
+    assert labels() == labels() and "0x" not in labels()[0]
+
+
 def test_an_agent_that_could_read_the_true_values_is_refused():
     with pytest.raises(InputError, match="reads its true values"):
         load_strategy("delegate", agent=type("Own", (Operator,), {}))

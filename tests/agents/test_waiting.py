@@ -3,6 +3,7 @@
 import asyncio
 import random
 import sys
+import time
 
 import networkx as nx
 import numpy as np
@@ -159,6 +160,22 @@ def test_one_question_is_asked_once_however_it_is_put():
 
     bids_of(Twice, 3)
     assert len(asked) == 8 * 3
+
+
+def test_threads_that_put_one_question_share_the_reply():
+    asked = []
+
+    class Threaded(Strategy):
+        async def bid(self, view):
+            replies = await asyncio.gather(*(asyncio.to_thread(self.ask) for _ in range(3)))
+            return [max(replies) - min(replies)]
+
+        @recorded
+        def ask(self):
+            time.sleep(0.01)
+            return asked.append(self) or len(asked)
+
+    assert (bids_of(Threaded, 1), len(asked)) == ([[0] * 8], 8)
 
 
 def test_an_operator_may_record_and_a_call_outside_a_market_says_that_it_does_not():

@@ -22,7 +22,7 @@ EXAMPLE = Path(__file__).parents[2] / "examples/language_model.py"
 KEY = "key-of-the-mock-server"
 PLUGIN = """
 import asyncio, os, pathlib, random
-from gospal.agents import Strategy, recorded
+from gospal.agents import BatchStrategy, Strategy, recorded
 
 class Asker(Strategy):
     log: str = ""
@@ -47,6 +47,13 @@ class Asker(Strategy):
         with log.open("a") as file:
             file.write(".")
         return random.Random().uniform(0.5, 1.5)
+
+class Batched(BatchStrategy):
+    log: str = ""
+    pause, ask = 0, Asker.ask
+
+    async def bid(self, values):
+        return [await self.ask(station, False) for station in self.batch.stations]
 """
 pytestmark = [pytest.mark.usefixtures("no_figures"), pytest.mark.filterwarnings("ignore:At one")]
 
@@ -99,6 +106,14 @@ def test_mechanisms_points_and_entrants_have_replies_of_their_own(scenario, log,
     tournament(scenario, tmp_path / "out", workers=1)
     assert_each_was_bought_once(tmp_path / "out", log)
     assert len(log.read_text()) == 2 * 2 * 2 * 2 * 3  # and replicates, and bidders
+
+
+def test_a_batchs_reruns_and_a_longer_sweep_reuse_what_was_bought(scenario, log, tmp_path):
+    scenario["strategies"][0]["name"] = f"{tmp_path}/asker.py:Batched"
+    run(scenario | {"sweep": {"seed": [2]}}, tmp_path / "first", workers=1)
+    assert len(log.read_text()) == 36
+    run(tmp_path / "first", tmp_path / "more", workers=1, settings={"sweep": {"seed": [1, 2]}})
+    assert len(log.read_text()) == 2 * 36
 
 
 def test_a_failed_run_carries_on_with_what_it_has_bought(scenario, log, tmp_path):

@@ -125,4 +125,5 @@ class ScorecardTables(StoredResults):
         audits = self.scorecard.query("verdict in ['error', 'timed-out', 'refused']")
         failed = pd.concat([audits, self.markets.dropna(subset="failure")])
         failed = failed.drop_duplicates("mechanism").astype(str)
-        return [*self.manifest["warnings"], *failed["mechanism"] + ": " + failed["evidence"]]
+        told = failed["mechanism"] + ": " + failed["evidence"] + "\n--overwrite tries it again."
+        return [*self.manifest["warnings"], *told]

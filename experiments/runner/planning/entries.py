@@ -17,6 +17,7 @@ from ...scenarios.reading import ScenarioSource
 from ...scenarios.validation import about, remedy_for
 from ..plugins.digests import digest
 from ..plugins.transport import PluginSource, isolated, locate
+from .defaults import as_json
 
 
 def labels_for(
@@ -34,7 +35,12 @@ def labels_for(
     ]  # fmt: skip
     labels = []
     for name, entry, left_out in zip(names, entries, varied, strict=True):
-        shown = [f"{key}={value}" for key, value in entry.parameters.items() if key not in left_out]
+        shown = [
+            # An object's address would differ from one run to the next.
+            f"{key}={as_json(value) if ' at 0x' in str(value) else value}"
+            for key, value in entry.parameters.items()
+            if key not in left_out
+        ]
         tell_apart = names.count(name) > 1 and shown and not entry.label
         labels.append(f"{name} ({', '.join(shown)})" if tell_apart else name)
         if section == "strategies" and labels[-1] == "truthful" and entry.name != "truthful":

@@ -80,6 +80,7 @@ class SweepPoint:
     linked: frozenset[str]  # the mechanisms under which a budget, values or a memory link frames
     stackable: frozenset[str]  # the mechanisms under which copies can be played side by side
     result_folder: Path | None = None  # where recorded replies are kept
+    cell: Any = None  # its swept values, which they are kept by
 
     @cached_property
     def stations(self) -> tuple[str, ...]:

@@ -54,7 +54,7 @@ def _replies_for(point: SweepPoint, job: Job) -> Iterator[Replies]:
     if not point.result_folder:
         yield Replies()
         return
-    scope = {"mechanism": job.mechanism, "point": job.point, "replicate": job.replicate}
+    scope = {"mechanism": job.mechanism, "point": point.cell, "replicate": job.replicate}
     with FileLock(point.result_folder / JOBS / f"{digest(scope)}.lock"):
         yield StoredReplies(point.result_folder / REPLIES, **scope)
 
