@@ -11,7 +11,7 @@ demo: $(VENV)/.installed
 	$(BIN)/gospal run demo --out results/demo --overwrite
 
 test: $(VENV)/.installed-dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist loadfile
 
 # The live page in a browser. It needs Chromium on the path.
 test-view: $(VENV)/.installed-view
@@ -74,6 +74,8 @@ $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile -e ".[dev]"
 	touch $@ $(VENV)/.installed
 
+# With pip, this install would take a minute of CI.
 $(VENV)/.installed-view: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile -e ".[dev,view]" playwright
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python -e ".[dev,view]" playwright
 	touch $@ $(VENV)/.installed-dev $(VENV)/.installed

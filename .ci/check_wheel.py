@@ -1,6 +1,5 @@
 """Build the wheel from its source archive, and use it in a clean environment."""
 
-import os
 import shutil
 import subprocess
 import sys
@@ -37,16 +36,15 @@ def main() -> None:
         plugin = shutil.copytree(source / "examples/plugin", folder / "plugin")
         call(sys.executable, "-m", "venv", "tools")
         pip = ("tools/bin/python", "-m", "pip", "--quiet")
-        call(*pip, "install", "--no-compile", "build>=1.2", "setuptools>=70.1")
+        call(*pip, "install", "--no-compile", "build>=1.2", "setuptools>=70.1", "uv")
         for project in (source, plugin):
             call("tools/bin/python", "-m", "build", "--no-isolation", "--outdir", folder, project)
         require_complete(next(folder.glob("gospal-*.whl")))
         call(sys.executable, "-m", "venv", "--without-pip", "env")
-        call(*pip, "--python=env", "install", "--no-compile", *folder.glob("*.whl"))
+        call("tools/bin/uv", "pip", "install", "--quiet", "--python=env", *folder.glob("*.whl"))
         (folder / "agents.py").write_text("raise RuntimeError('This agents.py is not ours.')\n")
         gospal = ("env/bin/python", "-m", "gospal.cli")  # puts that agents.py on the path
         assert "undercut" in call("env/bin/gospal", "list")
-        os.environ["NUMBA_DISABLE_JIT"] = "1"  # the tests compile the same files
         call(*gospal, "run", "plugin/scenario.toml", "--frames=5", "--workers=1", "--out=out")
         assert (folder / "out/report.html").exists()
     print("The wheel is complete, and runs with the example plugin in a clean environment.")
