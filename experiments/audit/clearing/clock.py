@@ -36,7 +36,7 @@ class Clock:
         self.patience = math.inf
         self._origin = _processor_time(), time.monotonic()
         self._excused = 0.0
-        self._last_tick = 0.0
+        self._last_tick, self._is_ticking = 0.0, False
         self._call_began: float | None = None
 
     def now(self) -> float:
@@ -49,7 +49,8 @@ class Clock:
         self.deadline, self.patience = self.now() + seconds, for_one_call or seconds
 
     def call(self, function: Callable[..., T], *arguments: Any) -> T:
-        began = self.now()
+        # Reading the time costs a fifth as much as a small clearing.
+        began = self._last_tick if self._is_ticking else self.now()
         if began > self.deadline:
             raise OutOfTimeError
         self._call_began = began
@@ -67,9 +68,11 @@ class Clock:
             return
         handler = signal.signal(signal.SIGALRM, self._tick)
         timer = signal.setitimer(signal.ITIMER_REAL, _TICK, _TICK)
+        self._is_ticking = True
         try:
             yield
         finally:
+            self._is_ticking = False
             signal.setitimer(signal.ITIMER_REAL, *timer)
             signal.signal(signal.SIGALRM, signal.SIG_IGN if handler is None else handler)
 
@@ -78,10 +81,10 @@ class Clock:
         if began is not None and _is_starting_up(frame):
             # Importing and compiling happen once, and do not survive an interruption.
             self._excused += now - max(self._last_tick, began)
-        elif began is not None and now - began > self.patience:
+        elif began is not None and now - began > self.patience + _TICK:
             if now + self._excused > _processor_time() - self._origin[0]:
                 self._waiting_weight = 1  # it hangs in a wait, so the wall times it from now on
-            self._call_began = self.now()
+            self._call_began = self._last_tick = self.now()
             raise StuckError
         self._last_tick = self.now()
 

@@ -95,7 +95,7 @@ class ExhaustiveSearch(Search):
     def _schedule(self) -> Iterator[tuple[int, int]]:
         """The smallest graphs first. A size gets more draws once a plugin has shown any."""
         for number, family in enumerate(self.families):
-            once, generators = family.planned, draws.all_generators()
+            once, generators = family.planned, [] if self._listed else draws.all_generators()
             before = draws.random_state(generators)
             yield from product([number], range(once))
             if not self._listed and draws.random_state(generators) != before:
