@@ -1,5 +1,6 @@
 """Build the wheel from its source archive, and use it in a clean environment."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -45,6 +46,7 @@ def main() -> None:
         (folder / "agents.py").write_text("raise RuntimeError('This agents.py is not ours.')\n")
         gospal = ("env/bin/python", "-m", "gospal.cli")  # puts that agents.py on the path
         assert "undercut" in call("env/bin/gospal", "list")
+        os.environ["NUMBA_OPT"] = "0"  # five frames are quicker than optimising their code
         call(*gospal, "run", "plugin/scenario.toml", "--frames=5", "--workers=1", "--out=out")
         assert (folder / "out/report.html").exists()
     print("The wheel is complete, and runs with the example plugin in a clean environment.")

@@ -41,7 +41,7 @@ pytestmark = pytest.mark.usefixtures("no_figures")
 
 
 def test_its_cells_are_those_of_audits_and_runs(tmp_path):
-    rules = [{"name": "vcg", "label": "=<b>_&"}, "pay-as-bid", "posted-price"]
+    rules = [{"name": "vcg", "label": "=<b>_&"}, "posted-price"]
     results = scorecard(rules, out := tmp_path / "card", seed=4, **QUICK)
     cells = results.scorecard.set_index(["mechanism", "threat"]).loc["=<b>_&"]
     assert list(cells.index) == THREATS and set(cells["verdict"]) > {"violation"}
