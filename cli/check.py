@@ -1,14 +1,15 @@
 """gospal check"""
 
 import sys
+import tomllib
 from contextlib import redirect_stdout
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from .options import argument, option
 from .output import say
-from .settings import SetOption, parameters_in
+from .settings import SetOption
 
 
 def command(
@@ -25,7 +26,7 @@ def command(
     """Test a strategy against the contract. Exits with 1 if it breaks a clause."""
     from ..experiments.contract import CLAUSES, check_strategy
 
-    parameters = parameters_in(settings, "factor=0.7")
+    parameters = _parameters(settings or [])
     with redirect_stdout(sys.stderr):
         result = check_strategy(strategy, parameters, frames=frames, seed=seed)
     for clause in CLAUSES:
@@ -37,3 +38,19 @@ def command(
         say(f"{result.strategy} breaks the contract.")
         raise typer.Exit(1)
     say(f"{result.strategy} keeps the contract. It sees: {result.sees}.")
+
+
+def _parameters(settings: list[str]) -> dict[str, Any]:
+    """Unlike other commands, this one has always taken an empty value and a repeated key."""
+    from ..mechanisms.support import InputError
+
+    parameters = {}
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set {setting}: write KEY=VALUE, as in --set factor=0.7.")
+        try:
+            parameters[key.strip()] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            parameters[key.strip()] = text  # a string, whose quotes the shell has taken
+    return parameters

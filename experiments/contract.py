@@ -77,7 +77,8 @@ def check_strategy(
     if not isinstance(frames, int) or frames < 1:
         raise InputError(f"frames is {frames!r}. Give a whole number, 1 or more.")
     if is_outside:
-        calls = frames * sum(len(trial.holdings) for trial in _TRIALS) * (2 - loaded.records)
+        paid_runs = 1 if loaded.records else 2
+        calls = paid_runs * frames * sum(len(trial.holdings) for trial in _TRIALS)
         message = f"At one call for each bid, this check will make about {calls:,} calls."
         warn(message)
     # Fresh states, so that a strategy that seeds them is sure to change them.

@@ -81,9 +81,9 @@ def _place(out: str | os.PathLike[str] | None) -> Iterator[Path]:
     try:
         yield path
     except BaseException:
-        if not is_kept and (is_kept := bool(lines_in(path / REPLIES))):
-            message = f"The replies so far are kept. To carry on, pass out={str(path)!r}."
-            warn(message)
+        if not is_kept and lines_in(path / REPLIES):
+            is_kept = True
+            warn(f"The replies so far are kept. To carry on, pass out={str(path)!r}.")
         raise
     finally:
         if not is_kept:
@@ -116,7 +116,7 @@ def carried_out(
     with folder.claimed([f"{name}.csv" for name in plan.table_names()], overwrite):
         if not folder.is_finished:
             saved, at_hand = _SavedJobs(plan, path / JOBS), 0
-            if records := any(point.records for point in plan.points):
+            if plan.records:
                 at_hand = _gather_replies(plan, path)
                 points = [
                     replace(point, result_folder=path.resolve(), cell=as_json(cell))
@@ -129,7 +129,7 @@ def carried_out(
             for name, content in copies.items():
                 write_file(path / name, content)
             files = [*write(plan, saved.load, path), *copies]
-            if records:
+            if plan.records:
                 _gather_replies(plan, path)
                 files.append(REPLIES)
             folder.finish(files)

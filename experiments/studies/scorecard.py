@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -29,6 +28,7 @@ from ..runner.tables.aggregate import Replicates, market_measures
 from ..runner.tables.columns import AGAINST_OPTIMUM, MARKETS
 from ..scenarios.changes import entries_from_here
 from ..scenarios.reading import ScenarioSpec, read_scenario
+from ..support.files import numbered_stem
 from .results import ScorecardResults
 from .tournament import as_list
 
@@ -91,7 +91,7 @@ class ScorecardPlan(Plan):
 
     @property
     def job_count(self) -> int:
-        return sum(1 for _ in self.jobs())
+        return super().job_count + len(THREATS) * len(self.points[0].mechanisms)
 
     def player(self) -> Player:
         return partial(_attempt, self.audits)
@@ -133,7 +133,7 @@ def _write_tables(plan: ScorecardPlan, load: Any, folder: Path) -> list[str]:
     with TableWriter(folder) as writer:
         for number, mechanism in enumerate(plan.points[0].mechanisms, 1):
             for threat in THREATS:
-                place = f"audits/{number}-{re.sub(r'[^A-Za-z0-9]+', '-', mechanism)[:40]}-{threat}"
+                place = f"audits/{numbered_stem(number, mechanism)}-{threat}"
                 cell = _cell(load(Job(0, mechanism, 0, threat=threat)), folder, place)
                 writer.add("scorecard", {"mechanism": mechanism, "threat": threat} | cell)
                 places.append(folder / place)

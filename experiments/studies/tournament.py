@@ -1,7 +1,6 @@
 """A tournament: every cell is a rerun of the same replicates, with other strategies."""
 
 import os
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -23,7 +22,7 @@ from ..scenarios import sweep
 from ..scenarios.changes import entries_from_here
 from ..scenarios.model import WHO_PLAYS
 from ..scenarios.reading import ScenarioSource, ScenarioSpec, read_scenario
-from ..support.files import write_file
+from ..support.files import numbered_stem, write_file
 from ..support.text import assignments
 from .results import TournamentResults
 
@@ -108,7 +107,7 @@ def _write_tables(plan: TournamentPlan, load: LoadJob, folder: Path) -> list[str
                 for row in rows:
                     writer.add(name, {"mechanism": mechanism, **plan.cells[number], **row})
             if plan.game.players:
-                written.append(f"{count}-{re.sub(r'[^A-Za-z0-9]+', '-', mechanism)[:40]}.nfg")
+                written.append(f"{numbered_stem(count, mechanism)}.nfg")
                 title = f"{mechanism} {assignments(plan.cells[number])}".strip()
                 write_file(folder / written[-1], judge.as_nfg(title))
     return [*writer.files, *written]

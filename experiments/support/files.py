@@ -1,6 +1,7 @@
 """Write files so that a crash or a full disk never leaves half of one."""
 
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,11 @@ from ...mechanisms.support import InputError, RunError
 MANIFEST = "manifest.json"
 LATEX_MARK = r"% Written by gospal. It needs \usepackage{booktabs}."  # a table's first line
 PARTIAL_SUFFIX = ".partial"
+
+
+def numbered_stem(number: int, label: str) -> str:
+    """For a file that is named after a user's label. The number keeps like ones apart."""
+    return f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', label)[:40]}"
 
 
 def require_folder(out: Path) -> None:

@@ -108,6 +108,7 @@ def test_it_carries_on_is_saved_and_replaces_its_evidence(tmp_path):
         (["vcg", "vcg"], "listed twice"),
         (["--scenario", "reserve"], "has a sweep"),
         (["--budget", 0], "budget is 0"),
+        (["--replicates", 10**6], "past the limit"),
         (["--channels", 0], "channels"),
     ],
 )

@@ -68,7 +68,7 @@ class Clock:
             return
         handler = signal.signal(signal.SIGALRM, self._tick)
         timer = signal.setitimer(signal.ITIMER_REAL, _TICK, _TICK)
-        self._is_ticking = True
+        self._last_tick, self._is_ticking = self.now(), True
         try:
             yield
         finally:

@@ -76,6 +76,10 @@ class Plan:
             )
         return count
 
+    @property
+    def records(self) -> bool:
+        return any(point.records for point in self.points)
+
     def player(self) -> Player:
         """What plays its jobs. It is sent to the workers."""
         return play

@@ -169,7 +169,7 @@ def engine_for(plans: list[Plan], workers: int | None, scheduler: str | None) ->
         raise InputError(f"--workers is {workers!r}. Give a whole number, 1 or more.")
     jobs = sum(plan.job_count for plan in plans)
     if scheduler is not None:
-        if any(point.records for plan in plans for point in plan.points):
+        if any(plan.records for plan in plans):
             raise InputError(
                 "A cluster's workers cannot write recorded replies into the result folder, so they "
                 "could be lost or bought twice. Use --workers in place of --scheduler."
